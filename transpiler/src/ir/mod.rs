@@ -1,0 +1,196 @@
+//! The typed program: every function specialised, every conversion an explicit node.
+//!
+//! The checker builds it and later stages only rearrange it, so none of them decides anything about types.
+
+mod expr;
+mod query;
+mod types;
+
+pub use expr::*;
+pub use query::*;
+pub use types::*;
+
+use crate::span::{FileId, Span};
+
+macro_rules! tables {
+    ($($id:ident => $table:ident: $row:ty;)*) => {$(
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $id(pub u32);
+
+        impl std::ops::Index<$id> for Program {
+            type Output = $row;
+            fn index(&self, id: $id) -> &$row {
+                &self.$table[id.0 as usize]
+            }
+        }
+
+        impl std::ops::IndexMut<$id> for Program {
+            fn index_mut(&mut self, id: $id) -> &mut $row {
+                &mut self.$table[id.0 as usize]
+            }
+        }
+    )*};
+}
+
+tables! {
+    ModuleId => modules: Module;
+    FunctionId => functions: Function;
+    VariableId => variables: Variable;
+    ModelId => models: Model;
+    EnumId => enums: Enum;
+}
+
+impl ModuleId {
+    pub const ROOT: ModuleId = ModuleId(0);
+}
+
+/// The first three models are the runtime's own.
+impl ModelId {
+    /// `message: string`
+    pub const ERROR: ModelId = ModelId(0);
+    /// `method`, `path`, `params`, `query`, `headers`, `body`
+    pub const REQUEST: ModelId = ModelId(1);
+    /// `status`, `body`, `headers`
+    pub const RESPONSE: ModelId = ModelId(2);
+
+    pub fn is_builtin(self) -> bool {
+        self.0 <= Self::RESPONSE.0
+    }
+}
+
+/// Rows that nothing refers to are allowed in `functions` and `variables`, and are ignored.
+#[derive(Debug, Clone, Default)]
+pub struct Program {
+    pub modules: Vec<Module>,
+    /// Every module, in the order in which their top levels run. The root is last.
+    pub run_order: Vec<ModuleId>,
+    pub functions: Vec<Function>,
+    pub variables: Vec<Variable>,
+    pub models: Vec<Model>,
+    pub enums: Vec<Enum>,
+    pub named_unions: Vec<NamedUnion>,
+    /// The standard modules that some file imports.
+    pub standard_modules: Vec<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Module {
+    pub file: FileId,
+    /// Folders, then the file's stem, from the deepest folder that holds every module.
+    pub path: Vec<String>,
+    /// The comment that opens the file, when a blank line or an import follows it.
+    pub header: Vec<String>,
+    /// Its statements. Top-level functions are found by their kind, and have no statement here.
+    pub top_level: FunctionId,
+}
+
+#[derive(Debug, Clone)]
+pub struct Function {
+    /// As the script spells it. Specialisations of one function share it.
+    pub name: String,
+    pub kind: FunctionKind,
+    pub module: ModuleId,
+    /// A method's first parameter is `this`.
+    pub params: Vec<VariableId>,
+    /// `Null` also where the result is undeclared and no caller uses it.
+    pub result: Type,
+    /// Has no tail: every result leaves through `Return`. It may run off its end only if `result` is `Null`.
+    pub body: Block,
+    /// Every parameter has a complete annotation, so Rust can call it.
+    pub annotated: bool,
+    pub docs: Vec<String>,
+    pub span: Span,
+}
+
+/// Any function may name variables of the functions around it; the ownership pass works out what that captures.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum FunctionKind {
+    /// A module's statements.
+    TopLevel,
+    /// A top-level `const` function.
+    Free,
+    Method(ModelId),
+    Constructor(ModelId),
+    /// A `const` function inside a block, declared by [`StmtKind::Functions`].
+    Local,
+    /// The body of exactly one [`ExprKind::Closure`].
+    Closure,
+    /// `test "name" { … }`.
+    Test,
+    /// `extern const name: function(…)`; its body is empty.
+    Extern,
+}
+
+#[derive(Debug, Clone)]
+pub struct Variable {
+    /// As the script spells it, or a fitting word for a temporary.
+    pub name: String,
+    pub ty: Type,
+    pub kind: VariableKind,
+    /// Declared with `const`.
+    pub constant: bool,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum VariableKind {
+    /// A parameter, a loop's variable, or one declared in a block.
+    Local,
+    /// Declared directly at the top level of a module.
+    Global(ModuleId),
+    /// Made by the transpiler.
+    Temporary,
+}
+
+#[derive(Debug, Clone)]
+pub struct Model {
+    pub name: String,
+    /// Models declared inside functions belong to the module too.
+    pub module: ModuleId,
+    pub fields: Vec<Field>,
+    /// It has a table: the program saves, finds or deletes it.
+    pub stored: bool,
+    pub docs: Vec<String>,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub struct Field {
+    pub name: String,
+    pub ty: Type,
+    pub id: bool,
+    pub index: bool,
+    pub unique: bool,
+    pub was: Option<String>,
+    /// The `_id` that a stored model without `@id` gets: last, and absent from `Construct`.
+    pub generated: bool,
+    pub docs: Vec<String>,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub struct Enum {
+    pub name: String,
+    pub module: ModuleId,
+    /// At least one, all with values of one type.
+    pub members: Vec<EnumMember>,
+    pub docs: Vec<String>,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub struct EnumMember {
+    pub name: String,
+    pub value: Literal,
+    pub docs: Vec<String>,
+}
+
+/// `const Shape = Circle | Square`.
+#[derive(Debug, Clone)]
+pub struct NamedUnion {
+    pub name: String,
+    pub ty: Type,
+    pub module: ModuleId,
+    pub docs: Vec<String>,
+    pub span: Span,
+}
