@@ -75,7 +75,11 @@ pub enum StmtKind {
 
 #[derive(Debug, Clone)]
 pub enum Iterable {
-    Range { start: Expr, end: Expr, inclusive: bool },
+    Range {
+        start: Expr,
+        end: Expr,
+        inclusive: bool,
+    },
     /// An array, a map, a string (its characters), or JSON (key and item are both `Json`).
     Each(Expr),
 }

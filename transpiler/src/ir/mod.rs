@@ -5,10 +5,12 @@
 mod expr;
 mod query;
 mod types;
+mod walk;
 
 pub use expr::*;
 pub use query::*;
 pub use types::*;
+pub use walk::*;
 
 use crate::span::{FileId, Span};
 
