@@ -1,0 +1,16 @@
+//! Bounds that keep a translation quick and its stack finite. `docs/limits.md` states them for users.
+
+/// The size of one file.
+pub const FILE_BYTES: usize = 4 << 20;
+/// Brackets, braces and interpolations inside one another.
+pub const NESTING: usize = 128;
+/// The height of the syntax tree, to which each operator of a chain and each `else if` adds.
+pub const TREE_DEPTH: usize = 2_500;
+/// A chain of files, each imported by the one before.
+pub const IMPORT_DEPTH: usize = 256;
+/// The files of one script.
+pub const MODULES: usize = 2_000;
+/// Errors and warnings that one run prints.
+pub const SHOWN_DIAGNOSTICS: usize = 100;
+/// The stack that the stages need for a script within these limits, also in a debug build.
+pub const STACK_BYTES: usize = 512 << 20;
