@@ -1,0 +1,69 @@
+//! Writing and reading times with `strftime` patterns. A time is in milliseconds since the start of 1970, UTC.
+//!
+//! A zone is a name such as `Asia/Tokyo`, an offset such as `+05:30`, `UTC` or `local`.
+
+use jiff::Timestamp;
+use jiff::fmt::strtime::{self, BrokenDownTime};
+use jiff::fmt::temporal::DateTimeParser;
+use jiff::tz::TimeZone;
+
+use crate::fault::fault;
+use crate::{Error, Outcome};
+
+/// In UTC. A bad pattern is a fault, and so is a time outside the years -9999 to 9999.
+#[track_caller]
+pub fn format(milliseconds: i64, pattern: &str) -> String {
+    format_in(milliseconds, pattern, "UTC")
+}
+
+/// As [`format()`]. An unknown zone is a fault too.
+#[track_caller]
+pub fn format_in(milliseconds: i64, pattern: &str, zone: &str) -> String {
+    let Ok(instant) = Timestamp::from_millisecond(milliseconds) else {
+        fault(format_args!("the time {milliseconds} is outside the years -9999 to 9999"))
+    };
+    match strtime::format(pattern, &instant.to_zoned(find_zone(zone).or_fault())) {
+        Ok(text) => text,
+        Err(error) => fault(format_args!("'{pattern}' is not a pattern for a time: {error}")),
+    }
+}
+
+/// In UTC, unless the text gives an offset or a zone. What the pattern leaves out is as at the start of 1970.
+pub fn parse(text: &str, pattern: &str) -> Result<i64, Error> {
+    parse_in(text, pattern, "UTC")
+}
+
+/// As [`parse`], in this zone.
+pub fn parse_in(text: &str, pattern: &str, zone: &str) -> Result<i64, Error> {
+    let zone = find_zone(zone)?;
+    let instant = strtime::parse(pattern, text).and_then(|parts| instant_of(parts, zone));
+    instant
+        .map(Timestamp::as_millisecond)
+        .map_err(|error| Error::new(format!("cannot read '{text}' as a time of the form '{pattern}': {error}")))
+}
+
+fn instant_of(mut parts: BrokenDownTime, zone: TimeZone) -> Result<Timestamp, jiff::Error> {
+    if let Some(instant) = parts.timestamp() {
+        return Ok(instant);
+    }
+    if parts.iso_week_year().is_none() {
+        parts.set_year(parts.year().or(Some(1970)))?;
+    }
+    let by_week = parts.iso_week().or(parts.sunday_based_week()).or(parts.monday_based_week()).is_some();
+    if !by_week && parts.day_of_year().is_none() {
+        parts.set_month(parts.month().or(Some(1)))?;
+        parts.set_day(parts.day().or(Some(1)))?;
+    }
+    if parts.offset().is_some() || parts.iana_time_zone().is_some() {
+        return Ok(parts.to_zoned_datetime()?.timestamp());
+    }
+    zone.to_timestamp(parts.to_datetime()?)
+}
+
+fn find_zone(name: &str) -> Result<TimeZone, Error> {
+    match name {
+        "UTC" => Ok(TimeZone::UTC),
+        "local" => Ok(TimeZone::system()),
+        _ => DateTimeParser::new().parse_time_zone(name).map_err(|_| Error::new(format!("unknown time zone '{name}'"))),
+    }
+}

@@ -1,0 +1,132 @@
+//! Standard output and error: buffered in a generated program, and the standard library's own in a host or a test.
+
+use std::cell::Cell;
+use std::fmt::{self, Write as _};
+use std::io::{self, IsTerminal, Write as _};
+use std::panic::Location;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::{fault, program, stack};
+
+const BUFFER_SIZE: usize = 32 * 1024;
+
+static PENDING: Mutex<Pending> = Mutex::new(Pending { bytes: Vec::new(), limit: 0 });
+
+thread_local! {
+    static LINE: Cell<String> = const { Cell::new(String::new()) };
+}
+
+/// As [`std::println!`], but buffered in a generated program whose output is not a terminal.
+#[macro_export]
+macro_rules! println {
+    () => { $crate::print_line(::std::format_args!("")) };
+    ($($argument:tt)*) => { $crate::print_line(::std::format_args!($($argument)*)) };
+}
+
+/// As [`std::eprintln!`], after all that [`println!`] has buffered.
+#[macro_export]
+macro_rules! eprintln {
+    () => { $crate::print_error_line(::std::format_args!("")) };
+    ($($argument:tt)*) => { $crate::print_error_line(::std::format_args!($($argument)*)) };
+}
+
+#[track_caller]
+pub fn print_line(arguments: fmt::Arguments<'_>) {
+    // Running out of stack with the buffer locked would lose what it holds.
+    stack::check_stack();
+    fault::note_caller(Location::caller());
+    // The line is made apart, so that a fault on the way prints none of it and finds the buffer unlocked.
+    let mut line = LINE.try_with(Cell::take).unwrap_or_default();
+    if line.write_fmt(arguments).is_err() {
+        fault::fault("a value could not be printed");
+    }
+    line.push('\n');
+    if program::is_running() {
+        pending().append(line.as_bytes());
+    } else {
+        std::print!("{line}");
+    }
+    if line.capacity() <= BUFFER_SIZE {
+        line.clear();
+        _ = LINE.try_with(|spare| spare.set(line));
+    }
+}
+
+#[track_caller]
+pub fn print_error_line(arguments: fmt::Arguments<'_>) {
+    fault::note_caller(Location::caller());
+    write_error(&format!("{arguments}\n"));
+}
+
+pub(crate) fn write_error(text: &str) {
+    if program::is_running() {
+        flush();
+        // There is nowhere left to report that this failed.
+        _ = io::stderr().write_all(text.as_bytes());
+    } else {
+        std::eprint!("{text}");
+    }
+}
+
+/// Writes out what [`println!`] has buffered. Call it before writing to standard output in any other way.
+pub fn flush() {
+    pending().flush();
+}
+
+/// As [`flush`], for a signal handler: it does nothing if that would mean waiting for the buffer.
+#[allow(dead_code, reason = "only some platforms have the handler")]
+pub(crate) fn try_flush() {
+    if let Ok(mut pending) = PENDING.try_lock() {
+        pending.flush();
+    }
+}
+
+pub(crate) fn start_buffering() {
+    pending().limit = if io::stdout().is_terminal() { 0 } else { BUFFER_SIZE };
+}
+
+/// From now on each line is written at once, as the log of a server or of jobs must be.
+pub(crate) fn stop_buffering() {
+    let mut pending = pending();
+    pending.flush();
+    pending.limit = 0;
+}
+
+fn pending() -> MutexGuard<'static, Pending> {
+    PENDING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+struct Pending {
+    bytes: Vec<u8>,
+    limit: usize,
+}
+
+impl Pending {
+    fn append(&mut self, line: &[u8]) {
+        if self.bytes.len() + line.len() > self.limit {
+            self.flush();
+            if line.len() > self.limit {
+                return write_out(line);
+            }
+        }
+        self.bytes.extend_from_slice(line);
+    }
+
+    fn flush(&mut self) {
+        if !self.bytes.is_empty() {
+            write_out(&self.bytes);
+            self.bytes.clear();
+        }
+    }
+}
+
+fn write_out(lines: &[u8]) {
+    match io::stdout().write_all(lines) {
+        Ok(()) => {}
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
+        Err(error) => {
+            _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
+            std::process::exit(1)
+        }
+    }
+}
