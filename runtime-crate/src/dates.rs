@@ -22,7 +22,7 @@ pub fn format_in(milliseconds: i64, pattern: &str, zone: &str) -> String {
     let Ok(instant) = Timestamp::from_millisecond(milliseconds) else {
         fault(format_args!("the time {milliseconds} is outside the years -9999 to 9999"))
     };
-    match strtime::format(pattern, &instant.to_zoned(find_zone(zone).or_fault())) {
+    match strtime::format(pattern, &instant.to_zoned_datetime(find_zone(zone).or_fault())) {
         Ok(text) => text,
         Err(error) => fault(format_args!("'{pattern}' is not a pattern for a time: {error}")),
     }

@@ -1,0 +1,18 @@
+//! JSON: the script's one dynamic value, and the conversions between it, text and typed values.
+
+mod containers;
+mod convert;
+mod direct;
+mod members;
+mod operators;
+mod read;
+mod value;
+mod write;
+
+pub use containers::JsonKey;
+pub use direct::parse_as;
+#[doc(hidden)]
+pub use members::{MemberValue, read_enum, read_union};
+pub use read::parse;
+pub use value::Json;
+pub use write::{indented, stringify, try_stringify};
