@@ -36,10 +36,9 @@ pub fn run(script: fn(), places: &'static Places) {
         output::stop_buffering();
         turn::leave_top_level();
     });
-    wait_for_jobs();
+    #[cfg(feature = "jobs")]
+    crate::jobs::wait();
 }
-
-fn wait_for_jobs() {}
 
 /// Runs the body of a `#[test]`, which a fault fails. Tests take turns, since they share the script's variables.
 #[track_caller]

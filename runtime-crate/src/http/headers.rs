@@ -1,0 +1,89 @@
+//! Header maps: one spelling for each name, and only what can be sent as it is.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Map, fault, json};
+
+pub(super) type Headers = Map<String, Vec<String>>;
+
+/// The spelling under which a header is stored: `x-api-KEY` becomes `X-Api-Key`.
+pub fn header_name(name: &str) -> String {
+    let mut spelled = String::with_capacity(name.len());
+    let mut starts_word = true;
+    for character in name.chars() {
+        spelled.push(if starts_word { character.to_ascii_uppercase() } else { character.to_ascii_lowercase() });
+        starts_word = character == '-';
+    }
+    spelled
+}
+
+pub(super) fn append(headers: &mut Headers, name: &str, value: String) {
+    let name = header_name(name);
+    match headers.get_mut(&name) {
+        Some(values) => values.push(value),
+        None => headers.insert(name, vec![value]),
+    }
+}
+
+/// Sets every header of a script's map, in place of any earlier one of that name.
+#[track_caller]
+pub(super) fn set_all(headers: &mut Headers, given: &(impl Serialize + ?Sized)) {
+    set_all_from_json(headers, &json::stringify(given));
+}
+
+#[track_caller]
+fn set_all_from_json(headers: &mut Headers, given: &str) {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Values {
+        One(String),
+        Many(Vec<String>),
+    }
+
+    let Ok(given) = serde_json::from_str::<Map<String, Values>>(given) else {
+        fault("headers must be a map whose values are strings or arrays of strings")
+    };
+    for name in given.keys() {
+        headers.delete(&header_name(name));
+    }
+    for (name, values) in given {
+        match values {
+            Values::One(value) => append(headers, &name, value),
+            Values::Many(values) => values.into_iter().for_each(|value| append(headers, &name, value)),
+        }
+    }
+    if let Err(problem) = check(headers) {
+        fault(problem);
+    }
+}
+
+/// Refuses what would change the message around it. A value may be a secret, so the problem never quotes one.
+pub(super) fn check(headers: &Headers) -> Result<(), String> {
+    for (name, values) in headers {
+        if !is_token(name) {
+            return Err(format!("{name:?} is not a valid header name"));
+        }
+        if values.iter().any(|value| value.bytes().any(|byte| byte.is_ascii_control() && byte != b'\t')) {
+            return Err(format!("the value of the header {name} holds a line break or another control character"));
+        }
+    }
+    Ok(())
+}
+
+/// Whether this can be a header's name or a method.
+pub(super) fn is_token(text: &str) -> bool {
+    let allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-_!#$%&'*+.^`|~".contains(&byte);
+    (1..=usize::from(u16::MAX)).contains(&text.len()) && text.bytes().all(allowed)
+}
+
+/// Whether the header says where the body ends, which is worked out from the body that is really sent.
+#[cfg(any(feature = "server", feature = "client"))]
+pub(super) fn is_framing(name: &str) -> bool {
+    name.eq_ignore_ascii_case("content-length") || name.eq_ignore_ascii_case("transfer-encoding")
+}
+
+/// A received value: UTF-8 if it is that, and otherwise Latin-1, which HTTP once prescribed.
+#[cfg(any(feature = "server", feature = "client"))]
+pub(super) fn decode_value(bytes: &[u8]) -> String {
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned)
+}

@@ -1,0 +1,16 @@
+//! HTTP as a script sees it: requests and responses as plain values, a server and a client.
+
+mod body;
+#[cfg(feature = "client")]
+pub mod client;
+mod headers;
+mod message;
+#[cfg(feature = "server")]
+mod server;
+
+#[cfg(feature = "server")]
+pub use axum::Router;
+pub use headers::header_name;
+pub use message::{Request, Response};
+#[cfg(feature = "server")]
+pub use server::{LocalRequest, Next, Registration, Reply, Server, hosted};

@@ -1,0 +1,77 @@
+//! `server.request`: a request that needs no port. It runs on the caller's thread, so it sees a test's own database.
+
+use axum::http::Uri;
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use serde::Serialize;
+
+use super::exchange::Exchange;
+use super::{Server, incoming};
+use crate::fault;
+use crate::http::headers::{self, Headers};
+use crate::http::{Request, Response, body};
+
+const ESCAPED: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`');
+
+/// A request that is yet to be made.
+#[must_use = "nothing happens before `send`"]
+pub struct LocalRequest {
+    server: Server,
+    method: String,
+    uri: Uri,
+    headers: Headers,
+    body: String,
+}
+
+impl LocalRequest {
+    #[track_caller]
+    pub(super) fn new(server: &Server, method: &str, path: &str) -> Self {
+        if !headers::is_token(method) {
+            fault(format_args!("{method:?} is not an HTTP method"));
+        }
+        let uri = utf8_percent_encode(path, ESCAPED).to_string().parse().ok().filter(|_| path.starts_with('/'));
+        let Some(uri) = uri else { fault(format_args!("{path:?} is not a path that starts with a slash")) };
+        Self {
+            server: server.clone(),
+            method: method.to_ascii_uppercase(),
+            uri,
+            headers: Headers::new(),
+            body: String::new(),
+        }
+    }
+
+    /// A string is sent as text, and any other value as JSON.
+    #[track_caller]
+    pub fn body(mut self, body: &(impl Serialize + ?Sized)) -> Self {
+        let (body, content_type) = body::encode(body);
+        if !body.is_empty() && !self.headers.contains_key("Content-Type") {
+            headers::append(&mut self.headers, "Content-Type", content_type.to_owned());
+        }
+        self.body = body;
+        self
+    }
+
+    /// Sets the headers in a map whose values are strings or arrays of them.
+    #[track_caller]
+    pub fn headers(mut self, headers: &(impl Serialize + ?Sized)) -> Self {
+        headers::set_all(&mut self.headers, headers);
+        self
+    }
+
+    /// Gives what a client would receive. The body of a file that is not text is left empty.
+    pub fn send(mut self) -> Response {
+        self.headers.entry_or("Host", vec!["localhost".to_owned()]);
+        let mut request = match incoming::begin(&self.method, &self.uri) {
+            Ok(request) => Request { headers: self.headers, body: self.body, ..request },
+            Err(refusal) => return refusal,
+        };
+        let exchange = Exchange::new(self.server.site(), self.uri, &mut request);
+        let access = exchange.needs.access;
+        let (mut response, file) = access.during(|| exchange.run(request, false));
+        if self.method == "HEAD" {
+            response.body.clear();
+        } else if let Some(file) = file {
+            response.body = file.into_text().unwrap_or_default();
+        }
+        response
+    }
+}
