@@ -124,7 +124,8 @@ impl Json {
                 format!("a string that starts {:?}", text.substring(0, QUOTED))
             }
             Value::String(text) => format!("the string {text:?}"),
-            _ => format!("the {} {}", self.type_name(), self.show()),
+            // `show()` would make this line the place of the fault that is being described.
+            _ => format!("the {} {}", self.type_name(), fmt::from_fn(|f| self.write_to(f))),
         }
     }
 
