@@ -1,11 +1,15 @@
 //! Reads and parses a script and the files that it imports. The only stage that reads files.
 
+mod imports;
+mod paths;
+mod read;
+
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::source::Sources;
+use crate::source::{Sources, decode};
 use crate::span::{FileId, Span};
 use crate::syntax;
 
@@ -29,20 +33,30 @@ pub struct Module {
 }
 
 /// Loads the script at `path` into `sources`, which must be empty. Gives nothing if it reported an error.
-pub fn from_path(_path: &Path, _sources: &mut Sources, diagnostics: &mut Diagnostics) -> Option<Script> {
-    diagnostics.push(Diagnostic::unplaced("the parser is not built yet"));
-    None
+pub fn from_path(path: &Path, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Option<Script> {
+    match read::read(path, sources) {
+        Ok(_) => imports::follow(path, sources, diagnostics),
+        Err(failure) => {
+            diagnostics.push(failure.report(path, None));
+            None
+        }
+    }
 }
 
 /// As [`from_path`], for a script in memory whose imports are relative to `base_dir`. Spans are offsets into `text`
 /// unless it has a byte-order mark or carriage returns.
 pub fn from_text(
-    _name: &str,
-    _text: &str,
-    _base_dir: &Path,
-    _sources: &mut Sources,
+    name: &str,
+    text: &str,
+    base_dir: &Path,
+    sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Option<Script> {
-    diagnostics.push(Diagnostic::unplaced("the parser is not built yet"));
-    None
+    if text.len() > crate::limits::FILE_BYTES {
+        diagnostics.push(Diagnostic::unplaced(format!("cannot read `{name}`: {}", read::too_large())));
+        return None;
+    }
+    sources.add(name.to_owned(), None, decode::normalize(text));
+    let file_name = Path::new(name).file_name().unwrap_or("main".as_ref());
+    imports::follow(&base_dir.join(file_name), sources, diagnostics)
 }

@@ -1,15 +1,74 @@
-//! Binds each name to its declaration, and refuses what is wrong whatever the types: an unknown or repeated name,
-//! a use before the declaration, assigning to a constant, and `this`, `break` or `import` out of place.
+//! Binds each name to its declaration, and refuses what is wrong whatever the types: an unknown name, a use before
+//! the declaration, assigning to a constant, and `this`, `break` or `import` out of place.
 
+mod expr;
 mod names;
+mod scope;
+mod stmt;
+mod unknown;
 
 pub use names::*;
+use rustc_hash::FxHashMap;
 
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::load::Script;
+use crate::diagnostic::Diagnostics;
+use crate::load::{Module, Script};
+use crate::span::{FileId, Span};
+use scope::Scope;
 
 /// The result can be checked even after errors, so that one run reports type errors too.
-pub fn resolve(_script: &Script, diagnostics: &mut Diagnostics) -> Names {
-    diagnostics.push(Diagnostic::unplaced("name resolution is not built yet"));
-    Names::default()
+pub fn resolve(script: &Script, diagnostics: &mut Diagnostics) -> Names {
+    let mut names = Names::default();
+    let mut exports = Exports::default();
+    for file in &script.run_order {
+        let module = &script.modules[file.0 as usize];
+        let mut resolver = Resolver {
+            module,
+            names: &mut names,
+            exports: &exports,
+            diagnostics,
+            scopes: Vec::new(),
+            place: Place::default(),
+            reported: Vec::new(),
+        };
+        let top_level = resolver.scoped_statements(&module.syntax.body.stmts);
+        exports.insert(*file, top_level.into_exports());
+    }
+    names
+}
+
+/// The last top-level declaration of each name, in each file that is done.
+type Exports<'a> = FxHashMap<FileId, FxHashMap<&'a str, DeclarationId>>;
+
+struct Resolver<'a, 'run> {
+    module: &'a Module,
+    names: &'run mut Names,
+    exports: &'run Exports<'a>,
+    diagnostics: &'run mut Diagnostics,
+    /// Outermost first.
+    scopes: Vec<Scope<'a>>,
+    place: Place,
+    /// Unknown names for which one error is enough, such as that of a module that is not imported.
+    reported: Vec<&'a str>,
+}
+
+/// What surrounds the code that is being resolved.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    /// The span of the innermost function or test.
+    function: Option<Span>,
+    /// How many scopes lie outside it. Its code runs later than theirs, so it may use what they declare later.
+    outer_scopes: usize,
+    in_loop: bool,
+    in_defer: bool,
+    has_this: bool,
+    /// The scope that holds the names of the fields and methods of the innermost model.
+    model: Option<usize>,
+}
+
+impl Resolver<'_, '_> {
+    fn within(&mut self, place: Place, resolve: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.place, place);
+        resolve(self);
+        self.place = outer;
+    }
 }

@@ -1,5 +1,7 @@
 //! The text of each file of a script, and lines and columns in it.
 
+pub(crate) mod decode;
+
 use std::ops::Index;
 use std::path::PathBuf;
 

@@ -90,8 +90,6 @@ pub enum StmtKind {
         name: Name,
         body: Block,
     },
-    /// Stands for a statement with a syntax error. A loaded script has none.
-    Invalid,
 }
 
 #[derive(Debug, Clone)]
