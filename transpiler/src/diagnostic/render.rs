@@ -1,11 +1,16 @@
 //! Diagnostics as text for a terminal or a log.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
 use super::{Diagnostic, Diagnostics, Severity};
 use crate::limits::SHOWN_DIAGNOSTICS;
-use crate::source::Sources;
+use crate::source::{Position, Source, Sources};
 use crate::span::{FileId, Span};
+
+/// Longer lines are made by programs, and are slow to lay out.
+const LONGEST_SHOWN_LINE: usize = 4_000;
+
+type Mark<'a> = (AnnotationKind, Span, Option<&'a str>);
 
 impl Diagnostics {
     /// Each diagnostic with its source lines. Empty, or ends in a line break.
@@ -33,7 +38,7 @@ impl Diagnostic {
         };
         let primary = self.span.map(|span| (AnnotationKind::Primary, span, self.label.as_deref()));
         let related = self.related.iter().map(|(span, text)| (AnnotationKind::Context, *span, Some(text.as_str())));
-        let marks: Vec<(AnnotationKind, Span, Option<&str>)> = primary.into_iter().chain(related).collect();
+        let marks: Vec<Mark> = primary.into_iter().chain(related).collect();
         let mut files: Vec<FileId> = Vec::new();
         for (_, span, _) in &marks {
             if !files.contains(&span.file) {
@@ -41,11 +46,8 @@ impl Diagnostic {
             }
         }
         let snippets = files.into_iter().map(|file| {
-            let annotations = marks
-                .iter()
-                .filter(|(_, span, _)| span.file == file)
-                .map(|&(kind, span, label)| kind.span(span.start as usize..span.end as usize).label(label));
-            Snippet::source(sources[file].text.as_str()).path(sources[file].name.as_str()).annotations(annotations)
+            let marks: Vec<Mark> = marks.iter().copied().filter(|(_, span, _)| span.file == file).collect();
+            excerpt(&sources[file], &marks)
         });
         let group = Group::with_title(level.primary_title(self.message.as_str()))
             .elements(snippets)
@@ -53,4 +55,23 @@ impl Diagnostic {
         let renderer = if color { Renderer::styled() } else { Renderer::plain() };
         renderer.render(&[group])
     }
+}
+
+/// The lines that hold the marks, of which there is at least one.
+fn excerpt<'a>(source: &'a Source, marks: &[Mark<'a>]) -> Element<'a> {
+    let (_, first, _) = marks[0];
+    let (start, end) = marks
+        .iter()
+        .fold((first.start, first.end), |(start, end), (_, span, _)| (start.min(span.start), end.max(span.end)));
+    let lines = source.lines_around(start, end);
+    let text = &source.text[lines.clone()];
+    if text.split('\n').any(|line| line.len() > LONGEST_SHOWN_LINE) {
+        let Position { line, column } = source.position(first.start);
+        return Origin::path(source.name.as_str()).line(line as usize).char_column(column as usize).into();
+    }
+    let annotations = marks.iter().map(|&(kind, span, label)| {
+        kind.span(span.start as usize - lines.start..span.end as usize - lines.start).label(label)
+    });
+    let first_line = source.position(start).line as usize;
+    Snippet::source(text).line_start(first_line).path(source.name.as_str()).annotations(annotations).into()
 }

@@ -24,10 +24,7 @@ pub fn find<'a>(tokens: &[Token], text: &'a str) -> Declared<'a> {
             parameters.pop();
         } else if previous == Some(Kind::Import) {
             let path = token.text(text).trim_matches('"');
-            let name = match tokens[index + 1..] {
-                [word, alias, ..] if word.text(text) == "as" && !alias.starts_line => alias.text(text),
-                _ => import_name(path),
-            };
+            let name = alias(&tokens[index + 1..], text).unwrap_or(import_name(path));
             declared.names.insert(name);
             if path == "db" {
                 declared.databases.insert(name);
@@ -49,4 +46,12 @@ pub fn find<'a>(tokens: &[Token], text: &'a str) -> Declared<'a> {
         declared.databases.insert("db");
     }
     declared
+}
+
+/// The word after `as`, given the tokens that follow an import's path.
+pub fn alias<'a>(tokens: &[Token], text: &'a str) -> Option<&'a str> {
+    match tokens {
+        [word, alias, ..] if word.text(text) == "as" && alias.kind.begins() => Some(alias.text(text)),
+        _ => None,
+    }
 }

@@ -101,6 +101,14 @@ pub fn character(text: &str) -> Habit {
         '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}' | '\u{ad}' => {
             (width, format!("there is an invisible character ({code}) here"), "delete it")
         }
+        '\u{1b}' if text[1..].starts_with('[') => {
+            let length = text.len() - text[2..].trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').len();
+            (
+                length + usize::from(text[length..].starts_with('m')),
+                "this is a terminal's colour code".into(),
+                "delete it",
+            )
+        }
         _ if stray.is_whitespace() => (width, format!("this is a special space ({code})"), "write a plain space"),
         _ if stray.is_control() => (width, format!("there is a control character ({code}) here"), "delete it"),
         '&' => (width, "there is no `&` operator".into(), "write `&&`"),

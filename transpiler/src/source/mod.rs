@@ -2,7 +2,7 @@
 
 pub(crate) mod decode;
 
-use std::ops::Index;
+use std::ops::{Index, Range};
 use std::path::PathBuf;
 
 use crate::span::{FileId, Span};
@@ -69,6 +69,13 @@ impl Index<FileId> for Sources {
 }
 
 impl Source {
+    /// The whole lines that hold both offsets, without the last line end.
+    pub fn lines_around(&self, start: u32, end: u32) -> Range<usize> {
+        let lines_up_to = |offset| self.line_starts.partition_point(|&line_start| line_start <= offset);
+        let end = self.line_starts.get(lines_up_to(end)).map_or(self.text.len(), |&next| next as usize - 1);
+        self.line_starts[lines_up_to(start) - 1] as usize..end
+    }
+
     pub fn position(&self, offset: u32) -> Position {
         let line = self.line_starts.partition_point(|&start| start <= offset);
         let before = &self.text[self.line_starts[line - 1] as usize..offset as usize];

@@ -55,6 +55,11 @@ fn other_encodings_are_named() {
 }
 
 #[test]
+fn colour_codes_from_a_terminal_are_named() {
+    assert!(load("colour", b"\x1b[1;32mprintln(1)\x1b[0m").refusal().contains("colour code"));
+}
+
+#[test]
 fn what_is_no_script_gets_one_line() {
     let root = folder("unreadable", &[("tool", b"\x7fELF\x02\x01\0\0")]);
     for (name, cause) in [("tool", "a binary file"), ("", "a folder"), ("gone.tsl", "no such file")] {

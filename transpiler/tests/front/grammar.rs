@@ -68,6 +68,7 @@ fn literals() {
     check("[1_000, 2.5e3, 1e-3, 007, -9223372036854775808]", "[1000, 2500.0, 0.001, 7, -9223372036854775808]");
     check(r#""\t\"\\ \d {x} # y""#, r#""\t\"\\ \\d {x} # y""#);
     check("\"two\nlines\"", r#""two\nlines""#);
+    check("cafe\u{301}", "caf\u{e9}");
     check("größe + 数 + _x1", "((größe + 数) + _x1)");
     check(r#"$"{{{a}}} {m["k"]:*>8.2}\n{$"{b:03}"}""#, r#"$["{", a, "} ", m["k"]:*>8.2, "\n", $[b:03]]"#);
     check(r#"$"{if a { 1 } else { {"k": 2}.k }}""#, r#"$[if a {1} else {map["k": 2].k}]"#);
@@ -105,6 +106,7 @@ fn models_and_enums() {
 #[test]
 fn imports() {
     check("import math as m import ./a/b", "import math as m; import ./a/b as b");
+    check("import\n./a\nas\nb import os\nas = 1", "import ./a as b; import os as os; as = 1");
     check("import ../x.tsl; import \"./my file\" as f", "import ../x.tsl as x; import ./my file as f");
 }
 

@@ -72,3 +72,9 @@ fn a_flood_of_errors_is_cut_short() {
     assert_eq!(report.matches("error: ").count(), SHOWN_DIAGNOSTICS);
     assert!(report.ends_with("and 7 more\n"), "{report}");
 }
+
+#[test]
+fn an_error_on_a_very_long_line_keeps_its_place() {
+    let report = Front::of_text(&format!("\n{}unknown", " ".repeat(50_000))).refusal();
+    assert!(report.contains("case.tsl:2:50001") && report.len() < 200, "{report}");
+}

@@ -14,6 +14,23 @@ fn each_script_gets_exactly_the_marked_diagnostics() {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
+#[test]
+fn a_report_shows_the_lines_and_the_fix() {
+    let report = Front::of_text("println(0)\nconst größe = 1\ngröße = 2\nprintln(3)\n").refusal();
+    let expected = "\
+error: cannot assign to the constant `größe`
+ --> case.tsl:3:1
+  |
+2 | const größe = 1
+  |       ----- declared here
+3 | größe = 2
+  | ^^^^^
+  |
+  = help: declare it with `var`
+";
+    assert_eq!(report, expected);
+}
+
 pub fn scripts() -> Vec<String> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/front/messages");
     let entries = fs::read_dir(folder).expect("the folder of cases exists");

@@ -2,7 +2,7 @@
 
 use super::{Context, Frame, Layout};
 use crate::diagnostic::Diagnostic;
-use crate::lexer::{Kind, Token, habits};
+use crate::lexer::{Kind, Token, declared, habits};
 
 impl Layout<'_> {
     pub(super) fn name_or_keyword(&mut self, token: Token, frame: &mut Frame, complete: bool) {
@@ -114,11 +114,11 @@ impl Layout<'_> {
 
     fn import(&mut self) {
         self.emit(Kind::Import);
-        if !self.peek_on_line(0).is_some_and(|path| matches!(path.kind, Kind::Name | Kind::Str | Kind::Path)) {
+        if !self.peek(0).is_some_and(|path| matches!(path.kind, Kind::Name | Kind::Str | Kind::Path)) {
             return;
         }
         self.emit(Kind::Path);
-        if self.word() == "as" && self.peek_on_line(1).is_some() {
+        if declared::alias(&self.input[self.at..], self.text).is_some() {
             self.emit(Kind::As);
             if self.next_is(0, Kind::Name) {
                 self.copy();

@@ -10,6 +10,8 @@ mod types;
 pub use item::{Annotation, Item};
 pub use query::Clause;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::comments::Comments;
 use super::{Expr, ExprKind, Name};
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -73,7 +75,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn name(&self, token: Token) -> Name {
-        Name { text: self.word(token).to_owned(), span: token.span }
+        composed_name(self.word(token), token.span)
     }
 
     fn word(&self, token: Token) -> &'a str {
@@ -83,4 +85,9 @@ impl<'a> Builder<'a> {
     fn report(&mut self, diagnostic: Diagnostic) {
         self.diagnostics.push(diagnostic);
     }
+}
+
+/// As in Rust, a letter is the same whether its accent is part of it or follows it.
+fn composed_name(text: &str, span: Span) -> Name {
+    Name { text: if text.is_ascii() { text.to_owned() } else { text.nfc().collect() }, span }
 }

@@ -1,8 +1,8 @@
 //! Builds statements and blocks.
 
-use super::Builder;
 use super::expr::arithmetic;
 use super::literal::unquote;
+use super::{Builder, composed_name};
 use crate::diagnostic::Diagnostic;
 use crate::lexer::{Kind, Token, import_name, is_name};
 use crate::span::Span;
@@ -29,7 +29,7 @@ impl Builder<'_> {
     pub fn import(&mut self, keyword: Token, path: Token, alias: Option<Name>) -> Stmt {
         let written = self.word(path);
         let text = if written.starts_with('"') { unquote(written) } else { written.to_owned() };
-        let name = alias.unwrap_or_else(|| Name { text: import_name(&text).to_owned(), span: path.span });
+        let name = alias.unwrap_or_else(|| composed_name(import_name(&text), path.span));
         let import = Import { path: Name { text, span: path.span }, name };
         if import.is_file() && !is_name(&import.name.text) {
             let error = Diagnostic::error(path.span, format!("`{}` cannot be the name of a module", import.name.text));
