@@ -84,6 +84,7 @@ fn types() {
     check("const S = A\n  | B\n  | C\nf()", "const S = type (A | B | C); f()");
     check("json.parse(s, array<T>) f(a < b, c > d)", "json.parse(s, type array<T>); f((a < b), (c > d))");
     check("f(function(x): T { x })", "f(function(x): T {x})");
+    check("const A: model = B f(function(m: model, e: enum) {})", "const A = B; f(function(m, e) {})");
     check("if x is T? { a }", "if (x is T?) {a}");
     check("x is integer && x < 3", "((x is integer) && (x < 3))");
 }

@@ -154,6 +154,12 @@ impl Layout<'_> {
             }
             Kind::At => self.annotation(frame),
             Kind::Colon if frame.context != Context::Map || frame.headers.last() == Some(&Kind::Function) => {
+                // `: model` and `: enum` do not say which one, so it is inferred as if they were not there.
+                if frame.context != Context::Model && (self.next_is(1, Kind::Model) || self.next_is(1, Kind::Enum)) {
+                    self.at += 2;
+                    frame.complete = true;
+                    return;
+                }
                 self.emit(Kind::Colon);
                 frame.complete = self.annotated_type();
             }
