@@ -1,1 +1,7 @@
-fn main() {}
+//! The `tsl2rs` command.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

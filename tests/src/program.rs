@@ -1,0 +1,80 @@
+//! A script as one module of a batch's crate.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+
+use quote::{ToTokens, quote};
+use tsl2rs::options::Options;
+use tsl2rs::pipeline::{Translation, on_big_stack};
+use tsl2rs::project::{Code, Root};
+
+/// The ways to Rust, all of which must behave alike.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Mode {
+    Plain,
+    /// With every array, map and model in a shared cell.
+    Shared,
+    /// Inside `tsl!`.
+    Macro,
+}
+
+#[derive(Debug, Clone)]
+pub struct Program {
+    pub mode: Mode,
+    /// Paths and texts. The first is the module, and has `pub fn main`.
+    pub files: Vec<(String, String)>,
+    pub features: BTreeSet<&'static str>,
+    pub uses_serde: bool,
+    /// Under `tsl!` a script's warnings are rustc's.
+    pub(crate) warns: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Translated {
+    /// Absent if the script was refused.
+    pub program: Option<Program>,
+    /// Its errors and warnings, as the command shows them.
+    pub report: String,
+}
+
+impl Program {
+    /// Fails only if the transpiler panics. A script's `extern` functions are taken from `NAME.externs.rs`.
+    pub fn translate(script: &Path, mode: Mode) -> Result<Translated, String> {
+        let work = || {
+            let options = Options { share_everything: mode == Mode::Shared, ..Options::default() };
+            let mut translation = Translation::default();
+            let program = translation.plan_file(script, &options).map(|planned| {
+                let mut output = planned.emit(Root::Main.runtime());
+                for root in output.files.iter_mut().filter(|file| file.module_path.is_empty()) {
+                    let mut tokens: Vec<_> = root.tokens.clone().into_iter().map(ToTokens::into_token_stream).collect();
+                    let is_main = |pair: &[_]| quote!(#(#pair)*).to_string() == "fn main";
+                    let start = tokens.windows(2).position(is_main).expect("a program has a `main`");
+                    tokens.insert(start, quote!(pub));
+                    root.tokens = tokens.into_iter().collect();
+                }
+                let Code { mut files, features, uses_serde, .. } =
+                    Code::print(&output, &translation.sources, Root::Main);
+                let externs = fs::read_to_string(script.with_extension("externs.rs"));
+                files.extend(externs.map(|text| ("externs.rs".to_owned(), text)));
+                if mode == Mode::Macro {
+                    files = vec![in_macro(script, &translation.sources.files()[0].text)];
+                }
+                Program { mode, files, features, uses_serde, warns: !translation.diagnostics.is_empty() }
+            });
+            Translated { program, report: translation.report(false) }
+        };
+        on_big_stack(work).map_err(|bug| format!("the transpiler panicked: {}", bug.cause))
+    }
+
+    pub(crate) fn has_tests(&self) -> bool {
+        self.files.iter().any(|(_, text)| text.contains("#[test]"))
+    }
+}
+
+/// The Rust file has the script's name and lines, so that a fault's place reads the same as in the other modes.
+fn in_macro(script: &Path, text: &str) -> (String, String) {
+    let hashes = "#".repeat(8);
+    let name = script.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    (name, format!("pub fn main() {{ tsl::tsl!(r{hashes}\"{text}\"{hashes}); }}\n"))
+}

@@ -1,0 +1,3 @@
+//! The end-to-end tests. To add one, add a file under `tests/cases`.
+
+mod scripts;

@@ -1,0 +1,34 @@
+//! Every script in the repository does what is expected of it: the cases, the examples and the docs' samples.
+
+use std::fs;
+
+use tsl_tests::{Case, Mode, Program, check, doc_samples, repository};
+
+/// All in one batch, since building is what takes the time. `TSL_ONLY` selects by a part of the name.
+#[test]
+fn scripts_behave_with_and_without_sharing() {
+    let examples = Case::find(&repository().join("examples")).into_iter().map(|mut case| {
+        case.build_only = true;
+        case
+    });
+    let mut all: Vec<Case> = cases().into_iter().chain(examples).chain(Case::find(&doc_samples(""))).collect();
+    all.retain(|case| case.name.contains(&std::env::var("TSL_ONLY").unwrap_or_default()));
+    check("suite", &all, &[Mode::Plain, Mode::Shared]).assert_passed();
+}
+
+#[test]
+fn samples_that_are_not_run_are_refused_or_accepted_as_marked() {
+    for (suffix, is_valid) in [(",error", false), (",check", true)] {
+        for sample in fs::read_dir(doc_samples(suffix)).unwrap().map(|entry| entry.unwrap().path()) {
+            let translated = Program::translate(&sample, Mode::Plain).unwrap();
+            assert_eq!(translated.program.is_some(), is_valid, "{}\n{}", sample.display(), translated.report);
+        }
+    }
+}
+
+fn cases() -> Vec<Case> {
+    let groups = fs::read_dir(repository().join("tests/cases")).expect("the cases are there");
+    let mut cases: Vec<Case> = groups.flatten().flat_map(|group| Case::find(&group.path())).collect();
+    cases.sort_by(|one, other| one.name.cmp(&other.name));
+    cases
+}

@@ -1,0 +1,63 @@
+//! Translating from a Rust project's `build.rs`.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs, process};
+
+use heck::ToSnakeCase;
+use proc_macro2::{Ident, Span};
+use syn::parse_quote;
+
+use crate::options::{Options, Target};
+use crate::pipeline::{Translation, on_big_stack};
+use crate::print;
+
+/// Translates a script into a Rust module, for use in `build.rs`.
+///
+/// `tsl2rs::build("scripts/rules.tsl")` writes `rules.rs` into `OUT_DIR`, and
+/// `include!(concat!(env!("OUT_DIR"), "/rules.rs"));` then declares `pub mod rules`. Cargo runs it again when the
+/// script or one of its imports changes. Errors in the script are printed, and fail the build.
+pub fn build(script: impl AsRef<Path>) {
+    let script = script.as_ref();
+    if let Err(message) = on_big_stack(|| write_module(script)).unwrap_or_else(|bug| Err(format!("error: {bug}"))) {
+        eprintln!("{message}");
+        process::exit(1);
+    }
+}
+
+fn write_module(script: &Path) -> Result<(), String> {
+    let out_dir = env::var_os("OUT_DIR").ok_or("error: `tsl2rs::build` must be called from a build script")?;
+    let mut translation = Translation::default();
+    let options = Options { target: Target::Library, wrapping: true, ..Options::default() };
+    let planned = translation.plan_file(script, &options);
+    for path in translation.sources.files().iter().filter_map(|source| source.path.as_ref()) {
+        println!("cargo::rerun-if-changed={}", path.display());
+    }
+    let report = translation.report(false);
+    let Some(planned) = planned else { return Err(report) };
+    report.lines().for_each(|line| println!("cargo::warning={line}"));
+
+    let mut root = print::nest(&planned.emit("::tsl").files);
+    print::replace_module(
+        &mut root,
+        "externs",
+        parse_quote!(
+            use super::externs;
+        ),
+    );
+    let syn::File { attrs, items, .. } = root;
+    let stem = script.file_stem().unwrap_or_default().to_string_lossy();
+    let name = module_name(&stem);
+    // Nobody can edit this file to silence a lint, and a host need not use all that the script has.
+    let file = parse_quote! {
+        #[allow(dead_code, clippy::all)]
+        pub mod #name { #(#attrs)* #(#items)* }
+    };
+    let path = PathBuf::from(out_dir).join(format!("{stem}.rs"));
+    fs::write(&path, print::text(file).text).map_err(|error| format!("error: cannot write {}: {error}", path.display()))
+}
+
+fn module_name(stem: &str) -> Ident {
+    let name = stem.to_snake_case();
+    let candidates = [name.clone(), format!("r#{name}"), format!("script_{name}")];
+    candidates.iter().find_map(|name| syn::parse_str(name).ok()).unwrap_or(Ident::new("script", Span::call_site()))
+}
