@@ -1,0 +1,79 @@
+//! Rewrites the checker's plain IR into the shapes that a Rust programmer would choose.
+//!
+//! Later stages rely on these guarantees:
+//! - Nothing is unreachable, no condition is a literal (but that of `while true`), and an expression is a statement only
+//!   for its effect. Branches used as a statement have type `Null` and no tails.
+//! - A `Switch` has disjoint patterns, and a default unless they cover an enum or `Bool`.
+//! - A binding means `Let(binding, Narrow(subject))`. Its case is one member, the payload or the core. An `Is` binds only
+//!   in the `&&` chain of the condition of an `If` or a `While`. The arms of a `Match` are disjoint and cover the type.
+//! - `Lookup` and `PopOrNull` never meet an element that is null, optional, fallible or JSON. `Contains` and `IndexOf`
+//!   meet only elements that are `Copy`, strings or JSON.
+//! - No variable is used before its `Let`, and no value that is given to an uncaptured variable goes unread.
+//! - No integer operation overflows on operands that are known when compiling.
+//! - A test declares the top-level variables that it needs.
+
+mod collections;
+mod copy;
+mod early;
+mod facts;
+mod flow;
+mod fold;
+mod guards;
+mod idioms;
+mod inline;
+mod late;
+mod loops;
+mod narrow;
+mod nodes;
+mod overflow;
+mod prune;
+mod rebind;
+mod shape;
+mod stores;
+mod switch;
+mod test_setup;
+mod text;
+
+use crate::ir::{Block, FunctionId, Program, VariableId, VariableKind};
+use crate::options::Options;
+use facts::Facts;
+
+pub fn simplify(program: &mut Program, options: &Options) {
+    test_setup::declare_globals(program);
+    run(program, options, &[prune::prune, loops::inline_each]);
+    early::declare_early(program, options);
+    run(program, options, &[inline::name_directly, collections::tests_as_lookups, prune::prune, idioms::rewrite]);
+    run(program, options, &[guards::split_reused, narrow::bind, prune::prune]);
+    run(program, options, &[inline::inline_subjects, loops::rewrite, collections::lower, idioms::rewrite]);
+    run(program, options, &[prune::prune, stores::remove_dead, late::initialise, narrow::tidy, prune::prune]);
+    // Pruning may have left a variable that functions name without its value.
+    early::declare_early(program, options);
+    overflow::fold(program);
+}
+
+/// What a pass over one function's body has at hand. That body is taken out of `program` meanwhile.
+struct Context<'a> {
+    program: &'a mut Program,
+    facts: &'a Facts,
+    options: &'a Options,
+    function: FunctionId,
+}
+
+impl Context<'_> {
+    /// Whether only the function that declares the variable can see it.
+    fn is_private(&self, variable: VariableId) -> bool {
+        let exported = self.options.target.exports() && matches!(self.program[variable].kind, VariableKind::Global(_));
+        !exported && !self.facts.captured.contains(&variable)
+    }
+}
+
+/// Applies the passes to each function in turn, with the facts as they are now.
+fn run(program: &mut Program, options: &Options, passes: &[fn(&mut Context, &mut Block)]) {
+    let facts = Facts::of(program);
+    for &function in &facts.live {
+        let mut body = std::mem::take(&mut program[function].body);
+        let mut context = Context { program, facts: &facts, options, function };
+        passes.iter().for_each(|pass| pass(&mut context, &mut body));
+        program[function].body = body;
+    }
+}
