@@ -1,0 +1,102 @@
+//! Which expressions name a place, and when two places overlap.
+
+use crate::builtins::{Builtin, Effect};
+use crate::ir::{Expr, ExprKind, Type, VariableId};
+
+/// Whether the expression can be borrowed, or gives a borrow, without making a new value.
+pub fn is_place(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Variable(_) | ExprKind::Field(..) | ExprKind::Index(..) | ExprKind::Lookup(..) => true,
+        ExprKind::Narrow(operand) => is_projection(&operand.ty, &expr.ty),
+        ExprKind::Widen(operand) => expr.ty.is_optional() && expr.ty.core() == operand.ty && !expr.ty.is_copy(),
+        ExprKind::Builtin(builtin, _) => builtin.row().effect == Effect::Part,
+        _ => false,
+    }
+}
+
+/// Whether it is a place that holds a value of its own type, so that it can be lent to be changed.
+pub fn is_whole_place(expr: &Expr) -> bool {
+    is_place(expr) && !matches!(expr.kind, ExprKind::Lookup(..) | ExprKind::Widen(_) | ExprKind::Builtin(..))
+}
+
+/// Whether a value of the narrow type lies as it is inside one of the wide type.
+pub fn is_projection(wide: &Type, narrow: &Type) -> bool {
+    *narrow != Type::Null
+        && (!matches!(narrow, Type::Union(_)) || wide.payload().as_ref() == Some(narrow) || wide.core() == *narrow)
+}
+
+/// Whether the expression's array can be an iterator instead.
+pub fn is_stream(expr: &Expr) -> bool {
+    use Builtin::{Filter, Keys, Lines, MapEach, RangeArray, RangeArrayInclusive, Split, Values};
+    matches!(
+        expr.kind,
+        ExprKind::Builtin(MapEach | Filter | Keys | Values | Split | Lines | RangeArray | RangeArrayInclusive, _)
+    )
+}
+
+/// The place that this one is part of.
+pub fn base(expr: &Expr) -> Option<&Expr> {
+    match &expr.kind {
+        _ if !is_place(expr) => None,
+        ExprKind::Field(base, _) | ExprKind::Index(base, _) | ExprKind::Lookup(base, _) => Some(base),
+        ExprKind::Narrow(base) | ExprKind::Widen(base) => Some(base),
+        ExprKind::Builtin(_, operands) => operands.first(),
+        _ => None,
+    }
+}
+
+pub fn root(expr: &Expr) -> Option<VariableId> {
+    match expr.kind {
+        ExprKind::Variable(variable) => Some(variable),
+        _ => root(base(expr)?),
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    Field(usize),
+    /// Some element.
+    Element,
+    /// The same value, seen through a call that borrows all of it.
+    Through,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Place {
+    pub root: VariableId,
+    pub path: Vec<Step>,
+}
+
+impl Place {
+    pub fn whole(root: VariableId) -> Place {
+        Place { root, path: Vec::new() }
+    }
+
+    /// Whether Rust takes a borrow of one to concern the other.
+    pub fn overlaps(&self, other: &Place) -> bool {
+        let mut fields = self.path.iter().zip(&other.path).map_while(|steps| match steps {
+            (Step::Field(one), Step::Field(other)) => Some(one == other),
+            _ => None,
+        });
+        self.root == other.root && fields.all(|same| same)
+    }
+
+    /// How many steps lead from here to a place that may lie inside this one.
+    pub fn depth_to(&self, inner: &Place) -> Option<usize> {
+        let (outer_steps, inner_steps) = (self.steps(), inner.steps());
+        (self.root == inner.root && inner_steps.starts_with(&outer_steps)).then(|| inner_steps.len() - outer_steps.len())
+    }
+
+    /// Whether it names the same object as its variable.
+    pub fn is_root_object(&self) -> bool {
+        self.steps().is_empty()
+    }
+
+    pub fn has_only_fields(&self) -> bool {
+        self.path.iter().all(|step| matches!(step, Step::Field(_)))
+    }
+
+    fn steps(&self) -> Vec<Step> {
+        self.path.iter().copied().filter(|step| *step != Step::Through).collect()
+    }
+}
