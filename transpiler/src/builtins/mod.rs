@@ -111,3 +111,11 @@ pub enum Rust {
     /// The emitter has a rule for it.
     Rule,
 }
+
+impl Row {
+    /// Whether it may do more than give a value.
+    pub fn acts(&self) -> bool {
+        !matches!(self.effect, Effect::None | Effect::Part | Effect::ReadsJson)
+            || self.params.iter().any(|(pass, _)| matches!(pass, Pass::Change | Pass::Call))
+    }
+}

@@ -100,3 +100,16 @@ impl Place {
         self.path.iter().copied().filter(|step| *step != Step::Through).collect()
     }
 }
+
+/// Whether both are written alike, and evaluating either has no effect.
+pub fn is_same_place(one: &Expr, other: &Expr) -> bool {
+    use ExprKind::{Field, Index, Literal, Narrow, Variable};
+    match (&one.kind, &other.kind) {
+        (Variable(one), Variable(other)) => one == other,
+        (Literal(one), Literal(other)) => one == other,
+        (Field(one, first), Field(other, second)) => first == second && is_same_place(one, other),
+        (Index(one, first), Index(other, second)) => is_same_place(one, other) && is_same_place(first, second),
+        (Narrow(first), Narrow(second)) => one.ty == other.ty && is_same_place(first, second),
+        _ => false,
+    }
+}

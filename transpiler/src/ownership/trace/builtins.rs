@@ -1,0 +1,133 @@
+//! Built-ins, by their rows in the table, and chains of them that run as one iterator.
+
+use super::access::Origin;
+use super::{Cell, Effects, Fix, Lent, Tracer};
+use crate::builtins::{Builtin, Effect, Pass, Ty};
+use crate::ir::{Expr, ExprKind, FunctionId};
+use crate::ownership::places::is_stream;
+
+impl Tracer<'_> {
+    pub(super) fn builtin(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) {
+        use Builtin::{AllOf, AnyOf, Filter, Find, Insert, Length, MapEach, Push, Reduce, Remove, RemoveKey, Sum};
+        let row = builtin.row();
+        let callback = callback(operands).filter(|_| row.params.iter().any(|(pass, _)| *pass == Pass::Call));
+        let changes_item = |closure: FunctionId| {
+            self.program[closure].params.last().is_some_and(|item| {
+                self.plan.is_borrowed(*item) && self.plan.changes(closure, *item)
+            })
+        };
+        if builtin == Builtin::Each || callback.is_some_and(changes_item) {
+            self.fix(Fix::Unroll(expr.id));
+        }
+        let effects = callback.map(|closure| self.effects_of(closure)).unwrap_or_default();
+        let rest = |tracer: &mut Self, from: usize| {
+            let origins = operands.iter().zip(row.params).skip(from).map(|(operand, param)| tracer.operand(operand, *param));
+            let origins: Vec<Origin> = origins.collect();
+            tracer.perform(&effects);
+            origins
+        };
+        let is_stage = matches!(builtin, MapEach | Filter | Find | AnyOf | AllOf | Reduce | Sum | Length);
+        let origins = match (row.params.first(), operands.first()) {
+            (Some((Pass::Change, _)), Some(receiver)) => {
+                let two_phase = matches!(builtin, Push | Insert | Remove | RemoveKey);
+                return self.change(receiver, two_phase, |tracer| drop(rest(tracer, 1)));
+            }
+            (_, Some(source)) if is_stage && self.can_fuse(source) && callback.is_none_or(|id| self.is_pure(id)) => {
+                let (origin, gives_values) = self.stream(source, false, true);
+                rest(self, 1);
+                vec![if gives_values { Origin::default() } else { origin }]
+            }
+            _ => rest(self, 0),
+        };
+        if matches!(row.result, Ty::Elements | Ty::Optional(Ty::Element)) {
+            for (operand, origin) in operands.iter().zip(origins) {
+                self.take_elements(operand, origin, expr.id);
+            }
+        }
+        match row.effect {
+            Effect::None | Effect::Part => {}
+            Effect::ReadsJson | Effect::ChangesJson => self.touch(Cell::Json, row.effect == Effect::ChangesJson),
+            Effect::World | Effect::Blocks | Effect::Yields => {
+                self.perform(&Effects { acts: true, yields: row.effect == Effect::Yields, ..Effects::default() });
+            }
+        }
+        if builtin == Builtin::Defer {
+            self.trace.usage.effects.add(&self.plan.value_effects);
+        }
+    }
+
+    /// Gives where a collection's elements are.
+    fn operand(&mut self, operand: &Expr, (pass, ty): (Pass, Ty)) -> Origin {
+        match (pass, &operand.kind) {
+            (Pass::Call, ExprKind::Closure(closure)) => self.closure(operand, *closure),
+            (Pass::Keep | Pass::Store, _) => self.value(operand),
+            _ if matches!(ty, Ty::Elements | Ty::Entries) => {
+                let origin = self.open(operand, false);
+                self.borrow(&origin, false);
+                return origin;
+            }
+            (Pass::Refer, _) if operand.ty.is_copy() => self.lend(operand, false),
+            _ => self.inspect(operand),
+        }
+        Origin::default()
+    }
+
+    /// Changes a collection, with the other operands evaluated in between.
+    pub(super) fn change(&mut self, collection: &Expr, two_phase: bool, others: impl FnOnce(&mut Self)) {
+        let origin = self.open(collection, true);
+        self.mutate(collection, &origin);
+        self.reserving(&origin, two_phase, others);
+    }
+
+    /// Whether the stage's elements may be made one by one, as the next stage asks for them.
+    pub(super) fn can_fuse(&self, stage: &Expr) -> bool {
+        let ExprKind::Builtin(builtin, operands) = &stage.kind else { return false };
+        let is_quiet = |closure: FunctionId| {
+            self.is_pure(closure) && !(self.holder_is_loop() && self.effects_of(closure).reads_deeply)
+        };
+        // The keys of a JSON object are a built-in of their own, so these are always a map's.
+        is_stream(stage)
+            && !self.plan.collected.contains(&stage.id)
+            && (!matches!(builtin, Builtin::MapEach | Builtin::Filter) || callback(operands).is_some_and(is_quiet))
+    }
+
+    /// Traces a stage that is not collected. Gives where its elements are, and whether it makes new ones instead.
+    pub(super) fn stream(&mut self, stage: &Expr, mutable: bool, with_maps: bool) -> (Origin, bool) {
+        let ExprKind::Builtin(builtin, operands) = &stage.kind else { return (Origin::default(), true) };
+        self.trace.usage.fused.insert(stage.id);
+        let source = &operands[0];
+        if matches!(builtin, Builtin::RangeArray | Builtin::RangeArrayInclusive) {
+            operands.iter().for_each(|bound| self.value(bound));
+            return (Origin::default(), true);
+        }
+        let is_mapped = matches!(source.kind, ExprKind::Builtin(Builtin::MapEach, _));
+        let is_chained = callback(operands).is_some() && self.can_fuse(source) && (with_maps || !is_mapped);
+        let (origin, gives_values) = if is_chained {
+            self.stream(source, false, with_maps)
+        } else {
+            let origin = self.open(source, mutable);
+            self.borrow(&origin, mutable);
+            (origin, false)
+        };
+        match operands.get(1) {
+            Some(operand @ Expr { kind: ExprKind::Closure(closure), .. }) => {
+                self.closure(operand, *closure);
+                let effects = self.effects_of(*closure);
+                self.perform(&effects);
+                // What the callback reads must stay as it is until the last element has been made.
+                let loans: Vec<_> = effects.reads.iter().map(|cell| self.loan(Lent::Cell(*cell), false)).collect();
+                self.loans.extend(loans);
+            }
+            Some(separator) => self.read(separator),
+            None => {}
+        }
+        (origin, gives_values || *builtin == Builtin::MapEach)
+    }
+}
+
+fn callback(operands: &[Expr]) -> Option<FunctionId> {
+    match operands.last()?.kind {
+        ExprKind::Closure(closure) => Some(closure),
+        _ => None,
+    }
+}

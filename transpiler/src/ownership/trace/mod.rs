@@ -1,0 +1,301 @@
+//! Walks a function in the order in which its Rust will run, and notes every borrow, copy and change.
+//!
+//! Borrows that last for one operation are checked here. Those that variables hold are left to `liveness`, as events
+//! in a graph of the function's control flow. The emitter must evaluate each operand the way that is traced here.
+
+mod access;
+mod bindings;
+mod builtins;
+mod exprs;
+mod stmts;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::calls::Period;
+use super::holds::Event as Happening;
+use super::places::Place;
+use super::shapes::{Node, Shapes};
+use super::{Plan, Usage};
+use crate::ir::{ExprId, FunctionId, FunctionKind, Program, VariableId};
+
+/// A step back from something that Rust would refuse, or that would change what the script does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Fix {
+    /// The variable owns its value.
+    Own(VariableId),
+    /// The variable refers to its place, which is still needed.
+    Borrow(VariableId),
+    /// The variable's place is written out at each use.
+    Substitute(VariableId),
+    /// The variable goes in a cell, or behind a lock if it is a static.
+    Enclose(VariableId),
+    /// The lent parameter takes the hold of its arguments.
+    Join(VariableId),
+    /// The operands are evaluated one by one, beforehand.
+    Separate(Holder),
+    /// The operation and its callback become a loop.
+    Unroll(ExprId),
+    Collect(ExprId),
+}
+
+/// The operation that a short borrow is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Holder {
+    Expr(ExprId),
+    /// Named by the statement's first expression.
+    Stmt(ExprId),
+}
+
+/// Something that is borrowed at run time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Cell {
+    Class(Node),
+    Variable(VariableId),
+    Json,
+}
+
+/// What running some code may do, besides giving a value and changing what it was lent.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Effects {
+    reads: FxHashSet<Cell>,
+    writes: FxHashSet<Cell>,
+    /// Looks through a whole value, and so into any cell.
+    reads_deeply: bool,
+    /// Other handlers may run.
+    yields: bool,
+    /// Acts on the world outside.
+    pub acts: bool,
+    pub uses_statics: bool,
+}
+
+impl Effects {
+    pub fn reads_cells(&self) -> bool {
+        self.reads_deeply || !self.reads.is_empty()
+    }
+
+    pub fn writes_cells(&self) -> bool {
+        !self.writes.is_empty()
+    }
+
+    pub(super) fn add(&mut self, other: &Effects) {
+        self.reads.extend(&other.reads);
+        self.writes.extend(&other.writes);
+        self.reads_deeply |= other.reads_deeply;
+        self.yields |= other.yields;
+        self.acts |= other.acts;
+        self.uses_statics |= other.uses_statics;
+    }
+
+    fn disturbs(&self, shapes: &Shapes, cell: Cell, held_to_write: bool) -> bool {
+        let same = |other: &Cell| match (cell, *other) {
+            (Cell::Class(one), Cell::Class(other)) => shapes.root(one) == shapes.root(other),
+            (one, other) => one == other,
+        };
+        self.yields
+            || self.writes.iter().any(same)
+            || (held_to_write && (self.reads_deeply || self.reads.iter().any(same)))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    Read,
+    /// Through `&mut`.
+    Change,
+    /// `+=` and the like, on a number.
+    Update,
+    Replace,
+}
+
+#[derive(Debug, Clone)]
+pub enum Event {
+    Declare { variable: VariableId, has_value: bool },
+    Access(Place, Access),
+    /// A write through an alias, seen from the place that the alias names.
+    Echo(Place, Access),
+    Take(Box<Take>),
+}
+
+/// A value, or its elements, wanted by value from a variable that owns them.
+#[derive(Debug, Clone)]
+pub struct Take {
+    pub place: Place,
+    pub id: ExprId,
+    /// Rust can move out of the place.
+    pub movable: bool,
+    /// What happens if the variable is used again.
+    pub copy: Happening,
+    /// The variables that would rather borrow than copy.
+    pub borrowers: Vec<VariableId>,
+}
+
+#[derive(Debug, Default)]
+pub struct Segment {
+    pub events: Vec<Event>,
+    pub next: Vec<usize>,
+}
+
+#[derive(Debug, Default)]
+pub struct Trace {
+    pub segments: Vec<Segment>,
+    /// The places that each alias is made to name.
+    pub sources: FxHashMap<VariableId, Vec<Place>>,
+    /// In order of declaration.
+    pub declared: FxHashMap<VariableId, usize>,
+    /// Aliases of something that only lives as long as their statement.
+    pub fleeting: FxHashSet<VariableId>,
+    /// Aliases whose place could be written out instead.
+    pub substitutable: FxHashSet<VariableId>,
+    /// Loops' variables, whose borrows are checked for the whole loop.
+    pub items: FxHashSet<VariableId>,
+    pub fixes: FxHashSet<Fix>,
+    pub usage: Usage,
+}
+
+pub fn trace(program: &Program, plan: &Plan, function: FunctionId) -> Trace {
+    let period = plan.calls.periods.get(&function).copied();
+    let mut tracer = Tracer {
+        program,
+        plan,
+        function,
+        trace: Trace { segments: vec![Segment::default()], ..Trace::default() },
+        segment: 0,
+        loops: Vec::new(),
+        loans: Vec::new(),
+        holder: Holder::Stmt(ExprId::default()),
+        period,
+        branches: 0,
+        writes: Vec::new(),
+        cell_writes: 0,
+        replacing: None,
+    };
+    for &param in &program[function].params {
+        tracer.declare(param, true);
+    }
+    let body = &program[function].body;
+    match plan.calls.starts.get(&function).filter(|_| program[function].kind == FunctionKind::TopLevel) {
+        Some(start) => {
+            for (position, stmt) in body.stmts.iter().enumerate() {
+                tracer.period = Some(Period { first: start + position, last: start + position });
+                tracer.stmt(stmt);
+            }
+        }
+        None => tracer.block(body),
+    }
+    tracer.trace
+}
+
+struct Tracer<'a> {
+    program: &'a Program,
+    plan: &'a Plan,
+    function: FunctionId,
+    trace: Trace,
+    segment: usize,
+    /// Where `continue` and `break` go, and how many variables were declared before the loop.
+    loops: Vec<(usize, usize, usize)>,
+    loans: Vec<Loan>,
+    holder: Holder,
+    /// Absent in a function that never runs.
+    period: Option<Period>,
+    /// How many conditions the current code depends on.
+    branches: usize,
+    /// Every write so far, to see what an operand changed.
+    writes: Vec<(Place, Access)>,
+    cell_writes: usize,
+    /// An argument that the assignment around its call is about to replace.
+    replacing: Option<ExprId>,
+}
+
+#[derive(Debug, Clone)]
+struct Loan {
+    of: Lent,
+    mutable: bool,
+    /// It belongs to a guard, and so lasts to the end of the statement.
+    lasting: bool,
+    holder: Holder,
+    /// The holder stays to blame after it has been evaluated.
+    settled: bool,
+}
+
+#[derive(Debug, Clone)]
+enum Lent {
+    Place(Place),
+    Cell(Cell),
+}
+
+impl Tracer<'_> {
+    fn fix(&mut self, fix: Fix) {
+        self.trace.fixes.insert(fix);
+    }
+
+    fn event(&mut self, event: Event) {
+        self.trace.segments[self.segment].events.push(event);
+    }
+
+    fn declare(&mut self, variable: VariableId, has_value: bool) {
+        let position = self.trace.declared.len();
+        self.trace.declared.entry(variable).or_insert(position);
+        self.event(Event::Declare { variable, has_value });
+    }
+
+    fn new_segment(&mut self) -> usize {
+        self.trace.segments.push(Segment::default());
+        self.trace.segments.len() - 1
+    }
+
+    fn link(&mut self, from: usize, to: usize) {
+        self.trace.segments[from].next.push(to);
+    }
+
+    /// Goes on in a new segment that all of these lead to.
+    fn resume_from(&mut self, segments: &[usize]) {
+        self.segment = self.new_segment();
+        segments.iter().for_each(|from| self.link(*from, self.segment));
+    }
+
+    fn jump(&mut self, to: usize) {
+        self.link(self.segment, to);
+        self.resume_from(&[]);
+    }
+
+    /// Traces an operation. What it borrows is released afterwards, but for guards.
+    fn operation(&mut self, id: ExprId, run: impl FnOnce(&mut Self)) {
+        let (mark, outer) = (self.loans.len(), self.holder);
+        self.holder = Holder::Expr(id);
+        run(self);
+        self.release(mark);
+        self.holder = outer;
+        self.loans[mark..].iter_mut().filter(|loan| !loan.settled).for_each(|loan| loan.holder = outer);
+    }
+
+    fn release(&mut self, mark: usize) {
+        let made = self.loans.split_off(mark);
+        self.loans.extend(made.into_iter().filter(|loan| loan.lasting));
+    }
+
+    /// Traces code at whose end Rust drops its temporaries.
+    fn scope<T>(&mut self, run: impl FnOnce(&mut Self) -> T) -> T {
+        let mark = self.loans.len();
+        let result = run(self);
+        self.loans.truncate(mark);
+        result
+    }
+
+    fn conditionally(&mut self, run: impl FnOnce(&mut Self)) {
+        self.branches += 1;
+        run(self);
+        self.branches -= 1;
+    }
+
+    fn blame(&mut self, conflicts: impl Fn(&Loan) -> bool) {
+        let holders = self.loans.iter().filter(|loan| conflicts(loan)).map(|loan| Fix::Separate(loan.holder));
+        self.trace.fixes.extend(holders);
+    }
+
+    fn perform(&mut self, effects: &Effects) {
+        let shapes = &self.plan.shapes;
+        self.blame(|loan| matches!(loan.of, Lent::Cell(cell) if effects.disturbs(shapes, cell, loan.mutable)));
+        self.cell_writes += usize::from(effects.writes_cells() || effects.yields);
+        self.trace.usage.effects.add(effects);
+    }
+}
