@@ -37,6 +37,9 @@ pub struct Calls {
     pub repeated: FxHashSet<FunctionId>,
     pub in_loops: FxHashSet<ExprId>,
     pub roles: FxHashMap<FunctionId, Role>,
+    /// Closures that a built-in calls, and those among them that `reduce` gives its total to.
+    pub of_builtins: FxHashSet<FunctionId>,
+    pub totals: FxHashSet<FunctionId>,
     /// Function parameters that are only ever called, and so can be generic.
     pub inline: FxHashSet<VariableId>,
     pub periods: FxHashMap<FunctionId, Period>,
@@ -45,7 +48,7 @@ pub struct Calls {
 }
 
 impl Calls {
-    pub fn of(program: &Program, options: &Options) -> Calls {
+    pub fn of(program: &Program, options: &Options, owned: &FxHashSet<VariableId>) -> Calls {
         let mut calls = Calls::default();
         let mut search = Search::default();
         let entries = (0..program.functions.len() as u32).map(FunctionId).filter(|id| match program[*id].kind {
@@ -58,7 +61,7 @@ impl Calls {
         for id in top_levels.chain(entries.iter().copied()) {
             search.visit(program, id, &mut calls);
         }
-        calls.find_roles(program, options);
+        calls.find_roles(program, options, owned);
         calls.find_periods(program, options, &entries);
         calls
     }
@@ -84,12 +87,13 @@ impl Calls {
         reached
     }
 
-    fn find_roles(&mut self, program: &Program, options: &Options) {
+    fn find_roles(&mut self, program: &Program, options: &Options, owned: &FxHashSet<VariableId>) {
         for &id in &self.order.clone() {
             let function = &program[id];
             let generic = !self.recursive.contains(&id) && function.kind != FunctionKind::Closure;
             for &param in function.params.iter().filter(|_| generic && !options.share_everything) {
-                if matches!(program[param].ty, Type::Function(_)) && self.is_only_called(program, id, param) {
+                let is_function = matches!(program[param].ty, Type::Function(_)) && !owned.contains(&param);
+                if is_function && self.is_only_called(program, id, param) {
                     self.inline.insert(param);
                 }
             }
@@ -97,7 +101,15 @@ impl Calls {
                 ExprKind::Closure(closure) => {
                     self.roles.entry(*closure).or_insert(Role::Value);
                 }
-                _ => self.roles.extend(self.operand_roles(program, expr)),
+                kind => {
+                    let roles = self.operand_roles(program, expr);
+                    if let ExprKind::Builtin(builtin, _) = kind {
+                        let taken = roles.iter().filter(|(_, role)| *role != Role::Value).map(|(id, _)| *id);
+                        self.totals.extend(taken.clone().filter(|_| *builtin == Builtin::Reduce));
+                        self.of_builtins.extend(taken);
+                    }
+                    self.roles.extend(roles);
+                }
             });
         }
     }

@@ -34,8 +34,10 @@ pub struct Captures {
     pub free: FxHashMap<FunctionId, Vec<VariableId>>,
     /// Given a new value after their declaration.
     pub assigned: FxHashSet<VariableId>,
-    /// Used by a function, other than a callback, that does not declare them.
+    /// Used by a function that does not declare them.
     pub captured: FxHashSet<VariableId>,
+    /// Declared by a pattern.
+    pub bindings: FxHashSet<VariableId>,
     /// Values may reach other threads.
     pub threaded: bool,
 }
@@ -48,15 +50,15 @@ impl Captures {
             let mut found = Mentions::default();
             found.declared.extend(&program[id].params);
             found.block(&program[id].body);
+            found.declared.extend(&found.bindings);
+            captures.bindings.extend(&found.bindings);
             captures.assigned.extend(&found.assigned);
             mentions.insert(id, found);
         }
         captures.place_globals(program, calls, options, &mentions);
         captures.find_free(calls, &mentions);
         for (id, free) in &captures.free {
-            if calls.roles.get(id) != Some(&Role::Callback) {
-                captures.captured.extend(free);
-            }
+            captures.captured.extend(free);
             if calls.escapes(*id) {
                 let changing = free.iter().filter(|variable| captures.assigned.contains(variable));
                 captures.storage.extend(changing.map(|variable| (*variable, Storage::Cell)));
@@ -67,16 +69,6 @@ impl Captures {
 
     pub fn storage(&self, variable: VariableId) -> Storage {
         self.storage.get(&variable).copied().unwrap_or_default()
-    }
-
-    pub fn find_free_again(&mut self, program: &Program, calls: &Calls) {
-        let mentions = calls.order.iter().map(|&id| {
-            let mut found = Mentions::default();
-            found.declared.extend(&program[id].params);
-            found.block(&program[id].body);
-            (id, found)
-        });
-        self.find_free(calls, &mentions.collect());
     }
 
     fn place_globals(
@@ -159,6 +151,7 @@ impl Captures {
 #[derive(Default)]
 struct Mentions {
     declared: FxHashSet<VariableId>,
+    bindings: FxHashSet<VariableId>,
     used: FxHashSet<VariableId>,
     assigned: FxHashSet<VariableId>,
 }
@@ -169,7 +162,7 @@ impl Visit for Mentions {
             StmtKind::Let(variable, _) => self.declared.extend([*variable]),
             StmtKind::For { key, item, .. } => self.declared.extend(key.iter().chain([item])),
             StmtKind::LetElse { case, otherwise, .. } => {
-                self.declared.extend(case.binding.iter().chain(&otherwise.case.binding));
+                self.bindings.extend(case.binding.iter().chain(&otherwise.case.binding));
             }
             StmtKind::Assign { target, .. } | StmtKind::Update { target, .. } => {
                 let target = if let ExprKind::Narrow(inner) = &target.kind { inner } else { target };
@@ -185,8 +178,8 @@ impl Visit for Mentions {
     fn expr(&mut self, expr: &Expr) {
         match &expr.kind {
             ExprKind::Variable(variable) => self.used.extend([*variable]),
-            ExprKind::Is(_, case) => self.declared.extend(case.binding),
-            ExprKind::Match(_, arms) => self.declared.extend(arms.iter().filter_map(|arm| arm.case.binding)),
+            ExprKind::Is(_, case) => self.bindings.extend(case.binding),
+            ExprKind::Match(_, arms) => self.bindings.extend(arms.iter().filter_map(|arm| arm.case.binding)),
             _ => {}
         }
         walk_expr(self, expr);

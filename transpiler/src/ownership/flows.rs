@@ -194,7 +194,7 @@ impl Flows<'_> {
         if matches!(builtin, Builtin::Remove | Builtin::Insert) && is_front(&operands[1]) {
             let node = self.slot(receiver).0;
             if self.plan.calls.repeats(self.function, expr.id) && !self.plan.shapes.class(node).queue {
-                self.plan.shapes.update(node, |class| class.queue = !class.pinned);
+                self.plan.shapes.update(node, |class| class.queue = class.may_queue());
                 self.plan.shapes.version += usize::from(self.plan.shapes.class(node).queue);
             }
         }

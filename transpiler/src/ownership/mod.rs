@@ -21,12 +21,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use calls::Role;
 pub use captures::Storage;
-pub use places::{is_place, is_projection, is_stream, is_whole_place};
+pub use places::{is_place, is_projection, is_same_place, is_whole_place, root};
 pub use shapes::{Hold, Node, Part, Shapes, Site};
-pub use trace::Effects;
+pub use trace::{Effects, has_calls};
 
 use crate::diagnostic::Diagnostic;
-use crate::ir::{ExprId, FunctionId, ModelId, Program, VariableId};
+use crate::ir::{ExprId, FunctionId, FunctionKind, ModelId, Program, VariableId};
 use crate::options::Options;
 
 /// Works out the plan, and rearranges the program where Rust needs another order or a temporary.
@@ -50,10 +50,20 @@ pub struct Plan {
     text_fields: FxHashSet<(ModelId, usize)>,
     /// Stages of a chain that are collected before the next one runs.
     collected: FxHashSet<ExprId>,
+    /// Operations whose operands have been evaluated beforehand, and the operands that own their values.
+    separated: FxHashSet<trace::Holder>,
+    own_operands: FxHashSet<(ExprId, usize)>,
+    /// Sorts of a copy that was made for the purpose.
+    sorted_copies: FxHashSet<ExprId>,
+    /// Closures of a class whose parameters the runtime passes by value.
+    by_value: FxHashSet<FunctionId>,
+    /// Functions whose signature Rust code relies on.
+    exported: FxHashSet<FunctionId>,
     functions: FxHashMap<FunctionId, Usage>,
     /// What a call of any function value may do.
     value_effects: Effects,
     sharing: Vec<explain::Sharing>,
+    explanations: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -159,7 +169,15 @@ impl Plan {
         self.warnings.clone()
     }
 
-    fn changes(&self, function: FunctionId, variable: VariableId) -> bool {
+    /// Whether the function is a Rust method, as opposed to one that takes a handle to `this`.
+    pub fn takes_self(&self, program: &Program, function: FunctionId) -> bool {
+        let function = &program[function];
+        matches!(function.kind, FunctionKind::Method(_))
+            && self.storage(function.params[0]) == Storage::Local
+            && (self.is_bare(function.params[0]) || self.shapes.hold(self.shapes.variable(function.params[0])) == Hold::Owned)
+    }
+
+    pub fn changes(&self, function: FunctionId, variable: VariableId) -> bool {
         self.functions.get(&function).is_some_and(|usage| usage.changed.contains(&variable))
     }
 }

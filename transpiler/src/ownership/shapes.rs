@@ -51,13 +51,24 @@ pub struct Class {
     pub hold: Hold,
     /// An array that is changed at its front.
     pub queue: bool,
+    /// An array that is lent where a `Vec` is needed.
+    flat: bool,
     /// The runtime fixes its Rust type; for a function, that means parameters by value.
     pub pinned: bool,
+    /// Rust code names its type, so it is in no reference count or queue that could be done without.
+    pub public: bool,
     /// A map of HTTP headers, whose keys have no letter case.
     pub headers: bool,
     /// The parameters that some function of this class changes.
     pub changed_params: Vec<usize>,
+    is_function: bool,
     parts: Vec<(Part, Node)>,
+}
+
+impl Class {
+    pub fn may_queue(&self) -> bool {
+        !(self.pinned || self.public || self.flat)
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -130,6 +141,20 @@ impl Shapes {
         }
     }
 
+    pub fn has_cells(&self) -> bool {
+        self.classes.iter().any(|class| class.hold > Hold::Boxed)
+    }
+
+    pub fn has_queues(&self) -> bool {
+        self.classes.iter().any(|class| class.queue || class.flat)
+    }
+
+    pub fn share_all(&mut self) {
+        for class in self.classes.iter_mut().skip(1).filter(|class| !class.pinned && !class.is_function) {
+            class.hold = Hold::Shared;
+        }
+    }
+
     pub fn make(&mut self, site: Site, ty: &Type) -> Node {
         if !is_tracked(&ty.core()) {
             return Node::PLAIN;
@@ -137,7 +162,7 @@ impl Shapes {
         if let Some(node) = self.sites.get(&site) {
             return *node;
         }
-        let node = self.fresh();
+        let node = self.fresh(ty);
         self.sites.insert(site, node);
         node
     }
@@ -148,7 +173,7 @@ impl Shapes {
         }
         let mut child = self.part(node, part);
         if child == Node::PLAIN {
-            child = self.fresh();
+            child = self.fresh(ty);
             self.update(node, |class| class.parts.push((part, child)));
         }
         child
@@ -185,8 +210,10 @@ impl Shapes {
         self.update(kept, |class| {
             class.pinned |= old.pinned;
             class.headers |= old.headers;
+            class.flat |= old.flat;
+            class.public |= old.public;
             class.hold = if class.pinned { Hold::Owned } else { class.hold.max(old.hold) };
-            class.queue = (class.queue || old.queue) && !class.pinned;
+            class.queue = (class.queue || old.queue) && class.may_queue();
             class.changed_params.extend(old.changed_params);
             class.changed_params.sort_unstable();
             class.changed_params.dedup();
@@ -206,22 +233,19 @@ impl Shapes {
         self.unify(elements[0], elements[1]);
         let (one, other) = (self.class(first), self.class(second));
         if one.queue != other.queue {
-            // A pinned array stays a `Vec`, so the other must too.
-            if one.pinned || other.pinned {
-                self.unify(first, second);
-            }
+            let queue = one.may_queue() && other.may_queue();
             self.version += 1;
             for node in [first, second] {
-                self.update(node, |class| class.queue = !class.pinned);
+                self.update(node, |class| (class.queue, class.flat) = (queue, !queue));
             }
         }
     }
 
-    fn fresh(&mut self) -> Node {
+    fn fresh(&mut self, ty: &Type) -> Node {
         let node = Node(self.parents.len() as u32);
         self.parents.push(node);
         self.sizes.push(1);
-        self.classes.push(Class::default());
+        self.classes.push(Class { is_function: matches!(ty.core(), Type::Function(_)), ..Class::default() });
         node
     }
 }

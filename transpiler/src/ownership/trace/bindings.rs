@@ -62,7 +62,7 @@ impl Tracer<'_> {
 
     fn may_borrow(&self, variable: VariableId) -> bool {
         !self.plan.owned.contains(&variable)
-            && !self.plan.captures.captured.contains(&variable)
+            && !(self.plan.captures.captured.contains(&variable) && self.plan.is_assigned(variable))
             && self.plan.storage(variable) == Storage::Local
     }
 

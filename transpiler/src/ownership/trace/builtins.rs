@@ -16,8 +16,12 @@ impl Tracer<'_> {
                 self.plan.is_borrowed(*item) && self.plan.changes(closure, *item)
             })
         };
-        if builtin == Builtin::Each || callback.is_some_and(changes_item) {
+        if builtin == Builtin::Each || (builtin != Builtin::SortBy && callback.is_some_and(changes_item)) {
             self.fix(Fix::Unroll(expr.id));
+        }
+        if builtin == Builtin::SortBy && callback.is_some_and(changes_item) {
+            // A key is computed from a shared reference, so what it changes must be in a cell.
+            self.take_elements(&operands[0], Origin { shared: true, ..Origin::default() }, expr.id);
         }
         let effects = callback.map(|closure| self.effects_of(closure)).unwrap_or_default();
         let rest = |tracer: &mut Self, from: usize| {
@@ -85,7 +89,6 @@ impl Tracer<'_> {
         let is_quiet = |closure: FunctionId| {
             self.is_pure(closure) && !(self.holder_is_loop() && self.effects_of(closure).reads_deeply)
         };
-        // The keys of a JSON object are a built-in of their own, so these are always a map's.
         is_stream(stage)
             && !self.plan.collected.contains(&stage.id)
             && (!matches!(builtin, Builtin::MapEach | Builtin::Filter) || callback(operands).is_some_and(is_quiet))

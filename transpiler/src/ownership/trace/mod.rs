@@ -11,6 +11,8 @@ mod stmts;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use stmts::has_calls;
+
 use super::calls::Period;
 use super::holds::Event as Happening;
 use super::places::Place;

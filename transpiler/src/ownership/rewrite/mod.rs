@@ -1,0 +1,83 @@
+//! Rearranges a function, keeping its meaning, where Rust would refuse it as it stands.
+
+mod build;
+mod loops;
+mod separate;
+mod substitute;
+
+use build::Builder;
+
+use super::trace::Fix;
+use super::{Plan, Storage};
+use crate::ir::{
+    Block, ExprId, ExprKind, FunctionId, FunctionKind, Program, Stmt, StmtKind, VariableId, VisitMut, walk_stmt_mut,
+};
+
+#[derive(Debug, Default)]
+pub struct Ids(u32);
+
+impl Ids {
+    pub fn next(&mut self) -> ExprId {
+        self.0 += 1;
+        ExprId(self.0)
+    }
+}
+
+/// Gives whether anything changed, and whether that concerns other functions.
+pub fn apply(program: &mut Program, plan: &mut Plan, ids: &mut Ids, function: FunctionId, fixes: &[Fix]) -> (bool, bool) {
+    let mut body = std::mem::take(&mut program[function].body);
+    let mut builder = Builder { program, plan, ids, function, changed: false, far_reaching: false };
+    if fixes.iter().any(|fix| matches!(fix, Fix::Substitute(_))) {
+        substitute::substitute(&mut builder, &mut body, fixes);
+    } else if !fixes.is_empty() {
+        separate::separate(&mut builder, &mut body, fixes);
+        build::flatten(&mut body);
+    }
+    let outcome = (builder.changed, builder.far_reaching);
+    program[function].body = body;
+    outcome
+}
+
+/// A loop's variables and a closure's parameters are given to it in a fixed way. One that needs another way becomes a
+/// variable of its own, which starts from what was given.
+pub fn shadow(program: &mut Program, plan: &mut Plan, ids: &mut Ids, function: FunctionId) -> bool {
+    let mut body = std::mem::take(&mut program[function].body);
+    let mut shadower = Shadower(Builder { program, plan, ids, function, changed: false, far_reaching: false });
+    shadower.block(&mut body);
+    let mut params = shadower.0.program[function].params.clone();
+    let is_closure = shadower.0.program[function].kind == FunctionKind::Closure;
+    let is_exported = shadower.0.plan.exported.contains(&function);
+    for param in params.iter_mut().rev() {
+        if is_closure || (is_exported && shadower.0.plan.is_text(*param)) {
+            shadower.replace(param, &mut body);
+        }
+    }
+    let changed = shadower.0.changed;
+    (program[function].params, program[function].body) = (params, body);
+    changed
+}
+
+struct Shadower<'a>(Builder<'a>);
+
+impl Shadower<'_> {
+    fn replace(&mut self, variable: &mut VariableId, body: &mut Block) {
+        let (builder, old) = (&mut self.0, *variable);
+        let (plan, declared) = (&*builder.plan, builder.program[old].clone());
+        let wants_own = (plan.is_assigned(old) || plan.owned.contains(&old)) && !declared.ty.is_copy();
+        if wants_own || plan.is_text(old) || plan.storage(old) == Storage::Cell {
+            *variable = builder.variable(&declared.name, declared.ty.clone(), declared.span);
+            builder.plan.aliases.remove(&old);
+            let given = builder.expr(ExprKind::Variable(*variable), declared.ty, declared.span);
+            body.stmts.insert(0, Stmt::new(StmtKind::Let(old, Some(given)), declared.span));
+        }
+    }
+}
+
+impl VisitMut for Shadower<'_> {
+    fn stmt(&mut self, stmt: &mut Stmt) {
+        if let StmtKind::For { key, item, body, .. } = &mut stmt.kind {
+            [item].into_iter().chain(key).for_each(|variable| self.replace(variable, body));
+        }
+        walk_stmt_mut(self, stmt);
+    }
+}

@@ -1,0 +1,236 @@
+//! Repeats tracing and fixing until Rust would accept every function, and choosing holds until none changes.
+
+use rustc_hash::FxHashSet;
+
+use super::calls::{Calls, Role};
+use super::captures::{Captures, Storage};
+use super::rewrite::{self, Ids};
+use super::shapes::{Hold, Site};
+use super::trace::{self, Effects, Fix};
+use super::{Plan, explain, flows, holds, liveness, text};
+use crate::builtins::Builtin;
+use crate::ir::{ExprKind, FunctionId, FunctionKind, Program, VariableId};
+use crate::options::Options;
+
+pub fn settle(program: &mut Program, options: &Options) -> Plan {
+    let mut ids = Ids::default();
+    for function in &mut program.functions {
+        function.body.each_expr_mut(|expr| expr.id = ids.next());
+    }
+    let mut solver = Solver { program, options, plan: Plan::default(), ids, enclosed: FxHashSet::default() };
+    solver.prepare();
+    // A new hold can undo the proof behind a rewrite, so each round starts from the functions as they were.
+    let original = solver.program.functions.clone();
+    loop {
+        solver.fix_all();
+        if !solver.choose_holds() {
+            break;
+        }
+        solver.program.functions.clone_from(&original);
+        solver.plan.separated.clear();
+        solver.plan.own_operands.clear();
+    }
+    explain::describe(solver.program, &mut solver.plan);
+    explain::warn_of_shared_exports(solver.program, &mut solver.plan);
+    solver.plan
+}
+
+struct Solver<'a> {
+    program: &'a mut Program,
+    options: &'a Options,
+    plan: Plan,
+    ids: Ids,
+    enclosed: FxHashSet<VariableId>,
+}
+
+impl Solver<'_> {
+    fn prepare(&mut self) {
+        self.survey();
+        let (program, plan) = (&*self.program, &mut self.plan);
+        let is_exported = |id: &FunctionId| match program[*id].kind {
+            FunctionKind::Extern => true,
+            FunctionKind::Free | FunctionKind::Method(_) | FunctionKind::Constructor(_) => {
+                self.options.target.exports() && program[*id].annotated
+            }
+            _ => false,
+        };
+        plan.exported = plan.calls.order.iter().copied().filter(is_exported).collect();
+        flows::pin_builtin_fields(program, plan);
+        holds::box_recursive(program, &mut plan.shapes);
+        explain::keep_exports_plain(program, plan);
+        text::find_walked(program, plan);
+    }
+
+    /// Works out what follows from the functions' text and the decisions so far.
+    fn survey(&mut self) {
+        let (program, plan) = (&*self.program, &mut self.plan);
+        plan.calls = Calls::of(program, self.options, &plan.owned);
+        plan.captures = Captures::of(program, &plan.calls, self.options);
+        for &variable in &self.enclosed {
+            let is_static = matches!(plan.storage(variable), Storage::Constant | Storage::Global);
+            plan.captures.storage.insert(variable, if is_static { Storage::Global } else { Storage::Cell });
+        }
+        plan.lent.clear();
+        for id in plan.calls.order.clone() {
+            self.choose_lent(id);
+        }
+    }
+
+    fn choose_lent(&mut self, id: FunctionId) {
+        let (function, plan) = (&self.program[id], &mut self.plan);
+        for (position, &param) in function.params.iter().enumerate() {
+            let ty = &self.program[param].ty;
+            let is_lent = match plan.role(id) {
+                Some(Role::Stored(_)) => false,
+                Some(_) if plan.calls.totals.contains(&id) && position == 0 => false,
+                Some(_) => !plan.by_value.contains(&id),
+                None => {
+                    !(plan.owned.contains(&param) || plan.is_assigned(param) || plan.is_inline(param))
+                        && plan.storage(param) == Storage::Local
+                        && !ty.is_fallible()
+                }
+            };
+            if is_lent && !ty.is_copy() {
+                plan.lent.insert(param);
+            } else {
+                plan.lent.remove(&param);
+            }
+            if function.kind == FunctionKind::Closure || (self.options.share_everything && !plan.exported.contains(&id)) {
+                plan.joined.insert(param);
+            }
+        }
+    }
+
+    /// Ends with traces that need no fix, and in which nothing is left over from earlier ones.
+    fn fix_all(&mut self) {
+        loop {
+            self.plan.functions.clear();
+            self.plan.value_effects = Effects::default();
+            let mut fixed = false;
+            loop {
+                let (fixes, unsettled) = self.round();
+                fixed |= fixes;
+                if !fixes && !unsettled {
+                    break;
+                }
+            }
+            if !fixed {
+                return;
+            }
+        }
+    }
+
+    /// Gives whether something was fixed, and whether a trace may rest on what has changed since.
+    fn round(&mut self) -> (bool, bool) {
+        self.survey();
+        let (mut fixed, mut unsettled) = (false, false);
+        let order = self.plan.calls.order.clone();
+        if order.iter().fold(false, |any, id| rewrite::shadow(self.program, &mut self.plan, &mut self.ids, *id) || any) {
+            return (true, true);
+        }
+        let had_cells = self.plan.shapes.has_cells();
+        let version = self.plan.shapes.version;
+        order.iter().for_each(|id| flows::connect(self.program, &mut self.plan, *id));
+        if self.options.share_everything {
+            self.plan.shapes.share_all();
+        }
+        for &id in &order {
+            loop {
+                let mut trace = trace::trace(self.program, &self.plan, id);
+                liveness::check(&self.plan, &mut trace);
+                let mut usage = trace.usage;
+                let is_mutated = |param: &VariableId| {
+                    let class = self.plan.shapes.variable(*param);
+                    usage.log.mutations.iter().any(|mutation| self.plan.shapes.root(mutation.node) == class)
+                };
+                usage.mutated = self.program[id].params.iter().copied().filter(is_mutated).collect();
+                let old = self.plan.functions.remove(&id).unwrap_or_default();
+                // Within one run of rounds these only grow, so that the rounds end.
+                usage.changed.extend(&old.changed);
+                usage.mutated.extend(&old.mutated);
+                usage.effects.add(&old.effects);
+                let grew = usage.changed != old.changed || usage.mutated != old.mutated || usage.effects != old.effects;
+                self.plan.functions.insert(id, usage);
+                unsettled |= grew && self.plan.is_recursive(id);
+                if grew {
+                    continue;
+                }
+                let (applied, far_reaching) = self.apply(id, trace.fixes);
+                fixed |= applied;
+                if !applied || far_reaching {
+                    break;
+                }
+                flows::connect(self.program, &mut self.plan, id);
+            }
+        }
+        unsettled |= self.summarise_values(&order);
+        let queues = self.plan.shapes.version != version && (had_cells || self.plan.shapes.has_queues());
+        (fixed, unsettled || queues)
+    }
+
+    /// Any function value may be any closure of its class. Gives whether that has brought something new.
+    fn summarise_values(&mut self, order: &[FunctionId]) -> bool {
+        let plan = &mut self.plan;
+        let (mut effects, mut changed) = (plan.value_effects.clone(), false);
+        for &id in order {
+            self.program[id].body.each_expr(|expr| {
+                let ExprKind::Closure(closure) = expr.kind else { return };
+                if plan.calls.of_builtins.contains(&closure) && plan.role(closure) != Some(Role::Stored(Builtin::Defer)) {
+                    return;
+                }
+                effects.add(&plan.functions[&closure].effects);
+                let node = plan.shapes.of(expr);
+                changed |= plan.shapes.class(node).pinned && plan.by_value.insert(closure);
+                for (position, param) in self.program[closure].params.iter().enumerate() {
+                    let is_changed = plan.lent.contains(param) && plan.changes(closure, *param);
+                    if is_changed && !plan.shapes.class(node).changed_params.contains(&position) {
+                        plan.shapes.update(node, |class| class.changed_params.push(position));
+                        changed = true;
+                    }
+                }
+            });
+        }
+        changed |= effects != plan.value_effects;
+        plan.value_effects = effects;
+        changed
+    }
+
+    /// Gives whether anything was new, and whether it concerns other functions or needs a new survey.
+    fn apply(&mut self, id: FunctionId, fixes: FxHashSet<Fix>) -> (bool, bool) {
+        let mut fixes: Vec<Fix> = fixes.into_iter().collect();
+        fixes.sort_unstable();
+        let (mut applied, mut far_reaching) = (false, false);
+        let plan = &mut self.plan;
+        for fix in &fixes {
+            let is_new = match *fix {
+                Fix::Own(variable) => plan.aliases.remove(&variable) | plan.owned.insert(variable),
+                Fix::Borrow(variable) => !plan.owned.contains(&variable) && plan.aliases.insert(variable),
+                Fix::Enclose(variable) => plan.aliases.remove(&variable) | self.enclosed.insert(variable),
+                Fix::Join(param) => plan.joined.insert(param),
+                Fix::Collect(stage) => plan.collected.insert(stage),
+                Fix::Substitute(_) | Fix::Separate(_) | Fix::Unroll(_) => false,
+            };
+            applied |= is_new;
+            far_reaching |= is_new && matches!(fix, Fix::Enclose(_) | Fix::Join(_));
+        }
+        self.choose_lent(id);
+        // A rewrite cannot be taken back, so it waits until the conflict is seen with everything else settled.
+        if applied {
+            return (true, rewrite::shadow(self.program, &mut self.plan, &mut self.ids, id) || far_reaching);
+        }
+        rewrite::apply(self.program, &mut self.plan, &mut self.ids, id, &fixes)
+    }
+
+    /// Gives whether anything changed.
+    fn choose_holds(&mut self) -> bool {
+        let (copied, mut changed) = holds::choose(self.program, &mut self.plan);
+        let plan = &mut self.plan;
+        for param in plan.lent.iter().copied().collect::<Vec<_>>() {
+            let node = plan.shapes.at(&Site::Variable(param));
+            if copied.contains(&node) || plan.shapes.hold(node) > Hold::Boxed {
+                changed |= plan.joined.insert(param);
+            }
+        }
+        changed
+    }
+}
