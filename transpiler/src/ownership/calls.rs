@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builtins::{Builtin, Pass};
 use crate::ir::{
-    Expr, ExprId, ExprKind, FunctionId, FunctionKind, Program, Stmt, StmtKind, Type, VariableId, Visit, walk_expr, walk_stmt,
+    Expr, ExprId, ExprKind, FunctionId, FunctionKind, Program, Stmt, StmtKind, Type, VariableId, Visit, walk_expr,
+    walk_stmt,
 };
 use crate::options::Options;
 

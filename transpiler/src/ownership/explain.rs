@@ -1,8 +1,8 @@
 //! Tells an author which values are shared, and what in the script makes them so.
 
+use super::Plan;
 use super::holds::{children, objects};
 use super::shapes::{Hold, Node, Site};
-use super::Plan;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Program, Type};
 use crate::span::Span;

@@ -62,7 +62,8 @@ pub fn choose(program: &Program, plan: &mut Plan) -> (FxHashSet<Node>, bool) {
     };
     for log in logs {
         for copy in &log.copies {
-            let time = copy.period.filter(|_| !log.glanced.contains(&copy.span)).map_or(usize::MAX, |period| period.first);
+            let time =
+                copy.period.filter(|_| !log.glanced.contains(&copy.span)).map_or(usize::MAX, |period| period.first);
             chooser.copy(copy.node, &copy.ty, time, copy.often, copy.span);
         }
     }
@@ -97,7 +98,11 @@ impl Chooser<'_> {
             if hold > self.shapes.hold(node) {
                 self.shapes.update(node, |class| class.hold = hold);
                 self.changed = true;
-                self.sharing.extend(change.map(|(_, changed)| Sharing { ty: ty.clone(), copied: span, changed: *changed }));
+                self.sharing.extend(change.map(|(_, changed)| Sharing {
+                    ty: ty.clone(),
+                    copied: span,
+                    changed: *changed,
+                }));
             }
             // A copy of anything but a cell is, or may become, a copy of what it holds.
             if self.shapes.hold(node) != Hold::Shared {

@@ -86,8 +86,13 @@ pub fn check(plan: &Plan, trace: &mut Trace) {
         if !plan.is_assigned(alias) && ancestors[&alias].iter().any(|ancestor| refused.contains(ancestor)) {
             continue;
         }
-        let is_fixed = !displaced.contains(&alias) && !plan.is_assigned(alias) && !plan.captures.captured.contains(&alias);
-        fixes.push(if is_fixed && trace.substitutable.contains(&alias) { Fix::Substitute(alias) } else { Fix::Own(alias) });
+        let is_fixed =
+            !displaced.contains(&alias) && !plan.is_assigned(alias) && !plan.captures.captured.contains(&alias);
+        fixes.push(if is_fixed && trace.substitutable.contains(&alias) {
+            Fix::Substitute(alias)
+        } else {
+            Fix::Own(alias)
+        });
     }
     trace.fixes.extend(fixes);
     trace.usage.moves.extend(moves);

@@ -174,7 +174,8 @@ impl Plan {
         let function = &program[function];
         matches!(function.kind, FunctionKind::Method(_))
             && self.storage(function.params[0]) == Storage::Local
-            && (self.is_bare(function.params[0]) || self.shapes.hold(self.shapes.variable(function.params[0])) == Hold::Owned)
+            && (self.is_bare(function.params[0])
+                || self.shapes.hold(self.shapes.variable(function.params[0])) == Hold::Owned)
     }
 
     pub fn changes(&self, function: FunctionId, variable: VariableId) -> bool {

@@ -84,7 +84,8 @@ impl Place {
     /// How many steps lead from here to a place that may lie inside this one.
     pub fn depth_to(&self, inner: &Place) -> Option<usize> {
         let (outer_steps, inner_steps) = (self.steps(), inner.steps());
-        (self.root == inner.root && inner_steps.starts_with(&outer_steps)).then(|| inner_steps.len() - outer_steps.len())
+        (self.root == inner.root && inner_steps.starts_with(&outer_steps))
+            .then(|| inner_steps.len() - outer_steps.len())
     }
 
     /// Whether it names the same object as its variable.

@@ -95,7 +95,8 @@ impl Solver<'_> {
             } else {
                 plan.lent.remove(&param);
             }
-            if function.kind == FunctionKind::Closure || (self.options.share_everything && !plan.exported.contains(&id)) {
+            if function.kind == FunctionKind::Closure || (self.options.share_everything && !plan.exported.contains(&id))
+            {
                 plan.joined.insert(param);
             }
         }
@@ -125,7 +126,8 @@ impl Solver<'_> {
         self.survey();
         let (mut fixed, mut unsettled) = (false, false);
         let order = self.plan.calls.order.clone();
-        if order.iter().fold(false, |any, id| rewrite::shadow(self.program, &mut self.plan, &mut self.ids, *id) || any) {
+        if order.iter().fold(false, |any, id| rewrite::shadow(self.program, &mut self.plan, &mut self.ids, *id) || any)
+        {
             return (true, true);
         }
         let had_cells = self.plan.shapes.has_cells();
@@ -175,7 +177,8 @@ impl Solver<'_> {
         for &id in order {
             self.program[id].body.each_expr(|expr| {
                 let ExprKind::Closure(closure) = expr.kind else { return };
-                if plan.calls.of_builtins.contains(&closure) && plan.role(closure) != Some(Role::Stored(Builtin::Defer)) {
+                if plan.calls.of_builtins.contains(&closure) && plan.role(closure) != Some(Role::Stored(Builtin::Defer))
+                {
                     return;
                 }
                 effects.add(&plan.functions[&closure].effects);

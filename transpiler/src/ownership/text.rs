@@ -52,7 +52,8 @@ impl Finder<'_> {
     /// A local that is used once outside a loop is walked once for each time that it is made.
     fn may_be_text(&self, variable: VariableId, at: &Expr) -> bool {
         let function = &self.program[self.function];
-        let is_outer = self.plan.free(self.function).contains(&variable) || self.plan.captures.storage.contains_key(&variable);
+        let is_outer =
+            self.plan.free(self.function).contains(&variable) || self.plan.captures.storage.contains_key(&variable);
         let is_given = function.params.contains(&variable) && !self.plan.exported.contains(&self.function);
         let is_given = is_given && function.kind != crate::ir::FunctionKind::Closure;
         self.plan.storage(variable) != super::Storage::Const

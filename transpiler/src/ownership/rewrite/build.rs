@@ -3,8 +3,8 @@
 use super::Ids;
 use crate::builtins::Builtin;
 use crate::ir::{
-    Block, Expr, ExprKind, FunctionId, Iterable, Literal, Program, Stmt, StmtKind, Type, Variable, VariableId,
-    VariableKind, VisitMut, walk_block_mut,
+    Block, Expr, ExprKind, Iterable, Literal, Program, Stmt, StmtKind, Type, Variable, VariableId, VariableKind,
+    VisitMut, walk_block_mut,
 };
 use crate::ownership::Plan;
 use crate::ownership::places::is_place;
@@ -14,7 +14,6 @@ pub struct Builder<'a> {
     pub program: &'a mut Program,
     pub plan: &'a mut Plan,
     pub ids: &'a mut Ids,
-    pub function: FunctionId,
     pub changed: bool,
     pub far_reaching: bool,
 }
@@ -98,7 +97,8 @@ impl Builder<'_> {
             ExprKind::Literal(_) | ExprKind::Closure(_) => true,
             ExprKind::Widen(inner) | ExprKind::IntToFloat(inner) => self.is_fixed(inner),
             ExprKind::Variable(variable) => {
-                !self.plan.is_assigned(*variable) && self.plan.storage(*variable) != crate::ownership::Storage::Global
+                !self.plan.is_assigned(*variable)
+                    && self.plan.storage(*variable) != crate::ownership::Storage::Global
                     && self.plan.storage(*variable) != crate::ownership::Storage::Cell
             }
             _ => false,
@@ -132,7 +132,8 @@ pub fn flatten(body: &mut Block) {
             for mut stmt in std::mem::take(&mut block.stmts) {
                 let start = block.stmts.len();
                 let mut is_spent = false;
-                if let StmtKind::Expr(Expr { kind: ExprKind::Block(inner @ Block { tail: None, .. }), .. }) = &mut stmt.kind
+                if let StmtKind::Expr(Expr { kind: ExprKind::Block(inner @ Block { tail: None, .. }), .. }) =
+                    &mut stmt.kind
                     && is_made(inner)
                 {
                     block.stmts.append(&mut inner.stmts);
@@ -156,7 +157,8 @@ pub fn flatten(body: &mut Block) {
 
 /// Whether the block has no scope that matters: one of the script's own could end with deferred code.
 fn is_made(block: &Block) -> bool {
-    let defers = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Expr(Expr { kind: ExprKind::Builtin(Builtin::Defer, _), .. }));
+    let defers =
+        |stmt: &Stmt| matches!(stmt.kind, StmtKind::Expr(Expr { kind: ExprKind::Builtin(Builtin::Defer, _), .. }));
     !block.stmts.iter().any(defers)
 }
 

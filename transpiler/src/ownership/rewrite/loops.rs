@@ -7,7 +7,8 @@ use crate::ir::{Block, Expr, ExprKind, FunctionKind, Iterable, Literal, Stmt, St
 /// Turns `for item in items` into a loop over the indexes or keys that `items` has at the start.
 pub fn index(builder: &mut Builder, stmt: &mut Stmt) {
     let span = stmt.span;
-    let StmtKind::For { key, item, source: Iterable::Each(mut items), body } = std::mem::replace(&mut stmt.kind, StmtKind::Break)
+    let StmtKind::For { key, item, source: Iterable::Each(mut items), body } =
+        std::mem::replace(&mut stmt.kind, StmtKind::Break)
     else {
         return;
     };
@@ -25,7 +26,8 @@ pub fn index(builder: &mut Builder, stmt: &mut Stmt) {
     };
     builder.plan.aliases.remove(&position);
     let operand = vec![builder.copy_of(&items)];
-    let mut whole = builder.builtin(all, operand, if all == Builtin::Keys { Type::array(key_type) } else { Type::Int }, span);
+    let mut whole =
+        builder.builtin(all, operand, if all == Builtin::Keys { Type::array(key_type) } else { Type::Int }, span);
     builder.plan.collected.insert(whole.id);
     builder.hoist(&mut whole, "keys", &mut stmts);
     let source = match all {
@@ -69,7 +71,7 @@ pub fn unroll(builder: &mut Builder, expr: &mut Expr) {
     let function = &mut builder.program[callback];
     (function.kind, function.name) = (FunctionKind::Local, "visit".to_owned());
     let (given, params) = (function.result.clone(), function.params.clone());
-    params.iter().for_each(|param| drop(builder.plan.joined.remove(param)));
+    builder.plan.joined.retain(|param| !params.contains(param));
     builder.far_reaching = true;
 
     let start = match builtin {
@@ -108,7 +110,9 @@ pub fn unroll(builder: &mut Builder, expr: &mut Expr) {
     };
     let each = StmtKind::For { key: None, item, source: Iterable::Each(items), body: block(vec![pass], span) };
     let has_result = builtin != Builtin::Each;
-    let rest = [StmtKind::Functions(vec![callback])].into_iter().chain(has_result.then_some(StmtKind::Let(result, Some(start))));
+    let rest = [StmtKind::Functions(vec![callback])]
+        .into_iter()
+        .chain(has_result.then_some(StmtKind::Let(result, Some(start))));
     stmts.extend(block(rest.chain([each]).collect(), span).stmts);
     let tail = has_result.then(|| Box::new(builder.read(result, span)));
     *expr = builder.expr(ExprKind::Block(Block { stmts, tail }), ty, span);

@@ -24,9 +24,15 @@ impl Ids {
 }
 
 /// Gives whether anything changed, and whether that concerns other functions.
-pub fn apply(program: &mut Program, plan: &mut Plan, ids: &mut Ids, function: FunctionId, fixes: &[Fix]) -> (bool, bool) {
+pub fn apply(
+    program: &mut Program,
+    plan: &mut Plan,
+    ids: &mut Ids,
+    function: FunctionId,
+    fixes: &[Fix],
+) -> (bool, bool) {
     let mut body = std::mem::take(&mut program[function].body);
-    let mut builder = Builder { program, plan, ids, function, changed: false, far_reaching: false };
+    let mut builder = Builder { program, plan, ids, changed: false, far_reaching: false };
     if fixes.iter().any(|fix| matches!(fix, Fix::Substitute(_))) {
         substitute::substitute(&mut builder, &mut body, fixes);
     } else if !fixes.is_empty() {
@@ -42,7 +48,7 @@ pub fn apply(program: &mut Program, plan: &mut Plan, ids: &mut Ids, function: Fu
 /// variable of its own, which starts from what was given.
 pub fn shadow(program: &mut Program, plan: &mut Plan, ids: &mut Ids, function: FunctionId) -> bool {
     let mut body = std::mem::take(&mut program[function].body);
-    let mut shadower = Shadower(Builder { program, plan, ids, function, changed: false, far_reaching: false });
+    let mut shadower = Shadower(Builder { program, plan, ids, changed: false, far_reaching: false });
     shadower.block(&mut body);
     let mut params = shadower.0.program[function].params.clone();
     let is_closure = shadower.0.program[function].kind == FunctionKind::Closure;

@@ -6,9 +6,7 @@
 use super::build::Builder;
 use super::loops;
 use crate::builtins::{Builtin, Pass};
-use crate::ir::{
-    Block, Expr, ExprKind, Iterable, Piece, Stmt, StmtKind, Type, VisitMut, walk_expr_mut, walk_stmt_mut,
-};
+use crate::ir::{Block, Expr, ExprKind, Iterable, Piece, Stmt, StmtKind, Type, VisitMut, walk_expr_mut, walk_stmt_mut};
 use crate::ownership::places::{is_place, is_stream};
 use crate::ownership::trace::{Fix, Holder};
 use crate::ownership::{Hold, Role};
@@ -29,7 +27,9 @@ impl VisitMut for Separator<'_, '_> {
             | StmtKind::Assign { target: first, .. }
             | StmtKind::Update { target: first, .. }
             | StmtKind::LetElse { subject: first, .. }
-            | StmtKind::For { source: Iterable::Each(first) | Iterable::Range { start: first, .. }, .. } => Some(first.id),
+            | StmtKind::For { source: Iterable::Each(first) | Iterable::Range { start: first, .. }, .. } => {
+                Some(first.id)
+            }
             _ => None,
         };
         // A statement's own rewrite comes alone, since what it does may settle those inside.
@@ -250,9 +250,10 @@ fn operands(expr: &mut Expr) -> Vec<&mut Expr> {
         ExprKind::Query(query) => query.params.iter_mut().collect(),
         ExprKind::Map(entries) => entries.iter_mut().flat_map(|(key, value)| [key, value]).collect(),
         ExprKind::CallValue(callee, arguments) => [&mut **callee].into_iter().chain(arguments).collect(),
-        ExprKind::Format(pieces) => {
-            pieces.iter_mut().filter_map(|piece| if let Piece::Value(value, _) = piece { Some(value) } else { None }).collect()
-        }
+        ExprKind::Format(pieces) => pieces
+            .iter_mut()
+            .filter_map(|piece| if let Piece::Value(value, _) = piece { Some(value) } else { None })
+            .collect(),
         ExprKind::Arithmetic(_, left, right) | ExprKind::Compare(_, left, right) => vec![left, right],
         ExprKind::Negate(operand)
         | ExprKind::Not(operand)

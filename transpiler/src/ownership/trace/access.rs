@@ -185,7 +185,11 @@ impl Tracer<'_> {
             let origin = tracer.locate(expr, false);
             match &origin.place {
                 Some(place) if expr.ty.is_copy() => tracer.access(place, Access::Read),
-                Some(place) if tracer.replacing == Some(expr.id) && !origin.shared && place.path.len() + usize::from(!tracer.owns(place.root)) > 0 => {
+                Some(place)
+                    if tracer.replacing == Some(expr.id)
+                        && !origin.shared
+                        && place.path.len() + usize::from(!tracer.owns(place.root)) > 0 =>
+                {
                     tracer.trace.usage.takes.insert(expr.id);
                     tracer.access(place, Access::Change);
                 }

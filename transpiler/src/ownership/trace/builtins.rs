@@ -12,9 +12,10 @@ impl Tracer<'_> {
         let row = builtin.row();
         let callback = callback(operands).filter(|_| row.params.iter().any(|(pass, _)| *pass == Pass::Call));
         let changes_item = |closure: FunctionId| {
-            self.program[closure].params.last().is_some_and(|item| {
-                self.plan.is_borrowed(*item) && self.plan.changes(closure, *item)
-            })
+            self.program[closure]
+                .params
+                .last()
+                .is_some_and(|item| self.plan.is_borrowed(*item) && self.plan.changes(closure, *item))
         };
         if builtin == Builtin::Each || (builtin != Builtin::SortBy && callback.is_some_and(changes_item)) {
             self.fix(Fix::Unroll(expr.id));
@@ -25,7 +26,8 @@ impl Tracer<'_> {
         }
         let effects = callback.map(|closure| self.effects_of(closure)).unwrap_or_default();
         let rest = |tracer: &mut Self, from: usize| {
-            let origins = operands.iter().zip(row.params).skip(from).map(|(operand, param)| tracer.operand(operand, *param));
+            let origins =
+                operands.iter().zip(row.params).skip(from).map(|(operand, param)| tracer.operand(operand, *param));
             let origins: Vec<Origin> = origins.collect();
             tracer.perform(&effects);
             origins

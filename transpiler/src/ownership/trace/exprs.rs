@@ -69,8 +69,12 @@ impl Tracer<'_> {
 
     fn operands(&mut self, expr: &Expr) {
         match &expr.kind {
-            ExprKind::Array(values) | ExprKind::Construct(_, values) => values.iter().for_each(|value| self.value(value)),
-            ExprKind::Map(entries) => entries.iter().flat_map(|(key, value)| [key, value]).for_each(|part| self.value(part)),
+            ExprKind::Array(values) | ExprKind::Construct(_, values) => {
+                values.iter().for_each(|value| self.value(value))
+            }
+            ExprKind::Map(entries) => {
+                entries.iter().flat_map(|(key, value)| [key, value]).for_each(|part| self.value(part))
+            }
             ExprKind::Closure(closure) => self.closure(expr, *closure),
             ExprKind::Call(callee, arguments) => self.call(*callee, arguments),
             ExprKind::CallValue(callee, arguments) => self.call_value(callee, arguments),
@@ -156,7 +160,11 @@ impl Tracer<'_> {
             }
         };
         match function.params.first() {
-            Some(&this) if self.plan.takes_self(self.program, callee) && self.plan.is_bare(this) && self.plan.changes(callee, this) => {
+            Some(&this)
+                if self.plan.takes_self(self.program, callee)
+                    && self.plan.is_bare(this)
+                    && self.plan.changes(callee, this) =>
+            {
                 let origin = self.open(&arguments[0], true);
                 self.pass_on_mutation(callee, this, &arguments[0], &origin);
                 self.reserving(&origin, true, |tracer| rest(tracer, 1));
@@ -220,7 +228,9 @@ impl Tracer<'_> {
 
     fn call_value(&mut self, callee: &Expr, arguments: &[Expr]) {
         match callee.kind {
-            ExprKind::Variable(param) if self.plan.is_inline(param) => self.access(&Place::whole(param), Access::Change),
+            ExprKind::Variable(param) if self.plan.is_inline(param) => {
+                self.access(&Place::whole(param), Access::Change)
+            }
             _ => self.lend(callee, false),
         }
         let class = self.plan.shapes.class(self.plan.shapes.of(callee));

@@ -111,7 +111,10 @@ pub enum Access {
 
 #[derive(Debug, Clone)]
 pub enum Event {
-    Declare { variable: VariableId, has_value: bool },
+    Declare {
+        variable: VariableId,
+        has_value: bool,
+    },
     Access(Place, Access),
     /// A write through an alias, seen from the place that the alias names.
     Echo(Place, Access),

@@ -120,7 +120,11 @@ impl Tracer<'_> {
             }
             ExprKind::Index(map, key) if access == Access::Replace && matches!(map.ty, Type::Map(..)) => {
                 return self.change(map, true, |tracer| {
-                    if value.ty.is_copy() && is_place(key) { tracer.read(key) } else { tracer.value(key) }
+                    if value.ty.is_copy() && is_place(key) {
+                        tracer.read(key)
+                    } else {
+                        tracer.value(key)
+                    }
                     tracer.value(value);
                 });
             }
@@ -143,9 +147,7 @@ impl Tracer<'_> {
             Some(1) => *kind == Access::Replace || matches!(target.kind, ExprKind::Index(..)),
             depth => depth.is_some(),
         };
-        let was_read = |event: &super::Event| {
-            matches!(event, super::Event::Access(read, Access::Read) if written.iter().any(|(write, _)| write.overlaps(read)))
-        };
+        let was_read = |event: &super::Event| matches!(event, super::Event::Access(read, Access::Read) if written.iter().any(|(write, _)| write.overlaps(read)));
         let disturbed = written.iter().any(displaces)
             || self.trace.segments[segment].events[events..].iter().any(was_read)
             || (wrote_cells && uses_cells && (access == Access::Update || !self.is_shallow(target)))
@@ -190,7 +192,8 @@ impl Tracer<'_> {
 
     /// Whether only an assignment to a variable could make the target another place.
     fn is_shallow(&self, target: &Expr) -> bool {
-        let is_local = |expr: &Expr| matches!(expr.kind, ExprKind::Variable(id) if self.plan.storage(id) == Storage::Local);
+        let is_local =
+            |expr: &Expr| matches!(expr.kind, ExprKind::Variable(id) if self.plan.storage(id) == Storage::Local);
         matches!(&target.kind, ExprKind::Field(owner, _) if is_local(owner))
     }
 
