@@ -1,6 +1,6 @@
 //! Translating from a Rust project's `build.rs`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::{env, fs, process};
 
 use heck::ToSnakeCase;
@@ -10,6 +10,8 @@ use syn::parse_quote;
 use crate::options::{Options, Target};
 use crate::pipeline::{Translation, on_big_stack};
 use crate::print;
+
+const RUNTIME: &str = "::tsl";
 
 /// Translates a script into a Rust module, for use in `build.rs`.
 ///
@@ -36,24 +38,26 @@ fn write_module(script: &Path) -> Result<(), String> {
     let Some(planned) = planned else { return Err(report) };
     report.lines().for_each(|line| println!("cargo::warning={line}"));
 
-    let mut root = print::nest(&planned.emit("::tsl").files);
-    print::replace_module(
-        &mut root,
-        "externs",
-        parse_quote!(
-            use super::externs;
-        ),
-    );
-    let syn::File { attrs, items, .. } = root;
     let stem = script.file_stem().unwrap_or_default().to_string_lossy();
+    let (code_file, table_file) = (format!("{stem}.rs"), format!("{stem}.places.rs"));
+    let output = planned.emit(RUNTIME);
+    let mut root = print::nest(&output.files);
+    print::replace_module(&mut root, "externs", parse_quote!(use super::externs;));
+    print::replace_module(&mut root, "places", parse_quote!(mod places { include!(#table_file); }));
+    let syn::File { attrs, items, .. } = root;
     let name = module_name(&stem);
     // Nobody can edit this file to silence a lint, and a host need not use all that the script has.
-    let file = parse_quote! {
+    let printed = print::text(parse_quote! {
         #[allow(dead_code, clippy::all)]
         pub mod #name { #(#attrs)* #(#items)* }
-    };
-    let path = PathBuf::from(out_dir).join(format!("{stem}.rs"));
-    fs::write(&path, print::text(file).text).map_err(|error| format!("error: cannot write {}: {error}", path.display()))
+    });
+    let mut table = print::PlaceTable::new(&output.places, &translation.sources, RUNTIME);
+    table.add(&code_file, &printed.marks, None);
+    for (file, text) in [(code_file, printed.text), (table_file, table.text())] {
+        let path = Path::new(&out_dir).join(file);
+        fs::write(&path, text).map_err(|error| format!("error: cannot write {}: {error}", path.display()))?;
+    }
+    Ok(())
 }
 
 fn module_name(stem: &str) -> Ident {

@@ -14,12 +14,14 @@ mod layout;
 mod marks;
 mod modules;
 mod spacing;
+mod table;
 
 pub use layout::is_layout_marker;
 pub use marks::{Mark, split_marked};
 pub use modules::{declares_module, nest, replace_module};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
+pub use table::PlaceTable;
 
 use crate::pipeline::pending::polish;
 

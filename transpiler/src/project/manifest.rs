@@ -1,5 +1,6 @@
 //! `Cargo.toml` as we would write it if the user had added nothing.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use toml_edit::{Array, DocumentMut, InlineTable, Value};
@@ -49,7 +50,7 @@ pub(super) fn binary(names: &Names, code: &Code) -> String {
     if names.binary != names.package {
         text += &format!("\n[[bin]]\nname = {}\npath = \"src/main.rs\"\n", Value::from(&names.binary));
     }
-    text += &dependencies(code, &format!("tsl-runtime = {}", dependency("path", folder, code)));
+    text += &dependencies(code, &format!("tsl-runtime = {}", dependency("path", folder, &code.features)));
     text + &format!(
         r#"
 # The script's integers wrap around.
@@ -75,14 +76,25 @@ pub(super) fn library(names: &Names, code: &Code, tsl: &TslSource) -> String {
     if names.identifier != names.package.replace('-', "_") {
         text += &format!("\n[lib]\nname = {}\n", Value::from(&names.identifier));
     }
-    text + &dependencies(code, &dependency_line(code, tsl))
+    let mut entry = tsl_dependency(code, tsl);
+    entry.insert("default-features", false.into());
+    text + &dependencies(code, &format!("tsl = {entry}"))
 }
 
 /// What a host that holds this code needs under `[dependencies]`.
 pub fn dependency_line(code: &Code, tsl: &TslSource) -> String {
+    format!("tsl = {}", tsl_dependency(code, tsl))
+}
+
+fn tsl_dependency(code: &Code, tsl: &TslSource) -> InlineTable {
+    // In `tsl`, `http` turns on both the server and the client.
+    let mut features = code.features.clone();
+    if features.contains("server") || features.contains("client") {
+        features.remove("http");
+    }
     match tsl {
-        TslSource::Git(url) => format!("tsl = {}", dependency("git", url, code)),
-        TslSource::Path(path) => format!("tsl = {}", dependency("path", &path.to_string_lossy(), code)),
+        TslSource::Git(url) => dependency("git", url, &features),
+        TslSource::Path(path) => dependency("path", &path.to_string_lossy(), &features),
     }
 }
 
@@ -98,11 +110,11 @@ fn dependencies(code: &Code, runtime: &str) -> String {
     format!("\n[dependencies]\n{serde}{runtime}\n")
 }
 
-fn dependency(source: &str, location: &str, code: &Code) -> InlineTable {
+fn dependency(source: &str, location: &str, features: &BTreeSet<&str>) -> InlineTable {
     let mut entry = InlineTable::new();
     entry.insert(source, location.into());
-    if !code.features.is_empty() {
-        entry.insert("features", Array::from_iter(code.features.iter().copied()).into());
+    if !features.is_empty() {
+        entry.insert("features", Array::from_iter(features.iter().copied()).into());
     }
     entry
 }
