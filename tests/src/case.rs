@@ -25,11 +25,11 @@ impl Case {
     }
 
     fn at(path: &Path) -> Option<Case> {
-        let mut scripts = scripts_under(path);
+        let mut scripts = if path.join("Cargo.toml").exists() { Vec::new() } else { scripts_under(path) };
         if path.is_dir() && scripts.iter().any(Script::expects_something) {
             scripts.retain(Script::expects_something);
         } else if path.is_dir() {
-            scripts.retain(|script| script.path.ends_with("main.tsl"));
+            scripts.retain(|script| script.path.ends_with("main.tsl") || script.path.file_stem() == path.file_name());
         }
         let name = format!("{}/{}", path.parent()?.file_name()?.display(), path.file_stem()?.display());
         (!scripts.is_empty()).then(|| Case { name, build_only: false, scripts, path: path.to_owned() })

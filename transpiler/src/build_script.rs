@@ -42,8 +42,22 @@ fn write_module(script: &Path) -> Result<(), String> {
     let (code_file, table_file) = (format!("{stem}.rs"), format!("{stem}.places.rs"));
     let output = planned.emit(RUNTIME);
     let mut root = print::nest(&output.files);
-    print::replace_module(&mut root, "externs", parse_quote!(use super::externs;));
-    print::replace_module(&mut root, "places", parse_quote!(mod places { include!(#table_file); }));
+    print::replace_module(
+        &mut root,
+        "externs",
+        parse_quote!(
+            use super::externs;
+        ),
+    );
+    print::replace_module(
+        &mut root,
+        "places",
+        parse_quote!(
+            mod places {
+                include!(#table_file);
+            }
+        ),
+    );
     let syn::File { attrs, items, .. } = root;
     let name = module_name(&stem);
     // Nobody can edit this file to silence a lint, and a host need not use all that the script has.

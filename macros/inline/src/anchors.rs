@@ -37,7 +37,9 @@ impl Anchors {
                     }
                     continue;
                 }
-                TokenTree::Group(group) => token = Group::new(group.delimiter(), self.place(group.stream(), span)).into(),
+                TokenTree::Group(group) => {
+                    token = Group::new(group.delimiter(), self.place(group.stream(), span)).into()
+                }
                 _ => {}
             }
             if let Some(span) = span {

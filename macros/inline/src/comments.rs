@@ -74,7 +74,10 @@ mod tests {
 
     #[test]
     fn slashes_divide_only_after_an_operand() {
-        assert_eq!(convert("  // é\nx = a[1] // 2\n/// b\nf(1, // c\n2)"), "  #  é\nx = a[1] // 2\n#   b\nf(1, #  c\n2)");
+        assert_eq!(
+            convert("  // é\nx = a[1] // 2\n/// b\nf(1, // c\n2)"),
+            "  #  é\nx = a[1] // 2\n#   b\nf(1, #  c\n2)"
+        );
         assert_eq!(convert("1 /* a /* é */\n*/ + 2"), "1              \n   + 2");
     }
 

@@ -38,17 +38,31 @@ pub fn expand(input: &Input) -> TokenStream {
     }
     let beside = [messages::warnings(&shown), tracked_files(sources)].into_iter().collect();
     let externs = Externs::of(&script, input);
-    if target == Target::Items { items(input, &output, sources, &externs, beside) } else { block(&output, sources, &externs, beside) }
+    if target == Target::Items {
+        items(input, &output, sources, &externs, beside)
+    } else {
+        block(&output, sources, &externs, beside)
+    }
 }
 
 fn target(script: &Script) -> Target {
     let declares = |kind: &StmtKind| {
         matches!(kind, StmtKind::Import(_) | StmtKind::Declare { .. } | StmtKind::Extern { .. } | StmtKind::Test { .. })
     };
-    if script.modules[0].syntax.body.stmts.iter().all(|stmt| declares(&stmt.kind)) { Target::Items } else { Target::Block }
+    if script.modules[0].syntax.body.stmts.iter().all(|stmt| declares(&stmt.kind)) {
+        Target::Items
+    } else {
+        Target::Block
+    }
 }
 
-fn items(input: &Input, output: &emit::Output, sources: &Sources, externs: &Externs, beside: TokenStream) -> TokenStream {
+fn items(
+    input: &Input,
+    output: &emit::Output,
+    sources: &Sources,
+    externs: &Externs,
+    beside: TokenStream,
+) -> TokenStream {
     let mut hasher = DefaultHasher::new();
     (input.call_site, &sources.files()[0].text).hash(&mut hasher);
     let name = format_ident!("__tsl_{:08x}", hasher.finish() as u32);
@@ -81,7 +95,11 @@ fn block(output: &emit::Output, sources: &Sources, externs: &Externs, beside: To
 
 fn root(output: &emit::Output, sources: &Sources) -> syn::File {
     let mut root = print::nest(&output.files);
-    let table = parse_quote!(mod places { pub static TABLE: ::tsl::Places = ::tsl::Places::NONE; });
+    let table = parse_quote!(
+        mod places {
+            pub static TABLE: ::tsl::Places = ::tsl::Places::NONE;
+        }
+    );
     print::replace_module(&mut root, "places", table);
     faults::mark(&mut root, &output.places, sources);
     root

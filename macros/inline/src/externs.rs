@@ -59,7 +59,10 @@ impl Externs {
         }
         let (mut aliases, mut constants) = (Vec::new(), Vec::new());
         for signature in signatures {
-            let Signature { ident, inputs, output, .. } = { let function: syn::ItemFn = parse_quote!(#signature {}); function.sig };
+            let Signature { ident, inputs, output, .. } = {
+                let function: syn::ItemFn = parse_quote!(#signature {});
+                function.sig
+            };
             let types = inputs.iter().filter_map(|input| match input {
                 FnArg::Typed(parameter) => Some(&parameter.ty),
                 FnArg::Receiver(_) => None,
@@ -76,7 +79,10 @@ impl Externs {
             let value = at(Some(*offset), value);
             constants.push(quote!(pub const #ident: #module::__signatures::#ident = #value;));
         }
-        let holder = parse_quote!(#[allow(non_camel_case_types)] pub(super) enum externs {});
+        let holder = parse_quote!(
+            #[allow(non_camel_case_types)]
+            pub(super) enum externs {}
+        );
         print::replace_module(root, "externs", holder);
         root.items.push(parse_quote! {
             #[allow(non_camel_case_types)]

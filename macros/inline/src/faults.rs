@@ -25,7 +25,9 @@ pub fn without_markers(tokens: TokenStream) -> TokenStream {
                 tokens.next_if(|next| next.to_string() == ";");
             }
             TokenTree::Ident(name) => split_marked(&name).map_or(name, |(_, plain)| plain).to_tokens(&mut kept),
-            TokenTree::Group(group) => Group::new(group.delimiter(), without_markers(group.stream())).to_tokens(&mut kept),
+            TokenTree::Group(group) => {
+                Group::new(group.delimiter(), without_markers(group.stream())).to_tokens(&mut kept)
+            }
             other => other.to_tokens(&mut kept),
         }
     }
@@ -49,7 +51,10 @@ impl VisitMut for Marker<'_> {
         let (place, operands): (_, Vec<&mut Expr>) = match expr {
             Expr::Call(call) => {
                 let Expr::Path(function) = &*call.func else { return };
-                (function.path.segments.last().and_then(|last| self.place_of(&last.ident)), call.args.iter_mut().collect())
+                (
+                    function.path.segments.last().and_then(|last| self.place_of(&last.ident)),
+                    call.args.iter_mut().collect(),
+                )
             }
             Expr::MethodCall(call) => {
                 // Passing a receiver through a function would move it out of its place.

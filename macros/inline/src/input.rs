@@ -43,7 +43,9 @@ impl Input {
         let mut input = Input::new(Form::Tokens(String::new()));
         let (beside, in_package) = (input.folder().join(&path), package_folder().join(&path));
         let path = if !beside.exists() && in_package.exists() { in_package } else { beside };
-        input.form = Form::File(env::current_dir().ok().and_then(|here| Some(path.strip_prefix(here).ok()?.to_owned())).unwrap_or(path));
+        input.form = Form::File(
+            env::current_dir().ok().and_then(|here| Some(path.strip_prefix(here).ok()?.to_owned())).unwrap_or(path),
+        );
         Ok(input)
     }
 

@@ -101,8 +101,13 @@ fn rebuild(leaves: &[Leaf], anchors: &mut Anchors) -> Result<String, Message> {
             None => previous.is_some_and(|previous| previous.line() != start.line()),
         };
         let touches = previous.is_some_and(|end| (end.line(), end.column()) == (start.line(), start.column()));
-        let shares_span = previous.is_some_and(|previous| (previous.line(), previous.column()) == (end.line(), end.column()));
-        let continues_operator = shares_span && [text.chars().last(), leaf.text.chars().next()].iter().flatten().all(|character| "=!<>&|*+-/%.?".contains(*character));
+        let shares_span =
+            previous.is_some_and(|previous| (previous.line(), previous.column()) == (end.line(), end.column()));
+        let continues_operator = shares_span
+            && [text.chars().last(), leaf.text.chars().next()]
+                .iter()
+                .flatten()
+                .all(|character| "=!<>&|*+-/%.?".contains(*character));
         if !touches && !continues_operator {
             text += if starts_line && previous.is_some() { "\n" } else { " " };
         }
@@ -115,7 +120,9 @@ fn rebuild(leaves: &[Leaf], anchors: &mut Anchors) -> Result<String, Message> {
             Some((_, after)) if after.trim_start().starts_with("//") && comments::may_divide(&leaf.text) => {
                 "Rust took the `//` after this for a comment, and through another macro its text cannot be recovered"
             }
-            None if !is_language_server() => "the text of this script cannot be read, so a `//` in it may have been lost",
+            None if !is_language_server() => {
+                "the text of this script cannot be read, so a `//` in it may have been lost"
+            }
             _ => continue,
         };
         return Err(Message { text: format!("{problem}\n{USE_A_STRING}"), range: Some((offset, offset)) });
@@ -125,7 +132,11 @@ fn rebuild(leaves: &[Leaf], anchors: &mut Anchors) -> Result<String, Message> {
 
 /// It has no files to read, and what it expands is never run.
 fn is_language_server() -> bool {
-    env::current_exe().is_ok_and(|program| !program.file_stem().is_some_and(|name| ["rustc", "clippy-driver", "rustdoc"].iter().any(|compiler| name == *compiler)))
+    env::current_exe().is_ok_and(|program| {
+        !program
+            .file_stem()
+            .is_some_and(|name| ["rustc", "clippy-driver", "rustdoc"].iter().any(|compiler| name == *compiler))
+    })
 }
 
 #[derive(Default)]

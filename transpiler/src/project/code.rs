@@ -64,7 +64,8 @@ impl Code {
             files.push((path, printed.text));
         }
         if has_table {
-            let head = "//! Lets a fault name its line in the script. In a Rust file that was edited, it names the Rust line.";
+            let head =
+                "//! Lets a fault name its line in the script. In a Rust file that was edited, it names the Rust line.";
             files.push((Code::PLACES.to_owned(), format!("{head}\n\n{}", table.text())));
         }
         let externs = output.externs.iter().map(Extern::new).collect();

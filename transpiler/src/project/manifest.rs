@@ -21,10 +21,19 @@ impl TslSource {
         if text.contains("://") { Some(TslSource::Git(text.to_owned())) } else { TslSource::find_in(Path::new(text)) }
     }
 
-    /// The one that the library in `folder` was last written with, or else the checkout that we were built from.
+    /// The one that the library in `folder` was last written with, or else the one that we were built from.
     pub fn default_for(folder: &Path) -> Option<TslSource> {
         let recorded = Record::read(folder).manifest.and_then(|text| TslSource::named_by(&text));
-        recorded.or_else(|| TslSource::find_in(Path::new(env!("CARGO_MANIFEST_DIR")).parent()?))
+        let checkout = || TslSource::find_in(Path::new(env!("CARGO_MANIFEST_DIR")).parent()?);
+        recorded.or_else(TslSource::installed_from).or_else(checkout)
+    }
+
+    /// `cargo install --git` notes the URL beside its `bin` folder.
+    fn installed_from() -> Option<TslSource> {
+        let list =
+            std::fs::read_to_string(std::env::current_exe().ok()?.parent()?.with_file_name(".crates.toml")).ok()?;
+        let (_, source) = list.lines().find(|line| line.starts_with("\"tsl2rs "))?.split_once("(git+")?;
+        Some(TslSource::Git(source.split(['?', '#']).next()?.to_owned()))
     }
 
     /// The one that a manifest depends on.
