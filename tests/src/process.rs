@@ -25,13 +25,13 @@ pub fn run(command: &mut Command) -> Result<Finished, String> {
 }
 
 /// A running program whose output goes to files. Dropping it kills it.
-pub(crate) struct Process {
+pub struct Process {
     child: Child,
     logs: TempDir,
 }
 
 impl Process {
-    pub(crate) fn start(command: &mut Command) -> Result<Process, String> {
+    pub fn start(command: &mut Command) -> Result<Process, String> {
         let mut start = || {
             let logs = tempfile::tempdir()?;
             command.stdout(File::create(logs.path().join("out"))?).stderr(File::create(logs.path().join("err"))?);
@@ -40,19 +40,30 @@ impl Process {
         start().map_err(|error: std::io::Error| format!("cannot start the program: {error}"))
     }
 
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// Waits until a server says where it listens.
+    pub fn wait_for_port(&mut self) -> Result<u16, String> {
+        self.wait_for(|output| {
+            output.split_once("Server listening on http://localhost:")?.1.split_once('\n')?.0.parse().ok()
+        })
+    }
+
     /// Waits until `find` finds something in the output so far.
     pub(crate) fn wait_for<T>(&mut self, find: impl Fn(&str) -> Option<T>) -> Result<T, String> {
         let found = self.poll(|process| find(&process.log("out")).map(Some).or(process.has_ended().then_some(None)))?;
         found.ok_or_else(|| format!("it ended early:\n{}", self.log("err")))
     }
 
-    pub(crate) fn finish(mut self) -> Result<Finished, String> {
+    pub fn finish(mut self) -> Result<Finished, String> {
         let status = self.poll(|process| process.child.try_wait().ok().flatten())?;
         Ok(Finished { status: status.code(), stdout: self.log("out"), stderr: self.log("err") })
     }
 
     /// Asks it to stop, as a service manager does.
-    pub(crate) fn terminate(&mut self) {
+    pub fn terminate(&mut self) {
         #[cfg(unix)]
         let _ =
             rustix::process::kill_process(rustix::process::Pid::from_child(&self.child), rustix::process::Signal::TERM);

@@ -17,9 +17,7 @@ type Kept = BTreeMap<String, String>;
 pub(crate) fn check(command: &mut Command, requests: &str) -> Result<(), String> {
     let requests: Vec<Value> = serde_json::from_str(requests).map_err(|error| format!("bad requests: {error}"))?;
     let mut server = Process::start(command.stdin(Stdio::null()))?;
-    let port = server.wait_for(|output| {
-        output.split_once("Server listening on http://localhost:")?.1.split_once('\n')?.0.parse::<u16>().ok()
-    })?;
+    let port = server.wait_for_port()?;
     let mut kept = Kept::new();
     for request in &requests {
         let found = send_all(port, request, &kept).map_err(|why| format!("{why}\n{}", server.log("err")))?;
