@@ -7,12 +7,12 @@ use std::path::Path;
 
 pub use thread::{Bug, on_big_stack};
 
-use self::pending::{check, emit_stage, ownership, simplify};
+use self::pending::{check, emit_stage, ownership};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::load::{self, Script};
 use crate::options::Options;
 use crate::source::Sources;
-use crate::{emit, ir, resolve};
+use crate::{emit, ir, resolve, simplify};
 
 /// One script on its way to Rust: the files read so far, and what there is to say about them.
 ///

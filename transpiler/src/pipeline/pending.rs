@@ -16,14 +16,6 @@ pub mod check {
     }
 }
 
-pub mod simplify {
-    pub fn simplify(_: &mut crate::ir::Program, _: &crate::options::Options) {}
-}
-
-pub mod polish {
-    pub fn polish(_: &mut syn::File) {}
-}
-
 pub mod ownership {
     use crate::diagnostic::Diagnostic;
 

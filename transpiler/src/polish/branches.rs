@@ -48,7 +48,9 @@ fn take_block(block: &mut Block) -> Block {
 fn arm_value(body: &Block) -> Option<&Expr> {
     match only_stmt(body)? {
         Stmt::Expr(Expr::If(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_), _) => None,
-        Stmt::Expr(value, None) | Stmt::Expr(value @ (Expr::Return(_) | Expr::Break(_) | Expr::Continue(_)), _) => Some(value),
+        Stmt::Expr(value, None) | Stmt::Expr(value @ (Expr::Return(_) | Expr::Break(_) | Expr::Continue(_)), _) => {
+            Some(value)
+        }
         _ => None,
     }
 }
@@ -103,7 +105,9 @@ fn as_condition(choice: &mut ExprIf) -> Option<Expr> {
 /// `if c { flag = true; } else { flag = false; }`
 fn as_flag(choice: &mut ExprIf) -> Option<Expr> {
     let Expr::Assign(then) = stmt_expr(only_stmt(&choice.then_branch)?)? else { return None };
-    let Expr::Assign(otherwise) = stmt_expr(only_stmt(as_block(&choice.else_branch.as_ref()?.1)?)?)? else { return None };
+    let Expr::Assign(otherwise) = stmt_expr(only_stmt(as_block(&choice.else_branch.as_ref()?.1)?)?)? else {
+        return None;
+    };
     if !is_place(&then.left) || then.left != otherwise.left {
         return None;
     }
@@ -125,7 +129,9 @@ fn holds_as(condition: &mut Expr, then: bool, otherwise: bool) -> Option<Expr> {
 fn as_matches(choice: &ExprMatch) -> Option<Expr> {
     let (last, others) = choice.arms.split_last()?;
     let otherwise = as_bool(&last.body)?;
-    if others.is_empty() || others.iter().any(|arm| as_bool(&arm.body) != Some(!otherwise) || matches!(arm.pat, Pat::Guard(_))) {
+    if others.is_empty()
+        || others.iter().any(|arm| as_bool(&arm.body) != Some(!otherwise) || matches!(arm.pat, Pat::Guard(_)))
+    {
         return None;
     }
     let (subject, patterns) = (&choice.expr, others.iter().map(|arm| &arm.pat));
@@ -154,7 +160,13 @@ fn as_if_let(choice: &mut ExprMatch) -> Option<Expr> {
     };
     let mut test = Expr::Let(test);
     let cond = Box::new(rewrite(&mut test).unwrap_or(test));
-    Some(Expr::If(ExprIf { attrs: Vec::new(), if_token: Default::default(), cond, then_branch: body, else_branch: None }))
+    Some(Expr::If(ExprIf {
+        attrs: Vec::new(),
+        if_token: Default::default(),
+        cond,
+        then_branch: body,
+        else_branch: None,
+    }))
 }
 
 /// `1 | 2 | 3`

@@ -144,9 +144,9 @@ fn within(chain: &mut ExprBinary) -> Option<Expr> {
     let (low, high) = Bound::range(first, &chain.op, &chain.right)?;
     let is_outside = matches!(chain.op, BinOp::Or(_));
     // NaN is neither inside a range nor beyond its ends.
-    let may_be_float = [low.limit, high.limit].iter().all(|limit| {
-        as_integer(limit).is_none() && !matches!(limit, Expr::Lit(syn::ExprLit { lit: Lit::Str(_), .. }))
-    });
+    let may_be_float = [low.limit, high.limit]
+        .iter()
+        .all(|limit| as_integer(limit).is_none() && !matches!(limit, Expr::Lit(syn::ExprLit { lit: Lit::Str(_), .. })));
     if order(low.limit, high.limit).is_some_and(Ordering::is_ge) || (is_outside && may_be_float) {
         return None;
     }

@@ -69,7 +69,8 @@ pub fn macro_name(call: &Macro) -> String {
 
 /// The arguments of a macro that takes nothing but expressions.
 pub fn macro_arguments(call: &Macro) -> Option<Punctuated<Expr, Token![,]>> {
-    let known = ["println", "eprintln", "format", "format_args", "write", "writeln", "vec", "assert", "assert_eq", "query"];
+    let known =
+        ["println", "eprintln", "format", "format_args", "write", "writeln", "vec", "assert", "assert_eq", "query"];
     known.contains(&macro_name(call).as_str()).then(|| call.parse_body_with(Punctuated::parse_terminated).ok())?
 }
 
@@ -239,7 +240,9 @@ pub fn jumps(expr: &Expr) -> bool {
 pub fn has_pattern(condition: &Expr) -> bool {
     match condition {
         Expr::Let(_) => true,
-        Expr::Binary(chain) => matches!(chain.op, BinOp::And(_)) && (has_pattern(&chain.left) || has_pattern(&chain.right)),
+        Expr::Binary(chain) => {
+            matches!(chain.op, BinOp::And(_)) && (has_pattern(&chain.left) || has_pattern(&chain.right))
+        }
         _ => false,
     }
 }

@@ -28,8 +28,13 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
         }
         Expr::Call(call) => call.args.iter_mut().for_each(unbrace),
         Expr::Binary(operation) => {
-            let compares = matches!(operation.op, BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_));
-            if compares && let (Expr::Reference(left), Expr::Reference(right)) = (&mut *operation.left, &mut *operation.right) {
+            let compares = matches!(
+                operation.op,
+                BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_)
+            );
+            if compares
+                && let (Expr::Reference(left), Expr::Reference(right)) = (&mut *operation.left, &mut *operation.right)
+            {
                 return Some(binary(take(&mut left.expr), operation.op, take(&mut right.expr)));
             }
             unbrace(&mut operation.left);
@@ -105,7 +110,9 @@ fn compound(target: &mut Expr, value: &mut Expr) -> Option<Expr> {
         _ => return None,
     };
     // `+=` reads its target last, so the other side must not be able to change it.
-    let acts = |part: &Expr| matches!(part, Expr::Call(_) | Expr::MethodCall(_) | Expr::Block(_) | Expr::If(_) | Expr::Match(_));
+    let acts = |part: &Expr| {
+        matches!(part, Expr::Call(_) | Expr::MethodCall(_) | Expr::Block(_) | Expr::If(_) | Expr::Match(_))
+    };
     (is_place(target) && *target == *operation.left && !contains(&operation.right, acts))
         .then(|| binary(take(target), op, take(&mut operation.right)))
 }

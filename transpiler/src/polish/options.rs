@@ -18,7 +18,12 @@ impl<'a> Choice<'a> {
         let (subject, pattern, present, missing) = match expr {
             Expr::If(choice) => {
                 let Expr::Let(test) = &*choice.cond else { return None };
-                (&*test.expr, &*test.pat, only_tail(&choice.then_branch)?, branch_value(&choice.else_branch.as_ref()?.1)?)
+                (
+                    &*test.expr,
+                    &*test.pat,
+                    only_tail(&choice.then_branch)?,
+                    branch_value(&choice.else_branch.as_ref()?.1)?,
+                )
             }
             Expr::Match(choice) => {
                 let [first, second] = &choice.arms[..] else { return None };
@@ -38,7 +43,8 @@ fn is_binding(pattern: &Pat) -> bool {
 pub fn rewrite(expr: &mut Expr, values: &Values) -> Option<Expr> {
     let Choice { subject, name, present, missing } = Choice::of(expr)?;
     // A closure could not leave the function, and would not coerce its result.
-    let coerces = |value: &Expr| matches!(value, Expr::Reference(_)) || contains(value, |part| matches!(part, Expr::Closure(_)));
+    let coerces =
+        |value: &Expr| matches!(value, Expr::Reference(_)) || contains(value, |part| matches!(part, Expr::Closure(_)));
     if jumps(present) || holds_guard(subject) {
         return None;
     }
@@ -68,6 +74,7 @@ pub fn question_mark(local: &mut Local, values: &Values) -> Option<()> {
     local.pat = name.clone();
     let init = local.init.as_mut()?;
     init.diverge = None;
-    *init.expr = Expr::Try(syn::ExprTry { attrs: Vec::new(), expr: Box::new(subject), question_token: Default::default() });
+    *init.expr =
+        Expr::Try(syn::ExprTry { attrs: Vec::new(), expr: Box::new(subject), question_token: Default::default() });
     Some(())
 }

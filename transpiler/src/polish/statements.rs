@@ -3,8 +3,8 @@
 use super::forms::*;
 use super::operands::unbrace;
 use super::options::question_mark;
-use super::values::Values;
 use super::tails::name_less;
+use super::values::Values;
 use syn::{Block, Expr, Pat, Stmt, parse_quote};
 
 pub fn tidy(block: &mut Block, values: &Values) {
@@ -74,8 +74,11 @@ pub fn as_swap<'a>(first: &'a Stmt, second: &'a Stmt, third: &Stmt) -> Option<(&
     let Stmt::Local(local) = first else { return None };
     let (Expr::Assign(emptied), Expr::Assign(filled)) = (stmt_expr(second)?, stmt_expr(third)?) else { return None };
     let held = declared(&local.pat).filter(|held| as_name(&filled.right) == Some(held))?;
-    (alike(&local.init.as_ref()?.expr, &emptied.left) && alike(&emptied.right, &filled.left))
-        .then_some((&emptied.left, &emptied.right, held))
+    (alike(&local.init.as_ref()?.expr, &emptied.left) && alike(&emptied.right, &filled.left)).then_some((
+        &emptied.left,
+        &emptied.right,
+        held,
+    ))
 }
 
 fn swap(stmts: &[Stmt]) -> Option<Stmt> {

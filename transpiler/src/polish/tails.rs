@@ -12,7 +12,8 @@ pub fn in_block(block: &mut Block) -> bool {
         in_block(block);
         return true;
     }
-    let is_statement = semicolon.is_some() && !matches!(expr, Expr::Return(_) | Expr::If(_) | Expr::Match(_) | Expr::Block(_));
+    let is_statement =
+        semicolon.is_some() && !matches!(expr, Expr::Return(_) | Expr::If(_) | Expr::Match(_) | Expr::Block(_));
     if is_statement || !in_expr(expr) {
         return false;
     }

@@ -90,7 +90,10 @@ fn options_use_their_methods_where_they_are_known_to_be_values() {
 #[test]
 fn runs_of_statements_become_one() {
     check("let t = a; a = b; b = t; g(a, b)", "std::mem::swap(&mut a, &mut b); g(a, b)");
-    check("let mut v = Vec::new(); for _ in 0..n { v.push(0); } g(v)", "let mut v = Vec::new(); v.extend((0..n).map(|_| 0)); g(v)");
+    check(
+        "let mut v = Vec::new(); for _ in 0..n { v.push(0); } g(v)",
+        "let mut v = Vec::new(); v.extend((0..n).map(|_| 0)); g(v)",
+    );
 }
 
 #[test]

@@ -23,7 +23,7 @@ use proc_macro2::TokenStream;
 use quote::ToTokens;
 pub use table::PlaceTable;
 
-use crate::pipeline::pending::polish;
+use crate::polish;
 
 /// The text of one file, and where in it the calls that can fault are.
 #[derive(Debug, Clone)]

@@ -1,7 +1,8 @@
 //! Makes the cases of a `switch` disjoint and complete, as Rust wants those of a `match`.
 
-use super::nodes::{after, statement, take};
-use super::shape::as_literal;
+use super::fold::fold;
+use super::nodes::{after, literal, statement, take};
+use super::shape::{as_literal, is_empty};
 use crate::ir::*;
 use std::ops::RangeInclusive;
 
@@ -27,6 +28,14 @@ pub fn settle(program: &Program, expr: &mut Expr) {
     } else if cases.is_empty() {
         let body = Expr::new(ExprKind::Block(default.take().unwrap_or_default()), expr.ty.clone(), expr.span);
         *expr = after(vec![statement(take(subject))], body);
+    } else if let [(patterns, body)] = &mut cases[..]
+        && let ([Pattern::Value(value)], Some(_)) = (&patterns[..], &default)
+    {
+        let sides = (Box::new(take(subject)), Box::new(literal(value.clone(), expr.span)));
+        let mut condition = Expr::new(ExprKind::Compare(Comparison::Equal, sides.0, sides.1), Type::Bool, expr.span);
+        fold(&mut condition);
+        let otherwise = default.take().filter(|otherwise| !is_empty(otherwise));
+        expr.kind = ExprKind::If(Box::new(condition), std::mem::take(body), otherwise);
     }
 }
 

@@ -13,12 +13,17 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
         Expr::Binary(operation) => binary(lints, operation),
         Expr::MethodCall(outer) => {
             if let Expr::MethodCall(inner) = &*outer.receiver
-                && let (Some(first), Some(second)) = (inner.args.first().and_then(as_number), outer.args.first().and_then(as_number))
+                && let (Some(first), Some(second)) =
+                    (inner.args.first().and_then(as_number), outer.args.first().and_then(as_number))
             {
                 let (inner, outer) = (&inner.method, &outer.method);
-                let is_fixed = (inner == "min" && outer == "max" && first <= second) || (inner == "max" && outer == "min" && first >= second);
+                let is_fixed = (inner == "min" && outer == "max" && first <= second)
+                    || (inner == "max" && outer == "min" && first >= second);
                 lints.note("clippy::min_max", is_fixed);
-                lints.note("clippy::manual_clamp", !is_fixed && inner != outer && [inner, outer].iter().all(|name| *name == "min" || *name == "max"));
+                lints.note(
+                    "clippy::manual_clamp",
+                    !is_fixed && inner != outer && [inner, outer].iter().all(|name| *name == "min" || *name == "max"),
+                );
             }
         }
         Expr::Range(range) => {
@@ -91,10 +96,12 @@ fn wraps_around(sum: &Expr, modulus: &Expr) -> bool {
 fn repeats_target(target: &Expr, op: &BinOp, value: &Expr) -> bool {
     let Expr::Binary(value) = value else { return false };
     match (op, &value.op) {
-        (BinOp::AddAssign(_), BinOp::Add(_)) | (BinOp::MulAssign(_), BinOp::Mul(_)) => *target == *value.left || *target == *value.right,
-        (BinOp::SubAssign(_), BinOp::Sub(_)) | (BinOp::DivAssign(_), BinOp::Div(_)) | (BinOp::RemAssign(_), BinOp::Rem(_)) => {
-            *target == *value.left
+        (BinOp::AddAssign(_), BinOp::Add(_)) | (BinOp::MulAssign(_), BinOp::Mul(_)) => {
+            *target == *value.left || *target == *value.right
         }
+        (BinOp::SubAssign(_), BinOp::Sub(_))
+        | (BinOp::DivAssign(_), BinOp::Div(_))
+        | (BinOp::RemAssign(_), BinOp::Rem(_)) => *target == *value.left,
         _ => false,
     }
 }

@@ -14,20 +14,29 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
         lints.note("clippy::needless_match", kept.is_some_and(gives_name));
         lints.note("clippy::manual_unwrap_or", gives_name(present) && !jumps(missing));
         lints.note("clippy::manual_unwrap_or_default", gives_name(present) && !jumps(missing));
-        lints.note("clippy::manual_ok_or", wrapped(present, "Ok").is_some_and(gives_name) && wrapped(missing, "Err").is_some());
+        lints.note(
+            "clippy::manual_ok_or",
+            wrapped(present, "Ok").is_some_and(gives_name) && wrapped(missing, "Err").is_some(),
+        );
     }
     match expr {
         Expr::If(choice) => branches(lints, choice),
         Expr::Match(choice) => {
-            let ends_idle = choice.arms.last().is_some_and(|arm| as_block(&arm.body).is_some_and(|body| code(body).is_empty()));
+            let ends_idle =
+                choice.arms.last().is_some_and(|arm| as_block(&arm.body).is_some_and(|body| code(body).is_empty()));
             lints.note("clippy::single_match", choice.arms.len() == 2 && ends_idle);
             for arm in &choice.arms {
                 let inner = as_block(&arm.body).map_or(Some(&*arm.body), |body| only_stmt(body).and_then(stmt_expr));
                 let is_guard = ends_idle && matches!(inner, Some(Expr::If(inner)) if inner.else_branch.is_none());
-                lints.note("clippy::collapsible_match", is_guard || inner.is_some_and(|inner| matches_again(&arm.pat, inner)));
+                lints.note(
+                    "clippy::collapsible_match",
+                    is_guard || inner.is_some_and(|inner| matches_again(&arm.pat, inner)),
+                );
             }
             let drops_error = choice.arms.iter().any(|arm| is_named(&arm.body, "None"))
-                && choice.arms.iter().any(|arm| unwrapped(&arm.pat, "Ok").is_some() && wrapped(&arm.body, "Some").and_then(as_name).is_some());
+                && choice.arms.iter().any(|arm| {
+                    unwrapped(&arm.pat, "Ok").is_some() && wrapped(&arm.body, "Some").and_then(as_name).is_some()
+                });
             lints.note("clippy::manual_ok_err", drops_error);
         }
         Expr::ForLoop(each) => for_loop(lints, each),
@@ -38,7 +47,10 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
         Expr::Loop(repeat) => {
             lints.note("clippy::never_loop", never_repeats(&repeat.body));
             lints.note("clippy::empty_loop", code(&repeat.body).is_empty());
-            lints.note("clippy::while_let_loop", code(&repeat.body).first().is_some_and(|first| breaks_unless_matched(first)));
+            lints.note(
+                "clippy::while_let_loop",
+                code(&repeat.body).first().is_some_and(|first| breaks_unless_matched(first)),
+            );
         }
         _ => {}
     }
@@ -55,7 +67,10 @@ fn branches(lints: &mut Lints, choice: &ExprIf) {
         Some(Expr::If(next)) => Some(&next.then_branch).filter(|_| !has_pattern(&next.cond)),
         other => other.and_then(as_block),
     };
-    lints.note("clippy::if_same_then_else", !has_pattern(&choice.cond) && next.is_some_and(|next| same_code(&choice.then_branch, next)));
+    lints.note(
+        "clippy::if_same_then_else",
+        !has_pattern(&choice.cond) && next.is_some_and(|next| same_code(&choice.then_branch, next)),
+    );
     let mut later = otherwise;
     while let Some(Expr::If(next)) = later {
         lints.note("clippy::ifs_same_cond", next.cond == choice.cond);
@@ -105,7 +120,8 @@ fn for_loop(lints: &mut Lints, each: &ExprForLoop) {
     let pushes: Vec<_> = stmts.iter().filter_map(|stmt| pushed(stmt)).collect();
     if let [(list, value)] = pushes[..] {
         let is_fixed = matches!(value, Expr::Lit(_))
-            || as_name(value).is_some_and(|name| name != "None" && uses(&each.pat, name) == 0 && uses(&each.body, name) == 1);
+            || as_name(value)
+                .is_some_and(|name| name != "None" && uses(&each.pat, name) == 0 && uses(&each.body, name) == 1);
         lints.note("clippy::same_item_push", is_fixed && as_name(list).is_none_or(|list| uses(&each.body, list) == 1));
     }
     if let [Stmt::Expr(Expr::If(only), _)] = stmts[..]
@@ -161,7 +177,9 @@ fn never_repeats(body: &Block) -> bool {
             Expr::Call(call) => matches!(&*call.func, Expr::Path(callee)
                 if callee.path.segments.last().is_some_and(|last| ["fault", "exit"].contains(&plain(&last.ident).as_str()))),
             Expr::Block(inner) => ends(&inner.block),
-            Expr::If(choice) => ends(&choice.then_branch) && choice.else_branch.as_ref().is_some_and(|(_, other)| leaves(other)),
+            Expr::If(choice) => {
+                ends(&choice.then_branch) && choice.else_branch.as_ref().is_some_and(|(_, other)| leaves(other))
+            }
             Expr::Match(choice) => choice.arms.iter().all(|arm| leaves(&arm.body)),
             _ => false,
         }
@@ -185,7 +203,9 @@ fn breaks_unless_matched(stmt: &Stmt) -> bool {
         _ => return false,
     };
     match choice {
-        Expr::If(choice) => matches!(*choice.cond, Expr::Let(_)) && choice.else_branch.as_ref().is_some_and(|(_, other)| breaks(other)),
+        Expr::If(choice) => {
+            matches!(*choice.cond, Expr::Let(_)) && choice.else_branch.as_ref().is_some_and(|(_, other)| breaks(other))
+        }
         Expr::Match(choice) => choice.arms.len() == 2 && breaks(&choice.arms[1].body),
         _ => false,
     }
@@ -198,7 +218,9 @@ pub fn sequence(lints: &mut Lints, block: &Block) {
         if let [second, third, ..] = later {
             lints.note("clippy::manual_swap", as_swap(stmt, second, third).is_some());
         }
-        if let (Some(Expr::Assign(first)), Some(Expr::Assign(second))) = (stmt_expr(stmt), later.first().and_then(|next| stmt_expr(next))) {
+        if let (Some(Expr::Assign(first)), Some(Expr::Assign(second))) =
+            (stmt_expr(stmt), later.first().and_then(|next| stmt_expr(next)))
+        {
             lints.note("clippy::almost_swapped", first.left == second.right && first.right == second.left);
         }
         let Stmt::Local(local) = stmt else { continue };
@@ -208,7 +230,10 @@ pub fn sequence(lints: &mut Lints, block: &Block) {
         lints.note("clippy::redundant_locals", is_plain && as_name(&init.expr) == Some(name));
         if !is_plain {
             lints.note("clippy::vec_init_then_push", is_filled_at_once(name, &init.expr, later));
-            lints.note("clippy::explicit_counter_loop", as_integer(&init.expr).is_some() && only_counts_passes(name, later));
+            lints.note(
+                "clippy::explicit_counter_loop",
+                as_integer(&init.expr).is_some() && only_counts_passes(name, later),
+            );
         }
     }
 }
@@ -220,10 +245,12 @@ fn is_filled_at_once(name: &Ident, value: &Expr, later: &[&Stmt]) -> bool {
     if !is_new {
         return false;
     }
-    let is_push = |stmt: &Stmt| pushed(stmt).is_some_and(|(list, value)| as_name(list) == Some(name) && uses(value, name) == 0);
+    let is_push =
+        |stmt: &Stmt| pushed(stmt).is_some_and(|(list, value)| as_name(list) == Some(name) && uses(value, name) == 0);
     let pushes = later.iter().take_while(|stmt| is_push(stmt)).count();
     let grows = |part: &Expr| matches!(part, Expr::MethodCall(call) if call.method == "push" && as_name(&call.receiver) == Some(name));
-    pushes > FEW || (pushes > 0 && !later[pushes..].iter().filter_map(|stmt| stmt_expr(stmt)).any(|expr| contains(expr, grows)))
+    pushes > FEW
+        || (pushes > 0 && !later[pushes..].iter().filter_map(|stmt| stmt_expr(stmt)).any(|expr| contains(expr, grows)))
 }
 
 fn only_counts_passes(name: &Ident, later: &[&Stmt]) -> bool {

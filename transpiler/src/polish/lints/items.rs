@@ -21,7 +21,8 @@ pub fn function(lints: &mut Lints, signature: &Signature, body: &Block) {
     });
     for (position, name) in parameters.enumerate() {
         let Some(name) = name else { continue };
-        let passed_on: usize = calls.iter().filter_map(|arguments| arguments.get(position)).map(|argument| uses(argument, name)).sum();
+        let passed_on: usize =
+            calls.iter().filter_map(|arguments| arguments.get(position)).map(|argument| uses(argument, name)).sum();
         lints.note("clippy::only_used_in_recursion", passed_on > 0 && passed_on == uses(body, name));
     }
     lints.note("unconditional_recursion", always_recurses(&signature.ident, body));
@@ -31,7 +32,9 @@ pub fn function(lints: &mut Lints, signature: &Signature, body: &Block) {
 fn arguments_for(function: &Ident, expr: &Expr) -> Option<Vec<Expr>> {
     match expr {
         Expr::Call(call) if as_name(&call.func) == Some(function) => Some(call.args.iter().cloned().collect()),
-        Expr::MethodCall(call) if call.method == *function && is_named(&call.receiver, "self") => Some(call.args.iter().cloned().collect()),
+        Expr::MethodCall(call) if call.method == *function && is_named(&call.receiver, "self") => {
+            Some(call.args.iter().cloned().collect())
+        }
         _ => None,
     }
 }
@@ -53,7 +56,11 @@ fn always_recurses(function: &Ident, block: &Block) -> bool {
             _ => Default::default(),
         };
         let parts: Vec<&Expr> = match stmt {
-            Stmt::Local(local) => local.init.iter().flat_map(|init| std::iter::once(&*init.expr).chain(init.diverge.iter().map(|(_, other)| &**other))).collect(),
+            Stmt::Local(local) => local
+                .init
+                .iter()
+                .flat_map(|init| std::iter::once(&*init.expr).chain(init.diverge.iter().map(|(_, other)| &**other)))
+                .collect(),
             Stmt::Expr(expr, _) => vec![expr],
             _ => in_macro.iter().collect(),
         };
@@ -74,9 +81,13 @@ fn must_call(function: &Ident, expr: &Expr) -> bool {
                 || (always_recurses(function, &choice.then_branch)
                     && choice.else_branch.as_ref().is_some_and(|(_, other)| must_call(function, other)))
         }
-        Expr::Match(choice) => must_call(function, &choice.expr) || choice.arms.iter().all(|arm| must_call(function, &arm.body)),
+        Expr::Match(choice) => {
+            must_call(function, &choice.expr) || choice.arms.iter().all(|arm| must_call(function, &arm.body))
+        }
         Expr::Block(inner) => always_recurses(function, &inner.block),
-        Expr::Binary(logic) if matches!(logic.op, syn::BinOp::And(_) | syn::BinOp::Or(_)) => must_call(function, &logic.left),
+        Expr::Binary(logic) if matches!(logic.op, syn::BinOp::And(_) | syn::BinOp::Or(_)) => {
+            must_call(function, &logic.left)
+        }
         Expr::Closure(_) | Expr::ForLoop(_) | Expr::While(_) => false,
         _ => {
             let may_skip = |part: &Expr| matches!(part, Expr::If(_) | Expr::Match(_) | Expr::Closure(_));
@@ -111,13 +122,19 @@ pub fn method(lints: &mut Lints, owner: &Type, method: &ImplItemFn) {
         ("clone", 1) | ("cmp" | "eq", 2) => has_receiver && !changes,
         _ => false,
     };
-    lints.note("clippy::should_implement_trait", like_trait && result.is_some() && method.vis != syn::Visibility::Inherited);
+    lints.note(
+        "clippy::should_implement_trait",
+        like_trait && result.is_some() && method.vis != syn::Visibility::Inherited,
+    );
 }
 
 pub fn binding(lints: &mut Lints, name: &Ident) {
     let name = name.to_string();
     lints.note("clippy::disallowed_names", ["foo", "baz", "quux"].contains(&name.as_str()));
-    lints.note("clippy::just_underscores_and_digits", name.chars().all(|letter| letter == '_' || letter.is_ascii_digit()));
+    lints.note(
+        "clippy::just_underscores_and_digits",
+        name.chars().all(|letter| letter == '_' || letter.is_ascii_digit()),
+    );
 }
 
 pub fn variants(lints: &mut Lints, choices: &ItemEnum) {
@@ -129,7 +146,8 @@ pub fn variants(lints: &mut Lints, choices: &ItemEnum) {
     let own = words(&choices.ident);
     let names: Vec<_> = choices.variants.iter().map(|variant| words(&variant.ident)).collect();
     let repeats_own = names.iter().any(|name| *name != own && (name.starts_with(&own) || name.ends_with(&own)));
-    let share = |end: fn(&[String]) -> Option<&String>| names.iter().all(|name| name.len() > 1 && end(name) == end(&names[0]));
+    let share =
+        |end: fn(&[String]) -> Option<&String>| names.iter().all(|name| name.len() > 1 && end(name) == end(&names[0]));
     lints.note("clippy::enum_variant_names", repeats_own || share(<[String]>::first) || share(<[String]>::last));
 }
 

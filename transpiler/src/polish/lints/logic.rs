@@ -15,7 +15,10 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
             }
         }
         Expr::Unary(unary) if matches!(unary.op, UnOp::Not(_)) => {
-            lints.note("clippy::neg_cmp_op_on_partial_ord", matches!(&*unary.expr, Expr::Binary(inner) if orders(&inner.op)));
+            lints.note(
+                "clippy::neg_cmp_op_on_partial_ord",
+                matches!(&*unary.expr, Expr::Binary(inner) if orders(&inner.op)),
+            );
             let has_negation = |side: &Expr| matches!(side, Expr::Unary(inner) if matches!(inner.op, UnOp::Not(_)));
             lints.note("clippy::nonminimal_bool", terms(&unary.expr).iter().any(|term| has_negation(term)));
         }
@@ -50,10 +53,12 @@ fn comparison(lints: &mut Lints, ExprBinary { left, op, right, .. }: &ExprBinary
     let (top, bottom) = if is_strict { (small, large) } else { (large, small) };
     let is = |side: &Expr, extreme: i64, name: &str| {
         let side = lints.resolved(side);
-        as_integer(side) == Some(extreme.into()) || matches!(side, Expr::Path(path) if path.path.segments.len() == 2 && path.path.segments[1].ident == name)
+        as_integer(side) == Some(extreme.into())
+            || matches!(side, Expr::Path(path) if path.path.segments.len() == 2 && path.path.segments[1].ident == name)
     };
     let touches = |side| is(side, i64::MAX, "MAX") || is(side, i64::MIN, "MIN");
-    let is_absurd = is(top, i64::MAX, "MAX") || is(bottom, i64::MIN, "MIN") || (!is_strict && (touches(small) || touches(large)));
+    let is_absurd =
+        is(top, i64::MAX, "MAX") || is(bottom, i64::MIN, "MIN") || (!is_strict && (touches(small) || touches(large)));
     lints.note("clippy::absurd_extreme_comparisons", is_absurd);
 }
 
@@ -97,7 +102,8 @@ fn chain(lints: &mut Lints, ExprBinary { left, op, right, .. }: &ExprBinary) {
         && first.variable == second.variable
         && let Some(ends) = order(lints.resolved(first.limit), lints.resolved(second.limit))
     {
-        let is_empty = if ends.is_eq() { !(first.inclusive && second.inclusive) } else { ends.is_lt() == first.is_upper };
+        let is_empty =
+            if ends.is_eq() { !(first.inclusive && second.inclusive) } else { ends.is_lt() == first.is_upper };
         lints.note("clippy::redundant_comparisons", first.is_upper == second.is_upper);
         lints.note("clippy::impossible_comparisons", first.is_upper != second.is_upper && is_empty);
     }
@@ -115,7 +121,10 @@ fn redundancy(lints: &mut Lints, expr: &Expr) {
     let opposed = |a: &Expr, b: &Expr| match (a, b) {
         (Expr::Binary(a), Expr::Binary(b)) => {
             let pair = |a: &BinOp, b: &BinOp| {
-                matches!((a, b), (BinOp::Eq(_), BinOp::Ne(_)) | (BinOp::Lt(_), BinOp::Ge(_)) | (BinOp::Gt(_), BinOp::Le(_)))
+                matches!(
+                    (a, b),
+                    (BinOp::Eq(_), BinOp::Ne(_)) | (BinOp::Lt(_), BinOp::Ge(_)) | (BinOp::Gt(_), BinOp::Le(_))
+                )
             };
             a.left == b.left && a.right == b.right && (pair(&a.op, &b.op) || pair(&b.op, &a.op))
         }
@@ -123,9 +132,10 @@ fn redundancy(lints: &mut Lints, expr: &Expr) {
     };
     let all = terms(expr);
     let repeats = all.len() <= MOST_TERMS_WEIGHED
-        && all.iter().enumerate().any(|(at, a)| {
-            all[..at].iter().any(|b| (positive(a) == positive(b) || opposed(a, b)) && is_inert(a))
-        });
+        && all
+            .iter()
+            .enumerate()
+            .any(|(at, a)| all[..at].iter().any(|b| (positive(a) == positive(b) || opposed(a, b)) && is_inert(a)));
     let has_literal = all.iter().any(|term| as_bool(term).is_some());
     lints.note("clippy::nonminimal_bool", repeats || has_literal);
     lints.note("clippy::overly_complex_bool_expr", repeats || has_literal);
