@@ -7,6 +7,7 @@ use crate::show::{AsShown, Show, show_model};
 /// A failure that the script can test and handle: the `Err` of every `T | Error`.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "db", derive(tsl_derive::Stored), model(crate = "crate"))]
 pub struct Error {
     pub message: String,
 }

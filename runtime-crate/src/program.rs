@@ -30,6 +30,8 @@ pub fn run(script: fn(), places: &'static Places) {
     RUNNING.store(true, Ordering::Relaxed);
     stack::on_large_stack(|| {
         ROLE.set(Role::TopLevel);
+        #[cfg(feature = "postgres")]
+        crate::db::copy_if_asked();
         if let Err(fault) = fault::catch_panic(script) {
             fault.raise();
         }
@@ -38,6 +40,8 @@ pub fn run(script: fn(), places: &'static Places) {
     });
     #[cfg(feature = "jobs")]
     crate::jobs::wait();
+    #[cfg(feature = "db")]
+    crate::db::close();
 }
 
 /// Runs the body of a `#[test]`, which a fault fails. Tests take turns, since they share the script's variables.
@@ -61,6 +65,8 @@ pub fn test(body: fn(), places: &'static Places) {
 }
 
 fn with_own_database(body: fn()) {
+    #[cfg(feature = "db")]
+    let _own = crate::db::isolate();
     body();
 }
 
@@ -77,5 +83,7 @@ pub(crate) fn role() -> Role {
 /// Ends the process once its output is written.
 pub(crate) fn end(status: i32) -> ! {
     output::flush();
+    #[cfg(feature = "db")]
+    crate::db::abandon();
     std::process::exit(status)
 }
