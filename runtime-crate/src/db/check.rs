@@ -28,7 +28,10 @@ pub trait HasFields {
     type Columns: Default;
 }
 
-#[diagnostic::on_unimplemented(message = "this query uses `{Self}` as a condition", note = "`truthy(…)` tests any value")]
+#[diagnostic::on_unimplemented(
+    message = "this query uses `{Self}` as a condition",
+    note = "`truthy(…)` tests any value"
+)]
 pub trait Condition {}
 
 #[diagnostic::on_unimplemented(message = "this query compares `{Self}` with `{Other}`, which are never equal")]

@@ -56,11 +56,9 @@ impl Conversion<'_> {
     fn convert_member(self, value: Value, from: &Type, to: &Type) -> Outcome<Value> {
         match (value, from, to) {
             (Value::Integer(number), _, Type::Float) => Ok(Value::Float(number as f64)),
-            (Value::Text(name), _, Type::Enum(key)) if !self.to.has_member(key, &name) => {
-                Err(Problem::new(format_args!(
-                    "a row holds {to}.{name}, which the enum no longer has; put it back until no row uses it"
-                )))
-            }
+            (Value::Text(name), _, Type::Enum(key)) if !self.to.has_member(key, &name) => Err(Problem::new(
+                format_args!("a row holds {to}.{name}, which the enum no longer has; put it back until no row uses it"),
+            )),
             (Value::Array(items), Type::Array(old), Type::Array(new)) => {
                 items.into_iter().map(|item| self.convert(item, old, new)).collect::<Outcome<_>>().map(Value::Array)
             }
@@ -110,7 +108,12 @@ impl Conversion<'_> {
         for (field, value) in held {
             let is_named = field.ty.mentions(&|ty| matches!(ty, Type::Model(_) | Type::Enum(_)));
             let definitions = if is_named { self.from.clone() } else { Definitions::default() };
-            kept.push(Kept { field: field.name.clone(), ty: field.ty.clone(), definitions, document: value.to_document()? });
+            kept.push(Kept {
+                field: field.name.clone(),
+                ty: field.ty.clone(),
+                definitions,
+                document: value.to_document()?,
+            });
         }
         let id = id.or_else(|| new.iter().any(|field| field.generated).then(|| Value::Text(super::new_id())));
         converted.extend(id.map(|id| (ID_KEY.to_owned(), id)));

@@ -36,7 +36,9 @@ fn copy(file: &OsStr) -> Outcome<Vec<(String, usize)>> {
     }
     let (source, destination) = (Target::parse(file)?, selection::current()?);
     match &source {
-        Target::File(path) if !path.is_file() => return Err(Problem::new(format!("there is no file {}", path.display()))),
+        Target::File(path) if !path.is_file() => {
+            return Err(Problem::new(format!("there is no file {}", path.display())));
+        }
         Target::File(_) if source != destination.target => {}
         _ => return Err(Problem::new("--db-import takes a SQLite file other than the destination")),
     }

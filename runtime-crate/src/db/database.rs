@@ -31,7 +31,13 @@ pub(super) struct Lease {
 impl Database {
     pub fn new(target: Target) -> Arc<Database> {
         let connections = Permits::new(target.most_connections());
-        Arc::new(Database { target, idle: Mutex::default(), connections, writers: Permits::new(1), ready: Arc::default() })
+        Arc::new(Database {
+            target,
+            idle: Mutex::default(),
+            connections,
+            writers: Permits::new(1),
+            ready: Arc::default(),
+        })
     }
 
     /// A connection for work that will take `lock`, or only read.

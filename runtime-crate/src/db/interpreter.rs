@@ -26,7 +26,8 @@ pub(super) fn bring_over(session: &mut Session, table: &Table) -> Outcome<()> {
     );
     let mut instances: BTreeMap<String, Vec<Cell>> = BTreeMap::new();
     for row in session.rows(&select, &[Value::from(&*table.model)])? {
-        let [id, field, text, kind] = [0, 1, 2, 3].map(|position| row[position].as_text().unwrap_or_default().to_owned());
+        let [id, field, text, kind] =
+            [0, 1, 2, 3].map(|position| row[position].as_text().unwrap_or_default().to_owned());
         instances.entry(id).or_default().push(Cell { field, text, kind });
     }
     let insertion = sql::insertion(session.dialect, table);
@@ -36,7 +37,11 @@ pub(super) fn bring_over(session: &mut Session, table: &Table) -> Outcome<()> {
             session.execute(&insertion, &row)
         });
         outcome.map_err(|problem| {
-            let why = if problem.is_duplicate() { &"another has the same key or unique value" } else { &problem as &dyn std::fmt::Display };
+            let why = if problem.is_duplicate() {
+                &"another has the same key or unique value"
+            } else {
+                &problem as &dyn std::fmt::Display
+            };
             Problem::new(format_args!(
                 "the interpreter's row with entity_id {id} in {} does not fit: {why}; \
                  change the model, or correct the row in the table `data`",
@@ -125,14 +130,16 @@ fn fitted_model(mut entries: Vec<(String, Value)>, model: &str, definitions: &De
     let fields = definitions.fields(model);
     let mut record = Vec::new();
     for field in fields.iter().filter(|field| !field.generated) {
-        let value = match take_entry(&mut entries, &field.name).or_else(|| take_entry(&mut entries, field.was.as_ref()?)) {
-            Some(value) => fitted(value, &field.ty, definitions),
-            None => missing(&field.ty),
-        };
+        let value =
+            match take_entry(&mut entries, &field.name).or_else(|| take_entry(&mut entries, field.was.as_ref()?)) {
+                Some(value) => fitted(value, &field.ty, definitions),
+                None => missing(&field.ty),
+            };
         record.push((field.name.clone(), value.map_err(|problem| problem.in_field(&field.name))?));
     }
     if fields.iter().any(|field| field.generated) {
-        record.push((ID_KEY.to_owned(), take_entry(&mut entries, "_id").unwrap_or_else(|| Value::Text(super::new_id()))));
+        record
+            .push((ID_KEY.to_owned(), take_entry(&mut entries, "_id").unwrap_or_else(|| Value::Text(super::new_id()))));
     }
     Ok(Value::Object(record))
 }

@@ -53,7 +53,7 @@ pub(crate) use copy::copy_if_asked;
 use problem::{Outcome, or_fault};
 pub use query::Query;
 pub(crate) use selection::isolate;
-#[allow(unused_imports, reason = "only the server asks")]
+#[cfg(feature = "server")]
 pub(crate) use selection::reads_are_quick;
 pub use stored::{Model, Param, Stored};
 

@@ -136,7 +136,11 @@ impl Request {
         })
     }
 
-    fn run<T>(self, finish: Finish, work: impl FnOnce(&mut Session, &Ready, &str, &[Value]) -> Outcome<T>) -> Outcome<T> {
+    fn run<T>(
+        self,
+        finish: Finish,
+        work: impl FnOnce(&mut Session, &Ready, &str, &[Value]) -> Outcome<T>,
+    ) -> Outcome<T> {
         let (lock, verb) = if finish == Finish::Delete { (Some(Lock::Exclusive), "delete") } else { (None, "find") };
         let outcome = with_session(lock, |session| {
             let (ready, plan) = &*self.plan(session, finish)?;
@@ -153,7 +157,8 @@ impl Request {
             return Ok(Arc::clone(known));
         }
         let ready = session.table(self.declaration)?;
-        let types: Vec<_> = self.arguments.iter().map(|argument| (argument.describe)(&mut Describer::default())).collect();
+        let types: Vec<_> =
+            self.arguments.iter().map(|argument| (argument.describe)(&mut Describer::default())).collect();
         let plan = Plan::new(session.dialect, &ready.table, self.clauses, &types, finish);
         Ok(Arc::clone(session.plans.entry(key).or_insert(Arc::new((ready, plan)))))
     }

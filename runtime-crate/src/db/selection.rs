@@ -57,7 +57,7 @@ pub(crate) fn isolate() -> impl Sized {
 }
 
 /// Whether a read neither waits for another thread's transaction nor goes over a network.
-#[allow(dead_code, reason = "only the server asks")]
+#[cfg(feature = "server")]
 pub(crate) fn reads_are_quick() -> bool {
     current().is_ok_and(|database| matches!(database.target, Target::File(_)))
 }

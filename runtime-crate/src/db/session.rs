@@ -90,7 +90,11 @@ impl Session {
     }
 
     pub fn begin(&mut self, lock: Lock) -> Outcome<()> {
-        if self.depth == 0 { self.connection.begin(lock)? } else { self.control("SAVEPOINT nested")? }
+        if self.depth == 0 {
+            self.connection.begin(lock)?
+        } else {
+            self.control("SAVEPOINT nested")?
+        }
         self.depth += 1;
         Ok(())
     }

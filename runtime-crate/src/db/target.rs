@@ -30,7 +30,9 @@ impl Target {
                 "this program was built without PostgreSQL; \
                  run tsl2rs with --postgres (or turn on the cargo feature `postgres`) and build it again",
             )),
-            Some(_) => Err(Problem::new("a database is a file's path, :memory:, or a URL that starts with postgres://")),
+            Some(_) => {
+                Err(Problem::new("a database is a file's path, :memory:, or a URL that starts with postgres://"))
+            }
             None if text.is_empty() => Err(Problem::new("the database's name is empty")),
             None if text == ":memory:" => Ok(Target::Memory),
             None => std::path::absolute(name)

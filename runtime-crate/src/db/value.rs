@@ -124,7 +124,9 @@ impl Value {
             Value::Float(number) if number.is_nan() => Err(Problem::new("NaN cannot be stored")),
             Value::Text(text) => check_text(text, dialect),
             Value::Null | Value::Boolean(_) | Value::Integer(_) | Value::Float(_) => Ok(()),
-            Value::Array(items) => check_depth().and_then(|()| items.iter().try_for_each(|v| v.check_storable(dialect))),
+            Value::Array(items) => {
+                check_depth().and_then(|()| items.iter().try_for_each(|v| v.check_storable(dialect)))
+            }
             Value::Object(entries) => entries.iter().try_for_each(|(key, value)| {
                 check_depth().and_then(|()| check_text(key, dialect)).and_then(|()| value.check_storable(dialect))
             }),

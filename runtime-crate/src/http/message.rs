@@ -10,6 +10,7 @@ use crate::{Error, Json, Map, Show, fault, json, show_model};
 
 /// A request as a handler receives it. The path, the parameters and the query are percent-decoded.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "db", derive(tsl_derive::Stored), model(crate = "crate"))]
 pub struct Request {
     pub method: String,
     pub path: String,
@@ -29,6 +30,7 @@ impl Request {
 
 /// What a handler answers, or what the client received.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "db", derive(tsl_derive::Stored), model(crate = "crate"))]
 pub struct Response {
     pub status: i64,
     pub body: String,

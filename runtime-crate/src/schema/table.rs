@@ -68,7 +68,8 @@ impl Table {
 
     /// The statements that create the table and its indexes.
     pub fn creation(&self, dialect: Dialect) -> Vec<String> {
-        let columns: String = self.columns.iter().map(|column| format!("  {},\n", column.definition(dialect))).collect();
+        let columns: String =
+            self.columns.iter().map(|column| format!("  {},\n", column.definition(dialect))).collect();
         let keys = self.keys().map(|column| quoted(&column.name)).collect::<Vec<_>>().join(", ");
         let strict = if dialect == Dialect::Sqlite { " STRICT" } else { "" };
         let table = format!("CREATE TABLE {} (\n{columns}  PRIMARY KEY ({keys})\n){strict}", quoted(&self.name));

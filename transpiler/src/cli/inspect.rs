@@ -33,7 +33,7 @@ pub fn check(script: &Path, explain: bool, lib: bool, translate: Translate) -> R
 pub fn schema(script: &Path, postgres: bool) -> Result<(), Failure> {
     let mut translation = Translation::default();
     let program = translation.load_file(script).and_then(|script| translation.check(&script, &Options::default()));
-    let tables = tsl2rs::pipeline::pending::schema(&conclude(&translation, program)?, postgres);
+    let tables = tsl2rs::schema::tables(&conclude(&translation, program)?, postgres);
     if tables.is_empty() {
         report::note(&format!("{} stores no model.", script.display()));
     }

@@ -48,7 +48,3 @@ pub mod emit_stage {
         emit::Output { files: vec![emit::File { module_path: Vec::new(), tokens }], ..Default::default() }
     }
 }
-
-pub fn schema(_: &crate::ir::Program, _: bool) -> String {
-    String::new()
-}

@@ -24,7 +24,9 @@ const LOCK_KEY: &str = "7631724, quote_ident(current_schema())::regnamespace::oi
 static DRIVER: LazyLock<std::io::Result<Handle>> = LazyLock::new(|| {
     let runtime = Builder::new_current_thread().enable_all().build()?;
     let handle = runtime.handle().clone();
-    std::thread::Builder::new().name("postgres".into()).spawn(move || runtime.block_on(std::future::pending::<()>()))?;
+    std::thread::Builder::new()
+        .name("postgres".into())
+        .spawn(move || runtime.block_on(std::future::pending::<()>()))?;
     Ok(handle)
 });
 
@@ -45,8 +47,11 @@ impl Postgres {
         let (answer, answered) = std::sync::mpsc::channel();
         driver.spawn(async move {
             match config.connect(tls).await {
-                Ok((client, connection)) if answer.send(Ok(client)).is_ok() => drop(connection.await),
-                Ok(_) => {}
+                Ok((client, connection)) => {
+                    // The connection ends when its client is dropped, also by a caller that has given up.
+                    drop(answer.send(Ok(client)));
+                    drop(connection.await);
+                }
                 Err(error) => drop(answer.send(Err(error))),
             }
         });

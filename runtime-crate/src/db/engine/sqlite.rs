@@ -27,11 +27,11 @@ impl Sqlite {
         let label = path.map_or_else(|| ":memory:".to_owned(), |path| path.display().to_string());
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let opened = rusqlite::Connection::open_with_flags(path.unwrap_or(":memory:".as_ref()), flags);
-        let connection = opened.map_err(|error| match path.and_then(obstacle) {
+        let mut connection = opened.map_err(|error| match path.and_then(obstacle) {
             Some(obstacle) => Problem::new(format_args!("database {label}: {obstacle}")),
             None => problem(&label, &error),
         })?;
-        set_up(&connection).map_err(|error| problem(&label, &error))?;
+        set_up(&mut connection).map_err(|error| problem(&label, &error))?;
         Ok(Sqlite { connection, label })
     }
 
@@ -107,7 +107,7 @@ impl Connection for Sqlite {
     }
 }
 
-fn set_up(connection: &rusqlite::Connection) -> rusqlite::Result<()> {
+fn set_up(connection: &mut rusqlite::Connection) -> rusqlite::Result<()> {
     connection.busy_handler(Some(pause))?;
     use_write_ahead_log(connection)?;
     connection.execute_batch("PRAGMA synchronous = NORMAL")?;
@@ -116,7 +116,11 @@ fn set_up(connection: &rusqlite::Connection) -> rusqlite::Result<()> {
     connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
     define(connection, "starts_with", |text, part| Ok(text.starts_with(part)))?;
     define(connection, "ends_with", |text, part| Ok(text.ends_with(part)))?;
-    define(connection, "same_value", |left, right| Ok(Value::from_document(left)?.equals(&Value::from_document(right)?)))
+    define(
+        connection,
+        "same_value",
+        |left, right| Ok(Value::from_document(left)?.equals(&Value::from_document(right)?)),
+    )
 }
 
 /// Waits a moment, unless the attempts so far have used up the time.
@@ -140,7 +144,11 @@ fn use_write_ahead_log(connection: &rusqlite::Connection) -> rusqlite::Result<()
 }
 
 /// Adds a test on two texts, which gives null if either is null.
-fn define(connection: &rusqlite::Connection, name: &str, test: fn(&str, &str) -> Outcome<bool>) -> rusqlite::Result<()> {
+fn define(
+    connection: &rusqlite::Connection,
+    name: &str,
+    test: fn(&str, &str) -> Outcome<bool>,
+) -> rusqlite::Result<()> {
     let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC;
     connection.create_scalar_function(name, 2, flags, move |context: &mut Context<'_>| {
         let (Ok(left), Ok(right)) = (context.get_raw(0).as_str(), context.get_raw(1).as_str()) else { return Ok(None) };

@@ -21,6 +21,7 @@ pub(super) enum Trust {
 }
 
 pub(super) fn connector(trust: &Trust) -> Result<MakeRustlsConnect, String> {
+    #[allow(deprecated, reason = "ring has no post-quantum key exchange, but builds far sooner than aws-lc")]
     let provider = Arc::new(crypto::ring::default_provider());
     let algorithms = provider.signature_verification_algorithms;
     let builder = ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();

@@ -81,7 +81,8 @@ impl Renderer<'_> {
         let rank = |member: Operand| {
             let Type::Enum(name) = &member.ty else { return None };
             let ranks = definitions.enums.get(name)?.iter();
-            let cases: String = ranks.map(|(name, rank)| format!(" WHEN {} THEN {rank}", self.dialect.string(name))).collect();
+            let cases: String =
+                ranks.map(|(name, rank)| format!(" WHEN {} THEN {rank}", self.dialect.string(name))).collect();
             Some(format!("CASE {}{cases} END", member.sql))
         };
         let scalars = [self.text(operand), self.number(operand).map(|number| number.sql), self.boolean(operand)];
@@ -114,7 +115,8 @@ impl Renderer<'_> {
 
 /// Adds a row, given a parameter for each column.
 pub(in crate::db) fn insertion(dialect: Dialect, table: &Table) -> String {
-    let values = table.columns.iter().enumerate().map(|(position, column)| dialect.parameter(position, column.storage()));
+    let values =
+        table.columns.iter().enumerate().map(|(position, column)| dialect.parameter(position, column.storage()));
     let values = values.collect::<Vec<_>>().join(", ");
     format!("INSERT INTO {} ({}) VALUES ({values})", quoted(&table.name), names(&table.columns, ""))
 }

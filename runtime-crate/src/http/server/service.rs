@@ -50,6 +50,10 @@ async fn run(exchange: Exchange, request: Request) -> Outcome {
 }
 
 fn may_run_on_worker(exchange: &Exchange) -> bool {
+    #[cfg(feature = "db")]
+    if !crate::db::reads_are_quick() {
+        return false;
+    }
     // Middleware can send the request on to a slow route, and only a runtime with several threads can then stand in.
     exchange.needs.quick
         && (!exchange.has_middleware() || Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread)
