@@ -17,6 +17,7 @@ const CHOICE: &str = "TSL_BATCH_PROGRAM";
 pub struct Batch {
     name: String,
     programs: BTreeMap<String, Program>,
+    lints: bool,
 }
 
 /// What became of one program.
@@ -50,7 +51,12 @@ impl Built {
 impl Batch {
     /// Batches that are built at the same time need different names.
     pub fn new(name: &str) -> Batch {
-        Batch { name: name.to_owned(), programs: BTreeMap::new() }
+        Batch { name: name.to_owned(), programs: BTreeMap::new(), lints: true }
+    }
+
+    /// For scripts whose own logic is too odd for clippy. rustc's warnings still count.
+    pub fn without_clippy(self) -> Batch {
+        Batch { lints: false, ..self }
     }
 
     /// Gives the key under which [`Batch::build`] has the program.
@@ -77,7 +83,7 @@ impl Batch {
         }
         groups
             .into_iter()
-            .flat_map(|(group, members)| build_crate(&format!("{}-{group}", self.name), members))
+            .flat_map(|(group, members)| build_crate(&format!("{}-{group}", self.name), members, self.lints))
             .collect()
     }
 }
@@ -85,7 +91,7 @@ impl Batch {
 type Members<'a> = BTreeMap<&'a String, &'a Program>;
 
 /// Programs with errors are left out in turn, until the rest compile.
-fn build_crate(name: &str, members: Members) -> BTreeMap<String, Built> {
+fn build_crate(name: &str, members: Members, lints: bool) -> BTreeMap<String, Built> {
     let folder = target_folder().join("batch").join(name);
     let blank =
         |module: &String| Built { folder: folder.join("src").join(module), module: module.clone(), ..Built::default() };
@@ -95,7 +101,7 @@ fn build_crate(name: &str, members: Members) -> BTreeMap<String, Built> {
     while !left.is_empty() {
         project(name, &members, &left).write(&folder, true).expect("the build folder can be written");
         let has_tests = left.values().any(|program| program.has_tests());
-        let outcome = compile(&folder, has_tests);
+        let outcome = compile(&folder, has_tests, lints);
         let blamed = outcome.complaints.iter().filter(|complaint| complaint.is_error);
         let broken: BTreeSet<&String> = blamed.filter_map(|complaint| complaint.module.as_ref()).collect();
         let is_last = outcome.succeeded || !left.keys().any(|module| broken.contains(module));
@@ -189,11 +195,11 @@ struct Complaint {
     text: String,
 }
 
-fn compile(folder: &Path, with_tests: bool) -> Compilation {
+fn compile(folder: &Path, with_tests: bool, lints: bool) -> Compilation {
     let mut cargo = cargo(folder);
     cargo.args(["build", "--quiet", "--message-format=json", "--bins"]).args(with_tests.then_some("--tests"));
     // Clippy's driver is a whole compiler, so one pass both lints and builds.
-    if Command::new("clippy-driver").arg("--version").output().is_ok_and(|output| output.status.success()) {
+    if lints && Command::new("clippy-driver").arg("--version").output().is_ok_and(|output| output.status.success()) {
         cargo.env("RUSTC_WORKSPACE_WRAPPER", "clippy-driver");
     }
     let output = cargo.output().expect("cargo starts");

@@ -1,0 +1,17 @@
+//! Scripts that nobody wrote: random programs with known behaviour, and random changes to real ones.
+
+mod evaluate;
+mod generate;
+mod mutate;
+mod shrink;
+mod tree;
+mod trial;
+mod types;
+mod write;
+
+pub use evaluate::Behaviour;
+pub use generate::generate;
+pub use mutate::mutants;
+pub use shrink::shrink;
+pub use tree::Program as RandomProgram;
+pub use trial::{Failure, Subject, Verdict, by_interpreter, by_rust};
