@@ -10,6 +10,14 @@ pub const TREE_DEPTH: usize = 2_500;
 pub const IMPORT_DEPTH: usize = 256;
 /// The files of one script.
 pub const MODULES: usize = 2_000;
+/// The tuples of argument types that one function without annotations is called with.
+pub const SPECIALISATIONS: usize = 1_000;
+/// The new tuples of argument types in one chain of recursive calls.
+pub const SPECIALISATION_DEPTH: usize = 16;
+/// The parts of one type, counting each element, key, member, parameter and result.
+pub const TYPE_SIZE: usize = 2_000;
+/// The times that one body is checked again because a type that it uses has widened.
+pub const INFERENCE_ROUNDS: usize = 2_000;
 /// Errors and warnings that one run prints.
 pub const SHOWN_DIAGNOSTICS: usize = 100;
 /// The stack that the stages need for a script within these limits, also in a debug build.

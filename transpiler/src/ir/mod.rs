@@ -5,11 +5,13 @@
 mod expr;
 mod query;
 mod types;
+mod verify;
 mod walk;
 
 pub use expr::*;
 pub use query::*;
 pub use types::*;
+pub use verify::verify;
 pub use walk::*;
 
 use crate::span::{FileId, Span};

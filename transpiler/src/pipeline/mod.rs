@@ -7,12 +7,12 @@ use std::path::Path;
 
 pub use thread::{Bug, on_big_stack};
 
-use self::pending::{check, emit_stage, ownership};
+use self::pending::{emit_stage, ownership};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::load::{self, Script};
 use crate::options::Options;
 use crate::source::Sources;
-use crate::{emit, ir, resolve, simplify};
+use crate::{check, emit, ir, resolve, simplify};
 
 /// One script on its way to Rust: the files read so far, and what there is to say about them.
 ///
@@ -51,7 +51,7 @@ impl Translation {
     pub fn check(&mut self, script: &Script, options: &Options) -> Option<ir::Program> {
         let names = resolve::resolve(script, &mut self.diagnostics);
         let program = check::check(script, &names, &self.sources, options, &mut self.diagnostics);
-        program.filter(|_| !self.diagnostics.has_errors())
+        (!self.diagnostics.has_errors()).then_some(program)
     }
 
     pub fn plan(&mut self, script: &Script, options: &Options) -> Option<Planned> {

@@ -1,21 +1,5 @@
 //! Stands in for the stages that are not built yet.
 
-pub mod check {
-    use crate::diagnostic::{Diagnostic, Diagnostics};
-    use crate::{ir, load, options, resolve, source};
-
-    pub fn check(
-        _: &load::Script,
-        _: &resolve::Names,
-        _: &source::Sources,
-        _: &options::Options,
-        diagnostics: &mut Diagnostics,
-    ) -> Option<ir::Program> {
-        diagnostics.push(Diagnostic::unplaced("the checker is not built yet"));
-        None
-    }
-}
-
 pub mod ownership {
     use crate::diagnostic::Diagnostic;
 

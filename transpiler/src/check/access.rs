@@ -1,0 +1,216 @@
+//! Fields, elements and slices.
+
+use super::declare::Meaning;
+use super::node::{self, Typed, builtin, fault, integer, sequence, statement, text};
+use super::types::{Kind, Slot, Ty};
+use super::{Checked, Checker, Halt, Want};
+use crate::builtins::{Builtin, Owner};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Expr, ExprKind, Literal, ModelId};
+use crate::span::Span;
+use crate::syntax;
+
+impl<'a> Checker<'a> {
+    /// `base.name` or `base?.name`, where that is a value.
+    pub(super) fn member(
+        &mut self,
+        base: &'a syntax::Expr,
+        name: &'a syntax::Name,
+        optional: bool,
+        want: Want,
+        span: Span,
+    ) -> Checked {
+        if self.is_file_module(base) {
+            return self.read_name(name, span);
+        }
+        match self.meaning(base)? {
+            Some(Meaning::Namespace(module)) => {
+                let is_named =
+                    |which: &&Builtin| which.row().owner == Owner::Constant(module) && which.row().name == name.text;
+                let constant = Builtin::ALL.iter().find(is_named).ok_or(Halt::Failed)?;
+                return Ok(builtin(*constant, Vec::new(), Ty::FLOAT, span));
+            }
+            Some(Meaning::Type(ty)) => return self.enum_member(ty, name, span),
+            _ => {}
+        }
+        let read = |checker: &mut Self, base| {
+            let has_member = |checker: &mut Self, member| {
+                checker.has_field(member, &name.text) || checker.own_method(member, &name.text).is_some()
+            };
+            checker.each_suitable(base, has_member, |checker, base| checker.member_of(base, name, span))
+        };
+        if optional {
+            return self.unless_null(base, want, span, read);
+        }
+        let base = self.expr(base, Want::Value)?;
+        read(self, base)
+    }
+
+    fn enum_member(&mut self, ty: Ty, name: &syntax::Name, span: Span) -> Checked {
+        let error = Diagnostic::error(name.span, format!("{} has no member `{}`", self.quoted(ty), name.text));
+        let Kind::Enum(id) = self.types.kind(ty) else {
+            return self.fail(error.help("fields and methods belong to an instance, which a call of the model makes"));
+        };
+        let members = &self.program[id].members;
+        match members.iter().position(|member| member.name == name.text) {
+            Some(position) => Ok(node::node(ExprKind::Literal(Literal::Member(id, position)), ty, span)),
+            None if name.text == "values" => self.fail(error.help("call it: `values()`")),
+            None => self.fail(error.suggest(&name.text, members.iter().map(|member| member.name.as_str()))),
+        }
+    }
+
+    pub(super) fn has_field(&mut self, member: Ty, name: &str) -> bool {
+        match self.types.kind(member) {
+            Kind::Map(..) | Kind::Json => true,
+            Kind::Enum(_) => name == "value",
+            Kind::Model(ModelId::RESPONSE) if name == "ok" => true,
+            Kind::Model(model) => {
+                self.program[model].fields.iter().any(|field| field.name == name)
+                    || (name == "_id" && self.may_get_id(model))
+            }
+            _ => false,
+        }
+    }
+
+    pub(super) fn field_position(&mut self, model: ModelId, name: &syntax::Name) -> Option<usize> {
+        if name.text == "_id" && self.may_get_id(model) {
+            self.mark_stored(model, name.span);
+        }
+        self.program[model].fields.iter().position(|field| field.name == name.text)
+    }
+
+    pub(super) fn member_of(&mut self, base: Expr, name: &'a syntax::Name, span: Span) -> Checked {
+        match self.types.kind(base.ty()) {
+            Kind::Map(..) | Kind::Json => self.element(base, text(&name.text, name.span), true, span),
+            Kind::Enum(id) if name.text == "value" => {
+                Ok(builtin(Builtin::EnumValue, vec![base], self.enum_value_type(id), span))
+            }
+            Kind::Model(ModelId::RESPONSE) if name.text == "ok" => {
+                Ok(builtin(Builtin::ResponseOk, vec![base], Ty::BOOL, span))
+            }
+            Kind::Model(model) if let Some(position) = self.field_position(model, name) => {
+                self.field(base, model, position, span)
+            }
+            _ => match self.own_method(base.ty(), &name.text) {
+                Some(method) => self.bound_method(base, name, self.definition(method).function),
+                None => {
+                    let error = self.unknown_member(base.ty(), name, false);
+                    self.fail(error)
+                }
+            },
+        }
+    }
+
+    pub(super) fn field(&mut self, base: Expr, model: ModelId, position: usize, span: Span) -> Checked {
+        let ty = self.field_type(model, position)?;
+        Ok(self.narrowed(node::node(ExprKind::Field(Box::new(base), position), ty, span)))
+    }
+
+    pub(super) fn index(&mut self, base: &'a syntax::Expr, index: &'a syntax::Expr, want: Want, span: Span) -> Checked {
+        let base = self.expr(base, Want::Value)?;
+        if let syntax::ExprKind::Range { start, end, inclusive } = &index.kind {
+            let can_slice = |checker: &mut Self, member| {
+                matches!(checker.types.kind(member), Kind::Array(_) | Kind::Str | Kind::Json)
+            };
+            return self.each_suitable(base, can_slice, |checker, base| {
+                let bounds = checker.gather([(start, 0), (end, i64::MAX)], |checker, (bound, missing)| match bound {
+                    Some(bound) => checker.expr_as(bound, Ty::INT),
+                    None => Ok(integer(missing, index.span)),
+                });
+                let bounds = bounds.map_err(|halt| halt.after_values([base.clone()]))?;
+                checker.slice(base, bounds, *inclusive && end.is_some(), span)
+            });
+        }
+        let expects_null = self.expects_null(want);
+        self.each_suitable(base, Self::has_elements, |checker, base| {
+            let key = checker.expr(index, Want::Value).map_err(|halt| halt.after_values([base.clone()]))?;
+            checker.element(base, key, expects_null, span)
+        })
+    }
+
+    pub(super) fn expects_null(&mut self, want: Want) -> bool {
+        want == Want::Nullable || matches!(want, Want::Declared(ty) if self.types.has(ty, Ty::NULL))
+    }
+
+    pub(super) fn element(&mut self, base: Expr, key: Expr, expects_null: bool, span: Span) -> Checked {
+        match self.types.kind(base.ty()) {
+            Kind::Array(contents) if !expects_null => {
+                let (key, element) = (self.convert(key, Ty::INT)?, self.types.read(contents));
+                self.taken(ExprKind::Index(Box::new(base), Box::new(key)), element, span)
+            }
+            kind @ (Kind::Array(contents) | Kind::Map(_, contents)) => {
+                let key =
+                    if let Kind::Map(keys, _) = kind { self.map_key(key, keys)? } else { self.convert(key, Ty::INT)? };
+                let element = self.types.read(contents);
+                Ok(node::node(ExprKind::Lookup(Box::new(base), Box::new(key)), self.types.or(element, Ty::NULL), span))
+            }
+            Kind::Str => {
+                let operands = vec![base, self.convert(key, Ty::INT)?];
+                Ok(if expects_null {
+                    builtin(Builtin::CharOrNull, operands, self.types.or(Ty::STR, Ty::NULL), span)
+                } else {
+                    builtin(Builtin::CharAt, operands, Ty::STR, span)
+                })
+            }
+            Kind::Json => {
+                let which = if expects_null { Builtin::JsonLookup } else { Builtin::JsonIndex };
+                Ok(builtin(which, vec![base, self.json_key(key)?], Ty::JSON, span))
+            }
+            _ => self.not_indexable(&base),
+        }
+    }
+
+    /// An element that is taken from an array, which is a fault if nothing ever fills that.
+    pub(super) fn taken(&mut self, kind: ExprKind, element: Ty, span: Span) -> Checked {
+        if element != Ty::NEVER {
+            return Ok(node::node(kind, element, span));
+        }
+        Err(self.vacant(sequence(vec![statement(node::node(kind, Ty::NULL, span))], fault("the array is empty", span))))
+    }
+
+    pub(super) fn not_indexable<T>(&mut self, base: &Expr) -> Checked<T> {
+        let mut error = Diagnostic::error(base.span, format!("{} cannot be indexed", self.quoted(base.ty())));
+        error.help.extend(
+            matches!(self.types.kind(base.ty()), Kind::Model(_)).then(|| "a field is read with `.name`".into()),
+        );
+        self.fail(error)
+    }
+
+    pub(super) fn map_key(&mut self, key: Expr, keys: Slot) -> Checked {
+        if self.types.is_open(keys) {
+            let mut usable = self.key_members(key.ty());
+            if self.types.has(key.ty(), Ty::JSON) {
+                let known = self.types.read(keys);
+                usable = if known == Ty::NEVER { self.types.or(Ty::STR, Ty::INT) } else { known };
+            }
+            if usable == Ty::NEVER {
+                let error = self.invalid_key(key.ty(), key.span);
+                return self.fail(error);
+            }
+            self.types.flow(keys, usable);
+        }
+        let ty = self.types.read(keys);
+        self.convert(key, ty)
+    }
+
+    pub(super) fn json_key(&mut self, key: Expr) -> Checked {
+        let usable = self.types.filter(key.ty(), |member, _| [Ty::INT, Ty::STR, Ty::JSON].contains(&member));
+        let key = self.convert(key, if usable == Ty::NEVER { Ty::STR } else { usable })?;
+        Ok(if self.types.is_union(usable) { self.as_json(key) } else { key })
+    }
+
+    fn slice(&mut self, base: Expr, bounds: Vec<Expr>, inclusive: bool, span: Span) -> Checked {
+        let ty = base.ty();
+        let forms = match self.types.kind(ty) {
+            Kind::Array(_) => [Builtin::Slice, Builtin::SliceInclusive],
+            Kind::Str => [Builtin::StrSlice, Builtin::StrSliceInclusive],
+            Kind::Json => [Builtin::JsonSlice, Builtin::JsonSliceInclusive],
+            _ => {
+                let message = format!("{} cannot be sliced", self.quoted(ty));
+                return self.refuse(base.span, message);
+            }
+        };
+        let operands = std::iter::once(base).chain(bounds).collect();
+        Ok(self.fresh(builtin(forms[usize::from(inclusive)], operands, ty, span)))
+    }
+}

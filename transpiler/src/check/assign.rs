@@ -1,0 +1,231 @@
+//! Assignments, plain and compound.
+
+use super::facts::{Change, Path};
+use super::node::{self, Typed, builtin, null, preceded, sequence, statement, text};
+use super::types::{Kind, Slot, Ty};
+use super::{Checked, Checker, Halt, Want};
+use crate::builtins::Builtin;
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Arithmetic, Expr, ExprKind, ModelId, Stmt, StmtKind, VariableId};
+use crate::span::Span;
+use crate::syntax;
+
+/// A target whose parts have been checked.
+#[derive(Clone)]
+enum Place {
+    Variable(VariableId),
+    Field(Expr, ModelId, usize),
+    /// An array or a map, the index or key, and the slot of the contents.
+    Element(Expr, Expr, Slot),
+    Json(Expr, Expr),
+}
+
+#[derive(Clone, Copy)]
+struct Assignment<'a> {
+    target: &'a syntax::Expr,
+    operator: Option<Arithmetic>,
+    value: &'a syntax::Expr,
+    span: Span,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn assignment(
+        &mut self,
+        target: &'a syntax::Expr,
+        operator: Option<Arithmetic>,
+        value: &'a syntax::Expr,
+        span: Span,
+    ) -> Checked {
+        let assignment = Assignment { target, operator, value, span };
+        match &target.kind {
+            syntax::ExprKind::Name(name) => {
+                let Ok(variable) = self.variable_named(name) else {
+                    return self.expr(value, Want::Value).and(Err(Halt::Failed));
+                };
+                self.variable(variable, target.span)?;
+                self.assign(Place::Variable(variable), assignment)
+            }
+            syntax::ExprKind::Member { base, .. } if self.is_file_module(base) => Err(Halt::Failed),
+            syntax::ExprKind::Member { base, .. } if self.meaning(base)?.is_some() => {
+                self.refuse(target.span, format!("cannot assign to `{}`", self.sources.text(target.span)))
+            }
+            syntax::ExprKind::Member { base, name, optional } => {
+                let assign_member = |checker: &mut Self, base| {
+                    checker.each_suitable(
+                        base,
+                        |checker, member| checker.has_field(member, &name.text),
+                        |checker, base| {
+                            let place = checker.member_place(base, name)?;
+                            checker.assign(place, assignment)
+                        },
+                    )
+                };
+                if *optional {
+                    return self.unless_null(base, Want::Nothing, span, assign_member);
+                }
+                let base = self.expr(base, Want::Value)?;
+                assign_member(self, base)
+            }
+            syntax::ExprKind::Index(_, index) if matches!(index.kind, syntax::ExprKind::Range { .. }) => {
+                self.refuse(target.span, "a slice is a new array, so it cannot be assigned to")
+            }
+            syntax::ExprKind::Index(base, index) => {
+                let base = self.expr(base, Want::Value)?;
+                let is_changeable = |checker: &mut Self, member| member != Ty::STR && checker.has_elements(member);
+                self.each_suitable(base, is_changeable, |checker, base| {
+                    if base.ty() == Ty::STR {
+                        let error = Diagnostic::error(target.span, "a string cannot be changed");
+                        return checker.fail(error.help("build a new one from slices of it"));
+                    }
+                    let key = checker.expr(index, Want::Value).map_err(|halt| halt.after_values([base.clone()]))?;
+                    let place = checker.element_place(base, key)?;
+                    checker.assign(place, assignment)
+                })
+            }
+            _ => Err(Halt::Failed),
+        }
+    }
+
+    fn member_place(&mut self, base: Expr, name: &syntax::Name) -> Checked<Place> {
+        match self.types.kind(base.ty()) {
+            Kind::Map(..) | Kind::Json => self.element_place(base, text(&name.text, name.span)),
+            Kind::Model(model) if let Some(position) = self.field_position(model, name) => {
+                Ok(Place::Field(base, model, position))
+            }
+            _ if self.has_field(base.ty(), &name.text) => {
+                self.refuse(name.span, format!("`{}` cannot be assigned to", name.text))
+            }
+            _ => {
+                let error = self.unknown_member(base.ty(), name, false);
+                self.fail(error)
+            }
+        }
+    }
+
+    fn element_place(&mut self, base: Expr, key: Expr) -> Checked<Place> {
+        Ok(match self.types.kind(base.ty()) {
+            Kind::Array(element) => Place::Element(base, self.convert(key, Ty::INT)?, element),
+            Kind::Map(keys, values) => Place::Element(base, self.map_key(key, keys)?, values),
+            Kind::Json => Place::Json(base, self.json_key(key)?),
+            _ => return self.not_indexable(&base),
+        })
+    }
+
+    fn assign(&mut self, mut place: Place, assignment: Assignment<'a>) -> Checked {
+        let Assignment { target, operator, value, span } = assignment;
+        let parts = |place: &Place| match place.clone() {
+            Place::Variable(_) => Vec::new(),
+            Place::Field(base, ..) => vec![base],
+            Place::Element(base, key, _) | Place::Json(base, key) => vec![base, key],
+        };
+        let slot = self.place_slot(&place)?;
+        let Some(operator) = operator else {
+            let want = match place {
+                Place::Variable(variable) if self.types.is_open(slot) => {
+                    let flag = self.null_test_flag(variable);
+                    if self.types.is_raised(flag) { Want::Nullable } else { Want::Value }
+                }
+                _ => self.want_for(slot),
+            };
+            let value = self.expr(value, want).map_err(|halt| halt.after_values(parts(&place)))?;
+            return self.store(place, slot, value, target.span, span);
+        };
+        let old = self.old_value(&place, target)?;
+        let operand = self.expr(value, Want::Value).map_err(|halt| halt.after_values([old.clone()]))?;
+        let (known_diagnostics, known_uses) = (self.frame.diagnostics.len(), self.frame.uses.len());
+        let result = self.arithmetic(operator, old.clone(), operand.clone(), span)?;
+        self.types.flow(slot, result.ty());
+        let holds = self.types.read(slot);
+        let result_type = result.ty();
+        if let ExprKind::Arithmetic(_, left, right) = result.kind
+            && left.ty() == result_type
+            && is_updatable(&left)
+            && self.types.has(holds, result_type)
+        {
+            let update = StmtKind::Update { target: *left, op: operator, value: *right };
+            return Ok(sequence(vec![Stmt::new(update, span)], null(span)));
+        }
+        // The target's parts are needed twice now, so the operation is built again on what holds them.
+        self.frame.uses.truncate(known_uses);
+        let mut stmts = Vec::new();
+        match &mut place {
+            Place::Variable(_) => {}
+            Place::Field(base, ..) => *base = self.repeatable("target", base.clone(), &mut stmts),
+            Place::Element(base, key, _) | Place::Json(base, key) => {
+                let is_disturbed = node::may_change_state(key);
+                *base = if is_disturbed {
+                    self.bind("target", base.clone(), &mut stmts)
+                } else {
+                    self.repeatable("target", base.clone(), &mut stmts)
+                };
+                *key = self.repeatable("key", key.clone(), &mut stmts);
+            }
+        }
+        let old = if stmts.is_empty() { old } else { self.old_value(&place, target)? };
+        let warnings = self.frame.diagnostics.split_off(known_diagnostics);
+        let result = self.arithmetic(operator, old, operand, span)?;
+        self.frame.diagnostics.truncate(known_diagnostics);
+        self.frame.diagnostics.extend(warnings);
+        preceded(stmts, self.store(place, slot, result, target.span, span))
+    }
+
+    fn place_slot(&mut self, place: &Place) -> Checked<Slot> {
+        let ty = match place {
+            Place::Variable(variable) if self.variables[variable.0 as usize].hides_null => {
+                let stored = self.types.read(self.slot_of(*variable));
+                self.types.without(stored, Ty::NULL)
+            }
+            Place::Variable(variable) => return Ok(self.slot_of(*variable)),
+            Place::Element(.., contents) => return Ok(*contents),
+            Place::Field(_, model, position) => self.field_type(*model, *position)?,
+            Place::Json(..) => Ty::JSON,
+        };
+        Ok(self.types.fixed(ty))
+    }
+
+    fn old_value(&mut self, place: &Place, target: &'a syntax::Expr) -> Checked {
+        match place.clone() {
+            Place::Variable(_) => self.expr(target, Want::Value),
+            Place::Field(base, model, position) => self.field(base, model, position, target.span),
+            Place::Element(base, key, _) | Place::Json(base, key) => self.element(base, key, false, target.span),
+        }
+    }
+
+    fn store(&mut self, place: Place, slot: Slot, value: Expr, target_span: Span, span: Span) -> Checked {
+        if let Place::Variable(variable) = place {
+            self.frame.flow.unassigned.retain(|&unassigned| unassigned != variable);
+        }
+        let mut value = self.convert_into(value, slot)?;
+        let (kind, change) = match place {
+            Place::Variable(variable) => {
+                let stored = self.types.read(self.slot_of(variable));
+                value = self.widen(value, stored);
+                (ExprKind::Variable(variable), Some(Change::Variable(variable)))
+            }
+            Place::Field(base, model, position) => {
+                (ExprKind::Field(Box::new(base), position), Some(Change::Field(model, position)))
+            }
+            Place::Element(base, key, _) => (ExprKind::Index(Box::new(base), Box::new(key)), None),
+            Place::Json(base, key) => {
+                let set = builtin(Builtin::JsonSet, vec![base, key, value], Ty::NULL, target_span);
+                return Ok(sequence(vec![statement(set)], null(span)));
+            }
+        };
+        let target = node::node(kind, value.ty(), target_span);
+        let bears_facts = matches!(self.types.kind(value.ty()), Kind::Union(_) | Kind::Model(_) | Kind::Json);
+        if let Some(change) = change.filter(|_| bears_facts) {
+            self.frame.flow.doubt(change);
+            self.record(change, true);
+            self.path_of(&target).into_iter().for_each(|path: Path| self.note_assigned(path, &value));
+        }
+        Ok(sequence(vec![Stmt::new(StmtKind::Assign { target, value }, span)], null(span)))
+    }
+}
+
+fn is_updatable(target: &Expr) -> bool {
+    let is_place = |expr: &Expr| matches!(expr.kind, ExprKind::Variable(_) | ExprKind::Field(..) | ExprKind::Index(..));
+    match &target.kind {
+        ExprKind::Narrow(inner) => is_place(inner) || matches!(inner.kind, ExprKind::Lookup(..)),
+        _ => is_place(target),
+    }
+}

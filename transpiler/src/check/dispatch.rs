@@ -1,0 +1,135 @@
+//! An operation on a union becomes a chain of tests, with the operation once for each member that it suits.
+
+use super::facts::Flow;
+use super::node::{self, Typed, choice, is, preceded};
+use super::types::Ty;
+use super::{Checked, Checker, Halt};
+use crate::ir::Expr;
+
+impl<'a> Checker<'a> {
+    /// Applies an operation to whichever member a value is. Members on which it fails are faults when the program
+    /// runs; if it fails on all, that is an error.
+    pub(super) fn each_member(
+        &mut self,
+        subject: Expr,
+        mut operation: impl FnMut(&mut Self, Expr) -> Checked,
+    ) -> Checked {
+        let mut members = self.types.members(subject.ty());
+        if members.len() == 1 {
+            return operation(self, subject);
+        }
+        members.sort_by_key(|&member| (member == Ty::NULL, member == Ty::ERROR));
+        let mut stmts = Vec::new();
+        let (whole, span) = (subject.clone(), subject.span);
+        let subject = self.repeatable("value", subject, &mut stmts);
+        let (entry, mut exit) = (self.frame.flow.clone(), Flow::dead());
+        let (mut arms, mut first_refusal) = (Vec::new(), None);
+        for member in members {
+            let (known_diagnostics, known_uses) = (self.frame.diagnostics.len(), self.frame.uses.len());
+            let was_partial = std::mem::take(&mut self.frame.is_partial);
+            self.frame.flow = entry.clone();
+            let part = self.narrow(subject.clone(), member);
+            let arm = self.in_variant(member.0, |checker| operation(checker, part));
+            let has_error = self.frame.diagnostics[known_diagnostics..].iter().any(|found| found.is_error());
+            if matches!(arm, Err(Halt::Failed)) {
+                let refusal = self.frame.diagnostics.split_off(known_diagnostics);
+                self.frame.uses.truncate(known_uses);
+                // Without an error of its own, it failed for one that stands whatever the member.
+                self.frame.is_partial = was_partial || !has_error;
+                first_refusal.get_or_insert(refusal);
+                continue;
+            }
+            self.frame.is_partial |= was_partial;
+            if arm.is_ok() {
+                let flow = std::mem::take(&mut self.frame.flow);
+                exit = self.join(exit, flow);
+            }
+            arms.push((member, arm));
+        }
+        self.frame.flow = if exit.is_dead { entry } else { exit };
+        if arms.is_empty() {
+            self.frame.diagnostics.extend(first_refusal.into_iter().flatten());
+            return Err(Halt::Failed);
+        }
+        let fitting = self.types.union(arms.iter().map(|(member, _)| *member));
+        self.allow_partial(&whole, fitting);
+        preceded(stmts, self.chain(&subject, arms, span))
+    }
+
+    /// As `each_member`, for the members that `suits` picks. If it picks none, the operation says why on one of them.
+    pub(super) fn each_suitable(
+        &mut self,
+        subject: Expr,
+        mut suits: impl FnMut(&mut Self, Ty) -> bool,
+        mut operation: impl FnMut(&mut Self, Expr) -> Checked,
+    ) -> Checked {
+        let mut members = self.types.members(subject.ty());
+        if members.len() == 1 {
+            return operation(self, subject);
+        }
+        members.sort_by_key(|&member| (member == Ty::NULL, member == Ty::ERROR));
+        let suitable: Vec<Ty> = members.iter().copied().filter(|&member| suits(self, member)).collect();
+        if suitable.is_empty() {
+            let part = self.narrow(subject, members[0]);
+            return operation(self, part);
+        }
+        let suitable = self.types.listed(suitable);
+        self.allow_partial(&subject, suitable);
+        let subject = self.narrow(subject, suitable);
+        self.each_member(subject, operation)
+    }
+
+    /// Applies an operation to each of some groups of members, in order. Any other member is a fault.
+    pub(super) fn split(
+        &mut self,
+        subject: Expr,
+        groups: &[Ty],
+        mut operation: impl FnMut(&mut Self, Expr) -> Checked,
+    ) -> Checked {
+        if let [only] = groups {
+            let part = self.narrow(subject, *only);
+            return operation(self, part);
+        }
+        let (mut stmts, mut arms, span) = (Vec::new(), Vec::new(), subject.span);
+        let subject = self.repeatable("value", subject, &mut stmts);
+        for &group in groups {
+            let part = self.narrow(subject.clone(), group);
+            match operation(self, part) {
+                Err(Halt::Failed) => return Err(Halt::Failed),
+                arm => arms.push((group, arm)),
+            }
+        }
+        preceded(stmts, self.chain(&subject, arms, span))
+    }
+
+    fn chain(&mut self, subject: &Expr, arms: Vec<(Ty, Checked)>, span: crate::span::Span) -> Checked {
+        let ty = self.types.union(arms.iter().filter_map(|(_, arm)| Some(arm.as_ref().ok()?.ty())));
+        let covered = self.types.union(arms.iter().map(|(members, _)| *members));
+        let is_total = self.types.includes(covered, subject.ty());
+        let mut chain: Option<Expr> = None;
+        for (members, arm) in arms.into_iter().rev() {
+            let mut arm = match arm.and_then(|value| self.convert(value, ty)) {
+                Ok(value) => value,
+                Err(Halt::Diverges(expr)) => *expr,
+                Err(Halt::Failed) => return Err(Halt::Failed),
+            };
+            if chain.is_none() && !is_total && !mentions_narrowing(&arm) {
+                // The last arm does not look at the value, so nothing else would refuse the remaining members.
+                let check = node::statement(self.narrow(subject.clone(), members));
+                arm = node::sequence(vec![check], arm);
+            }
+            chain = Some(match chain {
+                Some(rest) => choice(is(subject.clone(), members), arm, rest, ty, span),
+                None => arm,
+            });
+        }
+        let chain = chain.ok_or(Halt::Failed)?;
+        if ty == Ty::NEVER { Err(Halt::diverges(chain)) } else { Ok(chain) }
+    }
+}
+
+fn mentions_narrowing(expr: &Expr) -> bool {
+    let mut found = false;
+    expr.each(|part| found |= matches!(part.kind, crate::ir::ExprKind::Narrow(_)));
+    found
+}

@@ -1,0 +1,301 @@
+//! Reports what the final checks found, and assembles the program from the units that it needs.
+
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use super::declare::{DefinitionId, Item, Meaning};
+use super::lower::Lowering;
+use super::node::Typed;
+use super::specialise::Key;
+use super::types::Ty;
+use super::unit::{Source, UnitId};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::ir::{
+    self, Expr, ExprKind, Function, FunctionId, FunctionKind, ModelId, ModuleId, Program, Stmt, StmtKind, Term, Type,
+    VariableId, VisitMut,
+};
+use crate::span::Span;
+
+/// The calls that an error inside a specialised function shows.
+const SHOWN_CALLS: usize = 4;
+
+impl Checker<'_> {
+    pub(super) fn finish(mut self, diagnostics: &mut Diagnostics) -> Program {
+        self.types.agenda.reader = UnitId::NONE;
+        let is_partial = self.report(diagnostics);
+        let mut lowering = Lowering::default();
+        self.lower_declarations(&mut lowering);
+        self.check_stored_models();
+        diagnostics.extend(self.reported.drain(..));
+        if is_partial && !diagnostics.has_errors() {
+            let error = Diagnostic::error(self.first_partial(), "some types here cannot be inferred");
+            diagnostics.push(error.help("annotate the parameters, variables and results"));
+        }
+        if !diagnostics.has_errors() {
+            self.assemble(&mut lowering);
+            diagnostics.extend(self.reported.drain(..));
+        }
+        diagnostics.extend(lowering.errors);
+        self.program
+    }
+
+    /// Gives whether any body has a gap.
+    fn report(&mut self, diagnostics: &mut Diagnostics) -> bool {
+        let live = self.live_units();
+        let users: FxHashMap<UnitId, (UnitId, Span)> =
+            live.iter().filter_map(|&(unit, user)| Some((unit, user?))).collect();
+        for &(unit, _) in &live {
+            for diagnostic in std::mem::take(&mut self.units[unit.index()].outcome.diagnostics) {
+                diagnostics.push(if diagnostic.is_error() {
+                    self.with_calls(diagnostic, unit, &users)
+                } else {
+                    diagnostic
+                });
+            }
+        }
+        live.iter().any(|(unit, _)| self.units[unit.index()].outcome.is_partial)
+    }
+
+    fn first_partial(&self) -> Span {
+        let mut units = self.live_units().into_iter().map(|(unit, _)| &self.units[unit.index()]);
+        units.find(|unit| unit.outcome.is_partial).map(|unit| unit.span).unwrap_or_default()
+    }
+
+    /// Adds the calls that gave a function the types with which it fails.
+    fn with_calls(
+        &mut self,
+        mut error: Diagnostic,
+        mut unit: UnitId,
+        users: &FxHashMap<UnitId, (UnitId, Span)>,
+    ) -> Diagnostic {
+        let mut shown = 0;
+        while let Some(&(user, span)) = users.get(&unit).filter(|_| shown < SHOWN_CALLS) {
+            if let Source::Named(definition) = self.units[unit.index()].source {
+                let (name, function) = (self.definition(definition).name, self.definition(definition).function);
+                let keys = function.params.iter().zip(self.units[unit.index()].keys.clone());
+                let inferred = keys.filter_map(|(param, key)| match key {
+                    Key::Value(ty) | Key::Type(ty) => Some(format!("`{}: {}`", param.name.text, self.describe(ty))),
+                    Key::Declared => None,
+                });
+                let inferred: Vec<String> = inferred.collect();
+                if inferred.is_empty() {
+                    break;
+                }
+                error = error.related(span, format!("`{}` is called here with {}", name.text, inferred.join(", ")));
+                shown += 1;
+            }
+            unit = user;
+        }
+        error
+    }
+
+    fn lower_declarations(&mut self, lowering: &mut Lowering) {
+        for model in (0..self.program.models.len() as u32).map(ModelId) {
+            for position in 0..self.program[model].fields.len() {
+                let (ty, span) =
+                    (self.field_type(model, position).unwrap_or(Ty::NULL), self.program[model].fields[position].span);
+                self.program[model].fields[position].ty = lowering.of_place(&mut self.types, ty, span);
+            }
+        }
+        let mut items: Vec<_> = self.declared.items.iter().map(|(id, item)| (*id, *item)).collect();
+        items.sort_by_key(|(id, _)| *id);
+        for (id, item) in items {
+            if let Item::Type(stmt, _) = item
+                && let Ok(Some(Meaning::Type(ty))) = self.declaration_meaning(id)
+                && self.types.is_union(ty)
+            {
+                let (name, span) = (self.names[id].name.clone(), self.names[id].span);
+                let (ty, docs) = (lowering.of_place(&mut self.types, ty, span), stmt.notes.above.clone());
+                self.program.named_unions.push(ir::NamedUnion { name, ty, module: ModuleId(span.file.0), docs, span });
+            }
+        }
+        self.program.standard_modules = self.names.standard_modules.iter().map(|&module| module.to_owned()).collect();
+    }
+
+    /// The units that are generated, in the order of the script, and for each unit that is used the one that stands
+    /// for it. Specialisations whose types ended up equal are one.
+    fn distinct_units(&mut self, lowering: &mut Lowering) -> (Vec<UnitId>, FxHashMap<UnitId, UnitId>) {
+        let mut kept = self.top_levels.clone();
+        let mut stand_ins: FxHashMap<UnitId, UnitId> = kept.iter().map(|&unit| (unit, unit)).collect();
+        let mut by_types: FxHashMap<(DefinitionId, Option<UnitId>, Vec<Type>), UnitId> = FxHashMap::default();
+        let mut next = 0;
+        while let Some(&user) = kept.get(next) {
+            for (id, _) in self.units[user.index()].outcome.uses.clone() {
+                if stand_ins.contains_key(&id) {
+                    continue;
+                }
+                let unit = &self.units[id.index()];
+                let mut stand_in = id;
+                if let Source::Named(definition) = unit.source {
+                    let parent = unit.parent.filter(|_| self.definition(definition).kind == FunctionKind::Local);
+                    let slots: Vec<_> = unit.outcome.params.iter().map(|&param| self.slot_of(param)).collect();
+                    let mut types: Vec<Ty> = slots.into_iter().map(|slot| self.types.peek(slot)).collect();
+                    types.extend(unit.keys.iter().map(|key| if let Key::Type(ty) = key { *ty } else { Ty::NEVER }));
+                    types.extend(unit.outcome.result);
+                    let types = types.into_iter().map(|ty| lowering.exact(&mut self.types, ty, unit.span)).collect();
+                    stand_in = *by_types.entry((definition, parent, types)).or_insert(id);
+                }
+                stand_ins.insert(id, stand_in);
+                kept.extend((stand_in == id).then_some(id));
+            }
+            next += 1;
+        }
+        kept.sort_by_key(|unit| (self.units[unit.index()].span, *unit));
+        (kept, stand_ins)
+    }
+
+    fn assemble(&mut self, lowering: &mut Lowering) {
+        let (kept, stand_ins) = self.distinct_units(lowering);
+        let positions: FxHashMap<UnitId, FunctionId> = kept.iter().copied().zip((0..).map(FunctionId)).collect();
+        let ids: FxHashMap<UnitId, FunctionId> =
+            stand_ins.into_iter().map(|(unit, stand_in)| (unit, positions[&stand_in])).collect();
+        let mut specialisations: FxHashMap<(DefinitionId, Option<UnitId>), Vec<FunctionId>> = FxHashMap::default();
+        for id in &kept {
+            if let Source::Named(definition) = self.units[id.index()].source {
+                specialisations.entry((definition, self.units[id.index()].parent)).or_default().push(ids[id]);
+            }
+        }
+        self.warn_of_untyped_exports(&specialisations);
+        for &unit in &kept {
+            let outcome = std::mem::take(&mut self.units[unit.index()].outcome);
+            let (span, mut body) = (self.units[unit.index()].span, outcome.body);
+            let result = lowering.of_place(&mut self.types, outcome.result.unwrap_or(Ty::NULL), span);
+            let mut finisher = Finisher { checker: self, lowering, unit, ids: &ids, specialisations: &specialisations };
+            outcome.params.iter().for_each(|&param| finisher.variable(param));
+            finisher.block(&mut body);
+            let (name, kind, docs, annotated) = match self.units[unit.index()].source {
+                Source::Named(definition) => {
+                    let definition = self.definition(definition);
+                    (
+                        definition.name.text.as_str(),
+                        definition.kind,
+                        definition.docs,
+                        self.is_annotated(definition.function),
+                    )
+                }
+                Source::Test(name, stmt, _) => (name.text.as_str(), FunctionKind::Test, &stmt.notes.above[..], true),
+                Source::Extern(name, stmt, _) => {
+                    (name.text.as_str(), FunctionKind::Extern, &stmt.notes.above[..], true)
+                }
+                Source::TopLevel(_) | Source::Nothing => ("main", FunctionKind::TopLevel, &[][..], true),
+                Source::Literal(function) => ("closure", FunctionKind::Closure, &[][..], self.is_annotated(function)),
+                Source::Forward(_) | Source::Deferred(_) => ("closure", FunctionKind::Closure, &[][..], false),
+            };
+            let (name, docs, module) = (name.to_owned(), docs.to_vec(), ModuleId(span.file.0));
+            self.program.functions.push(Function {
+                name,
+                kind,
+                module,
+                params: outcome.params,
+                result,
+                body,
+                annotated,
+                docs,
+                span,
+            });
+        }
+        for (module, unit) in self.script.modules.iter().zip(&self.top_levels) {
+            let (path, header) = (module.path.clone(), module.syntax.header.clone());
+            self.program.modules.push(ir::Module { file: module.file, path, header, top_level: ids[unit] });
+        }
+        self.program.run_order = self.script.run_order.iter().map(|file| ModuleId(file.0)).collect();
+    }
+
+    fn warn_of_untyped_exports(
+        &mut self,
+        specialisations: &FxHashMap<(DefinitionId, Option<UnitId>), Vec<FunctionId>>,
+    ) {
+        if !self.options.target.exports() {
+            return;
+        }
+        for (position, definition) in self.declared.definitions.iter().enumerate() {
+            if !self.names[definition.declaration].top_level || self.is_annotated(definition.function) {
+                continue;
+            }
+            let (name, home) = (&definition.name.text, self.top_levels[definition.name.span.file.0 as usize]);
+            let message = match specialisations.get(&(DefinitionId(position), Some(home))).map_or(0, Vec::len) {
+                0 => format!("`{name}` is left out, because nothing says what it takes"),
+                1 => continue,
+                count => format!("`{name}` becomes {count} Rust functions, one for each way it is called"),
+            };
+            let warning = Diagnostic::warning(definition.name.span, message);
+            self.reported.push(warning.help("annotate its parameters, so that Rust can call it"));
+        }
+    }
+}
+
+/// Replaces the stand-ins in one body.
+struct Finisher<'f, 'a> {
+    checker: &'f mut Checker<'a>,
+    lowering: &'f mut Lowering,
+    unit: UnitId,
+    ids: &'f FxHashMap<UnitId, FunctionId>,
+    specialisations: &'f FxHashMap<(DefinitionId, Option<UnitId>), Vec<FunctionId>>,
+}
+
+impl Finisher<'_, '_> {
+    fn variable(&mut self, variable: VariableId) {
+        let (slot, span) = (self.checker.slot_of(variable), self.checker.program[variable].span);
+        let ty = self.checker.types.peek(slot);
+        self.checker.program[variable].ty = self.lowering.of_place(&mut self.checker.types, ty, span);
+    }
+
+    fn ty(&mut self, ty: &mut Type, span: Span) {
+        *ty = self.lowering.of_expression(&mut self.checker.types, ty.ty(), span);
+    }
+
+    fn term(&mut self, term: &mut Term, span: Span) {
+        match term {
+            Term::Field(path) | Term::Truthy(path) => self.ty(&mut path.ty, span),
+            Term::Param(_) | Term::Literal(_) => {}
+            Term::Not(operand) | Term::Negate(operand) => self.term(operand, span),
+            Term::And(left, right)
+            | Term::Or(left, right)
+            | Term::Compare(_, left, right)
+            | Term::Arithmetic(_, left, right)
+            | Term::StartsWith(left, right)
+            | Term::EndsWith(left, right)
+            | Term::Contains(left, right)
+            | Term::Includes(left, right) => {
+                self.term(left, span);
+                self.term(right, span);
+            }
+        }
+    }
+}
+
+impl VisitMut for Finisher<'_, '_> {
+    fn block(&mut self, block: &mut ir::Block) {
+        ir::walk_block_mut(self, block);
+        block.stmts.retain(|stmt| !matches!(&stmt.kind, StmtKind::Functions(functions) if functions.is_empty()));
+    }
+
+    fn stmt(&mut self, stmt: &mut Stmt) {
+        match &mut stmt.kind {
+            StmtKind::Let(variable, _) => self.variable(*variable),
+            StmtKind::For { key, item, .. } => key.iter().chain([&*item]).for_each(|&variable| self.variable(variable)),
+            StmtKind::Functions(functions) => {
+                let key = (DefinitionId(functions[0].0 as usize), Some(self.unit));
+                *functions = self.specialisations.get(&key).cloned().unwrap_or_default();
+            }
+            _ => {}
+        }
+        ir::walk_stmt_mut(self, stmt);
+    }
+
+    fn expr(&mut self, expr: &mut Expr) {
+        let span = expr.span;
+        self.ty(&mut expr.ty, span);
+        match &mut expr.kind {
+            ExprKind::Variable(variable) => self.variable(*variable),
+            ExprKind::Call(function, _) | ExprKind::Closure(function) => *function = self.ids[&UnitId(function.0)],
+            ExprKind::Is(_, case) => self.ty(&mut case.members, span),
+            ExprKind::Query(query) => {
+                query.condition.iter_mut().for_each(|term| self.term(term, span));
+                query.order.iter_mut().for_each(|(path, _)| self.ty(&mut path.ty, span));
+            }
+            _ => {}
+        }
+        ir::walk_expr_mut(self, expr);
+    }
+}

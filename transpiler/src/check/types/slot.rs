@@ -1,0 +1,235 @@
+//! Slots: the type of a variable, a result or a container's contents, joined from all that flows into it.
+
+use super::{Ty, Types};
+use crate::check::unit::UnitId;
+use crate::span::Span;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Slot(u32);
+
+pub(super) struct Cell {
+    parent: Slot,
+    mode: Mode,
+    received: Ty,
+    /// Integers stay integers beside floats.
+    mixes_numbers: bool,
+    /// A map's values, which often are a record's fields and have nothing to do with one another.
+    is_record: bool,
+    readers: Vec<UnitId>,
+    origin: Option<Span>,
+    /// For the contents of a bare `array` or `map`: the flag that says that JSON was given to it.
+    json_flag: Option<Slot>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Open,
+    /// Written in an annotation, and shared by all that are written alike.
+    Fixed,
+    /// Takes no flows, but its owner may replace it.
+    Dictated,
+}
+
+impl Types {
+    pub fn open(&mut self, origin: Option<Span>) -> Slot {
+        let slot = Slot(self.cells.len() as u32);
+        self.cells.push(Cell {
+            parent: slot,
+            mode: Mode::Open,
+            received: Ty::NEVER,
+            mixes_numbers: false,
+            is_record: false,
+            readers: Vec::new(),
+            origin,
+            json_flag: None,
+        });
+        slot
+    }
+
+    pub fn fixed(&mut self, ty: Ty) -> Slot {
+        let ty = self.canonical(ty);
+        if let Some(&slot) = self.fixed_slots.get(&ty) {
+            return slot;
+        }
+        let slot = self.open(None);
+        let cell = self.cell(slot);
+        (cell.mode, cell.received) = (Mode::Fixed, ty);
+        self.fixed_slots.insert(ty, slot);
+        slot
+    }
+
+    pub fn dictate(&mut self, slot: Slot, ty: Ty) {
+        let cell = self.cell(slot);
+        let was_open = std::mem::replace(&mut cell.mode, Mode::Dictated) == Mode::Open;
+        let old = std::mem::replace(&mut cell.received, ty);
+        if was_open || !self.same(old, ty) {
+            self.wake(slot);
+        }
+    }
+
+    pub fn make_record(&mut self, slot: Slot) {
+        let cell = self.cell(slot);
+        (cell.mixes_numbers, cell.is_record) = (true, true);
+    }
+
+    pub fn set_json_flag(&mut self, slot: Slot, flag: Slot) {
+        self.cells[slot.0 as usize].json_flag = Some(flag);
+    }
+
+    pub fn json_flag(&mut self, slot: Slot) -> Option<Slot> {
+        let cell = self.cell(slot);
+        cell.json_flag.filter(|_| cell.mode == Mode::Open)
+    }
+
+    pub fn origin(&mut self, slot: Slot) -> Option<Span> {
+        self.cell(slot).origin
+    }
+
+    pub fn is_open(&mut self, slot: Slot) -> bool {
+        self.cell(slot).mode == Mode::Open
+    }
+
+    pub fn read(&mut self, slot: Slot) -> Ty {
+        self.watch(slot);
+        self.peek(slot)
+    }
+
+    /// The slot's type, without being woken when it changes.
+    pub fn peek(&mut self, slot: Slot) -> Ty {
+        let &mut Cell { mode, received, mixes_numbers, .. } = self.cell(slot);
+        if !matches!(self.kind(received), super::Kind::Union(_)) {
+            return self.canonical(received);
+        }
+        let ty = self.union([received]);
+        let members = self.members(ty);
+        let only_numbers = members.iter().all(|&member| member.is_number() || member == Ty::NULL);
+        let becomes_float = mode == Mode::Open && !mixes_numbers && only_numbers && members.contains(&Ty::FLOAT);
+        if becomes_float { self.without(ty, Ty::INT) } else { ty }
+    }
+
+    /// All that has flowed in, as it came. Looking at it merges nothing.
+    pub(super) fn received(&mut self, slot: Slot) -> Vec<Ty> {
+        self.watch(slot);
+        let &mut Cell { mode, received, mixes_numbers, .. } = self.cell(slot);
+        let mut members = self.members(received);
+        if members.contains(&Ty::JSON) {
+            members.retain(|&member| member == Ty::JSON || member == Ty::ERROR);
+        }
+        let only_numbers = members.iter().all(|&member| member.is_number() || member == Ty::NULL);
+        if mode == Mode::Open && !mixes_numbers && only_numbers && members.contains(&Ty::FLOAT) {
+            members.retain(|&member| member != Ty::INT);
+        }
+        members
+    }
+
+    pub fn flow(&mut self, slot: Slot, ty: Ty) {
+        let &mut Cell { mode, received, is_record, .. } = self.cell(slot);
+        if mode != Mode::Open || (received == ty && !matches!(self.kind(ty), super::Kind::Union(_))) {
+            return;
+        }
+        let (present, arriving) = (self.members(received), self.members(ty));
+        let mixes = arriving.contains(&Ty::INT) && arriving.contains(&Ty::FLOAT);
+        self.add(slot, &present, arriving, mixes, is_record);
+    }
+
+    fn add(&mut self, slot: Slot, present: &[Ty], mut arriving: Vec<Ty>, mixes: bool, is_record: bool) {
+        arriving.retain(|&member| {
+            if present.contains(&member) {
+                return false;
+            }
+            let partner = present.iter().find(|&&other| self.belong_together(other, member, is_record));
+            partner.inspect(|&&partner| self.unify(partner, member)).is_none()
+        });
+        let cell = self.cell(slot);
+        if cell.mode != Mode::Open || (arriving.is_empty() && (cell.mixes_numbers || !mixes)) {
+            return;
+        }
+        let before = self.peek(slot);
+        let received = self.cell(slot).received;
+        arriving.extend(self.members(received));
+        let received = self.listed(arriving);
+        let cell = self.cell(slot);
+        cell.received = received;
+        cell.mixes_numbers |= mixes;
+        let after = self.peek(slot);
+        if !self.same(before, after) {
+            self.wake(slot);
+        }
+    }
+
+    /// Makes two slots one. The older stays, so that the names of types settle.
+    pub(super) fn merge(&mut self, left: Slot, right: Slot) {
+        let (left, right) = (self.root(left), self.root(right));
+        if left == right {
+            return;
+        }
+        let (kept, gone) = match (self.is_open(left), self.is_open(right)) {
+            (true, false) => (right, left),
+            (false, true) => (left, right),
+            _ => (left.min(right), left.max(right)),
+        };
+        let (was_open, before) = (self.is_open(gone), self.cell(gone).received);
+        let cell = self.cell(gone);
+        let (readers, mixes, json_flag) = (std::mem::take(&mut cell.readers), cell.mixes_numbers, cell.json_flag);
+        cell.parent = kept;
+        let &mut Cell { received, is_record, mixes_numbers, .. } = self.cell(kept);
+        let (present, arriving) = (self.members(received), self.members(before));
+        let is_unchanged = present == arriving && mixes == mixes_numbers && was_open == self.is_open(kept);
+        if self.is_open(kept) {
+            let cell = self.cell(kept);
+            cell.json_flag = cell.json_flag.or(json_flag);
+            self.add(kept, &present, arriving, mixes, is_record);
+        } else {
+            for member in arriving {
+                if let Some(partner) = self.partner(member, &present) {
+                    self.unify(partner, member);
+                }
+            }
+        }
+        if is_unchanged {
+            self.cell(kept).readers.extend(readers);
+        } else {
+            readers.into_iter().for_each(|reader| self.agenda.wake(reader));
+        }
+    }
+
+    /// Has the current unit checked again when the slot changes or is woken.
+    pub fn watch(&mut self, slot: Slot) {
+        let reader = self.agenda.reader;
+        let cell = self.cell(slot);
+        if cell.mode != Mode::Fixed && cell.readers.last() != Some(&reader) {
+            cell.readers.push(reader);
+        }
+    }
+
+    pub fn wake(&mut self, slot: Slot) {
+        for reader in std::mem::take(&mut self.cell(slot).readers) {
+            self.agenda.wake(reader);
+        }
+    }
+
+    /// A slot also serves as a flag that is raised once and for all.
+    pub fn raise(&mut self, flag: Slot) {
+        self.flow(flag, Ty::BOOL);
+    }
+
+    pub fn is_raised(&mut self, flag: Slot) -> bool {
+        self.read(flag) != Ty::NEVER
+    }
+
+    pub fn root(&mut self, mut slot: Slot) -> Slot {
+        loop {
+            let parent = self.cells[slot.0 as usize].parent;
+            if parent == slot {
+                return slot;
+            }
+            self.cells[slot.0 as usize].parent = self.cells[parent.0 as usize].parent;
+            slot = parent;
+        }
+    }
+
+    fn cell(&mut self, slot: Slot) -> &mut Cell {
+        let root = self.root(slot);
+        &mut self.cells[root.0 as usize]
+    }
+}
