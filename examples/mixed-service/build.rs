@@ -1,0 +1,3 @@
+fn main() {
+    tsl2rs::build("scripts/wiki.tsl");
+}

@@ -1,0 +1,7 @@
+//! The `tsl2rs` command, used as its users do.
+#![cfg(feature = "cli")]
+
+mod folder;
+mod generating;
+mod hosting;
+mod running;

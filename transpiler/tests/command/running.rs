@@ -1,0 +1,105 @@
+//! `run` and `test`.
+
+use std::fs::File;
+use std::process::{Child, Command};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::folder::{Folder, Outcome};
+
+#[test]
+fn a_program_has_the_callers_arguments_input_folder_and_status() {
+    let script = "import os\nimport fs\nprintln(os.args()[1..], os.readLine(), fs.exists(\"input\"))\nos.exit(7)\n";
+    let folder = Folder::with(&[("bin/echo.tsl", script), ("input", "typed\n")]);
+    let mut command = folder.command(&["run", "bin/echo.tsl", "--release", "--", "a b", "--help"]);
+    let outcome = Outcome::of(command.stdin(File::open(folder.path("input")).unwrap())).ends_with(7);
+    assert_eq!(outcome.stdout, "[--release, --, a b, --help] typed true\n");
+    assert_eq!(folder.entries(), 2);
+}
+
+#[test]
+fn only_a_changed_script_needs_cargo() {
+    let folder = Folder::with(&[("app.tsl", "println(1)\n")]);
+    let without_cargo = || Outcome::of(folder.command(&["run", "app.tsl"]).env("PATH", ""));
+    folder.tsl2rs(&["run", "app.tsl"]).prints("1\n");
+    without_cargo().prints("1\n");
+    folder.write("app.tsl", "println(2)\n");
+    assert_eq!(without_cargo().ends_with(1).says("cannot find `cargo`").stderr.lines().count(), 1);
+    folder.tsl2rs(&["run", "app.tsl"]).prints("2\n");
+}
+
+#[test]
+fn scripts_of_one_name_run_at_once() {
+    thread::scope(|scope| {
+        for number in 0..3 {
+            scope.spawn(move || {
+                let folder = Folder::with(&[("app.tsl", &format!("println({number})\n"))]);
+                folder.tsl2rs(&["run", "app.tsl"]).prints(&format!("{number}\n"));
+            });
+        }
+    });
+}
+
+#[test]
+fn tests_are_filtered_and_fail_at_the_scripts_line() {
+    let script = "import ./sums\ntest \"adds small numbers\" {\n  assert sums.add(1, 2) == 3\n}\n";
+    let module = "const add = function(a: integer, b: integer): integer { return a + b }\n\
+                  test \"is wrong\" {\n  assert add(2, 2) == 5\n}\n";
+    let folder = Folder::with(&[("app.tsl", script), ("sums.tsl", module), ("none.tsl", "println(1)\n")]);
+    let all = folder.tsl2rs(&["test", "app.tsl"]).ends_with(1);
+    assert!(all.stdout.contains("1 passed; 1 failed") && (all.stdout + &all.stderr).contains("sums.tsl:3:"));
+    assert!(folder.tsl2rs(&["test", "app.tsl", "small numbers"]).ends_with(0).stdout.contains("1 passed; 0 failed"));
+    folder.tsl2rs(&["test", "none.tsl"]).ends_with(0).says("has no tests");
+}
+
+#[cfg(unix)]
+#[test]
+fn watch_restarts_on_a_change_and_outlasts_an_error() {
+    // The program shows that it lives by making the file `beat` again.
+    let script = "import fs\nimport time\nimport ./part\n\
+                  while true {\n  fs.writeFile(\"beat\", part.name)\n  time.sleep(20)\n}\n";
+    let folder = Folder::with(&[("app.tsl", script), ("part.tsl", "const name = \"first\"\n")]);
+    let beats = |name: &str| {
+        let _ = std::fs::remove_file(folder.path("beat"));
+        wait_until(|| std::fs::read_to_string(folder.path("beat")).is_ok_and(|beat| beat == name));
+    };
+    let mut command = folder.command(&["run", "--watch", "app.tsl"]);
+    let mut watcher = Watcher(command.stderr(File::create(folder.path("log")).unwrap()).spawn().unwrap());
+    beats("first");
+    folder.write("part.tsl", "import ./later\nconst name = later.name\n");
+    wait_until(|| folder.read("log").contains("keeps running"));
+    beats("first");
+    folder.write("later.tsl", "const name = \"second\"\n");
+    beats("second");
+
+    assert_eq!(watcher.stop(), Some(0));
+    std::fs::remove_file(folder.path("beat")).unwrap();
+    thread::sleep(Duration::from_millis(200));
+    assert!(!folder.path("beat").exists(), "the program outlived the watcher");
+}
+
+struct Watcher(Child);
+
+impl Watcher {
+    fn stop(&mut self) -> Option<i32> {
+        if matches!(self.0.try_wait(), Ok(None)) {
+            let _ = Command::new("sh").args(["-c", "kill $0", &self.0.id().to_string()]).status();
+        }
+        self.0.wait().ok()?.code()
+    }
+}
+
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+#[track_caller]
+fn wait_until(holds: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed() < Duration::from_secs(300), "it never happened");
+        thread::sleep(Duration::from_millis(10));
+    }
+}
