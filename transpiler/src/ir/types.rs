@@ -111,6 +111,11 @@ impl Type {
         self.payload().map_or_else(|| self.clone(), |payload| payload.core())
     }
 
+    /// Whether one Rust pattern can name a value of this type as just these members.
+    pub fn has_pattern_for(&self, members: &Type) -> bool {
+        members.members().len() == 1 || self.payload().as_ref() == Some(members) || self.core() == *members
+    }
+
     /// An array's element or a map's value.
     pub fn element(&self) -> Option<&Type> {
         match self {

@@ -1,4 +1,5 @@
-//! Checks that a program keeps the IR's rules about types. Debug builds run it on what the checker gives.
+//! Checks that a program keeps the IR's rules about types. Debug builds run it on what the checker and the
+//! simplifier give.
 
 use rustc_hash::FxHashSet;
 
@@ -59,6 +60,24 @@ impl Verifier<'_> {
             Some(tail) => self.fits(tail, &whole.ty),
             None => self.require(whole.ty == Type::Null || leaves(block), whole.span, "a branch has no value"),
         }
+    }
+
+    fn case(&mut self, case: &Case, subject: &Expr) {
+        self.require(is_part(&case.members, &subject.ty), subject.span, "a test has one outcome");
+        let Some(binding) = case.binding else { return };
+        self.declared.insert(binding);
+        let holds = self.program[binding].ty == case.members && subject.ty.has_pattern_for(&case.members);
+        self.require(holds, subject.span, "no pattern gives a binding its type");
+    }
+
+    fn split<'c>(&mut self, cases: impl Iterator<Item = &'c Case>, subject: &Expr) {
+        let mut members = Vec::new();
+        for case in cases {
+            self.case(case, subject);
+            members.extend_from_slice(case.members.members());
+        }
+        members.sort();
+        self.require(members == subject.ty.members(), subject.span, "the cases overlap or leave a member out");
     }
 
     fn builtin(&mut self, which: Builtin, operands: &[Expr], whole: &Expr) {
@@ -174,7 +193,7 @@ impl Verifier<'_> {
                 self.require(is_part(&expr.ty, &operand.ty), span, "a narrowing does not narrow")
             }
             ExprKind::Is(subject, case) => {
-                self.require(is_part(&case.members, &subject.ty), span, "a test has one outcome")
+                self.case(case, subject);
             }
             ExprKind::Try(operand) => {
                 self.require(
@@ -196,7 +215,10 @@ impl Verifier<'_> {
             ExprKind::Switch { cases, default, .. } => {
                 cases.iter().map(|(_, body)| body).chain(default).for_each(|body| self.gives(body, expr))
             }
-            ExprKind::Match(_, arms) => arms.iter().for_each(|arm| self.gives(&arm.body, expr)),
+            ExprKind::Match(subject, arms) => {
+                self.split(arms.iter().map(|arm| &arm.case), subject);
+                arms.iter().for_each(|arm| self.gives(&arm.body, expr));
+            }
             ExprKind::Block(block) => self.gives(block, expr),
             ExprKind::Extern(_) | ExprKind::Query(_) => {}
         }
@@ -224,11 +246,11 @@ impl Visit for Verifier<'_> {
             }
             StmtKind::Return(Some(value)) => self.fits(value, self.result),
             StmtKind::Return(None) => self.require(*self.result == Type::Null, stmt.span, "a `return` has no value"),
-            StmtKind::Expr(_)
-            | StmtKind::Break
-            | StmtKind::Continue
-            | StmtKind::Functions(_)
-            | StmtKind::LetElse { .. } => {}
+            StmtKind::LetElse { subject, case, otherwise } => {
+                self.split([case, &otherwise.case].into_iter(), subject);
+                self.require(leaves(&otherwise.body), stmt.span, "the other way of a `let` goes on");
+            }
+            StmtKind::Expr(_) | StmtKind::Break | StmtKind::Continue | StmtKind::Functions(_) => {}
         }
         walk_stmt(self, stmt);
     }
@@ -250,7 +272,14 @@ fn is_part(part: &Type, whole: &Type) -> bool {
 fn leaves(block: &Block) -> bool {
     block.stmts.last().is_some_and(|last| match &last.kind {
         StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue | StmtKind::While { .. } => true,
-        StmtKind::Expr(expr) => expr.ty == Type::Never,
+        StmtKind::Expr(expr) if expr.ty == Type::Never => true,
+        StmtKind::Expr(expr) => match &expr.kind {
+            ExprKind::If(_, then, Some(otherwise)) => leaves(then) && leaves(otherwise),
+            ExprKind::Switch { cases, default, .. } => cases.iter().map(|(_, body)| body).chain(default).all(leaves),
+            ExprKind::Match(_, arms) => arms.iter().all(|arm| leaves(&arm.body)),
+            ExprKind::Block(block) => leaves(block),
+            _ => false,
+        },
         _ => false,
     })
 }

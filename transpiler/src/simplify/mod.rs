@@ -34,9 +34,10 @@ mod switch;
 mod test_setup;
 mod text;
 
-use crate::ir::{Block, FunctionId, Program, VariableId, VariableKind};
+use crate::ir::{self, Block, FunctionId, Program, Type, VariableId, VariableKind};
 use crate::options::Options;
 use facts::Facts;
+use rustc_hash::FxHashSet;
 
 pub fn simplify(program: &mut Program, options: &Options) {
     test_setup::declare_globals(program);
@@ -49,6 +50,18 @@ pub fn simplify(program: &mut Program, options: &Options) {
     // Pruning may have left a variable that functions name without its value.
     early::declare_early(program, options);
     overflow::fold(program);
+    empty_unused(program);
+    debug_assert_eq!(ir::verify(program), [], "the simplifier broke a rule of the IR");
+}
+
+/// A closure that was inlined or pruned keeps its row, with nothing in it.
+fn empty_unused(program: &mut Program) {
+    let live: FxHashSet<FunctionId> = Facts::of(program).live.into_iter().collect();
+    for (row, function) in program.functions.iter_mut().enumerate() {
+        if !live.contains(&FunctionId(row as u32)) {
+            (function.body, function.result) = (Block::default(), Type::Null);
+        }
+    }
 }
 
 /// What a pass over one function's body has at hand. That body is taken out of `program` meanwhile.

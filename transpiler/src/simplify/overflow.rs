@@ -36,6 +36,7 @@ impl Known<'_> {
         let last = values.last().copied().flatten();
         match &mut stmt.kind {
             StmtKind::Let(variable, _) if !self.facts.assigned.contains(variable) => {
+                self.fixed.remove(variable);
                 self.fixed.extend(last.map(|value| (*variable, value)));
             }
             StmtKind::Let(variable, _)

@@ -29,11 +29,9 @@ impl<'a> Region<'a> {
 
 /// Whether the region needs the subject as one of `members`, and a pattern can name that.
 pub fn wants_binding(context: &mut Context, subject: &Expr, members: &Type, region: &mut Region) -> bool {
-    let nameable =
-        members.members().len() == 1 || subject.ty.payload().as_ref() == Some(members) || subject.ty.core() == *members;
     // A name for an element that can be changed would keep its container borrowed.
     let is_light = !matches!(subject.kind, ExprKind::Lookup(..)) || is_immutable(members);
-    nameable
+    subject.ty.has_pattern_for(members)
         && *members != Type::Null
         && is_light
         && is_repeatable(subject)
