@@ -10,7 +10,7 @@ pub struct Term<K>(PhantomData<K>);
 pub struct Boolean;
 pub struct Integer;
 pub struct Float;
-pub struct Text;
+pub struct Str;
 /// A union, JSON or null: what it holds is known only for each row.
 pub struct Any;
 pub struct Member<E>(PhantomData<E>);
@@ -69,16 +69,16 @@ macro_rules! rules {
 rules! {
     Condition: Boolean; Condition: Any;
     Numeric: Integer; Numeric: Float; Numeric: Any;
-    Textual: Text; Textual: Any;
+    Textual: Str; Textual: Any;
     Amount: Integer;
-    Sortable: Boolean; Sortable: Integer; Sortable: Float; Sortable: Text; Sortable: Any; [E] Sortable: Member<E>;
-    [K: Numeric] Ordered<K>: Integer; [K: Numeric] Ordered<K>: Float; [K: Textual] Ordered<K>: Text;
-    Ordered<Integer>: Any; Ordered<Float>: Any; Ordered<Text>: Any; Ordered<Any>: Any;
+    Sortable: Boolean; Sortable: Integer; Sortable: Float; Sortable: Str; Sortable: Any; [E] Sortable: Member<E>;
+    [K: Numeric] Ordered<K>: Integer; [K: Numeric] Ordered<K>: Float; [K: Textual] Ordered<K>: Str;
+    Ordered<Integer>: Any; Ordered<Float>: Any; Ordered<Str>: Any; Ordered<Any>: Any;
     [K] Comparable<K>: Any;
     [K: Condition] Comparable<K>: Boolean;
     [K: Numeric] Comparable<K>: Integer;
     [K: Numeric] Comparable<K>: Float;
-    [K: Textual] Comparable<K>: Text;
+    [K: Textual] Comparable<K>: Str;
     [E] Comparable<Member<E>>: Member<E>; [E] Comparable<Any>: Member<E>;
     [M] Comparable<Record<M>>: Record<M>; [M] Comparable<Any>: Record<M>;
     [A: Comparable<B>, B] Comparable<List<B>>: List<A>; [A] Comparable<Any>: List<A>;
@@ -120,7 +120,7 @@ checks! {
     order[A: Ordered<B>, B](A, B) -> Boolean;
     element[E, L: Holds<E>](E, L) -> Boolean;
     text_test[A: Textual, B: Textual](A, B) -> Boolean;
-    join[A: Textual, B: Textual](A, B) -> Text;
+    join[A: Textual, B: Textual](A, B) -> Str;
     arithmetic[A: Numeric, B: Numeric](A, B) -> Float;
     negate[K: Numeric](K) -> K;
     sort_key[K: Sortable](K) -> K;

@@ -60,7 +60,7 @@ impl Describer {
 }
 
 /// The type of a generated id, which must be a string.
-pub fn describe_id<T: super::stored::Param<Kind = super::check::Text>>(models: &mut Describer) -> Type {
+pub fn describe_id<T: super::stored::Param<Kind = super::check::Str>>(models: &mut Describer) -> Type {
     T::describe(models)
 }
 

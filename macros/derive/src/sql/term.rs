@@ -35,7 +35,10 @@ impl Context<'_> {
 
     pub fn literal(&self, kind: &str, value: impl ToTokens) -> Term {
         let (support, variant) = (&self.support, Ident::new(kind, self.span));
-        Term { tree: quote!(#support::Node::#variant(#value)), check: self.of_kind(kind) }
+        Term {
+            tree: quote!(#support::Node::#variant(#value)),
+            check: self.of_kind(if kind == "Text" { "Str" } else { kind }),
+        }
     }
 
     pub fn unary(&self, operator: &str, Term { tree, check }: Term) -> Term {

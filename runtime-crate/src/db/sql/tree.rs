@@ -25,7 +25,7 @@ pub enum Node {
     Binary(Operator, &'static Node, &'static Node),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Operator {
     Or,
     And,
