@@ -73,6 +73,12 @@ pub fn flush() {
     pending().flush();
 }
 
+/// Gives the function back after a [`flush`], so that what it prints in another way comes in order.
+pub fn flushed<F>(function: F) -> F {
+    flush();
+    function
+}
+
 /// As [`flush`], for a signal handler: it does nothing if that would mean waiting for the buffer.
 #[allow(dead_code, reason = "only some platforms have the handler")]
 pub(crate) fn try_flush() {

@@ -39,6 +39,28 @@ impl<K: Hash + Eq, V, const N: usize> From<[(K, V); N]> for Map<K, V> {
 }
 
 /// A missing key is a fault.
+impl<K: Hash + Eq, V> Map<K, V> {
+    /// The key's value. A missing key is a fault.
+    #[inline]
+    #[track_caller]
+    pub fn at<Q: Hash + Eq + Debug + ?Sized>(&self, key: &Q) -> &V
+    where
+        K: Borrow<Q>,
+    {
+        &self[key]
+    }
+
+    /// As [`Map::at`], to change the value.
+    #[inline]
+    #[track_caller]
+    pub fn at_mut<Q: Hash + Eq + Debug + ?Sized>(&mut self, key: &Q) -> &mut V
+    where
+        K: Borrow<Q>,
+    {
+        &mut self[key]
+    }
+}
+
 impl<K: Hash + Eq + Borrow<Q>, V, Q: Hash + Eq + Debug + ?Sized> Index<&Q> for Map<K, V> {
     type Output = V;
 

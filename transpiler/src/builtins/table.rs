@@ -79,7 +79,7 @@ table! {
     PadStart: Method, "padStart"(Read Str, Read Int, Read Str) -> Str, None, Extension("pad_start");
     /// Without the last argument, it is a space.
     PadEnd: Method, "padEnd"(Read Str, Read Int, Read Str) -> Str, None, Extension("pad_end");
-    Code: Method, "code"(Read Str) -> Int, None, Extension("code");
+    CodePoint: Method, "code"(Read Str) -> Int, None, Extension("code");
     CharAt: Internal, "[]"(Read Str, Read Int) -> Str, Part, Extension("char_at");
     CharOrNull: Internal, "[]"(Read Str, Read Int) -> Optional(&Str), Part, Extension("get_char");
     /// A missing start is 0 and a missing end is `i64::MAX`, here and in the other slices.

@@ -36,6 +36,8 @@ pub struct Captures {
     pub assigned: FxHashSet<VariableId>,
     /// Used by a function that does not declare them.
     pub captured: FxHashSet<VariableId>,
+    /// The constants that are literals.
+    pub literals: FxHashMap<VariableId, Literal>,
     /// Declared by a pattern.
     pub bindings: FxHashSet<VariableId>,
     /// Values may reach other threads.
@@ -106,6 +108,9 @@ impl Captures {
                 };
                 if fixed && (wanted || is_static) && value.as_ref().is_some_and(|value| self.is_const(value)) {
                     self.storage.insert(*variable, Storage::Const);
+                    if let Some(Expr { kind: ExprKind::Literal(literal), .. }) = value {
+                        self.literals.insert(*variable, literal.clone());
+                    }
                 } else if is_static {
                     self.storage.insert(*variable, if fixed { Storage::Constant } else { Storage::Global });
                     self.threaded = true;

@@ -21,12 +21,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use calls::Role;
 pub use captures::Storage;
-pub use places::{is_place, is_projection, is_same_place, is_whole_place, root};
+pub use places::{is_place, is_same_place, is_stream, is_whole_place, root};
 pub use shapes::{Hold, Node, Part, Shapes, Site};
 pub use trace::{Effects, has_calls};
 
 use crate::diagnostic::Diagnostic;
-use crate::ir::{ExprId, FunctionId, FunctionKind, ModelId, Program, VariableId};
+use crate::ir::{ExprId, FunctionId, FunctionKind, Literal, ModelId, Program, VariableId};
 use crate::options::Options;
 
 /// Works out the plan, and rearranges the program where Rust needs another order or a temporary.
@@ -145,6 +145,20 @@ impl Plan {
     /// Whether the variable is a reference: a lent parameter, or a name for a place.
     pub fn is_borrowed(&self, variable: VariableId) -> bool {
         self.lent.contains(&variable) || self.aliases.contains(&variable)
+    }
+
+    pub fn is_alias(&self, variable: VariableId) -> bool {
+        self.aliases.contains(&variable)
+    }
+
+    /// The value of a variable that is a literal for good.
+    pub fn constant(&self, variable: VariableId) -> Option<&Literal> {
+        self.captures.literals.get(&variable)
+    }
+
+    /// Whether the program ever changes something that more than one name reaches.
+    pub fn has_changing_state(&self) -> bool {
+        self.functions.values().any(|usage| usage.effects.writes_cells())
     }
 
     /// Whether a lent parameter refers to the value itself, whatever its arguments are held in.

@@ -1,18 +1,16 @@
 //! Runs the stages in order. The command, the macros and build scripts all translate through here.
 
-pub mod pending;
 mod thread;
 
 use std::path::Path;
 
 pub use thread::{Bug, on_big_stack};
 
-use self::pending::{emit_stage, ownership};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::load::{self, Script};
 use crate::options::Options;
 use crate::source::Sources;
-use crate::{check, emit, ir, resolve, simplify};
+use crate::{check, emit, ir, ownership, resolve, simplify};
 
 /// One script on its way to Rust: the files read so far, and what there is to say about them.
 ///
@@ -71,7 +69,7 @@ impl Translation {
 impl Planned {
     /// The Rust, naming the runtime by the given path.
     pub fn emit(&self, runtime: &str) -> emit::Output {
-        emit_stage::emit(&self.program, &self.plan, &self.options, &emit::Settings { runtime: runtime.to_owned() })
+        emit::emit(&self.program, &self.plan, &self.options, &emit::Settings { runtime: runtime.to_owned() })
     }
 
     /// Each value that needs a shared cell, with the places that made it so.

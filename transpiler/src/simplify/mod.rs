@@ -34,6 +34,8 @@ mod switch;
 mod test_setup;
 mod text;
 
+pub use flow::block_diverges;
+
 use crate::ir::{self, Block, FunctionId, Program, Type, VariableId, VariableKind};
 use crate::options::Options;
 use facts::Facts;

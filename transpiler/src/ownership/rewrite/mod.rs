@@ -69,7 +69,7 @@ impl Shadower<'_> {
     fn replace(&mut self, variable: &mut VariableId, body: &mut Block) {
         let (builder, old) = (&mut self.0, *variable);
         let (plan, declared) = (&*builder.plan, builder.program[old].clone());
-        let wants_own = (plan.is_assigned(old) || plan.owned.contains(&old)) && !declared.ty.is_copy();
+        let wants_own = plan.is_assigned(old) || (plan.owned.contains(&old) && !declared.ty.is_copy());
         if wants_own || plan.is_text(old) || plan.storage(old) == Storage::Cell {
             *variable = builder.variable(&declared.name, declared.ty.clone(), declared.span);
             builder.plan.aliases.remove(&old);

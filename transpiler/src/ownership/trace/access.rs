@@ -180,6 +180,9 @@ impl Tracer<'_> {
 
     /// A place, wanted by value. The borrowers would rather refer to it than have a copy.
     pub(super) fn take(&mut self, expr: &Expr, borrowers: &[VariableId]) {
+        if let ExprKind::Widen(operand) = &expr.kind {
+            return if is_place(operand) { self.take(operand, borrowers) } else { self.value(operand) };
+        }
         self.operation(expr.id, |tracer| {
             let mark = tracer.loans.len();
             let origin = tracer.locate(expr, false);

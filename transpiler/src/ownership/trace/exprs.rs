@@ -9,7 +9,7 @@ use crate::ownership::{Role, Storage};
 
 impl Tracer<'_> {
     pub(super) fn value(&mut self, expr: &Expr) {
-        if is_place(expr) {
+        if is_place(expr) && !matches!(expr.kind, ExprKind::Widen(_)) {
             return self.take(expr, &[]);
         }
         match &expr.kind {

@@ -1,0 +1,226 @@
+//! The database, the server, the client and jobs; and what a handler needs of the runtime.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use rustc_hash::FxHashSet;
+
+use super::Emitter;
+use super::code::{Code, Form, Level};
+use super::places::Purpose;
+use super::types::Ability;
+use crate::builtins::{Builtin, Effect, Pass, Rust};
+use crate::ir::{
+    Comparison, Expr, ExprKind, Finish, FunctionId, Literal, Program, Query, Stmt, StmtKind, Term, Type, Visit,
+    walk_expr, walk_stmt,
+};
+use crate::ownership::{Part, Plan, Role};
+
+/// Whether the built-in gives the runtime a handler or a job.
+pub fn registers(builtin: Builtin) -> bool {
+    builtin != Builtin::Defer && builtin.row().params.iter().any(|(pass, _)| *pass == Pass::Store)
+}
+
+/// A handler's stack is small, and running out of it must not end the server.
+pub fn reached_by_handlers(plan: &Plan) -> FxHashSet<FunctionId> {
+    let is_handler = |id: &FunctionId| matches!(plan.role(*id), Some(Role::Stored(builtin)) if registers(builtin));
+    let mut starts: Vec<FunctionId> = plan.functions().iter().copied().filter(is_handler).collect();
+    if !starts.is_empty() {
+        starts.extend(plan.functions().iter().filter(|id| plan.role(**id) == Some(Role::Value)));
+    }
+    plan.reached_from(starts)
+}
+
+impl Emitter<'_> {
+    pub(super) fn stack_check(&mut self, id: FunctionId) -> Option<TokenStream> {
+        let mut calls_values = false;
+        if self.plan.role(id) == Some(Role::Value) {
+            self.program[id].body.each_expr(|expr| calls_values |= matches!(expr.kind, ExprKind::CallValue(..) | ExprKind::Call(..)));
+        }
+        let may_recur = self.checks_stack.contains(&id) && (self.plan.is_recursive(id) || calls_values);
+        may_recur.then(|| self.runtime_at("check_stack", self.program[id].span)).map(|check| quote!(#check();))
+    }
+
+    /// A function that Rust calls is as atomic as a handler is.
+    pub(super) fn host_turn(&mut self, id: FunctionId) -> Option<TokenStream> {
+        let effects = &self.plan.usage(id).effects;
+        let is_needed = self.options.target.exports() && self.program[id].annotated && effects.uses_statics;
+        let turn = match (effects.writes_cells(), effects.reads_cells()) {
+            (true, _) if is_needed => self.runtime("turn::write"),
+            (_, true) if is_needed => self.runtime("turn::read"),
+            _ => return None,
+        };
+        Some(quote!(let _turn = #turn();))
+    }
+
+    pub(super) fn register(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> TokenStream {
+        let Some((handler, others)) = operands.split_last() else { return quote!() };
+        let (start, others) = match builtin.row().rust {
+            Rust::Method(name) => {
+                let (server, method) = (self.locate(&others[0], Purpose::Read).at(Level::Atom), self.marked(name, expr.span));
+                (quote!(#server.#method), &others[1..])
+            }
+            Rust::Function(path) => (self.runtime_at(path, expr.span), others),
+            _ => return quote!(),
+        };
+        if builtin == Builtin::Cron {
+            self.output.features.insert("cron");
+        }
+        let others: Vec<Code> = others.iter().map(|operand| self.read(operand)).collect();
+        let closure = self.stored_closure(handler);
+        let ExprKind::Closure(id) = handler.kind else { return quote!(#start(#(#others,)* #closure)) };
+        let effects = &self.plan.usage(id).effects;
+        let has_state = effects.uses_statics || !self.plan.free(id).is_empty();
+        let turn = match (effects.writes_cells(), effects.reads_cells()) {
+            (true, _) if has_state => Some(quote!(.changes_state())),
+            (_, true) if has_state && self.plan.has_changing_state() => Some(quote!(.reads_state())),
+            _ => None,
+        };
+        let is_job = matches!(builtin, Builtin::Every | Builtin::Cron);
+        let quick = (!is_job && self.is_quick(id)).then(|| quote!(.quick()));
+        quote!(#start(#(#others,)* #closure) #turn #quick)
+    }
+
+    /// Whether a handler cannot be slow.
+    fn is_quick(&self, handler: FunctionId) -> bool {
+        self.plan.reached_from([handler]).into_iter().all(|id| {
+            let mut finder = Slowness { program: self.program, plan: self.plan, found: self.plan.is_recursive(id) };
+            finder.block(&self.program[id].body);
+            !finder.found
+        })
+    }
+
+    pub(super) fn query(&mut self, expr: &Expr, query: &Query) -> Code {
+        let model = Type::Model(query.model);
+        let node = if query.finish == Finish::All { self.plan.shapes.part(self.node_of(expr), Part::Element) } else { self.node_of(expr) };
+        let (macro_name, row) = (self.runtime("query"), self.rust_type(&model, node));
+        let clauses = super::sql::clauses(self.program, query);
+        let params = query.params.iter().map(|param| {
+            self.require(&param.ty, Ability::Stored);
+            let code = self.locate(param, Purpose::Read);
+            match code.shape.form {
+                Form::OptionRef => code,
+                _ if param.ty.is_copy() => code.place(),
+                _ => code.reference(false),
+            }
+        });
+        let params: Vec<Code> = params.collect();
+        let finish = match query.finish {
+            Finish::All => "all",
+            Finish::First => "first",
+            Finish::Count => "count",
+            Finish::Delete => "delete",
+        };
+        let finish = self.marked(finish, expr.span);
+        let code = Code::atom(quote!(#macro_name!(#row, #clauses #(, #params)*).#finish()));
+        if query.finish == Finish::All { self.adapt(code, expr) } else { code }
+    }
+
+    pub(super) fn service(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Code {
+        match builtin {
+            Builtin::SaveAll | Builtin::SaveAllUnique => {
+                let save = self.runtime_at(if builtin == Builtin::SaveAll { "db::save_all" } else { "db::save_all_unique" }, expr.span);
+                let rows = self.open(&operands[0], Purpose::Read).reference(false);
+                Code::atom(quote!(#save(#rows)))
+            }
+            Builtin::Transaction => {
+                let run = self.runtime_at(if expr.ty.is_fallible() { "db::try_transaction" } else { "db::transaction" }, expr.span);
+                let body = self.callback(&operands[0], &[], false);
+                if expr.ty == Type::ERROR {
+                    let failure = self.extension("failure", expr.span);
+                    let run = self.runtime_at("db::try_transaction", expr.span);
+                    return Code::atom(quote!(#run(|| Err::<(), _>((#body)())).#failure()));
+                }
+                Code::atom(quote!(#run(#body)))
+            }
+            Builtin::NewResponse | Builtin::ResponseWithHeaders => {
+                let (status, body) = (self.typed(&operands[0]), &operands[1]);
+                let (make, body) = if body.ty == Type::Str {
+                    let text = self.locate(body, Purpose::Read);
+                    (self.runtime_at("Response::text", expr.span), if text.shape.form == Form::Value { text } else { self.as_str(text) })
+                } else {
+                    (self.runtime_at("Response::new", expr.span), self.serialised(body))
+                };
+                self.with(Code::atom(quote!(#make(#status, #body))), "with_headers", operands.get(2))
+            }
+            Builtin::LocalRequest => {
+                let (server, request) = (self.locate(&operands[0], Purpose::Read), self.marked("request", expr.span));
+                let (method, path) = (self.read(&operands[1]), self.read(&operands[2]));
+                self.send(server.dot(quote!(#request(#method, #path))), expr, &operands[3..])
+            }
+            _ => {
+                self.output.features.insert("client");
+                let start = self.runtime_at(&format!("http::client::{}", builtin.row().name), expr.span);
+                let url = self.read(&operands[0]);
+                self.send(Code::atom(quote!(#start(#url))), expr, &operands[1..])
+            }
+        }
+    }
+
+    /// The last operand is the headers, and one before it the body.
+    fn send(&mut self, request: Code, expr: &Expr, rest: &[Expr]) -> Code {
+        let request = self.with(request, "body", rest.first().filter(|_| rest.len() > 1));
+        let (request, send) = (self.with(request, "headers", rest.last()), self.marked("send", expr.span));
+        request.dot(quote!(#send()))
+    }
+
+    fn with(&mut self, code: Code, method: &str, operand: Option<&Expr>) -> Code {
+        let is_given = |operand: &&Expr| match &operand.kind {
+            ExprKind::Map(entries) => !entries.is_empty() || method == "body",
+            ExprKind::Literal(Literal::Str(text)) => !text.is_empty(),
+            _ => true,
+        };
+        let Some(operand) = operand.filter(is_given) else { return code };
+        let (value, method) = (self.serialised(operand), self.marked(method, operand.span));
+        code.dot(quote!(#method(#value)))
+    }
+
+    fn serialised(&mut self, value: &Expr) -> Code {
+        self.require(&value.ty, Ability::Serialize);
+        self.referred(value)
+    }
+}
+
+struct Slowness<'a> {
+    program: &'a Program,
+    plan: &'a Plan,
+    found: bool,
+}
+
+impl Slowness<'_> {
+    fn is_by_key(&self, query: &Query) -> bool {
+        let fields = &self.program[query.model].fields;
+        let is_key = |term: &Term| {
+            let is_id = |position: usize| fields[position].id || fields[position].generated;
+            let keys = (0..fields.len()).filter(|position| is_id(*position)).count();
+            matches!(term, Term::Field(path) if keys == 1 && matches!(path.steps[..], [(_, position)] if is_id(position)))
+        };
+        let is_param = |term: &Term| matches!(term, Term::Param(_));
+        query.finish != Finish::Delete
+            && matches!(&query.condition, Some(Term::Compare(Comparison::Equal, left, right))
+                if (is_key(left) && is_param(right)) || (is_key(right) && is_param(left)))
+    }
+}
+
+impl Visit for Slowness<'_> {
+    fn stmt(&mut self, stmt: &Stmt) {
+        self.found |= matches!(stmt.kind, StmtKind::While { .. } | StmtKind::For { .. });
+        walk_stmt(self, stmt);
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        self.found |= match &expr.kind {
+            ExprKind::Builtin(builtin, _) => {
+                let row = builtin.row();
+                matches!(row.effect, Effect::Blocks | Effect::Yields)
+                    || row.params.iter().any(|(pass, _)| *pass == Pass::Call)
+                    || matches!(builtin, Builtin::Sort | Builtin::RangeArray | Builtin::RangeArrayInclusive)
+            }
+            ExprKind::Query(query) => !self.is_by_key(query),
+            // Only a middleware's `next` is pinned, and the runtime knows what that runs.
+            ExprKind::CallValue(callee, _) => !self.plan.shapes.class(self.plan.shapes.of(callee)).pinned,
+            ExprKind::Call(callee, _) => self.program[*callee].kind == crate::ir::FunctionKind::Extern,
+            _ => false,
+        };
+        walk_expr(self, expr);
+    }
+}

@@ -1,0 +1,85 @@
+//! Unions of more than an `Option` or a `Result` can hold: one enum for each set of members.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::Emitter;
+use super::declarations::docs;
+use super::names::{Case, Namespace, ident};
+use super::types::Ability;
+use crate::ir::{ModuleId, Type};
+
+#[derive(Debug, Clone)]
+pub struct Union {
+    pub module: ModuleId,
+    name: String,
+    variants: Vec<String>,
+    docs: Vec<String>,
+}
+
+impl Emitter<'_> {
+    pub(super) fn union_path(&mut self, ty: &Type) -> TokenStream {
+        if !self.unions.contains_key(ty) {
+            let named = self.program.named_unions.iter().find(|named| named.ty.core() == *ty);
+            let module = named.map_or(ModuleId::ROOT, |named| named.module);
+            let wanted = named.map_or_else(|| self.names.word_for(ty), |named| named.name.clone());
+            let mut taken = Namespace::default();
+            let variants = ty.members().iter().map(|member| taken.claim(&self.names.word_for(member), Case::Camel)).collect();
+            let name = self.names.claim(module, &wanted, Case::Camel);
+            let docs = named.map(|named| named.docs.clone()).unwrap_or_default();
+            self.unions.insert(ty.clone(), Union { module, name, variants, docs });
+        }
+        self.item(self.unions[ty].module, &self.unions[ty].name)
+    }
+
+    pub(super) fn variant(&mut self, union: &Type, member: &Type) -> TokenStream {
+        let path = self.union_path(union);
+        let position = union.members().iter().position(|other| other == member).unwrap_or_default();
+        let variant = ident(&self.unions[union].variants[position]);
+        quote!(#path::#variant)
+    }
+
+    pub(super) fn union(&mut self, ty: &Type) -> TokenStream {
+        let union = self.unions[ty].clone();
+        let (name, docs) = (ident(&union.name), docs(&union.docs));
+        let variants: Vec<_> = union.variants.iter().map(|variant| ident(variant)).collect();
+        let types: Vec<_> = ty.members().iter().map(|member| self.rust_type(member, self.member_node(member))).collect();
+
+        let mut derives = vec![quote!(Debug), quote!(Clone)];
+        derives.extend(ty.is_copy().then(|| quote!(Copy)));
+        derives.push(quote!(PartialEq));
+        if ty.members().iter().all(|member| matches!(member, Type::Str | Type::Int | Type::Bool | Type::Enum(_))) {
+            derives.extend([quote!(Eq), quote!(Hash)]);
+        }
+        let mut attributes = TokenStream::new();
+        if self.has_ability(ty, Ability::Serialize) {
+            derives.push(self.serde("Serialize"));
+            let path = self.serde_path();
+            attributes.extend(quote!(#[serde(crate = #path, untagged)]));
+        }
+        if self.has_ability(ty, Ability::Stored) {
+            derives.push(self.runtime("Stored"));
+            attributes.extend(self.model_attribute(None));
+        }
+        let reading = self.has_ability(ty, Ability::Deserialize).then(|| self.runtime("deserialize_members"));
+        let reading = reading.map(|implement| quote!(#implement!(#name: #(#variants),*);));
+        let show = self.has_ability(ty, Ability::Show).then(|| {
+            let has_numbers = ty.has(&Type::Int) || ty.has(&Type::Float);
+            let methods = ["write_to", "write_padded"].into_iter().take(1 + usize::from(has_numbers)).map(|method| {
+                let method = ident(method);
+                (method.clone(), quote!(match self { #(Self::#variants(value) => value.#method(f),)* }))
+            });
+            self.show_impl(&name, methods.collect())
+        });
+        let from = self.options.target.exports().then(|| self.standard("std::convert::From")).map(|from| {
+            quote!(#(impl #from<#types> for #name { fn from(value: #types) -> Self { Self::#variants(value) } })*)
+        });
+        quote! {
+            #docs
+            #[derive(#(#derives),*)]
+            #attributes
+            pub enum #name { #(#variants(#types),)* }
+            #from #show #reading
+        }
+    }
+}
