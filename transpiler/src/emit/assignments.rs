@@ -79,7 +79,13 @@ impl Emitter<'_> {
             return quote!(#place = #result;);
         }
         let (slot, operand) = (place.reference(true), self.typed(value));
-        let result = self.apply_to(op, Code::new(quote!(*slot), Level::Prefix), &value.ty, (value, Code::atom(quote!(operand))), span);
+        let result = self.apply_to(
+            op,
+            Code::new(quote!(*slot), Level::Prefix),
+            &value.ty,
+            (value, Code::atom(quote!(operand))),
+            span,
+        );
         let ty = self.rust_type(&value.ty, ownership::Node::PLAIN);
         let is_used = quote!(#result).to_string().contains("operand");
         let name = if is_used { quote!(operand) } else { quote!(_) };
@@ -94,7 +100,8 @@ impl Emitter<'_> {
                 spec.is_none() && value.ty == Type::Str && is_apart && !has_calls(value)
             }
         };
-        let is_local = matches!(target.kind, ExprKind::Variable(variable) if self.plan.storage(variable) == Storage::Local);
+        let is_local =
+            matches!(target.kind, ExprKind::Variable(variable) if self.plan.storage(variable) == Storage::Local);
         let parts = match &value.kind {
             ExprKind::Format(pieces) if is_local && pieces.len() <= 4 && pieces.iter().all(is_plain) => pieces.clone(),
             _ => vec![Piece::Value(value.clone(), None)],

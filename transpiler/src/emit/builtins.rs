@@ -35,13 +35,14 @@ impl Emitter<'_> {
             }
             EnumFromValue => {
                 self.require(&expr.ty, Ability::Lookup);
-                let (name, value) = (self.rust_type(&expr.ty.core(), crate::ownership::Node::PLAIN), self.read(&operands[0]));
+                let (name, value) =
+                    (self.rust_type(&expr.ty.core(), crate::ownership::Node::PLAIN), self.read(&operands[0]));
                 let found = Code::atom(quote!(#name::from_value(#value)));
                 if expr.ty.is_fallible() { found } else { found.dot(quote!(ok())) }
             }
             Length if self.usage().is_fused(operands[0].id) => self.chain(expr, builtin, operands, context),
-            RangeArray | RangeArrayInclusive | Split | Lines | Keys | Values | MapEach | Filter | Find | AnyOf | AllOf
-            | Reduce | Sum => self.chain(expr, builtin, operands, context),
+            RangeArray | RangeArrayInclusive | Split | Lines | Keys | Values | MapEach | Filter | Find | AnyOf
+            | AllOf | Reduce | Sum => self.chain(expr, builtin, operands, context),
             Concat => self.concat(expr, operands, context),
             StrSlice | StrSliceInclusive | Slice | SliceInclusive | JsonSlice | JsonSliceInclusive => {
                 let (whole, slice) = (self.open(&operands[0], Purpose::Read), self.marked("slice", expr.span));
@@ -56,7 +57,9 @@ impl Emitter<'_> {
                 }
             }
             Push | PopOrNull | Sort | Reverse | SortBy => self.change_array(expr, builtin, operands),
-            RegexMatches | RegexFind | RegexFindAll | RegexCaptures | RegexReplace => self.regex(expr, builtin, operands),
+            RegexMatches | RegexFind | RegexFindAll | RegexCaptures | RegexReplace => {
+                self.regex(expr, builtin, operands)
+            }
             ToJson | FromJson | JsonFits | JsonIs | ParseJsonAs => self.json(expr, builtin, operands),
             _ if super::services::registers(builtin) || builtin == Defer => {
                 let statement = self.stmts(&[crate::ir::Stmt::new(crate::ir::StmtKind::Expr(expr.clone()), expr.span)]);
@@ -87,7 +90,8 @@ impl Emitter<'_> {
                 };
                 // A static has a `set` of its own.
                 let receiver = if name == "set" && !receiver.is_reference() { receiver.place() } else { receiver };
-                let is_inherent = receiver.shape.flavor == Flavor::Text && matches!(name, "length" | "substring" | "char_at" | "get_char");
+                let is_inherent = receiver.shape.flavor == Flavor::Text
+                    && matches!(name, "length" | "substring" | "char_at" | "get_char");
                 let is_extension = matches!(row.rust, Rust::Extension(_)) && !is_inherent;
                 let may_fault = is_extension || is_inherent || matches!(row.params[0].1, Ty::Json | Ty::Server);
                 if is_extension {
@@ -116,25 +120,26 @@ impl Emitter<'_> {
 
     fn operands(&mut self, builtin: Builtin, operands: &[Expr], from: usize) -> Vec<TokenStream> {
         use Builtin::{EndsWith, Replace, StartsWith, StrContains};
-        let written = operands.iter().zip(builtin.row().params).enumerate().skip(from).map(|(position, (operand, param))| {
-            let is_pattern = position == 1 && matches!(builtin, StrContains | StartsWith | EndsWith | Replace);
-            let code = match param {
-                (Pass::Keep, Ty::Array(_)) => self.plain_array(operand),
-                (Pass::Keep, _) => self.typed(operand),
-                (_, Ty::Key) => self.key(&operands[0], operand),
-                (Pass::Refer, Ty::Element) if operand.ty == Type::Str => self.exact(operand),
-                (Pass::Refer, _) => self.referred(operand),
-                (_, Ty::Any) if operand.ty.is_copy() => self.value(operand),
-                (_, Ty::Any) if operand.ty == Type::Str => {
-                    let code = self.locate(operand, Purpose::Read);
-                    self.as_str(code)
-                }
-                (_, Ty::Any) => self.exact(operand),
-                _ if is_pattern => self.exact(operand),
-                _ => self.read(operand),
-            };
-            quote!(#code)
-        });
+        let written =
+            operands.iter().zip(builtin.row().params).enumerate().skip(from).map(|(position, (operand, param))| {
+                let is_pattern = position == 1 && matches!(builtin, StrContains | StartsWith | EndsWith | Replace);
+                let code = match param {
+                    (Pass::Keep, Ty::Array(_)) => self.plain_array(operand),
+                    (Pass::Keep, _) => self.typed(operand),
+                    (_, Ty::Key) => self.key(&operands[0], operand),
+                    (Pass::Refer, Ty::Element) if operand.ty == Type::Str => self.exact(operand),
+                    (Pass::Refer, _) => self.referred(operand),
+                    (_, Ty::Any) if operand.ty.is_copy() => self.value(operand),
+                    (_, Ty::Any) if operand.ty == Type::Str => {
+                        let code = self.locate(operand, Purpose::Read);
+                        self.as_str(code)
+                    }
+                    (_, Ty::Any) => self.exact(operand),
+                    _ if is_pattern => self.exact(operand),
+                    _ => self.read(operand),
+                };
+                quote!(#code)
+            });
         written.collect()
     }
 
@@ -142,7 +147,9 @@ impl Emitter<'_> {
     pub(super) fn referred(&mut self, operand: &Expr) -> Code {
         let code = self.locate(operand, Purpose::Read);
         match code.shape {
-            Shape { form: Form::OptionRef, .. } | Shape { flavor: Flavor::Slice, .. } => code.in_form(Form::Value).lent(false),
+            Shape { form: Form::OptionRef, .. } | Shape { flavor: Flavor::Slice, .. } => {
+                code.in_form(Form::Value).lent(false)
+            }
             _ => code.reference(false),
         }
     }
@@ -157,7 +164,8 @@ impl Emitter<'_> {
     fn truthy(&mut self, operand: &Expr) -> Code {
         match operand.ty {
             Type::Int | Type::Float => {
-                let (number, zero) = (self.value(operand).at(Level::Sum), if operand.ty == Type::Int { quote!(0) } else { quote!(0.0) });
+                let (number, zero) =
+                    (self.value(operand).at(Level::Sum), if operand.ty == Type::Int { quote!(0) } else { quote!(0.0) });
                 Code::new(quote!(#number != #zero), Level::Comparison)
             }
             Type::Json => self.locate(operand, Purpose::Read).dot(quote!(is_truthy())),
@@ -241,7 +249,8 @@ impl Emitter<'_> {
 
     fn to_json(&mut self, expr: &Expr, operand: &Expr) -> Code {
         let json = self.runtime("Json");
-        let holds_json = operand.ty.element() == Some(&Type::Json) && !matches!(&operand.ty, Type::Map(key, _) if **key != Type::Str);
+        let holds_json = operand.ty.element() == Some(&Type::Json)
+            && !matches!(&operand.ty, Type::Map(key, _) if **key != Type::Str);
         let source = match &operand.ty {
             Type::Null if matches!(operand.kind, ExprKind::Literal(_)) => return Code::atom(quote!(#json::NULL)),
             Type::Int | Type::Float | Type::Bool => self.value(operand),

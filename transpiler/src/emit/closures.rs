@@ -55,7 +55,9 @@ impl Emitter<'_> {
         let ExprKind::Closure(closure) = operand.kind else { return self.value(operand).at(Level::Loose) };
         let (copies, code) = self.keeping(operand, closure, |emitter| {
             let params = emitter.program[closure].params.iter();
-            params.map(|&param| emitter.item_pattern(param, Shape { form: Form::Value, ..emitter.owned_shape(param) })).collect()
+            params
+                .map(|&param| emitter.item_pattern(param, Shape { form: Form::Value, ..emitter.owned_shape(param) }))
+                .collect()
         });
         if copies.is_empty() { code } else { quote!({ #copies #code }) }
     }
@@ -136,9 +138,10 @@ impl Emitter<'_> {
     pub(super) fn call_value(&mut self, callee: &Expr, arguments: &[Expr]) -> Code {
         let function = self.locate(callee, Purpose::Read);
         let node = self.node_of(callee);
-        let arguments = arguments.iter().enumerate().map(|(position, argument)| {
-            self.pass(argument, self.value_param_shape(node, position, &argument.ty))
-        });
+        let arguments = arguments
+            .iter()
+            .enumerate()
+            .map(|(position, argument)| self.pass(argument, self.value_param_shape(node, position, &argument.ty)));
         let arguments: Vec<Code> = arguments.collect();
         let is_field = matches!(callee.kind, ExprKind::Field(..));
         let function = if is_field { quote!((#function)) } else { function.at(Level::Atom) };

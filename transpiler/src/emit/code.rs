@@ -125,7 +125,9 @@ impl Code {
     pub fn before_block(&self, level: Level) -> TokenStream {
         let trees: Vec<TokenTree> = self.tokens.clone().into_iter().collect();
         let has_struct = self.level > Level::Loose
-            && trees.iter().any(|tree| matches!(tree, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace));
+            && trees
+                .iter()
+                .any(|tree| matches!(tree, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace));
         let tokens = &self.tokens;
         if has_struct { quote!((#tokens)) } else { self.at(level) }
     }

@@ -47,7 +47,11 @@ impl Emitter<'_> {
     fn element_argument(&mut self, collection: &Expr, context: Context) -> Option<TokenStream> {
         let element = collection.ty.element().filter(|_| context == Context::Open)?;
         let element = self.rust_type(element, self.plan.shapes.part(self.node_of(collection), Part::Element));
-        let key = if let Type::Map(key, _) = &collection.ty { Some(self.rust_type(key, crate::ownership::Node::PLAIN)) } else { None };
+        let key = if let Type::Map(key, _) = &collection.ty {
+            Some(self.rust_type(key, crate::ownership::Node::PLAIN))
+        } else {
+            None
+        };
         let key = key.into_iter();
         Some(quote!(::<#(#key,)* #element>))
     }
@@ -60,7 +64,11 @@ impl Emitter<'_> {
             quote!((#key, #value))
         });
         let pairs: Vec<TokenStream> = pairs.collect();
-        let code = if pairs.is_empty() { quote!(#map #arguments ::new()) } else { quote!(#map #arguments ::from([#(#pairs),*])) };
+        let code = if pairs.is_empty() {
+            quote!(#map #arguments ::new())
+        } else {
+            quote!(#map #arguments ::from([#(#pairs),*]))
+        };
         self.wrap(Code::atom(code), self.hold_of(expr))
     }
 
@@ -103,7 +111,9 @@ impl Emitter<'_> {
 
     /// From an `Option` of an element to the script's optional, where the element may be a sum itself.
     fn found(&mut self, found: Code, element: &Type, whole: &Type) -> Code {
-        if element.payload().is_none() && !matches!(element, Type::Json | Type::Null | Type::Model(crate::ir::ModelId::ERROR)) {
+        if element.payload().is_none()
+            && !matches!(element, Type::Json | Type::Null | Type::Model(crate::ir::ModelId::ERROR))
+        {
             return found;
         }
         let (present, absent) = (self.convert(Code::atom(quote!(value)), element, whole), self.null_of(whole));
@@ -119,7 +129,8 @@ impl Emitter<'_> {
     }
 
     fn collect(&mut self, items: Code, expr: &Expr, context: Context) -> Code {
-        let array = (context == Context::Open).then(|| self.array_type(self.node_of(expr))).map(|array| quote!(::<#array<_>>));
+        let array =
+            (context == Context::Open).then(|| self.array_type(self.node_of(expr))).map(|array| quote!(::<#array<_>>));
         self.wrap(items.dot(quote!(collect #array ())), self.hold_of(expr))
     }
 
@@ -204,7 +215,8 @@ impl Emitter<'_> {
 
     /// A slice's bounds, without those that the script left out.
     pub(super) fn bounds(&mut self, start: &Expr, end: &Expr, inclusive: bool) -> TokenStream {
-        let is = |bound: &Expr, value| matches!(bound.kind, ExprKind::Literal(Literal::Int(literal)) if literal == value);
+        let is =
+            |bound: &Expr, value| matches!(bound.kind, ExprKind::Literal(Literal::Int(literal)) if literal == value);
         let start = (!is(start, 0)).then(|| self.typed(start).at(Level::Or));
         let end = (!is(end, i64::MAX)).then(|| self.typed(end).at(Level::Or));
         if inclusive && end.is_some() { quote!(#start..=#end) } else { quote!(#start..#end) }

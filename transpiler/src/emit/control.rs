@@ -10,7 +10,13 @@ use super::places::Purpose;
 use crate::ir::{Arm, Block, Expr, ExprKind, Literal, Pattern, Stmt, StmtKind, Type, VariableId};
 
 impl Emitter<'_> {
-    pub(super) fn choose(&mut self, condition: &Expr, then: &Block, otherwise: Option<&Block>, context: Context) -> Code {
+    pub(super) fn choose(
+        &mut self,
+        condition: &Expr,
+        then: &Block,
+        otherwise: Option<&Block>,
+        context: Context,
+    ) -> Code {
         let (condition, bindings) = self.condition(condition);
         let first = self.bound_block(&bindings, then, context);
         let context = if then.tail.is_some() { Context::Typed } else { context };
@@ -89,7 +95,8 @@ impl Emitter<'_> {
         let subject = self.subject(subject, &bindings);
         let mut written = Vec::new();
         for (position, arm) in arms.iter().enumerate() {
-            let is_rest = position + 1 == arms.len() && arm.case.binding.is_none() && arm.case.members.members().len() > 2;
+            let is_rest =
+                position + 1 == arms.len() && arm.case.binding.is_none() && arm.case.members.members().len() > 2;
             let pattern = if is_rest { quote!(_) } else { self.case(&subject, &arm.case) };
             let block = self.bound_block(arm.case.binding.as_slice(), &arm.body, context);
             context = if arm.body.tail.is_some() { Context::Typed } else { context };
@@ -104,7 +111,11 @@ impl Emitter<'_> {
 fn chained(otherwise: &Block) -> Option<&Expr> {
     let only = match (&otherwise.stmts[..], &otherwise.tail) {
         ([], Some(tail)) => &**tail,
-        ([Stmt { kind: StmtKind::Expr(only), notes, .. }], None) if notes.above.is_empty() && notes.beside.is_none() => only,
+        ([Stmt { kind: StmtKind::Expr(only), notes, .. }], None)
+            if notes.above.is_empty() && notes.beside.is_none() =>
+        {
+            only
+        }
         _ => return None,
     };
     matches!(only.kind, ExprKind::If(..)).then_some(only)

@@ -13,7 +13,9 @@ use crate::options::Target;
 use crate::ownership::{Node, Site, Storage};
 
 pub fn docs(lines: &[String]) -> TokenStream {
-    let lines = lines.iter().map(|line| if line.is_empty() || line.starts_with(' ') { line.clone() } else { format!(" {line}") });
+    let lines = lines
+        .iter()
+        .map(|line| if line.is_empty() || line.starts_with(' ') { line.clone() } else { format!(" {line}") });
     quote!(#(#[doc = #lines])*)
 }
 
@@ -50,7 +52,10 @@ impl Emitter<'_> {
         });
         let show = self.has_ability(&ty, Ability::Show).then(|| {
             let (show_model, label) = (self.runtime("show_model"), &model.name);
-            self.show_impl(&name, vec![(ident("write_to"), quote!(#show_model(f, #label, &[#((#labels, &self.#names)),*])))])
+            self.show_impl(
+                &name,
+                vec![(ident("write_to"), quote!(#show_model(f, #label, &[#((#labels, &self.#names)),*])))],
+            )
         });
         let (docs, methods) = (docs(&model.docs), (!methods.is_empty()).then(|| quote!(impl #name { #(#methods)* })));
         quote! {
@@ -63,10 +68,12 @@ impl Emitter<'_> {
     }
 
     fn field(&mut self, model: ModelId, position: usize, has_serde: bool, is_stored: bool) -> TokenStream {
-        let (field, name): (&Field, _) = (&self.program[model].fields[position], ident(&self.names.fields[&model][position]));
+        let (field, name): (&Field, _) =
+            (&self.program[model].fields[position], ident(&self.names.fields[&model][position]));
         let node = self.plan.shapes.at(&Site::Field(model, position));
         let flavor = if self.plan.is_text_field(model, position) { Flavor::Text } else { Flavor::Plain };
-        let ty = self.shaped_type(&field.ty, node, Shape { form: Form::Value, hold: self.hold(&field.ty, node), flavor });
+        let ty =
+            self.shaped_type(&field.ty, node, Shape { form: Form::Value, hold: self.hold(&field.ty, node), flavor });
         let (written, is_keyed) = (&field.name, self.program[model].stored);
         let rename = (name != written).then(|| quote!(rename = #written));
 
@@ -77,7 +84,8 @@ impl Emitter<'_> {
         } else if field.ty == Type::Json && self.has_ability(&Type::Model(model), Ability::Deserialize) {
             serde.push(quote!(default));
         }
-        let flags = [(field.id, "id"), (field.generated, "generated"), (field.index, "index"), (field.unique, "unique")];
+        let flags =
+            [(field.id, "id"), (field.generated, "generated"), (field.index, "index"), (field.unique, "unique")];
         let flags = flags.into_iter().filter(|(is_set, _)| *is_set && is_keyed).map(|(_, flag)| ident(flag));
         let was = field.was.iter().map(|was| quote!(was = #was));
         let stored: Vec<TokenStream> = flags.map(|flag| quote!(#flag)).chain(rename).chain(was).collect();
@@ -137,7 +145,10 @@ impl Emitter<'_> {
         });
         let show = self.has_ability(&ty, Ability::Show).then(|| {
             let labels = declared.members.iter().map(|member| format!("{}.{}", declared.name, member.name));
-            self.show_impl(&name, vec![(ident("write_to"), quote!(f.write_str(match self { #(Self::#variants => #labels,)* })))])
+            self.show_impl(
+                &name,
+                vec![(ident("write_to"), quote!(f.write_str(match self { #(Self::#variants => #labels,)* })))],
+            )
         });
         let has_serde = self.has_ability(&ty, Ability::Serialize) || self.has_ability(&ty, Ability::Deserialize);
         let serde = has_serde.then(|| self.runtime("serde_by_value")).map(|implement| quote!(#implement!(#name);));
@@ -162,7 +173,13 @@ impl Emitter<'_> {
     }
 
     /// A top-level variable that is an item. Among a macro's items, the statements before it run at its first use.
-    pub(super) fn global(&mut self, variable: VariableId, value: Option<&Expr>, stmt: &Stmt, before: &[Stmt]) -> TokenStream {
+    pub(super) fn global(
+        &mut self,
+        variable: VariableId,
+        value: Option<&Expr>,
+        stmt: &Stmt,
+        before: &[Stmt],
+    ) -> TokenStream {
         let (ty, name) = (&self.program[variable].ty, ident(&self.names.variables[&variable]));
         let shape = Shape { form: Form::Value, ..self.owned_shape(variable) };
         let storage = self.plan.storage(variable);

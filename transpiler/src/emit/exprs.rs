@@ -35,7 +35,9 @@ impl Emitter<'_> {
     pub(super) fn value_as(&mut self, expr: &Expr, wanted: Shape, context: Context) -> Code {
         let code = match &expr.kind {
             ExprKind::Widen(operand) => self.widen(operand, expr, context),
-            ExprKind::Literal(Literal::Str(text)) if wanted.flavor == Flavor::Text => Code::atom(quote!(#text)).shaped(Shape::STR),
+            ExprKind::Literal(Literal::Str(text)) if wanted.flavor == Flavor::Text => {
+                Code::atom(quote!(#text)).shaped(Shape::STR)
+            }
             _ if is_place(expr) => self.take(expr),
             _ => self.evaluate(expr, context),
         };
@@ -167,7 +169,8 @@ impl Emitter<'_> {
             ExprKind::Literal(literal) => matches!(literal, Literal::Int(_) | Literal::Float(_)),
             ExprKind::Array(items) => items.iter().all(|item| self.is_vague(item)),
             ExprKind::Map(entries) => {
-                entries.iter().all(|(key, _)| self.is_vague(key)) || entries.iter().all(|(_, value)| self.is_vague(value))
+                entries.iter().all(|(key, _)| self.is_vague(key))
+                    || entries.iter().all(|(_, value)| self.is_vague(value))
             }
             ExprKind::Closure(_) => true,
             ExprKind::Negate(operand) => self.is_vague(operand),
@@ -178,11 +181,17 @@ impl Emitter<'_> {
             }
             _ if matches!(expr.ty, Type::Null | Type::Bool | Type::Str) => false,
             ExprKind::If(_, then, otherwise) => is_vague_block(then) && otherwise.as_ref().is_none_or(is_vague_block),
-            ExprKind::Switch { cases, default, .. } => cases.iter().map(|(_, body)| body).chain(default).all(is_vague_block),
+            ExprKind::Switch { cases, default, .. } => {
+                cases.iter().map(|(_, body)| body).chain(default).all(is_vague_block)
+            }
             ExprKind::Match(_, arms) => arms.iter().all(|arm| is_vague_block(&arm.body)),
             ExprKind::Block(block) => is_vague_block(block),
             ExprKind::Builtin(builtin, _) => {
-                crate::ownership::is_stream(expr) || matches!(builtin, Builtin::Sum | Builtin::FromJson | Builtin::JsonFits | Builtin::ParseJsonAs | Builtin::Concat)
+                crate::ownership::is_stream(expr)
+                    || matches!(
+                        builtin,
+                        Builtin::Sum | Builtin::FromJson | Builtin::JsonFits | Builtin::ParseJsonAs | Builtin::Concat
+                    )
             }
             _ => false,
         }

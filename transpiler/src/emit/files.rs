@@ -70,7 +70,10 @@ impl Emitter<'_> {
             if matches!(ty, Type::Model(id) if self.program[id].stored) {
                 self.require(&ty, Ability::Stored);
             }
-            for ability in [Ability::Show, Ability::Serialize, Ability::Deserialize, Ability::Lookup].into_iter().filter(|_| exports) {
+            for ability in [Ability::Show, Ability::Serialize, Ability::Deserialize, Ability::Lookup]
+                .into_iter()
+                .filter(|_| exports)
+            {
                 self.require(&ty, ability);
             }
             if matches!(ty, Type::Union(_)) {
@@ -101,7 +104,11 @@ impl Emitter<'_> {
         if module != ModuleId::ROOT {
             if !body.is_empty() {
                 inits.push(module);
-                self.add(items, u32::MAX, quote!(#[doc = " Runs the module's top level."] #allow pub fn init() { #body }));
+                self.add(
+                    items,
+                    u32::MAX,
+                    quote!(#[doc = " Runs the module's top level."] #allow pub fn init() { #body }),
+                );
             }
             return;
         }
@@ -193,15 +200,27 @@ impl Emitter<'_> {
         let children = children.map(|(name, _)| ident(name));
         let is_crate = path.is_empty() && matches!(self.options.target, Target::Binary | Target::Library);
         let module = (0..).map(ModuleId).zip(&self.program.modules).find(|(id, _)| self.names.modules[id] == path);
-        let header = module.filter(|_| is_crate || !path.is_empty()).map(|(_, module)| &module.header[..]).unwrap_or_default();
-        let header = header.iter().map(|line| if line.is_empty() || line.starts_with(' ') { line.clone() } else { format!(" {line}") });
+        let header =
+            module.filter(|_| is_crate || !path.is_empty()).map(|(_, module)| &module.header[..]).unwrap_or_default();
+        let header = header
+            .iter()
+            .map(|line| if line.is_empty() || line.starts_with(' ') { line.clone() } else { format!(" {line}") });
         // Rust only takes these lints for a whole crate.
         let scripts = (is_crate && self.options.target == Target::Binary && self.names.leave_ascii())
             .then(|| quote!(#![allow(confusable_idents, mixed_script_confusables, uncommon_codepoints)]));
-        let places = is_crate.then(|| quote!(mod places;));
-        let externs = (path.is_empty() && !self.output.externs.is_empty()).then(|| quote!(mod externs;));
+        let places = is_crate.then(|| {
+            quote!(
+                mod places;
+            )
+        });
+        let externs = (path.is_empty() && !self.output.externs.is_empty()).then(|| {
+            quote!(
+                mod externs;
+            )
+        });
         let (patterns, uses) = (self.pattern_statics(), self.use_lines());
-        let tokens = quote!(#(#![doc = #header])* #scripts #externs #places #(pub mod #children;)* #uses #patterns #(#items)*);
+        let tokens =
+            quote!(#(#![doc = #header])* #scripts #externs #places #(pub mod #children;)* #uses #patterns #(#items)*);
         File { module_path: path, tokens }
     }
 }

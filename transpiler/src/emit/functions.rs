@@ -59,7 +59,8 @@ impl Emitter<'_> {
     }
 
     fn param(&mut self, id: FunctionId, param: VariableId) -> TokenStream {
-        let (ty, node, shape) = (&self.program[param].ty, self.plan.shapes.variable(param), self.param_shape(id, param));
+        let (ty, node, shape) =
+            (&self.program[param].ty, self.plan.shapes.variable(param), self.param_shape(id, param));
         let ty = match ty {
             Type::Function(signature) if self.plan.is_inline(param) => {
                 let (callable, arrow) = (self.standard("std::ops::FnMut"), self.arrow(signature, node));
@@ -93,7 +94,8 @@ impl Emitter<'_> {
         let (ty, node) = (&self.program[variable].ty, self.plan.shapes.variable(variable));
         let (shape, name) = (self.outer_shape(id, variable), ident(&self.names.variables[&variable]));
         let ty = if self.plan.storage(variable) == Storage::Cell {
-            let (cell, inner) = (self.threaded_or_not("Shared"), self.shaped_type(ty, node, self.owned_shape(variable)));
+            let (cell, inner) =
+                (self.threaded_or_not("Shared"), self.shaped_type(ty, node, self.owned_shape(variable)));
             quote!(&#cell<#inner>)
         } else {
             self.shaped_type(ty, node, shape)
@@ -118,13 +120,16 @@ impl Emitter<'_> {
     pub(super) fn call(&mut self, callee: FunctionId, arguments: &[Expr]) -> Code {
         let function = &self.program[callee];
         let mut pairs = arguments.iter().zip(&function.params);
-        let receiver = self.plan.takes_self(self.program, callee).then(|| pairs.next()).flatten().map(|(this, param)| {
-            match self.param_shape(callee, *param).form {
+        let receiver =
+            self.plan.takes_self(self.program, callee).then(|| pairs.next()).flatten().map(|(this, param)| match self
+                .param_shape(callee, *param)
+                .form
+            {
                 Form::Value => self.value(this),
                 form => self.open(this, Purpose::of(form == Form::Mut)),
-            }
-        });
-        let mut passed: Vec<TokenStream> = pairs.map(|(argument, param)| self.argument(callee, *param, argument)).collect();
+            });
+        let mut passed: Vec<TokenStream> =
+            pairs.map(|(argument, param)| self.argument(callee, *param, argument)).collect();
         passed.extend(self.plan.free(callee).iter().map(|variable| self.lend_outer(callee, *variable)));
         let name = self.names.functions[&callee].clone();
         let path = match (function.kind, receiver) {
@@ -174,7 +179,8 @@ impl Emitter<'_> {
 
     /// A block takes the host's variable as a parameter; anywhere else it comes from a function.
     pub(super) fn extern_value(&mut self, name: &str, expr: &Expr) -> Code {
-        let name = syn::parse_str(name).unwrap_or_else(|_| ident(&super::names::legal(name, super::names::Case::Snake)));
+        let name =
+            syn::parse_str(name).unwrap_or_else(|_| ident(&super::names::legal(name, super::names::Case::Snake)));
         let ty = self.shaped_type(&expr.ty, crate::ownership::Node::PLAIN, Shape::new(Form::Value, Hold::Owned));
         let code = if self.options.target == Target::Block {
             self.host_params.push(quote!(#name: #ty));

@@ -28,7 +28,13 @@ impl Emitter<'_> {
         quote!(#head { #cells #stmts #step })
     }
 
-    pub(super) fn for_each(&mut self, key: Option<VariableId>, item: VariableId, source: &Iterable, body: &Block) -> TokenStream {
+    pub(super) fn for_each(
+        &mut self,
+        key: Option<VariableId>,
+        item: VariableId,
+        source: &Iterable,
+        body: &Block,
+    ) -> TokenStream {
         let key = key.filter(|key| self.usage().read.contains(key) || self.usage().changed.contains(key));
         let (mut items, pattern, is_keyed) = match source {
             Iterable::Range { start, end, inclusive } => {
@@ -53,7 +59,8 @@ impl Emitter<'_> {
 
     /// Its type matters only if its numbers are used, or could be too large for Rust's default.
     pub(super) fn range(&mut self, start: &Expr, end: &Expr, inclusive: bool, is_used: bool) -> Code {
-        let is_small = |bound: &Expr| matches!(bound.kind, ExprKind::Literal(Literal::Int(-2_000_000_000..2_000_000_000)));
+        let is_small =
+            |bound: &Expr| matches!(bound.kind, ExprKind::Literal(Literal::Int(-2_000_000_000..2_000_000_000)));
         let is_open = self.is_vague(start) && self.is_vague(end) && (is_used || !is_small(start) || !is_small(end));
         let start = self.typed(start).at(Level::Or);
         let end = self.evaluate_value(end, if is_open { Context::Open } else { Context::Typed }).at(Level::Or);
@@ -75,7 +82,8 @@ impl Emitter<'_> {
             return (items, self.item_pattern(item, shape), false);
         }
         let holds = key.into_iter().chain([item]).any(|variable| !self.program[variable].ty.is_copy());
-        let consumes = self.hold_of(source) == Hold::Owned && (!is_place(source) || (holds && !self.plan.is_borrowed(item)));
+        let consumes =
+            self.hold_of(source) == Hold::Owned && (!is_place(source) || (holds && !self.plan.is_borrowed(item)));
         let (items, shape) = match &source.ty {
             Type::Str => {
                 let characters = self.extension("characters", source.span);

@@ -8,15 +8,28 @@ use crate::ir::{EnumId, FunctionId, FunctionKind, ModelId, ModuleId, Program, Ty
 use crate::ownership::{Plan, Storage};
 
 /// Methods that generated code calls on a model through a trait, which one of the script's would hide.
-const TRAIT_METHODS: &[&str] =
-    &["as_mut", "as_ref", "borrow", "borrow_mut", "clone", "drop", "eq", "fmt", "into", "ne", "show", "to_owned", "write_to"];
+const TRAIT_METHODS: &[&str] = &[
+    "as_mut",
+    "as_ref",
+    "borrow",
+    "borrow_mut",
+    "clone",
+    "drop",
+    "eq",
+    "fmt",
+    "into",
+    "ne",
+    "show",
+    "to_owned",
+    "write_to",
+];
 const RESERVED_MODULES: &[&str] =
     &["bin", "core", "externs", "lib", "main", "mod", "places", "serde", "std", "tests", "tsl", "tsl_runtime"];
 const KEYWORDS: &[&str] = &[
     "Self", "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "do", "dyn",
-    "else", "enum", "extern", "false", "final", "fn", "for", "gen", "if", "impl", "in", "let", "loop", "macro", "match",
-    "mod", "move", "mut", "override", "priv", "pub", "ref", "return", "self", "static", "struct", "super", "trait",
-    "true", "try", "type", "typeof", "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
+    "else", "enum", "extern", "false", "final", "fn", "for", "gen", "if", "impl", "in", "let", "loop", "macro",
+    "match", "mod", "move", "mut", "override", "priv", "pub", "ref", "return", "self", "static", "struct", "super",
+    "trait", "true", "try", "type", "typeof", "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
 ];
 
 #[derive(Debug, Clone, Copy)]
@@ -93,7 +106,8 @@ impl Names {
         let mut names = Names::default();
         names.name_modules(program);
         for (id, model) in (0..).map(ModelId).zip(&program.models) {
-            let name = if id.is_builtin() { model.name.clone() } else { names.claim(model.module, &model.name, Case::Camel) };
+            let name =
+                if id.is_builtin() { model.name.clone() } else { names.claim(model.module, &model.name, Case::Camel) };
             names.models.insert(id, name);
             let mut fields = Namespace::default();
             names.fields.insert(id, model.fields.iter().map(|field| fields.claim(&field.name, Case::Snake)).collect());
@@ -183,7 +197,8 @@ impl Names {
         let (mut tests, mut externs) = (Namespace::default(), Namespace::default());
         for id in functions {
             let function = &program[id];
-            let types = |id: &FunctionId| program[*id].params.iter().map(|param| &program[*param].ty).collect::<Vec<_>>();
+            let types =
+                |id: &FunctionId| program[*id].params.iter().map(|param| &program[*param].ty).collect::<Vec<_>>();
             let others: Vec<_> = versions[&function.span].iter().map(types).collect();
             let differing = types(&id).into_iter().enumerate().filter(|(position, ty)| {
                 others.iter().any(|other| other.get(*position).is_some_and(|other| other != ty))

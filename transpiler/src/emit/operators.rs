@@ -17,11 +17,19 @@ impl Emitter<'_> {
             return self.value(operand).dot(quote!(wrapping_neg()));
         }
         let operand = self.evaluate_value(operand, context);
-        let operand = if quote!(#operand).to_string().starts_with('-') { quote!((#operand)) } else { operand.at(Level::Prefix) };
+        let operand =
+            if quote!(#operand).to_string().starts_with('-') { quote!((#operand)) } else { operand.at(Level::Prefix) };
         Code::new(quote!(-#operand), Level::Prefix)
     }
 
-    pub(super) fn arithmetic(&mut self, whole: &Expr, op: Arithmetic, left: &Expr, right: &Expr, context: Context) -> Code {
+    pub(super) fn arithmetic(
+        &mut self,
+        whole: &Expr,
+        op: Arithmetic,
+        left: &Expr,
+        right: &Expr,
+        context: Context,
+    ) -> Code {
         if whole.ty == Type::Str {
             return self.format(&[Piece::Value(left.clone(), None), Piece::Value(right.clone(), None)]);
         }
@@ -113,12 +121,14 @@ impl Emitter<'_> {
             }
         } else {
             let (first, second) = (self.comparable(left), self.comparable(right));
-            let are_references = [&first, &second].iter().all(|side| side.is_reference() && side.shape.form == Form::Ref);
+            let are_references =
+                [&first, &second].iter().all(|side| side.is_reference() && side.shape.form == Form::Ref);
             if are_references { (first, second) } else { (first.place(), second.place()) }
         };
         // `x as f64 < y` would start a list of generic arguments.
         let is_cut_short = matches!(op, Comparison::Less) && quote!(#first).to_string().ends_with("as f64");
-        let (first, second) = (if is_cut_short { quote!((#first)) } else { first.at(Level::Sum) }, second.at(Level::Sum));
+        let (first, second) =
+            (if is_cut_short { quote!((#first)) } else { first.at(Level::Sum) }, second.at(Level::Sum));
         let sign = match op {
             Comparison::Equal => quote!(==),
             Comparison::NotEqual => quote!(!=),

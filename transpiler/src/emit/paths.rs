@@ -89,7 +89,10 @@ impl Emitter<'_> {
     /// An item of the standard library, by its full path. Those outside Rust's prelude are imported.
     pub(super) fn standard(&mut self, full: &'static str) -> TokenStream {
         let name = full.rsplit("::").next().unwrap_or(full);
-        let is_in_prelude = matches!(name, "Box" | "Fn" | "FnMut" | "From" | "Option" | "PartialEq" | "Result" | "Send" | "String" | "Sync" | "Vec");
+        let is_in_prelude = matches!(
+            name,
+            "Box" | "Fn" | "FnMut" | "From" | "Option" | "PartialEq" | "Result" | "Send" | "String" | "Sync" | "Vec"
+        );
         if self.is_taken(name) || (!is_in_prelude && self.settings.runtime.starts_with("::")) {
             return path(full);
         }
@@ -114,7 +117,11 @@ impl Emitter<'_> {
         let standard = imports.standard.iter().map(|item| path(item));
         let prelude = imports.prelude.then(|| quote!(use #runtime::prelude::*;));
         let hidden = TRAITS.iter().filter(|name| imports.prelude && self.is_taken(name)).map(|name| ident(name));
-        let group = |prefix: TokenStream, names: &BTreeSet<&str>| match names.iter().map(|name| ident(name)).collect::<Vec<_>>()[..] {
+        let group = |prefix: TokenStream, names: &BTreeSet<&str>| match names
+            .iter()
+            .map(|name| ident(name))
+            .collect::<Vec<_>>()[..]
+        {
             [] => quote!(),
             [ref only] => quote!(use #prefix::#only;),
             ref all => quote!(use #prefix::{#(#all),*};),

@@ -145,7 +145,11 @@ impl Emitter<'_> {
 
     pub(super) fn owned_shape(&self, variable: VariableId) -> Shape {
         let hold = self.hold(&self.program[variable].ty, self.plan.shapes.variable(variable));
-        Shape { form: Form::Place, hold, flavor: if self.plan.is_text(variable) { Flavor::Text } else { Flavor::Plain } }
+        Shape {
+            form: Form::Place,
+            hold,
+            flavor: if self.plan.is_text(variable) { Flavor::Text } else { Flavor::Plain },
+        }
     }
 
     pub(super) fn hold_of(&self, expr: &Expr) -> Hold {
@@ -175,7 +179,11 @@ impl Emitter<'_> {
         if self.usage().takes(expr.id) {
             let place = self.locate(expr, Purpose::Change);
             let lent = place.lent(true);
-            let taken = if expr.ty.is_optional() { place.dot(quote!(take())) } else { Code::atom(quote!(std::mem::take(#lent))) };
+            let taken = if expr.ty.is_optional() {
+                place.dot(quote!(take()))
+            } else {
+                Code::atom(quote!(std::mem::take(#lent)))
+            };
             return taken.held(place.shape.hold);
         }
         if let ExprKind::Variable(variable) = expr.kind
@@ -210,7 +218,9 @@ impl Emitter<'_> {
             (Form::OptionRef | Form::OptionMut, Flavor::Slice) if is_str => code.dot(quote!(map(str::to_owned))),
             (Form::OptionRef | Form::OptionMut, Flavor::Slice) => code.dot(quote!(map(<[_]>::to_vec))),
             (Form::OptionRef | Form::OptionMut, Flavor::Text) => code.dot(quote!(map(|text| text.to_string()))),
-            (Form::OptionRef | Form::OptionMut, _) => code.dot(if ty.is_copy() { quote!(copied()) } else { quote!(cloned()) }),
+            (Form::OptionRef | Form::OptionMut, _) => {
+                code.dot(if ty.is_copy() { quote!(copied()) } else { quote!(cloned()) })
+            }
             _ if ty.is_copy() => code.place(),
             (_, Flavor::Slice) => code.dot(if is_str { quote!(to_owned()) } else { quote!(to_vec()) }),
             _ => code.dot(quote!(clone())),
@@ -248,7 +258,10 @@ impl Emitter<'_> {
         match wanted.form {
             Form::Value | Form::Place => self.value_as(argument, wanted, Context::Typed),
             Form::OptionRef | Form::OptionMut => self.option_ref(argument, wanted),
-            Form::Mut if !is_whole_place(argument) && (wanted.hold == self.hold_of(argument) || argument.ty.is_optional()) => {
+            Form::Mut
+                if !is_whole_place(argument)
+                    && (wanted.hold == self.hold_of(argument) || argument.ty.is_optional()) =>
+            {
                 self.typed(argument).lent(true)
             }
             Form::Ref if wanted.flavor == Flavor::Text && !self.plan.is_text_place(argument) => {

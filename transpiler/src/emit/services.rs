@@ -34,7 +34,9 @@ impl Emitter<'_> {
     pub(super) fn stack_check(&mut self, id: FunctionId) -> Option<TokenStream> {
         let mut calls_values = false;
         if self.plan.role(id) == Some(Role::Value) {
-            self.program[id].body.each_expr(|expr| calls_values |= matches!(expr.kind, ExprKind::CallValue(..) | ExprKind::Call(..)));
+            self.program[id]
+                .body
+                .each_expr(|expr| calls_values |= matches!(expr.kind, ExprKind::CallValue(..) | ExprKind::Call(..)));
         }
         let may_recur = self.checks_stack.contains(&id) && (self.plan.is_recursive(id) || calls_values);
         may_recur.then(|| self.runtime_at("check_stack", self.program[id].span)).map(|check| quote!(#check();))
@@ -56,7 +58,8 @@ impl Emitter<'_> {
         let Some((handler, others)) = operands.split_last() else { return quote!() };
         let (start, others) = match builtin.row().rust {
             Rust::Method(name) => {
-                let (server, method) = (self.locate(&others[0], Purpose::Read).at(Level::Atom), self.marked(name, expr.span));
+                let (server, method) =
+                    (self.locate(&others[0], Purpose::Read).at(Level::Atom), self.marked(name, expr.span));
                 (quote!(#server.#method), &others[1..])
             }
             Rust::Function(path) => (self.runtime_at(path, expr.span), others),
@@ -91,7 +94,11 @@ impl Emitter<'_> {
 
     pub(super) fn query(&mut self, expr: &Expr, query: &Query) -> Code {
         let model = Type::Model(query.model);
-        let node = if query.finish == Finish::All { self.plan.shapes.part(self.node_of(expr), Part::Element) } else { self.node_of(expr) };
+        let node = if query.finish == Finish::All {
+            self.plan.shapes.part(self.node_of(expr), Part::Element)
+        } else {
+            self.node_of(expr)
+        };
         let (macro_name, row) = (self.runtime("query"), self.rust_type(&model, node));
         let clauses = super::sql::clauses(self.program, query);
         let params = query.params.iter().map(|param| {
@@ -118,12 +125,18 @@ impl Emitter<'_> {
     pub(super) fn service(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Code {
         match builtin {
             Builtin::SaveAll | Builtin::SaveAllUnique => {
-                let save = self.runtime_at(if builtin == Builtin::SaveAll { "db::save_all" } else { "db::save_all_unique" }, expr.span);
+                let save = self.runtime_at(
+                    if builtin == Builtin::SaveAll { "db::save_all" } else { "db::save_all_unique" },
+                    expr.span,
+                );
                 let rows = self.open(&operands[0], Purpose::Read).reference(false);
                 Code::atom(quote!(#save(#rows)))
             }
             Builtin::Transaction => {
-                let run = self.runtime_at(if expr.ty.is_fallible() { "db::try_transaction" } else { "db::transaction" }, expr.span);
+                let run = self.runtime_at(
+                    if expr.ty.is_fallible() { "db::try_transaction" } else { "db::transaction" },
+                    expr.span,
+                );
                 let body = self.callback(&operands[0], &[], false);
                 if expr.ty == Type::ERROR {
                     let failure = self.extension("failure", expr.span);
@@ -136,7 +149,10 @@ impl Emitter<'_> {
                 let (status, body) = (self.typed(&operands[0]), &operands[1]);
                 let (make, body) = if body.ty == Type::Str {
                     let text = self.locate(body, Purpose::Read);
-                    (self.runtime_at("Response::text", expr.span), if text.shape.form == Form::Value { text } else { self.as_str(text) })
+                    (
+                        self.runtime_at("Response::text", expr.span),
+                        if text.shape.form == Form::Value { text } else { self.as_str(text) },
+                    )
                 } else {
                     (self.runtime_at("Response::new", expr.span), self.serialised(body))
                 };

@@ -38,7 +38,8 @@ impl Emitter<'_> {
     pub(super) fn stmts(&mut self, stmts: &[Stmt]) -> TokenStream {
         let mut tokens = TokenStream::new();
         for stmt in stmts {
-            let is_elsewhere = matches!(stmt.kind, StmtKind::Let(variable, _) if self.plan.storage(variable) == Storage::Const);
+            let is_elsewhere =
+                matches!(stmt.kind, StmtKind::Let(variable, _) if self.plan.storage(variable) == Storage::Const);
             if is_elsewhere {
                 continue;
             }
@@ -98,7 +99,13 @@ impl Emitter<'_> {
             }
             _ => {
                 let code = self.value(expr);
-                let is_call = matches!(expr.kind, ExprKind::Call(..) | ExprKind::CallValue(..) | ExprKind::Try(_) | ExprKind::Builtin(Builtin::Pop, _));
+                let is_call = matches!(
+                    expr.kind,
+                    ExprKind::Call(..)
+                        | ExprKind::CallValue(..)
+                        | ExprKind::Try(_)
+                        | ExprKind::Builtin(Builtin::Pop, _)
+                );
                 match code.level() {
                     Level::Loose if gives_nothing => quote!(#code),
                     _ if gives_nothing || (is_call && !expr.ty.is_fallible()) => quote!(#code;),
@@ -118,7 +125,8 @@ impl Emitter<'_> {
         let form = if shape.form == Form::Value { Form::Place } else { shape.form };
         self.frame.variables.insert(variable, (quote!(#name), Shape { form, ..shape }));
         // A loop may give by value what the plan takes to be a reference.
-        let is_mutable = usage.mutable.contains(&variable) || (form == Form::Place && self.plan.is_borrowed(variable) && usage.changed.contains(&variable));
+        let is_mutable = usage.mutable.contains(&variable)
+            || (form == Form::Place && self.plan.is_borrowed(variable) && usage.changed.contains(&variable));
         if is_mutable && !is_cell { quote!(mut #name) } else { quote!(#name) }
     }
 
@@ -158,7 +166,8 @@ impl Emitter<'_> {
     fn alias(&mut self, variable: VariableId, value: &Expr) -> TokenStream {
         let (ty, node) = (&self.program[variable].ty, self.plan.shapes.variable(variable));
         let code = self.point(variable, value);
-        let ty = self.plan.is_assigned(variable).then(|| self.shaped_type(ty, node, code.shape)).map(|ty| quote!(: #ty));
+        let ty =
+            self.plan.is_assigned(variable).then(|| self.shaped_type(ty, node, code.shape)).map(|ty| quote!(: #ty));
         let name = self.bind(variable, code.shape);
         quote!(let #name #ty = #code;)
     }
@@ -186,7 +195,11 @@ impl Emitter<'_> {
             (_, None) => {
                 let ends_in_brace = quote!(#code).to_string().ends_with('}');
                 let code = if ends_in_brace { quote!((#code)) } else { code.at(Level::Comparison) };
-                let pattern = if case.members.members().len() > 1 && case.binding.is_none() { quote!((#pattern)) } else { pattern };
+                let pattern = if case.members.members().len() > 1 && case.binding.is_none() {
+                    quote!((#pattern))
+                } else {
+                    pattern
+                };
                 quote!(let #pattern = #code else #leave;)
             }
             (None, Some(_)) => {

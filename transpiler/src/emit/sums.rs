@@ -90,7 +90,9 @@ impl Emitter<'_> {
             Type::Enum(id) => self.program[*id].name.clone(),
             Type::Array(_) => "array".to_owned(),
             Type::Map(..) => "map".to_owned(),
-            Type::Union(members) => members.iter().map(|member| self.script_name(member)).collect::<Vec<_>>().join(" | "),
+            Type::Union(members) => {
+                members.iter().map(|member| self.script_name(member)).collect::<Vec<_>>().join(" | ")
+            }
             _ => self.names.word_for(ty).to_lowercase(),
         }
     }
@@ -105,7 +107,8 @@ impl Emitter<'_> {
     pub(super) fn project(&mut self, mut code: Code, wide: &Expr, narrow: &Expr, mutable: bool) -> Code {
         let mut ty = wide.ty.clone();
         while ty != narrow.ty {
-            let by_value = code.shape.form == Form::Value || (ty.is_copy() && !mutable && code.shape.form != Form::OptionRef);
+            let by_value =
+                code.shape.form == Form::Value || (ty.is_copy() && !mutable && code.shape.form != Form::OptionRef);
             let form = match (by_value, mutable) {
                 (true, _) => Form::Value,
                 (false, true) => Form::Mut,
@@ -146,7 +149,8 @@ impl Emitter<'_> {
             let empty = if ty.is_fallible() { Type::ERROR } else { Type::Null };
             let rest = members.without(&empty);
             if rest != Type::Never {
-                let (inner, peel) = (self.pattern(&payload, &rest, binder), (peels && rest != payload).then(|| quote!(&)));
+                let (inner, peel) =
+                    (self.pattern(&payload, &rest, binder), (peels && rest != payload).then(|| quote!(&)));
                 choices.push(if ty.is_fallible() { quote!(Ok(#inner)) } else { quote!(Some(#peel #inner)) });
             }
             if members.has(&empty) {
@@ -170,7 +174,8 @@ impl Emitter<'_> {
             (_, true) if *members == Type::ERROR => code.dot(quote!(is_err())),
             (Some(_), false) if *members == Type::Null => code.dot(quote!(is_none())),
             _ => {
-                let (subject, pattern) = (if code.is_reference() { code } else { code.place() }, self.pattern(ty, members, &quote!(_)));
+                let (subject, pattern) =
+                    (if code.is_reference() { code } else { code.place() }, self.pattern(ty, members, &quote!(_)));
                 Code::atom(quote!(matches!(#subject, #pattern)))
             }
         }
@@ -227,10 +232,20 @@ impl Emitter<'_> {
         let is_plain = whole.ty.is_copy() && matches!(fallback.kind, ExprKind::Literal(_) | ExprKind::Variable(_));
         let mut is_inert = true;
         fallback.each(|inner| {
-            is_inert &= !matches!(inner.kind, ExprKind::Try(_) | ExprKind::Block(_) | ExprKind::If(..) | ExprKind::Match(..) | ExprKind::Switch { .. });
+            is_inert &= !matches!(
+                inner.kind,
+                ExprKind::Try(_)
+                    | ExprKind::Block(_)
+                    | ExprKind::If(..)
+                    | ExprKind::Match(..)
+                    | ExprKind::Switch { .. }
+            );
         });
         // A closure would borrow its variables before the value is known.
-        let whole_code = match (is_plain, is_inert && !crate::ownership::has_calls(fallback) && crate::ownership::root(fallback).is_none()) {
+        let whole_code = match (
+            is_plain,
+            is_inert && !crate::ownership::has_calls(fallback) && crate::ownership::root(fallback).is_none(),
+        ) {
             (true, _) => code.dot(quote!(unwrap_or(#other))),
             (false, true) if ty.is_fallible() => code.dot(quote!(unwrap_or_else(|_| #other))),
             (false, true) => code.dot(quote!(unwrap_or_else(|| #other))),

@@ -78,7 +78,8 @@ impl Emitter<'_> {
                 quote!(#array<#element>)
             }
             Type::Map(key, value) => {
-                let (map, key, value) = (self.runtime("Map"), self.rust_type(key, Node::PLAIN), self.rust_type(value, elements));
+                let (map, key, value) =
+                    (self.runtime("Map"), self.rust_type(key, Node::PLAIN), self.rust_type(value, elements));
                 quote!(#map<#key, #value>)
             }
             Type::Function(signature) => {
@@ -164,7 +165,11 @@ impl Emitter<'_> {
     }
 
     pub(super) fn hold(&self, ty: &Type, node: Node) -> Hold {
-        if matches!(ty.core(), Type::Array(_) | Type::Map(..) | Type::Model(_)) { self.plan.shapes.hold(node) } else { Hold::Owned }
+        if matches!(ty.core(), Type::Array(_) | Type::Map(..) | Type::Model(_)) {
+            self.plan.shapes.hold(node)
+        } else {
+            Hold::Owned
+        }
     }
 
     pub(super) fn member_node(&self, member: &Type) -> Node {

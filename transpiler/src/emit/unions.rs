@@ -24,7 +24,8 @@ impl Emitter<'_> {
             let module = named.map_or(ModuleId::ROOT, |named| named.module);
             let wanted = named.map_or_else(|| self.names.word_for(ty), |named| named.name.clone());
             let mut taken = Namespace::default();
-            let variants = ty.members().iter().map(|member| taken.claim(&self.names.word_for(member), Case::Camel)).collect();
+            let variants =
+                ty.members().iter().map(|member| taken.claim(&self.names.word_for(member), Case::Camel)).collect();
             let name = self.names.claim(module, &wanted, Case::Camel);
             let docs = named.map(|named| named.docs.clone()).unwrap_or_default();
             self.unions.insert(ty.clone(), Union { module, name, variants, docs });
@@ -43,7 +44,8 @@ impl Emitter<'_> {
         let union = self.unions[ty].clone();
         let (name, docs) = (ident(&union.name), docs(&union.docs));
         let variants: Vec<_> = union.variants.iter().map(|variant| ident(variant)).collect();
-        let types: Vec<_> = ty.members().iter().map(|member| self.rust_type(member, self.member_node(member))).collect();
+        let types: Vec<_> =
+            ty.members().iter().map(|member| self.rust_type(member, self.member_node(member))).collect();
 
         let mut derives = vec![quote!(Debug), quote!(Clone)];
         derives.extend(ty.is_copy().then(|| quote!(Copy)));
