@@ -2,6 +2,7 @@
 //! precedence needs.
 
 use super::forms::*;
+use super::tails::pass_on;
 use syn::{BinOp, Expr, Member, ReturnType, UnOp, parse_quote};
 
 pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
@@ -44,7 +45,10 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
             unbrace(&mut assignment.right);
             return compound(&mut assignment.left, &mut assignment.right);
         }
-        Expr::Return(leave) => leave.expr.iter_mut().for_each(|value| unbrace(value)),
+        Expr::Return(syn::ExprReturn { expr: Some(value), .. }) => {
+            unbrace(value);
+            pass_on(value);
+        }
         Expr::Struct(value) => {
             for field in &mut value.fields {
                 unbrace(&mut field.expr);

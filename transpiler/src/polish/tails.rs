@@ -24,8 +24,7 @@ pub fn in_block(block: &mut Block) -> bool {
 }
 
 pub fn in_expr(expr: &mut Expr) -> bool {
-    if let Some(Expr::Try(tried)) = wrapped(expr, "Ok").or(wrapped(expr, "Some")) {
-        *expr = (*tried.expr).clone();
+    if pass_on(expr) {
         return true;
     }
     match expr {
@@ -42,6 +41,13 @@ pub fn in_expr(expr: &mut Expr) -> bool {
         Expr::Match(choice) => choice.arms.iter_mut().fold(false, |changed, arm| in_expr(&mut arm.body) | changed),
         _ => false,
     }
+}
+
+/// A result of `Ok(outcome?)` is just `outcome`.
+pub fn pass_on(result: &mut Expr) -> bool {
+    let Some(Expr::Try(tried)) = wrapped(result, "Ok").or(wrapped(result, "Some")) else { return false };
+    *result = (*tried.expr).clone();
+    true
 }
 
 /// Nothing may follow a block's value, so the comments that did go above it.

@@ -76,11 +76,10 @@ fn nest_dispatch(context: &mut Context, block: &mut Block, at: usize) -> bool {
         end += 1;
     }
     let rest = &block.stmts[end..];
-    let can_move = block.tail.is_none() && rest.iter().all(|stmt| may_be_nested(context, stmt));
+    let can_move = end > at && block.tail.is_none() && rest.iter().all(|stmt| may_be_nested(context, stmt));
     let is_short = rest.len() <= SHORT_ARM && rest.last().is_some_and(stmt_diverges);
     let several = end - at > 1;
-    let takes_rest = end > at
-        && can_move
+    let takes_rest = can_move
         && ((several && is_short)
             || ((several || is_short) && wants_binding(context, &subject, &left, &mut Region::from(block, end))));
     if !several && !takes_rest {

@@ -26,14 +26,14 @@ fn sink(context: &mut Context, block: &mut Block, at: usize, variable: VariableI
         }
         return;
     };
-    let is_only_use = mentions(&block.stmts[first + 1..], block.tail.as_deref(), variable) == 0;
     let declaration = Stmt::new(StmtKind::Let(variable, None), block.stmts[at].span);
-    let stmt = &mut block.stmts[first];
+    let (stmt, later) = block.stmts[first..].split_at_mut(1);
+    let stmt = &mut stmt[0];
     let count = mentions(std::slice::from_ref(stmt), None, variable);
     if assignments(stmt, variable) == Some(count) {
         let value = into_value(std::mem::replace(&mut stmt.kind, StmtKind::Break), &context.program[variable].ty);
         stmt.kind = StmtKind::Let(variable, value);
-    } else if is_only_use
+    } else if mentions(later, block.tail.as_deref(), variable) == 0
         && context.is_private(variable)
         && let Some(inner) = inner_blocks(stmt)
             .into_iter()

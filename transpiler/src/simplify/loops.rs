@@ -8,6 +8,7 @@ use super::nodes::*;
 use super::shape::*;
 use crate::builtins::Builtin;
 use crate::ir::*;
+use rustc_hash::FxHashMap;
 
 /// `items.each(function(item) { … })` as a statement.
 pub fn inline_each(context: &mut Context, body: &mut Block) {
@@ -44,6 +45,7 @@ fn return_as_continue(mut stmt: Stmt) -> Vec<Stmt> {
 }
 
 pub fn rewrite(context: &mut Context, body: &mut Block) {
+    let counts = mention_counts(body);
     each_block_mut(body, |block| {
         for at in (0..block.stmts.len()).rev() {
             if let StmtKind::While { body, .. } | StmtKind::For { body, .. } = &mut block.stmts[at].kind {
@@ -51,7 +53,9 @@ pub fn rewrite(context: &mut Context, body: &mut Block) {
             }
             leading_test(&mut block.stmts[at]);
             draining(context, &mut block.stmts[at]);
-            if counting(context, block, at).or_else(|| primed(context, block, at)).is_some() {
+            if drives_loop(context, &counts, &block.stmts[at..])
+                && counting(context, block, at).or_else(|| primed(block, at)).is_some()
+            {
                 merge_into_next(&mut block.stmts, at);
             }
         }
@@ -104,7 +108,15 @@ fn draining(context: &Context, stmt: &mut Stmt) -> Option<()> {
     Some(())
 }
 
-/// A variable that is declared for the loop that follows and for nothing else.
+/// Whether the statements start with a variable that is declared for the loop that follows and for nothing else.
+fn drives_loop(context: &Context, counts: &FxHashMap<VariableId, usize>, stmts: &[Stmt]) -> bool {
+    let [Stmt { kind: StmtKind::Let(variable, _), .. }, Stmt { kind: StmtKind::While { .. }, .. }, ..] = stmts else {
+        return false;
+    };
+    context.is_private(*variable) && counts.get(variable) == Some(&mentions(&stmts[1..2], None, *variable))
+}
+
+/// Such a variable, and its loop.
 struct Driven<'a> {
     variable: VariableId,
     start: &'a mut Expr,
@@ -114,17 +126,11 @@ struct Driven<'a> {
 }
 
 impl<'a> Driven<'a> {
-    fn at(context: &Context, block: &'a mut Block, at: usize) -> Option<Driven<'a>> {
-        let [declaration, next, later @ ..] = &mut block.stmts[at..] else { return None };
+    fn at(block: &'a mut Block, at: usize) -> Option<Driven<'a>> {
+        let [declaration, next, ..] = &mut block.stmts[at..] else { return None };
         let StmtKind::Let(variable, Some(start)) = &mut declaration.kind else { return None };
         let StmtKind::While { condition, body, step } = &mut next.kind else { return None };
-        (context.is_private(*variable) && mentions(later, block.tail.as_deref(), *variable) == 0).then_some(Driven {
-            variable: *variable,
-            start,
-            condition,
-            body,
-            step,
-        })
+        Some(Driven { variable: *variable, start, condition, body, step })
     }
 
     /// The statement that ends every pass, and those that come before it.
@@ -143,7 +149,7 @@ impl<'a> Driven<'a> {
 
 /// `for var i = start; i < end; i += 1`, where the body changes neither `i` nor `end`.
 fn counting(context: &mut Context, block: &mut Block, at: usize) -> Option<()> {
-    let mut driven = Driven::at(context, block, at)?;
+    let mut driven = Driven::at(block, at)?;
     let item = driven.variable;
     let (advance, pass) = driven.advance()?;
     let StmtKind::Update { target, op: Arithmetic::Add, value } = &advance.kind else { return None };
@@ -173,8 +179,8 @@ fn counting(context: &mut Context, block: &mut Block, at: usize) -> Option<()> {
 }
 
 /// `var line = next(); while line != null { …; line = next() }`
-fn primed(context: &Context, block: &mut Block, at: usize) -> Option<()> {
-    let mut driven = Driven::at(context, block, at)?;
+fn primed(block: &mut Block, at: usize) -> Option<()> {
+    let mut driven = Driven::at(block, at)?;
     let (advance, pass) = driven.advance()?;
     let StmtKind::Assign { target, value } = &advance.kind else { return None };
     let ExprKind::Is(subject, _) = &driven.condition.kind else { return None };

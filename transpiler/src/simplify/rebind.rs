@@ -9,6 +9,9 @@ use super::shape::*;
 use crate::ir::*;
 use heck::ToLowerCamelCase;
 
+/// The statements of one block that a binding serves. Those further on check the subject again, which keeps the work linear.
+const REACH: usize = 200;
+
 /// Code that runs, in this order, only once a test has passed.
 #[derive(Default)]
 pub struct Region<'a> {
@@ -23,7 +26,9 @@ impl<'a> Region<'a> {
     }
 
     pub fn from(block: &'a mut Block, first: usize) -> Region<'a> {
-        Region { conditions: &mut [], stmts: &mut block.stmts[first..], tail: block.tail.as_deref_mut() }
+        let end = block.stmts.len().min(first + REACH);
+        let tail = block.tail.as_deref_mut().filter(|_| end == block.stmts.len());
+        Region { conditions: &mut [], stmts: &mut block.stmts[first..end], tail }
     }
 }
 

@@ -21,6 +21,11 @@ pub fn remove_dead(context: &mut Context, body: &mut Block) {
     }
 }
 
+/// What is left of an assignment. A pure value goes at once, so that what only it reads is dead in the same walk.
+fn effects_of(value: &mut Expr) -> StmtKind {
+    StmtKind::Expr(if is_pure(value) { literal(Literal::Null, value.span) } else { take(value) })
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Removal {
     Nothing,
@@ -99,7 +104,7 @@ impl Liveness<'_, '_> {
             StmtKind::Assign { target: Expr { kind: ExprKind::Variable(variable), .. }, value } => {
                 let variable = *variable;
                 if self.removes(variable, Removal::Assignments) {
-                    stmt.kind = StmtKind::Expr(take(value));
+                    stmt.kind = effects_of(value);
                 }
                 self.live.remove(&variable);
             }
@@ -108,12 +113,11 @@ impl Liveness<'_, '_> {
                 let result = Expr::new(ExprKind::Arithmetic(*op, left, right), target.ty.clone(), stmt.span);
                 if is_harmless(&result) {
                     // Updating a variable is no reason to keep its earlier value.
-                    let is_dead = self.removes(variable, Removal::Assignments);
-                    self.expr(value);
-                    if is_dead {
-                        stmt.kind = StmtKind::Expr(take(value));
+                    if !self.removes(variable, Removal::Assignments) {
+                        self.expr(value);
+                        return None;
                     }
-                    return None;
+                    stmt.kind = effects_of(value);
                 } else if self.removes(variable, Removal::Assignments) {
                     stmt.kind = StmtKind::Expr(result);
                 }
