@@ -112,38 +112,6 @@ impl Checker<'_> {
         self.program.standard_modules = self.names.standard_modules.iter().map(|&module| module.to_owned()).collect();
     }
 
-    /// The units that are generated, in the order of the script, and for each unit that is used the one that stands
-    /// for it. Specialisations whose types ended up equal are one.
-    fn distinct_units(&mut self, lowering: &mut Lowering) -> (Vec<UnitId>, FxHashMap<UnitId, UnitId>) {
-        let mut kept = self.top_levels.clone();
-        let mut stand_ins: FxHashMap<UnitId, UnitId> = kept.iter().map(|&unit| (unit, unit)).collect();
-        let mut by_types: FxHashMap<(DefinitionId, Option<UnitId>, Vec<Type>), UnitId> = FxHashMap::default();
-        let mut next = 0;
-        while let Some(&user) = kept.get(next) {
-            for (id, _) in self.units[user.index()].outcome.uses.clone() {
-                if stand_ins.contains_key(&id) {
-                    continue;
-                }
-                let unit = &self.units[id.index()];
-                let mut stand_in = id;
-                if let Source::Named(definition) = unit.source {
-                    let parent = unit.parent.filter(|_| self.definition(definition).kind == FunctionKind::Local);
-                    let slots: Vec<_> = unit.outcome.params.iter().map(|&param| self.slot_of(param)).collect();
-                    let mut types: Vec<Ty> = slots.into_iter().map(|slot| self.types.peek(slot)).collect();
-                    types.extend(unit.keys.iter().map(|key| if let Key::Type(ty) = key { *ty } else { Ty::NEVER }));
-                    types.extend(unit.outcome.result);
-                    let types = types.into_iter().map(|ty| lowering.exact(&mut self.types, ty, unit.span)).collect();
-                    stand_in = *by_types.entry((definition, parent, types)).or_insert(id);
-                }
-                stand_ins.insert(id, stand_in);
-                kept.extend((stand_in == id).then_some(id));
-            }
-            next += 1;
-        }
-        kept.sort_by_key(|unit| (self.units[unit.index()].span, *unit));
-        (kept, stand_ins)
-    }
-
     fn assemble(&mut self, lowering: &mut Lowering) {
         let (kept, stand_ins) = self.distinct_units(lowering);
         let positions: FxHashMap<UnitId, FunctionId> = kept.iter().copied().zip((0..).map(FunctionId)).collect();
@@ -156,11 +124,19 @@ impl Checker<'_> {
             }
         }
         self.warn_of_untyped_exports(&specialisations);
+        let params: Vec<_> = kept.iter().map(|unit| self.units[unit.index()].outcome.params.clone()).collect();
         for &unit in &kept {
             let outcome = std::mem::take(&mut self.units[unit.index()].outcome);
             let (span, mut body) = (self.units[unit.index()].span, outcome.body);
             let result = lowering.of_place(&mut self.types, outcome.result.unwrap_or(Ty::NULL), span);
-            let mut finisher = Finisher { checker: self, lowering, unit, ids: &ids, specialisations: &specialisations };
+            let mut finisher = Finisher {
+                checker: self,
+                lowering,
+                unit,
+                ids: &ids,
+                params: &params,
+                specialisations: &specialisations,
+            };
             outcome.params.iter().for_each(|&param| finisher.variable(param));
             finisher.block(&mut body);
             let (name, kind, docs, annotated) = match self.units[unit.index()].source {
@@ -230,6 +206,8 @@ struct Finisher<'f, 'a> {
     lowering: &'f mut Lowering,
     unit: UnitId,
     ids: &'f FxHashMap<UnitId, FunctionId>,
+    /// By function.
+    params: &'f [Vec<VariableId>],
     specialisations: &'f FxHashMap<(DefinitionId, Option<UnitId>), Vec<FunctionId>>,
 }
 
@@ -238,6 +216,20 @@ impl Finisher<'_, '_> {
         let (slot, span) = (self.checker.slot_of(variable), self.checker.program[variable].span);
         let ty = self.checker.types.peek(slot);
         self.checker.program[variable].ty = self.lowering.of_place(&mut self.checker.types, ty, span);
+    }
+
+    /// The function that stands in for the one that was called may take null too.
+    fn widen_to(&mut self, param: VariableId, argument: &mut Expr) {
+        self.variable(param);
+        let ty = &self.checker.program[param].ty;
+        if argument.ty == *ty {
+            return;
+        }
+        *argument = match argument.clone().kind {
+            ExprKind::Narrow(whole) if whole.ty == *ty => *whole,
+            ExprKind::Widen(part) => Expr::new(ExprKind::Widen(part), ty.clone(), argument.span),
+            _ => Expr::new(ExprKind::Widen(Box::new(argument.clone())), ty.clone(), argument.span),
+        };
     }
 
     fn ty(&mut self, ty: &mut Type, span: Span) {
@@ -297,5 +289,10 @@ impl VisitMut for Finisher<'_, '_> {
             _ => {}
         }
         ir::walk_expr_mut(self, expr);
+        if let ExprKind::Call(function, arguments) = &mut expr.kind {
+            for (argument, &param) in arguments.iter_mut().zip(&self.params[function.0 as usize]) {
+                self.widen_to(param, argument);
+            }
+        }
     }
 }

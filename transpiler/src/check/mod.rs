@@ -21,6 +21,7 @@ mod database;
 mod declare;
 mod describe;
 mod dispatch;
+mod distinct;
 mod expr;
 mod facts;
 mod finish;

@@ -1,0 +1,89 @@
+//! Chooses the units that become functions. Inference keeps apart many whose types end up the same.
+
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use super::declare::DefinitionId;
+use super::lower::Lowering;
+use super::specialise::Key;
+use super::types::Ty;
+use super::unit::{Source, UnitId};
+use crate::ir::{FunctionKind, Type};
+
+/// Units with the same family differ at most in their parameters.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Family {
+    definition: DefinitionId,
+    /// Only of a local function, whose variables it shares.
+    parent: Option<UnitId>,
+    type_arguments: Vec<Type>,
+    result: Type,
+}
+
+type StandIns = FxHashMap<UnitId, UnitId>;
+
+impl Checker<'_> {
+    /// The units that are generated, in the order of the script, and for each unit that is used the one that stands
+    /// for it.
+    pub(super) fn distinct_units(&mut self, lowering: &mut Lowering) -> (Vec<UnitId>, StandIns) {
+        let mut chosen: FxHashMap<Family, Vec<(Vec<Type>, UnitId)>> = FxHashMap::default();
+        self.reach(|checker, unit| {
+            let Some((family, params)) = checker.profile(unit, lowering) else { return unit };
+            let known = chosen.entry(family).or_default();
+            known.iter().find(|(others, _)| *others == params).map(|(_, twin)| *twin).unwrap_or_else(|| {
+                known.push((params, unit));
+                unit
+            })
+        });
+        // A function that also takes null does for the calls that never, or always, pass it.
+        let (mut kept, stand_ins) = self.reach(|checker, unit| {
+            let Some((family, params)) = checker.profile(unit, lowering) else { return unit };
+            let wider =
+                chosen.get(&family).into_iter().flatten().filter(|(others, _)| others.iter().zip(&params).all(covers));
+            let widest = wider.max_by_key(|(others, _)| others.iter().map(|ty| ty.members().len()).sum::<usize>());
+            widest.map_or(unit, |(_, stand_in)| *stand_in)
+        });
+        kept.sort_by_key(|unit| (self.units[unit.index()].span, *unit));
+        (kept, stand_ins)
+    }
+
+    /// Follows the uses from the top levels, through the unit that `choose` puts in place of each.
+    fn reach(&mut self, mut choose: impl FnMut(&mut Self, UnitId) -> UnitId) -> (Vec<UnitId>, StandIns) {
+        let mut kept = self.top_levels.clone();
+        let mut stand_ins: StandIns = kept.iter().map(|&unit| (unit, unit)).collect();
+        let mut next = 0;
+        while let Some(&user) = kept.get(next) {
+            for (unit, _) in self.units[user.index()].outcome.uses.clone() {
+                if stand_ins.contains_key(&unit) {
+                    continue;
+                }
+                let chosen = choose(self, unit);
+                let stand_in = *stand_ins.entry(chosen).or_insert_with(|| {
+                    kept.push(chosen);
+                    chosen
+                });
+                stand_ins.insert(unit, stand_in);
+            }
+            next += 1;
+        }
+        (kept, stand_ins)
+    }
+
+    /// The family and the parameters of a named function's unit.
+    fn profile(&mut self, id: UnitId, lowering: &mut Lowering) -> Option<(Family, Vec<Type>)> {
+        let unit = &self.units[id.index()];
+        let Source::Named(definition) = unit.source else { return None };
+        let parent = unit.parent.filter(|_| self.definition(definition).kind == FunctionKind::Local);
+        let slots: Vec<_> = unit.outcome.params.iter().map(|&param| self.slot_of(param)).collect();
+        let params: Vec<Ty> = slots.into_iter().map(|slot| self.types.peek(slot)).collect();
+        let mut exact = |ty| lowering.exact(&mut self.types, ty, unit.span);
+        let type_arguments =
+            unit.keys.iter().map(|key| exact(if let Key::Type(ty) = key { *ty } else { Ty::NEVER })).collect();
+        let family = Family { definition, parent, type_arguments, result: exact(unit.outcome.result?) };
+        Some((family, params.into_iter().map(exact).collect()))
+    }
+}
+
+fn covers((wide, narrow): (&Type, &Type)) -> bool {
+    wide == narrow || (wide.has(&Type::Null) && (*narrow == Type::Null || wide.without(&Type::Null) == *narrow))
+}
