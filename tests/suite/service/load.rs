@@ -10,8 +10,8 @@ const CONNECTIONS: i64 = 64;
 const ROUNDS: i64 = 6;
 const PASSES_IN_A_ROUND: i64 = 10;
 const ALL_CRATES: i64 = 8000;
-/// Over the last four rounds, which make 15,360 requests. The database's caches grow by a part of this.
-const MOST_GROWTH_KIB: u64 = 4096;
+/// For the calmest round, of 3,840 requests. A leak shows in every round; new threads and caches only in some.
+const MOST_GROWTH_KIB: u64 = 300;
 
 #[test]
 fn mixed_load_loses_no_write_and_keeps_memory_flat() {
@@ -34,8 +34,8 @@ fn mixed_load_loses_no_write_and_keeps_memory_flat() {
     assert_eq!(clients[0].get("/crates"), json!(crates));
     assert_eq!(clients[0].get("/counts"), json!({"moves": 2 * passes, "receipts": passes}));
     println!("KiB resident after each round: {memory:?}");
-    if let [_, warmed_up, .., last] = memory[..] {
-        assert!(last < warmed_up + MOST_GROWTH_KIB, "KiB after each round: {memory:?}");
+    if let Some(least_growth) = memory.windows(2).map(|pair| pair[1].saturating_sub(pair[0])).min() {
+        assert!(least_growth < MOST_GROWTH_KIB, "every round took {least_growth} KiB or more");
     }
     let log = service.stop();
     assert_eq!(log.matches("error in POST /drop: ").count() as i64, passes);
