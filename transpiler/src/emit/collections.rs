@@ -60,7 +60,14 @@ impl Emitter<'_> {
         let map = self.runtime("Map");
         let arguments = self.element_argument(expr, if self.is_vague(expr) { context } else { Context::Typed });
         let pairs = entries.iter().map(|(key, value)| {
-            let (key, value) = (self.owned_key(expr, key), self.typed(value));
+            // `from` does not tell a closure which type it is to become.
+            let mut has_closure = false;
+            value.each(|inner| {
+                has_closure |= matches!(inner.kind, ExprKind::Closure(_))
+                    && !matches!(value.kind, ExprKind::Call(..) | ExprKind::Construct(..) | ExprKind::Builtin(..))
+            });
+            let context = if has_closure { Context::Open } else { Context::Typed };
+            let (key, value) = (self.owned_key(expr, key), self.evaluate_value(value, context));
             quote!((#key, #value))
         });
         let pairs: Vec<TokenStream> = pairs.collect();

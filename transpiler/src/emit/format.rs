@@ -66,7 +66,7 @@ impl Emitter<'_> {
             return if code.is_reference() || code.shape.form == Form::Value { code } else { code.place() };
         }
         self.require(&value.ty, Ability::Show);
-        self.use_prelude();
-        code.dot(quote!(show()))
+        let show = self.extension("show", value.span);
+        code.dot(quote!(#show()))
     }
 }

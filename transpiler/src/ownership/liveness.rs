@@ -37,11 +37,11 @@ pub fn check(plan: &Plan, trace: &mut Trace) {
     let step = |event: &Event, live: &mut Variables| match event {
         Event::Declare { variable, .. } => drop(live.remove(variable)),
         Event::Access(place, Access::Replace) if is_own_slot(plan, trace, place) => drop(live.remove(&place.root)),
-        Event::Access(place, _) => {
-            live.insert(place.root);
+        Event::Access(Place { root: used, .. }, _) | Event::Keep(used) => {
+            live.insert(*used);
             // What a cursor names is kept alive by the conflicts below instead: it may not be declared yet.
-            let roots = ancestors.get(&place.root).into_iter().flatten();
-            live.extend(roots.filter(|root| trace.declared.get(root) < trace.declared.get(&place.root)));
+            let roots = ancestors.get(used).into_iter().flatten();
+            live.extend(roots.filter(|root| trace.declared.get(root) < trace.declared.get(used)));
         }
         Event::Echo(..) | Event::Take(_) => {}
     };
@@ -59,6 +59,7 @@ pub fn check(plan: &Plan, trace: &mut Trace) {
                 }
                 return;
             }
+            Event::Keep(_) => return,
             Event::Declare { variable, .. } => {
                 declared = Place::whole(*variable);
                 (&declared, Access::Replace)

@@ -95,7 +95,10 @@ impl Solver<'_> {
             } else {
                 plan.lent.remove(&param);
             }
-            if function.kind == FunctionKind::Closure || (self.options.share_everything && !plan.exported.contains(&id))
+            let is_function = matches!(ty.core(), crate::ir::Type::Function(_));
+            if is_function
+                || function.kind == FunctionKind::Closure
+                || (self.options.share_everything && !plan.exported.contains(&id))
             {
                 plan.joined.insert(param);
             }

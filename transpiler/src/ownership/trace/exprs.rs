@@ -132,7 +132,7 @@ impl Tracer<'_> {
             let place = Place::whole(variable);
             self.trace.usage.log.exposed.insert(variable);
             if self.plan.role(closure) == Some(Role::Callback) {
-                self.borrow(&Origin { place: Some(place), ..Origin::default() }, self.plan.changes(closure, variable));
+                self.lend_variable(closure, variable);
                 continue;
             }
             let (ty, is_cell) = (&self.program[variable].ty, self.plan.storage(variable) == Storage::Cell);
@@ -145,6 +145,17 @@ impl Tracer<'_> {
         }
     }
 
+    /// Lends a variable itself to a function, which may give it another value.
+    fn lend_variable(&mut self, function: FunctionId, variable: VariableId) {
+        let (place, mutable) = (Place::whole(variable), self.plan.changes(function, variable));
+        self.trace.usage.log.exposed.insert(variable);
+        self.borrow(&Origin { place: Some(place.clone()), ..Origin::default() }, mutable);
+        if mutable && self.plan.is_assigned(variable) {
+            self.writes.push((place.clone(), Access::Replace));
+            self.event(super::Event::Echo(place, Access::Replace));
+        }
+    }
+
     fn call(&mut self, callee: FunctionId, arguments: &[Expr]) {
         let function = &self.program[callee];
         let mut effects = self.effects_of(callee);
@@ -154,9 +165,7 @@ impl Tracer<'_> {
                 tracer.argument(callee, param, argument);
             }
             for &variable in tracer.plan.free(callee) {
-                let origin = Origin { place: Some(Place::whole(variable)), ..Origin::default() };
-                tracer.trace.usage.log.exposed.insert(variable);
-                tracer.borrow(&origin, tracer.plan.changes(callee, variable));
+                tracer.lend_variable(callee, variable);
             }
         };
         match function.params.first() {

@@ -119,6 +119,8 @@ pub enum Event {
     /// A write through an alias, seen from the place that the alias names.
     Echo(Place, Access),
     Take(Box<Take>),
+    /// The end of a borrow that was made through an alias.
+    Keep(VariableId),
 }
 
 /// A value, or its elements, wanted by value from a variable that owns them.
@@ -176,6 +178,7 @@ pub fn trace(program: &Program, plan: &Plan, function: FunctionId) -> Trace {
     };
     for &param in &program[function].params {
         tracer.declare(param, true);
+        tracer.trace.usage.log.exposed.insert(param);
     }
     let body = &program[function].body;
     match plan.calls.starts.get(&function).filter(|_| program[function].kind == FunctionKind::TopLevel) {
@@ -275,14 +278,28 @@ impl Tracer<'_> {
 
     fn release(&mut self, mark: usize) {
         let made = self.loans.split_off(mark);
-        self.loans.extend(made.into_iter().filter(|loan| loan.lasting));
+        let (lasting, ended): (Vec<Loan>, Vec<Loan>) = made.into_iter().partition(|loan| loan.lasting);
+        self.loans.extend(lasting);
+        self.end(ended);
+    }
+
+    /// What is borrowed through an alias keeps that alias in use.
+    fn end(&mut self, loans: Vec<Loan>) {
+        for loan in loans {
+            if let Lent::Place(place) = loan.of
+                && self.plan.aliases.contains(&place.root)
+            {
+                self.event(Event::Keep(place.root));
+            }
+        }
     }
 
     /// Traces code at whose end Rust drops its temporaries.
     fn scope<T>(&mut self, run: impl FnOnce(&mut Self) -> T) -> T {
         let mark = self.loans.len();
         let result = run(self);
-        self.loans.truncate(mark);
+        let ended = self.loans.split_off(mark);
+        self.end(ended);
         result
     }
 
