@@ -28,7 +28,7 @@ impl Message {
                 for (place, note) in &diagnostic.related {
                     text += &format!("\nnote: {}: {note}", sources.place(*place));
                 }
-                if diagnostic.is_error() && follows_slashes(span, sources) {
+                if diagnostic.is_error() && !text.contains("`//`") && follows_slashes(span, sources) {
                     text += "\nhelp: after a value `//` divides; a comment there starts with `#`";
                 }
                 let (start, end) = (span.start as usize, span.end as usize);
