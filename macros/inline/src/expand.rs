@@ -110,7 +110,7 @@ fn module(name: &syn::Ident, root: &syn::File) -> TokenStream {
     let items = &root.items;
     let items = faults::without_markers(quote!(#(#items)*));
     quote! {
-        #[allow(unused, unreachable_pub, missing_docs, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        #[allow(unused, unreachable_pub, missing_docs, unnameable_test_items, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
         mod #name { #items }
     }
 }

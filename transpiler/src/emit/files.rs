@@ -146,7 +146,7 @@ impl Emitter<'_> {
     fn tests(&mut self, functions: &[FunctionId], inits: &[ModuleId], items: &mut Items) {
         let is_test = |id: &&FunctionId| self.program[**id].kind == FunctionKind::Test;
         let tests: Vec<FunctionId> = functions.iter().filter(is_test).copied().collect();
-        if tests.is_empty() || !matches!(self.options.target, Target::Binary | Target::Library) {
+        if tests.is_empty() || self.options.target == Target::Block {
             return;
         }
         (self.module, self.path) = (ModuleId::ROOT, vec!["tests".to_owned()]);
@@ -206,9 +206,9 @@ impl Emitter<'_> {
             .iter()
             .map(|line| if line.is_empty() || line.starts_with(' ') { line.clone() } else { format!(" {line}") });
         // Rust only takes these lints for a whole crate.
-        let scripts = (is_crate && self.options.target == Target::Binary && self.names.leave_ascii())
+        let scripts = (is_crate && self.names.leave_ascii())
             .then(|| quote!(#![allow(confusable_idents, mixed_script_confusables, uncommon_codepoints)]));
-        let places = is_crate.then(|| {
+        let places = (path.is_empty() && self.options.target != Target::Block).then(|| {
             quote!(
                 mod places;
             )

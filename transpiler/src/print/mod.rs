@@ -18,7 +18,7 @@ mod table;
 
 pub use layout::is_layout_marker;
 pub use marks::{Mark, split_marked};
-pub use modules::{declares_module, nest, replace_module};
+pub use modules::{declares_module, nest, remove_crate_lints, replace_module};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 pub use table::PlaceTable;

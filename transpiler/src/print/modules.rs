@@ -44,3 +44,8 @@ pub fn replace_module(file: &mut syn::File, name: &str, replacement: Item) {
 fn is_module_line(item: &Item, name: &str) -> bool {
     matches!(item, Item::Mod(module) if module.content.is_none() && module.ident == name)
 }
+
+/// For a root that becomes a module: the lints that it allows can only be allowed for a whole crate.
+pub fn remove_crate_lints(root: &mut syn::File) {
+    root.attrs.retain(|attribute| !attribute.path().is_ident("allow"));
+}
