@@ -125,7 +125,8 @@ fn build_crate(name: &str, members: Members, lints: bool) -> BTreeMap<String, Bu
 
 /// The files of every member are kept, to be read; only those that are left are compiled.
 fn project(name: &str, members: &Members, left: &Members) -> Project {
-    let (mut modules, mut arms) = (String::new(), String::new());
+    let mut modules = "#![allow(confusable_idents, mixed_script_confusables, uncommon_codepoints)]\n\n".to_owned();
+    let mut arms = String::new();
     for (module, program) in left {
         modules += match program.mode {
             Mode::Shared => "#[allow(clippy::all)]\n",

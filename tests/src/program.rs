@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use quote::{ToTokens, quote};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
 use tsl2rs::options::Options;
 use tsl2rs::pipeline::{Translation, on_big_stack};
+use tsl2rs::print;
 use tsl2rs::project::{Code, Root};
 
 /// The ways to Rust, all of which must behave alike.
@@ -47,11 +49,7 @@ impl Program {
             let program = translation.plan_file(script, &options).map(|planned| {
                 let mut output = planned.emit(Root::Main.runtime());
                 for root in output.files.iter_mut().filter(|file| file.module_path.is_empty()) {
-                    let mut tokens: Vec<_> = root.tokens.clone().into_iter().map(ToTokens::into_token_stream).collect();
-                    let is_main = |pair: &[_]| quote!(#(#pair)*).to_string() == "fn main";
-                    let start = tokens.windows(2).position(is_main).expect("a program has a `main`");
-                    tokens.insert(start, quote!(pub));
-                    root.tokens = tokens.into_iter().collect();
+                    root.tokens = as_module(root.tokens.clone());
                 }
                 let Code { mut files, features, uses_serde, .. } =
                     Code::print(&output, &translation.sources, Root::Main);
@@ -70,6 +68,20 @@ impl Program {
     pub(crate) fn has_tests(&self) -> bool {
         self.files.iter().any(|(_, text)| text.contains("#[test]"))
     }
+}
+
+/// With `main` public, and without what only a crate's root may say.
+fn as_module(root: TokenStream) -> TokenStream {
+    let mut file: syn::File = syn::parse2(root.clone()).unwrap_or_else(|_| print::syntax(root));
+    print::remove_crate_lints(&mut file);
+    for item in &mut file.items {
+        if let syn::Item::Fn(function) = item
+            && function.sig.ident == "main"
+        {
+            function.vis = syn::parse_quote!(pub);
+        }
+    }
+    file.into_token_stream()
 }
 
 /// The Rust file has the script's name and lines, so that a fault's place reads the same as in the other modes.

@@ -42,6 +42,7 @@ fn write_module(script: &Path) -> Result<(), String> {
     let (code_file, table_file) = (format!("{stem}.rs"), format!("{stem}.places.rs"));
     let output = planned.emit(RUNTIME);
     let mut root = print::nest(&output.files);
+    print::remove_crate_lints(&mut root);
     print::replace_module(
         &mut root,
         "externs",

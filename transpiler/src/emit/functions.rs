@@ -179,8 +179,7 @@ impl Emitter<'_> {
 
     /// A block takes the host's variable as a parameter; anywhere else it comes from a function.
     pub(super) fn extern_value(&mut self, name: &str, expr: &Expr) -> Code {
-        let name =
-            syn::parse_str(name).unwrap_or_else(|_| ident(&super::names::legal(name, super::names::Case::Snake)));
+        let name = ident(&super::names::legal(name, super::names::Case::Snake));
         let ty = self.shaped_type(&expr.ty, crate::ownership::Node::PLAIN, Shape::new(Form::Value, Hold::Owned));
         let code = if self.options.target == Target::Block {
             self.host_params.push(quote!(#name: #ty));

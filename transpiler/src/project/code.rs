@@ -52,9 +52,12 @@ impl Code {
         let mut table = print::PlaceTable::new(&output.places, sources, root.runtime());
         let mut has_table = false;
         for module in modules {
-            let syntax = print::syntax(module.tokens.clone());
+            let mut syntax = print::syntax(module.tokens.clone());
             let path = if module.module_path.is_empty() {
                 has_table = print::declares_module(&syntax, "places");
+                if root == Root::Mod {
+                    print::remove_crate_lints(&mut syntax);
+                }
                 root.file_name().to_owned()
             } else {
                 format!("{}.rs", module.module_path.join("/").replace("r#", ""))
