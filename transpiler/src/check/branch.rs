@@ -138,7 +138,8 @@ impl<'a> Checker<'a> {
                     block.stmts.extend(rest.stmts);
                     block.tail = rest.tail;
                 }
-                Err(_) => branches.has_failed = true,
+                Err(Halt::Diverges(fault)) => block.stmts.push(node::statement(*fault)),
+                Err(Halt::Failed) => branches.has_failed = true,
             }
         }
         if branches.has_failed { Err(Halt::Failed) } else { Ok(ty) }

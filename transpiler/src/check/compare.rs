@@ -3,7 +3,7 @@
 use super::condition::{Sought, comparison};
 use super::convert::to_float;
 use super::node::{self, Typed, boolean, effects, not, sequence};
-use super::specialise::Key;
+
 use super::types::{Kind, Ty};
 use super::{Checked, Checker};
 use crate::diagnostic::Diagnostic;
@@ -99,9 +99,7 @@ impl<'a> Checker<'a> {
 
     fn warn_of_unequal(&mut self, left: &Expr, right: &Expr, span: Span) {
         // In a function without annotations, another specialisation may well make sense of it.
-        let is_specialised =
-            |unit: super::unit::UnitId| self.units[unit.index()].keys.iter().any(|key| *key != Key::Declared);
-        if !self.enclosing().any(is_specialised) {
+        if !self.is_specialised() {
             let message = format!("{} is never equal to {}", self.quoted(left.ty()), self.quoted(right.ty()));
             self.frame.diagnostics.push(Diagnostic::warning(span, message).help("convert one side first"));
         }

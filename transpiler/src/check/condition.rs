@@ -165,14 +165,15 @@ impl<'a> Checker<'a> {
 
     pub(super) fn test(&mut self, subject: Expr, sought: Sought) -> Test {
         let subject = self.retested(subject);
-        let mut picked = self.types.members(subject.ty());
+        let possible = self.untested_members(&subject);
+        let mut picked = self.types.members(possible);
         picked.retain(|&member| member != Ty::JSON && self.is_sought(member, sought));
         let picked = self.types.listed(picked);
         if self.types.has(subject.ty(), Ty::JSON) && !matches!(sought, Sought::Type(Ty::ERROR) | Sought::Named("Error"))
         {
             return self.test_json(subject, sought, picked);
         }
-        let others = self.types.without(subject.ty(), picked);
+        let others = self.types.without(possible, picked);
         if picked == Ty::NEVER || others == Ty::NEVER {
             return self.known(subject, others == Ty::NEVER);
         }
@@ -199,7 +200,13 @@ impl<'a> Checker<'a> {
         }
         let mut flow = self.frame.flow.clone();
         if let Some(path) = self.path_of(subject) {
-            flow.learn(path, members, Basis::Tested);
+            let is_impossible = flow.fact(&path).is_some_and(|known| match known.basis {
+                Basis::Assigned => {
+                    !self.types.has(known.ty, Ty::JSON) && self.types.common(known.ty, members) == Ty::NEVER
+                }
+                basis => basis == Basis::Impossible,
+            });
+            flow.learn(path, members, if is_impossible { Basis::Impossible } else { Basis::Tested });
         }
         flow
     }

@@ -1,6 +1,5 @@
 //! Turns a value into the type that its place requires.
 
-use super::facts::Basis;
 use super::node::{self, Typed, builtin, wrap};
 use super::types::{Kind, Slot, Ty};
 use super::{Checked, Checker, Want};
@@ -59,6 +58,7 @@ impl<'a> Checker<'a> {
         }
         let fitting = self.types.union(kept.iter().copied().chain(changed.iter().map(|(member, _)| *member)));
         if fitting == Ty::NEVER {
+            self.excuse_null(&value)?;
             let error = self.mismatch(&value, target);
             return self.fail(error);
         }
@@ -182,38 +182,6 @@ impl<'a> Checker<'a> {
         };
         let widening = u32::from(self.types.members(to).len() > steps.len());
         steps.iter().any(Option::is_some).then(|| steps.iter().map(cost).sum::<u32>() + widening)
-    }
-
-    /// Warns if a union is used where only the `fitting` members do.
-    pub(super) fn allow_partial(&mut self, value: &Expr, fitting: Ty) {
-        let rest = self.types.without(value.ty(), fitting);
-        if rest == Ty::NEVER {
-            return;
-        }
-        let fact = self.path_of(value).and_then(|path| self.frame.flow.fact(&path).cloned());
-        if fact.is_some_and(|fact| fact.basis == Basis::Doubtful && self.types.includes(fitting, fact.ty)) {
-            return;
-        }
-        let subject = self.excerpt(value);
-        let (what, help): (String, String) = match rest {
-            Ty::NULL => {
-                ("null".into(), "test it with `!= null` first, give it a default with `??`, or use `?.`".into())
-            }
-            Ty::ERROR => (
-                "an `Error`".into(),
-                "test it with `is Error` first, pass that on with `try`, or give it a default with `??`".into(),
-            ),
-            _ => (self.quoted(rest), format!("test it with `is {}` first", self.describe(fitting))),
-        };
-        let message = format!("{subject} may be {what} here");
-        let diagnostic = if self.options.strict {
-            Diagnostic::error(value.span, message)
-        } else {
-            Diagnostic::warning(value.span, message)
-        };
-        let label =
-            format!("this is {}, and the program stops unless it is {}", self.quoted(value.ty()), self.quoted(fitting));
-        self.frame.diagnostics.push(diagnostic.label(label).help(help));
     }
 
     /// The expression as it is written, if that is short.

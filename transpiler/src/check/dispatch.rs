@@ -65,6 +65,7 @@ impl<'a> Checker<'a> {
     ) -> Checked {
         let mut members = self.types.members(subject.ty());
         if members.len() == 1 {
+            self.excuse_null(&subject)?;
             return operation(self, subject);
         }
         members.sort_by_key(|&member| (member == Ty::NULL, member == Ty::ERROR));
@@ -104,6 +105,7 @@ impl<'a> Checker<'a> {
 
     fn chain(&mut self, subject: &Expr, arms: Vec<(Ty, Checked)>, span: crate::span::Span) -> Checked {
         let ty = self.types.union(arms.iter().filter_map(|(_, arm)| Some(arm.as_ref().ok()?.ty())));
+        let span = arms.iter().find_map(|(_, arm)| Some(arm.as_ref().ok()?.span)).unwrap_or(span);
         let covered = self.types.union(arms.iter().map(|(members, _)| *members));
         let is_total = self.types.includes(covered, subject.ty());
         let mut chain: Option<Expr> = None;

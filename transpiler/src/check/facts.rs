@@ -35,6 +35,8 @@ pub enum Basis {
     /// It narrows a read, but a test that the script makes anyway is kept.
     Assigned,
     Tested,
+    /// Tested, against what an assignment has settled. No run gets here, so any use is let pass.
+    Impossible,
 }
 
 /// A variable, or fields reached from one.
@@ -78,7 +80,7 @@ impl Flow {
                 Change::Variable(variable) => fact.path.root == variable,
                 Change::Field(model, position) => fact.path.fields.contains(&(model, position)),
             };
-            if is_affected {
+            if is_affected && fact.basis != Basis::Impossible {
                 fact.basis = Basis::Doubtful;
             }
         }
@@ -100,6 +102,10 @@ impl Checker<'_> {
         for (position, fact) in left.facts.into_iter().enumerate() {
             let in_step = right.facts.get(position).filter(|other| other.path == fact.path);
             let Some(other) = in_step.or_else(|| right.fact(&fact.path)) else { continue };
+            if (fact.basis == Basis::Impossible) != (other.basis == Basis::Impossible) {
+                joined.facts.push(if fact.basis == Basis::Impossible { other.clone() } else { fact });
+                continue;
+            }
             let mut members = self.types.members(fact.ty);
             members.extend(self.types.members(other.ty));
             joined.facts.push(Fact { ty: self.types.listed(members), basis: fact.basis.min(other.basis), ..fact });
@@ -151,8 +157,20 @@ impl Checker<'_> {
         }
     }
 
+    /// What a variable or a field can still be, after the tests that have been made of it.
+    pub(super) fn untested_members(&mut self, subject: &Expr) -> Ty {
+        match self.fact_about(subject).map(|fact| (fact.basis, fact.ty)) {
+            Some((Basis::Impossible, ty)) if self.types.includes(subject.ty(), ty) => ty,
+            _ => subject.ty(),
+        }
+    }
+
+    pub(super) fn fact_about(&self, expr: &Expr) -> Option<&Fact> {
+        self.frame.flow.fact(&self.path_of(expr)?)
+    }
+
     pub(super) fn basis_of(&self, expr: &Expr) -> Option<Basis> {
-        Some(self.frame.flow.fact(&self.path_of(expr)?)?.basis)
+        Some(self.fact_about(expr)?.basis)
     }
 
     /// Notes a change for the loops around this point and for the callers of this unit.

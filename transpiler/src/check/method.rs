@@ -8,6 +8,7 @@ use super::{Checked, Checker, Halt, Want};
 use crate::builtins::{self, Builtin, Owner};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind};
+use crate::span::Span;
 use crate::syntax;
 
 /// Names from other languages, and ours for the same thing.
@@ -98,7 +99,11 @@ impl<'a> Checker<'a> {
         let mut rows: Vec<Builtin> = self.table_methods(ty).filter(|which| which.row().name == name.text).collect();
         let Some(first) = rows.iter().copied().min_by_key(|which| which.row().params[0].1 != builtins::Ty::Json) else {
             if self.may_hold_function(ty, &name.text) {
-                let function = self.member_of(receiver, name, name.span)?;
+                let function = self.member_of(
+                    receiver.clone(),
+                    name,
+                    Span { start: receiver.span.start.min(name.span.start), ..name.span },
+                )?;
                 return self.call_value(function, call);
             }
             let error = self.unknown_member(ty, name, true);

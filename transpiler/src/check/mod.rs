@@ -31,6 +31,7 @@ mod lower;
 mod method;
 mod node;
 mod operator;
+mod partial;
 mod query;
 mod specialise;
 mod stmt;

@@ -61,7 +61,10 @@ impl<'a> Checker<'a> {
             rows.extend((!partners.is_empty()).then_some((ours, partners)));
         }
         if rows.is_empty() {
-            return None;
+            let excused = self
+                .excuse_null(&left)
+                .and_then(|()| self.excuse_null(&right).map_err(|halt| halt.after_values([left])));
+            return excused.err().map(Err);
         }
         let lefts: Vec<Ty> = rows.iter().map(|(ours, _)| *ours).collect();
         let rights = rows.iter().flat_map(|(_, partners)| partners.iter().copied()).collect();

@@ -82,6 +82,11 @@ impl<'a> Checker<'a> {
         })
     }
 
+    /// Whether the current unit, or one around it, has its types from one of its calls.
+    pub(super) fn is_specialised(&self) -> bool {
+        self.enclosing().any(|unit| self.units[unit.index()].keys.iter().any(|key| *key != Key::Declared))
+    }
+
     pub(super) fn is_annotated(&self, function: &syntax::Function) -> bool {
         function.params.iter().all(|param| param.annotation.as_ref().is_some_and(|ty| self.is_complete(ty)))
     }

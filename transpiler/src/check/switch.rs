@@ -166,7 +166,8 @@ impl<'a> Checker<'a> {
             self.add_tested(&mut branches, &mut links, test, &case.body);
         }
         if switch.default.is_none() && !self.frame.flow.is_dead && subject.ty() != Ty::JSON {
-            let rest = self.narrowed(subject).ty();
+            let subject = self.narrowed(subject);
+            let rest = self.untested_members(&subject);
             let mut missing = Vec::new();
             for member in self.types.members(rest) {
                 match self.missing_values(member, &seen) {
@@ -228,7 +229,8 @@ impl<'a> Checker<'a> {
                 if self.types.has(subject.ty(), member)
                     && self.missing_values(member, seen).is_some_and(|rest| rest.is_empty())
                 {
-                    let rest = self.types.without(subject.ty(), member);
+                    let possible = self.untested_members(&subject);
+                    let rest = self.types.without(possible, member);
                     test.no = self.knowing(&subject, rest);
                 }
                 Ok(test)

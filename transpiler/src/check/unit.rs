@@ -102,6 +102,8 @@ pub struct Frame {
     /// The functions whose defaults are being filled in.
     pub filling: Vec<Span>,
     pub is_in_query: bool,
+    /// The latest warning about an unnarrowed union: its position in `diagnostics`, and the type of that value.
+    pub last_partial: Option<(usize, Ty)>,
     pub uses: Vec<(UnitId, Span)>,
     pub diagnostics: Vec<Diagnostic>,
     pub is_partial: bool,
