@@ -14,9 +14,9 @@ use tsl2rs::syntax::StmtKind;
 use tsl2rs::{emit, print};
 
 use crate::externs::Externs;
-use crate::faults;
 use crate::input::{Form, Input};
 use crate::messages::{self, Message};
+use crate::{closures, faults};
 
 pub fn expand(input: &Input) -> TokenStream {
     let mut translation = Translation::default();
@@ -67,7 +67,7 @@ fn items(
     (input.call_site, &sources.files()[0].text).hash(&mut hasher);
     let name = format_ident!("__tsl_{:08x}", hasher.finish() as u32);
     let mut root = root(output, sources);
-    let binding = externs.bind_items(&mut root, &output.externs, &name);
+    let binding = externs.bind(&mut root, &signatures(output), &name);
     let module = module(&name, &root);
     quote! {
         #module
@@ -81,16 +81,23 @@ fn items(
 fn block(output: &emit::Output, sources: &Sources, externs: &Externs, beside: TokenStream) -> TokenStream {
     let name = format_ident!("__tsl");
     let mut root = root(output, sources);
-    let script = root.items.iter_mut().find_map(|item| match item {
-        Item::Fn(function) if function.sig.ident == "script" => Some(function),
-        _ => None,
-    });
-    let script = script.expect("a block has a `script` function");
+    let is_script = |item: &Item| matches!(item, Item::Fn(function) if function.sig.ident == "script");
+    let Some(Item::Fn(mut script)) = root.items.extract_if(.., |item| is_script(item)).next() else {
+        unreachable!("a block has a `script` function")
+    };
     script.vis = parse_quote!(pub);
+    let mut signatures = signatures(output);
+    signatures.retain(|signature| !closures::make_parameter(signature, &mut script, &root));
     let arguments = externs.arguments(&script.sig);
-    let binding = externs.bind_items(&mut root, &output.externs, &name);
+    root.items.push(script.into());
+    let binding = externs.bind(&mut root, &signatures, &name);
     let module = module(&name, &root);
     quote!({ #module #binding #beside #name::script(#(#arguments),*) })
+}
+
+fn signatures(output: &emit::Output) -> Vec<syn::Signature> {
+    let functions = output.externs.iter().map(|signature| -> syn::ItemFn { parse_quote!(#signature {}) });
+    functions.map(|function| function.sig).collect()
 }
 
 fn root(output: &emit::Output, sources: &Sources) -> syn::File {

@@ -4,8 +4,8 @@ use std::fs;
 
 use heck::ToSnakeCase;
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, quote};
-use syn::{FnArg, Pat, Signature, Type, parse_quote};
+use quote::quote;
+use syn::{FnArg, Item, Pat, Signature, Type, parse_quote};
 use tsl2rs::load::Script;
 use tsl2rs::print;
 use tsl2rs::syntax::{StmtKind, TypeKind};
@@ -53,23 +53,17 @@ impl Externs {
 
     /// Makes `externs` a type in the script's module, and gives its `impl`. That stands beside the module, because
     /// only there can it name what is local to the function around the macro.
-    pub fn bind_items(&self, root: &mut syn::File, signatures: &[TokenStream], module: &Ident) -> TokenStream {
+    pub fn bind(&self, root: &mut syn::File, signatures: &[Signature], module: &Ident) -> TokenStream {
         if !print::declares_module(root, "externs") {
             return TokenStream::new();
         }
+        self.hide_values(root);
         let (mut aliases, mut constants) = (Vec::new(), Vec::new());
         for signature in signatures {
-            let Signature { ident, inputs, output, .. } = {
-                let function: syn::ItemFn = parse_quote!(#signature {});
-                function.sig
-            };
-            let types = inputs.iter().filter_map(|input| match input {
-                FnArg::Typed(parameter) => Some(&parameter.ty),
-                FnArg::Receiver(_) => None,
-            });
-            aliases.push(quote!(pub type #ident = fn(#(#types),*) #output;));
-            let Declaration { rust_name, is_function, offset, .. } = self.find(&ident);
-            let value = match &output {
+            let (name, output, types) = (&signature.ident, &signature.output, parameter_types(signature));
+            aliases.push(quote!(pub type #name = fn(#(#types),*) #output;));
+            let Declaration { rust_name, is_function, offset, .. } = self.find(name);
+            let value = match output {
                 syn::ReturnType::Type(_, result) if !is_function => {
                     let value = pass(rust_name, result);
                     quote!(|| #value)
@@ -77,12 +71,9 @@ impl Externs {
                 _ => quote!(#rust_name),
             };
             let value = at(Some(*offset), value);
-            constants.push(quote!(pub const #ident: #module::__signatures::#ident = #value;));
+            constants.push(quote!(pub const #name: #module::__signatures::#name = #value;));
         }
-        let holder = parse_quote!(
-            #[allow(non_camel_case_types)]
-            pub(super) enum externs {}
-        );
+        let holder = parse_quote!(#[allow(non_camel_case_types)] pub(super) enum externs {});
         print::replace_module(root, "externs", holder);
         root.items.push(parse_quote! {
             #[allow(non_camel_case_types)]
@@ -94,12 +85,30 @@ impl Externs {
         }
     }
 
+    /// The script's copy of a host's constant must not be exported over the original.
+    fn hide_values(&self, root: &mut syn::File) {
+        for item in &mut root.items {
+            if let Item::Static(copy) = item
+                && self.0.iter().any(|declaration| declaration.key == copy.ident.to_string().to_snake_case())
+            {
+                copy.vis = syn::Visibility::Inherited;
+            }
+        }
+    }
+
     /// The emitter may have added a suffix to keep a name distinct.
     fn find(&self, emitted: &Ident) -> &Declaration {
         let name = emitted.to_string().trim_start_matches("r#").to_snake_case();
         let candidates = self.0.iter().filter(|declaration| name.contains(&declaration.key));
         candidates.max_by_key(|declaration| declaration.key.len()).expect("each parameter is an extern of the script")
     }
+}
+
+pub fn parameter_types(signature: &Signature) -> impl Iterator<Item = &Type> {
+    signature.inputs.iter().filter_map(|input| match input {
+        FnArg::Typed(parameter) => Some(&*parameter.ty),
+        FnArg::Receiver(_) => None,
+    })
 }
 
 /// A `camelCase` name stands for the `snake_case` one where the Rust file has that.
@@ -115,9 +124,7 @@ fn rust_name(written: &str, host: impl Fn() -> String) -> Ident {
 fn pass(name: &Ident, wanted: &Type) -> TokenStream {
     match wanted {
         Type::Reference(reference) if reference.mutability.is_some() => quote!(&mut #name),
-        Type::Reference(_) => quote!(&#name),
-        Type::ImplTrait(bounds) if bounds.to_token_stream().to_string().contains("'static") => quote!(#name),
-        Type::ImplTrait(_) => quote!(&#name),
+        Type::Reference(_) | Type::ImplTrait(_) => quote!(&#name),
         Type::Path(path) => match path.path.segments.last().map(|last| last.ident.to_string()).as_deref() {
             Some("i64" | "f64" | "bool") => quote!(#name),
             Some("String") => quote!(<str as ::std::borrow::ToOwned>::to_owned(&#name)),
