@@ -56,10 +56,12 @@ fn main() -> Result<(), Error> {
     println!("With VAT: {total:.2}");
 
     // A string holds any program, also one that Rust's lexer would refuse.
-    tsl!(r#"
+    tsl!(
+        r#"
         import regex
         # Here's a pattern with a backslash.
         println("Counter", regex.find("\d+", "desk 12, hall B") ?? "unknown")
-    "#);
+    "#
+    );
     Ok(())
 }

@@ -15,7 +15,8 @@ impl Drop for Service {
 #[test]
 fn the_script_and_the_host_serve_the_same_pages() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_mixed-service"));
-    let mut service = Service(command.env("PORT", "0").env("WIKI_DB", ":memory:").stdout(Stdio::piped()).spawn().unwrap());
+    let mut service =
+        Service(command.env("PORT", "0").env("WIKI_DB", ":memory:").stdout(Stdio::piped()).spawn().unwrap());
     let mut line = String::new();
     BufReader::new(service.0.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
     let base = line.trim().strip_prefix("Listening on ").unwrap();

@@ -89,7 +89,7 @@ fn block(output: &emit::Output, sources: &Sources, externs: &Externs, beside: To
     let mut signatures = signatures(output);
     signatures.retain(|signature| !closures::make_parameter(signature, &mut script, &root));
     let arguments = externs.arguments(&script.sig);
-    root.items.push(script.into());
+    root.items.push(Item::Fn(script));
     let binding = externs.bind(&mut root, &signatures, &name);
     let module = module(&name, &root);
     quote!({ #module #binding #beside #name::script(#(#arguments),*) })

@@ -73,7 +73,10 @@ impl Externs {
             let value = at(Some(*offset), value);
             constants.push(quote!(pub const #name: #module::__signatures::#name = #value;));
         }
-        let holder = parse_quote!(#[allow(non_camel_case_types)] pub(super) enum externs {});
+        let holder = parse_quote!(
+            #[allow(non_camel_case_types)]
+            pub(super) enum externs {}
+        );
         print::replace_module(root, "externs", holder);
         root.items.push(parse_quote! {
             #[allow(non_camel_case_types)]

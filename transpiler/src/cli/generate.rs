@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use tsl2rs::options::{Options, Target};
 use tsl2rs::pipeline::Translation;
@@ -41,12 +42,22 @@ fn listing(code: &Code) -> String {
 }
 
 fn write_program(request: &Generate, folder: &Path, names: &Names, code: &Code) -> Result<(), Failure> {
-    summarise(&Project::binary(names, code).write(folder, request.force)?, folder);
+    let summary = Project::binary(names, code).write(folder, request.force)?;
+    if summary.written.iter().any(|path| path == "Cargo.lock") {
+        trim_lock_file(folder);
+    }
+    summarise(&summary, folder);
     name_missing_externs(code, &folder.join("src/externs.rs"));
     let enter = if folder == Path::new(".") { String::new() } else { format!("cd {} && ", shell_word(folder)) };
     report::note(&format!("Next: {enter}cargo run"));
     report::note(&format!("  or: {enter}cargo build --release, for target/release/{}", names.binary));
     Ok(())
+}
+
+/// Our lock file may pin a few packages too many, which `--locked` refuses. Only cargo knows which; if it cannot tell
+/// without the network, the first build drops them.
+fn trim_lock_file(folder: &Path) {
+    let _ = Command::new("cargo").args(["update", "--workspace", "--offline"]).current_dir(folder).output();
 }
 
 fn write_library(request: &Generate, folder: &Path, names: &Names, code: &Code) -> Result<(), Failure> {
