@@ -125,14 +125,36 @@ impl Emitter<'_> {
             && check.is_none()
             && !(self.is_vague(value) || function.result.is_fallible() || value.ty == Type::Never)
         {
-            let value = self.typed(value);
-            return quote!(|#(#params),*| #value);
+            let code = self.typed(value);
+            return self.forwarded(closure, params, value, &code).unwrap_or_else(|| quote!(|#(#params),*| #code));
         }
         let is_plain = matches!(function.result, Type::Bool | Type::Str | Type::Model(_));
         let node = self.plan.shapes.at(&Site::Result(closure));
         let result = (!is_plain).then(|| self.result_type(&function.result, node)).flatten();
         let body = self.stmts(&function.body.stmts);
         quote!(|#(#params),*| #result { #check #body })
+    }
+
+    /// `f` for `|x| f(x)`, where `f` takes exactly what the closure is given.
+    fn forwarded(&self, closure: FunctionId, params: &[TokenStream], value: &Expr, code: &Code) -> Option<TokenStream> {
+        let Ok(syn::Expr::Call(call)) = syn::parse2(quote!(#code)) else { return None };
+        let (function, arguments) = (&call.func, &call.args);
+        let path = quote!(#function);
+        let given =
+            self.program[closure].params.iter().map(|param| self.frame.variables.get(param).map(|(_, shape)| *shape));
+        let given: Vec<Shape> = given.collect::<Option<_>>()?;
+        let is_exact = match &value.kind {
+            ExprKind::Call(callee, _) => given
+                .iter()
+                .zip(&self.program[*callee].params)
+                .all(|(given, param)| given.form == Form::Place || *given == self.param_shape(*callee, *param)),
+            ExprKind::CallValue(..) => false,
+            _ => given.iter().all(|given| given.form == Form::Place || *given == Shape::STR),
+        };
+        let forwards = quote!(#arguments).to_string() == quote!(#(#params),*).to_string();
+        // A function that is passed by name would report its faults inside the library that calls it.
+        let is_plain = matches!(**function, syn::Expr::Path(_)) && !path.to_string().contains("__tsl_at_");
+        (is_exact && forwards && is_plain).then_some(path)
     }
 
     pub(super) fn call_value(&mut self, callee: &Expr, arguments: &[Expr]) -> Code {

@@ -9,8 +9,8 @@ use super::exprs::Context;
 use super::names::ident;
 use super::places::Purpose;
 use crate::builtins::Builtin;
-use crate::ir::{Expr, ExprKind, Literal, Type};
-use crate::ownership::{Hold, Part};
+use crate::ir::{Comparison, Expr, ExprKind, Literal, Stmt, StmtKind, Type};
+use crate::ownership::{Hold, Part, Storage};
 
 impl Emitter<'_> {
     pub(super) fn array(&mut self, expr: &Expr, context: Context) -> Code {
@@ -86,6 +86,11 @@ impl Emitter<'_> {
             let items = self.owned_items(items, shape, expr);
             return self.collect(items, expr, context);
         }
+        if builtin == Builtin::AnyOf
+            && let Some(test) = self.membership(&operands[0], &operands[1])
+        {
+            return test;
+        }
         let (items, shape) = self.items(&operands[0], builtin == Builtin::Find);
         match builtin {
             Builtin::Find => {
@@ -114,6 +119,24 @@ impl Emitter<'_> {
                 Code::new(quote!(#count as i64), Level::Cast)
             }
         }
+    }
+
+    /// `items.any(function(item) { return item == wanted })`, where `wanted` is held just as the elements are.
+    fn membership(&mut self, array: &Expr, test: &Expr) -> Option<Code> {
+        let ExprKind::Closure(closure) = test.kind else { return None };
+        let [Stmt { kind: StmtKind::Return(Some(result)), .. }] = &self.program[closure].body.stmts[..] else {
+            return None;
+        };
+        let ExprKind::Compare(Comparison::Equal, left, right) = &result.kind else { return None };
+        let (ExprKind::Variable(item), ExprKind::Variable(wanted)) = (&left.kind, &right.kind) else { return None };
+        let shape = self.frame.variables.get(wanted).filter(|_| self.plan.storage(*wanted) == Storage::Local)?.1;
+        let is_alike = shape.hold == self.element_shape(array).hold
+            && shape.flavor == Flavor::Plain
+            && matches!(shape.form, Form::Place | Form::Ref | Form::Mut);
+        (self.program[closure].params == [*item] && is_alike && !self.usage().is_fused(array.id)).then(|| {
+            let (items, wanted) = (self.open(array, Purpose::Read), self.handle(*wanted).reference(false));
+            items.dot(quote!(contains(#wanted)))
+        })
     }
 
     /// From an `Option` of an element to the script's optional, where the element may be a sum itself.

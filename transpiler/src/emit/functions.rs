@@ -78,7 +78,7 @@ impl Emitter<'_> {
         quote!(#pattern: #ty)
     }
 
-    fn param_shape(&self, function: FunctionId, param: VariableId) -> Shape {
+    pub(super) fn param_shape(&self, function: FunctionId, param: VariableId) -> Shape {
         let owned = Shape { form: Form::Value, ..self.owned_shape(param) };
         if !self.plan.is_borrowed(param) {
             return owned;
@@ -86,7 +86,13 @@ impl Emitter<'_> {
         let hold = if self.plan.is_bare(param) { Hold::Owned } else { owned.hold };
         let (ty, node) = (&self.program[param].ty, self.plan.shapes.variable(param));
         let shape = self.lent_shape(ty, node, hold, self.plan.changes(function, param));
-        if owned.flavor == Flavor::Text { Shape { flavor: Flavor::Text, ..shape } } else { shape }
+        match owned.flavor {
+            Flavor::Text => Shape { flavor: Flavor::Text, ..shape },
+            _ if hold == Hold::Owned && !self.is_queue(node) && self.fixed_length.contains(&param) => {
+                Shape { flavor: Flavor::Slice, ..shape }
+            }
+            _ => shape,
+        }
     }
 
     /// A variable from outside that the function is lent.
@@ -128,8 +134,12 @@ impl Emitter<'_> {
                 Form::Value => self.value(this),
                 form => self.open(this, Purpose::of(form == Form::Mut)),
             });
-        let mut passed: Vec<TokenStream> =
-            pairs.map(|(argument, param)| self.argument(callee, *param, argument)).collect();
+        let only_reads = self.only_reads(callee, arguments);
+        let passed = pairs.map(|(argument, param)| {
+            let slice = only_reads.then(|| self.borrowed_slice(argument)).flatten();
+            slice.map_or_else(|| self.argument(callee, *param, argument), |slice| quote!(#slice))
+        });
+        let mut passed: Vec<TokenStream> = passed.collect();
         passed.extend(self.plan.free(callee).iter().map(|variable| self.lend_outer(callee, *variable)));
         let name = self.names.functions[&callee].clone();
         let path = match (function.kind, receiver) {

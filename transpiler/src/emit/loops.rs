@@ -81,6 +81,12 @@ impl Emitter<'_> {
             };
             return (items, self.item_pattern(item, shape), false);
         }
+        if self.program[item].ty.is_copy()
+            && self.slices_lent_parameter(source)
+            && let Some(slice) = self.borrowed_slice(source)
+        {
+            return (slice, self.item_pattern(item, borrowed), false);
+        }
         let holds = key.into_iter().chain([item]).any(|variable| !self.program[variable].ty.is_copy());
         let consumes =
             self.hold_of(source) == Hold::Owned && (!is_place(source) || (holds && !self.plan.is_borrowed(item)));

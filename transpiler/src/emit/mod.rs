@@ -19,6 +19,7 @@ mod paths;
 mod places;
 mod scopes;
 mod services;
+mod slices;
 mod sql;
 mod stmts;
 mod sums;
@@ -55,6 +56,7 @@ pub fn emit(program: &Program, plan: &Plan, options: &Options, settings: &Settin
         abilities: BTreeSet::new(),
         patterns: Vec::new(),
         checks_stack: services::reached_by_handlers(plan),
+        fixed_length: slices::of_fixed_length(program, plan),
         has_dead_store: false,
         host_params: Vec::new(),
     };
@@ -82,6 +84,8 @@ struct Emitter<'a> {
     /// The regular expressions that are statics of their module.
     patterns: Vec<(Vec<String>, String, Ident)>,
     checks_stack: FxHashSet<FunctionId>,
+    /// The array parameters that can be changed as slices.
+    fixed_length: FxHashSet<VariableId>,
     /// Whether the item being written, or a closure in it, stores a value that it never reads.
     has_dead_store: bool,
     /// The Rust variables that a macro's block takes.

@@ -203,7 +203,14 @@ impl Names {
             let differing = types(&id).into_iter().enumerate().filter(|(position, ty)| {
                 others.iter().any(|other| other.get(*position).is_some_and(|other| other != ty))
             });
-            let mut words: Vec<String> = differing.map(|(_, ty)| self.word_for(ty)).collect();
+            let mut words: Vec<String> = differing
+                .map(|(position, ty)| {
+                    self.word_for(difference(
+                        ty,
+                        others.iter().filter_map(|other| other.get(position).copied()).collect(),
+                    ))
+                })
+                .collect();
             words.dedup();
             let stem = if matches!(function.kind, FunctionKind::Constructor(_)) { "new" } else { &function.name };
             let wanted = format!("{stem} {}", words.join(" "));
@@ -221,4 +228,28 @@ impl Names {
             self.functions.insert(id, name);
         }
     }
+}
+
+/// The part of a type in which it differs from others of its form: `string` of `array<string>` among arrays.
+fn difference<'t>(own: &'t Type, all: Vec<&'t Type>) -> &'t Type {
+    fn parts(ty: &Type) -> Vec<&Type> {
+        match ty {
+            Type::Array(element) => vec![element],
+            Type::Map(key, value) => vec![key, value],
+            Type::Function(signature) => signature.params.iter().chain([&signature.result]).collect(),
+            _ => Vec::new(),
+        }
+    }
+    let own_parts = parts(own);
+    if all.iter().any(|other| {
+        std::mem::discriminant(*other) != std::mem::discriminant(own) || parts(other).len() != own_parts.len()
+    }) {
+        return own;
+    }
+    let columns = (0..own_parts.len())
+        .map(|position| (own_parts[position], all.iter().map(|other| parts(other)[position]).collect::<Vec<_>>()));
+    columns
+        .into_iter()
+        .find(|(part, column)| column.iter().any(|other| other != part))
+        .map_or(own, |(part, column)| difference(part, column))
 }

@@ -7,6 +7,7 @@ use super::code::{Code, Flavor, Form, Level, Shape};
 use super::exprs::Context;
 use super::names::ident;
 use super::places::Purpose;
+use crate::builtins::Builtin;
 use crate::ir::{Arithmetic, Comparison, Expr, ExprKind, Literal, Piece, Type};
 use crate::ownership::Hold;
 use crate::span::Span;
@@ -103,7 +104,14 @@ impl Emitter<'_> {
 
     pub(super) fn compare(&mut self, op: Comparison, left: &Expr, right: &Expr) -> Code {
         let is_equality = matches!(op, Comparison::Equal | Comparison::NotEqual);
-        let (first, second) = if left.ty.is_copy() {
+        if let Some(test) = self.emptiness(op, left, right) {
+            return test;
+        }
+        let (first, second) = if is_equality && let Some(scalar) = json_scalar(right) {
+            let json = self.locate(left, Purpose::Read).place();
+            let scalar = self.locate(scalar, Purpose::Read);
+            (json, if scalar.shape.flavor == Flavor::Slice { scalar } else { scalar.place() })
+        } else if left.ty.is_copy() {
             let both_vague = self.is_vague(left) && self.is_vague(right);
             (self.evaluate_value(left, if both_vague { Context::Open } else { Context::Typed }), self.typed(right))
         } else if left.ty.is_optional() {
@@ -140,11 +148,41 @@ impl Emitter<'_> {
         Code::new(quote!(#first #sign #second), Level::Comparison)
     }
 
+    /// `text == ""`, `items.length() > 0` and their kin.
+    fn emptiness(&mut self, op: Comparison, left: &Expr, right: &Expr) -> Option<Code> {
+        use Comparison::*;
+        let (whole, if_empty) = match (&left.kind, op, &right.kind) {
+            (_, Equal | NotEqual, ExprKind::Literal(Literal::Str(text))) if text.is_empty() => (left, op == Equal),
+            (ExprKind::Literal(Literal::Str(text)), Equal | NotEqual, _) if text.is_empty() => (right, op == Equal),
+            (
+                ExprKind::Builtin(Builtin::Length | Builtin::MapLength | Builtin::StrLength, operands),
+                _,
+                ExprKind::Literal(Literal::Int(bound)),
+            ) if !self.usage().is_fused(operands[0].id) => match (op, bound) {
+                (Equal | LessOrEqual, 0) | (Less, 1) => (&operands[0], true),
+                (NotEqual | Greater, 0) | (GreaterOrEqual, 1) => (&operands[0], false),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let is_empty = self.open(whole, Purpose::Read).dot(quote!(is_empty()));
+        Some(if if_empty { is_empty } else { Code::new(quote!(!#is_empty), Level::Prefix) })
+    }
+
     /// Both sides are of one class, but one may have been lent from inside its box.
     fn comparable(&mut self, side: &Expr) -> Code {
         let is_boxed = self.hold_of(side) == Hold::Boxed && side.ty.payload().is_none();
         if is_boxed { self.open(side, Purpose::Read) } else { self.locate(side, Purpose::Read) }
     }
+}
+
+/// A number, a boolean or a literal text that JSON is compared with, which needs no `Json` of its own.
+fn json_scalar(side: &Expr) -> Option<&Expr> {
+    let ExprKind::Builtin(Builtin::ToJson, operands) = &side.kind else { return None };
+    operands.first().filter(|scalar| {
+        matches!(scalar.ty, Type::Int | Type::Float | Type::Bool)
+            || matches!(scalar.kind, ExprKind::Literal(Literal::Str(_)))
+    })
 }
 
 pub enum Operator {

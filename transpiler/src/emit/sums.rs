@@ -24,7 +24,12 @@ impl Emitter<'_> {
     pub(super) fn widen(&mut self, operand: &Expr, whole: &Expr, context: Context) -> Code {
         let (from, to) = (&operand.ty, &whole.ty);
         let is_null = matches!(operand.kind, ExprKind::Literal(Literal::Null));
-        let inner = if *from == Type::Null { Code::atom(quote!(())) } else { self.evaluate_value(operand, context) };
+        let is_variant = matches!(to.core(), Type::Union(_)) && !matches!(from, Type::Union(_));
+        let inner = if *from == Type::Null {
+            Code::atom(quote!(()))
+        } else {
+            self.evaluate_value(operand, if is_variant { Context::Typed } else { context })
+        };
         let mut code = self.convert(inner, from, to);
         if context == Context::Open && (to.is_fallible() || *from == Type::Null) {
             code = self.ascribe(code, whole);

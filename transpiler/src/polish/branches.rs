@@ -17,7 +17,7 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
             for arm in &mut choice.arms {
                 join_neighbours(&mut arm.pat);
                 if let Some(value) = as_block(&arm.body).and_then(arm_value) {
-                    *arm.body = value.clone();
+                    *arm.body = value;
                     arm.comma = Some(Default::default());
                 }
             }
@@ -45,11 +45,13 @@ fn take_block(block: &mut Block) -> Block {
 }
 
 /// What an arm can say without braces.
-fn arm_value(body: &Block) -> Option<&Expr> {
+fn arm_value(body: &Block) -> Option<Expr> {
     match only_stmt(body)? {
         Stmt::Expr(Expr::If(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_), _) => None,
-        Stmt::Expr(value, None) | Stmt::Expr(value @ (Expr::Return(_) | Expr::Break(_) | Expr::Continue(_)), _) => {
-            Some(value)
+        Stmt::Expr(value, None) => Some(value.clone()),
+        Stmt::Expr(value @ (Expr::Return(_) | Expr::Break(_) | Expr::Continue(_)), _) => Some(value.clone()),
+        Stmt::Macro(print) if macro_name(&print.mac).ends_with("println") => {
+            Some(Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac: print.mac.clone() }))
         }
         _ => None,
     }

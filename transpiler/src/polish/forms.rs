@@ -259,3 +259,16 @@ pub fn method(receiver: Expr, name: &str, arguments: impl IntoIterator<Item = Ex
         args: arguments.into_iter().collect(),
     })
 }
+
+/// An item of the prelude by its short name, unless the module has a type of that name.
+pub fn standard_name(items: &[syn::Item], path: syn::Path) -> syn::Path {
+    let Some(name) = path.segments.last().map(|last| last.ident.clone()) else { return path };
+    let is_hidden = items.iter().any(|item| match item {
+        syn::Item::Struct(model) => model.ident == name,
+        syn::Item::Enum(choices) => choices.ident == name,
+        syn::Item::Use(import) => uses(import, &name) > 0,
+        syn::Item::Mod(module) => uses(module, &name) > 0,
+        _ => false,
+    });
+    if is_hidden { path } else { name.into() }
+}

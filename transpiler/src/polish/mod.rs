@@ -4,7 +4,9 @@
 //! what the script itself says, that one lint is allowed on that one item.
 
 mod branches;
+mod chains;
 mod conditions;
+mod defaults;
 mod forms;
 mod lints;
 mod operands;
@@ -17,12 +19,14 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, ImplItemFn, ItemFn, Macro, Signature};
 
 pub fn polish(file: &mut syn::File) {
-    Polish::default().visit_file_mut(file);
+    let vector = forms::standard_name(&file.items, syn::parse_quote!(std::vec::Vec));
+    Polish { values: values::Values::default(), vector }.visit_file_mut(file);
+    defaults::add(&mut file.items);
     lints::allow_where_needed(file);
 }
 
-#[derive(Default)]
 struct Polish {
+    vector: syn::Path,
     values: values::Values,
 }
 
@@ -49,7 +53,7 @@ impl VisitMut for Polish {
 
     fn visit_block_mut(&mut self, block: &mut Block) {
         visit_mut::visit_block_mut(self, block);
-        statements::tidy(block, &self.values);
+        statements::tidy(block, &self.values, &self.vector);
     }
 
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
@@ -60,6 +64,7 @@ impl VisitMut for Polish {
         while let Some(better) = operands::rewrite(expr)
             .or_else(|| conditions::rewrite(expr))
             .or_else(|| branches::rewrite(expr))
+            .or_else(|| chains::rewrite(expr))
             .or_else(|| options::rewrite(expr, &self.values))
         {
             *expr = better;
@@ -70,6 +75,9 @@ impl VisitMut for Polish {
     fn visit_macro_mut(&mut self, call: &mut Macro) {
         if let Some(mut arguments) = forms::macro_arguments(call) {
             arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+            if ["println", "eprintln", "format"].contains(&forms::macro_name(call).as_str()) {
+                arguments.iter_mut().for_each(chains::print_directly);
+            }
             call.tokens = quote::ToTokens::into_token_stream(arguments);
         }
     }

@@ -62,19 +62,7 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
                 *closure.body = value.clone();
             }
         }
-        Expr::ForLoop(each) => {
-            unbrace(&mut each.expr);
-            let source = match &mut *each.expr {
-                Expr::Reference(borrow) => &mut borrow.expr,
-                source => source,
-            };
-            if let Expr::Macro(list) = source
-                && macro_name(&list.mac) == "vec"
-            {
-                let elements = &list.mac.tokens;
-                *source = parse_quote!([#elements]);
-            }
-        }
+        Expr::ForLoop(each) => unbrace(&mut each.expr),
         _ => {}
     }
     None

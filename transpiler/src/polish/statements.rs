@@ -1,5 +1,6 @@
 //! Tidies the statements of one block.
 
+use super::chains::settle_list;
 use super::forms::*;
 use super::operands::unbrace;
 use super::options::question_mark;
@@ -7,7 +8,7 @@ use super::tails::name_less;
 use super::values::Values;
 use syn::{Block, Expr, Pat, Stmt, parse_quote};
 
-pub fn tidy(block: &mut Block, values: &Values) {
+pub fn tidy(block: &mut Block, values: &Values, vector: &syn::Path) {
     open_last_block(block);
     let count = block.stmts.len();
     for (at, stmt) in block.stmts.iter_mut().enumerate() {
@@ -38,6 +39,8 @@ pub fn tidy(block: &mut Block, values: &Values) {
         if let Some(swap) = swap(&block.stmts[at..]) {
             block.stmts.splice(at..at + 3, [swap]);
         }
+        let (earlier, later) = block.stmts.split_at_mut(at + 1);
+        settle_list(&mut earlier[at], later, vector);
         at += 1;
     }
     name_less(block);

@@ -52,6 +52,10 @@ fn of_path(path: &syn::Path) -> Known {
 
 impl Visit<'_> for Values {
     fn visit_pat(&mut self, pattern: &Pat) {
+        // An `Option` never holds another, so what `Some` binds is no subject of these rewrites.
+        if let Some(name) = unwrapped(pattern, "Some").and_then(declared) {
+            return self.declare(name, Known::NotAReference);
+        }
         match pattern {
             Pat::Ident(name) => self.declare(&name.ident, Known::Nothing),
             _ => visit::visit_pat(self, pattern),

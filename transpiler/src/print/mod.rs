@@ -10,6 +10,7 @@
 //! | `__tsl_at_N_name` | `name`, and a [`Mark`] for the script's Nth place |
 
 mod docs;
+mod hug;
 mod layout;
 mod marks;
 mod modules;
@@ -45,7 +46,7 @@ pub fn text(mut file: syn::File) -> Printed {
     spacing::separate_items(&mut file);
     let tokens = file.to_token_stream();
     let layout = layout::Layout::extract(&mut file, &tokens);
-    let text = layout.restore(&prettyplease::unparse(&file));
+    let text = layout.restore(&hug::hug(&prettyplease::unparse(&file)));
     let marks = marks::locate(tokens, &text);
     Printed { text, marks }
 }

@@ -67,6 +67,10 @@ fn step(expr: &mut Expr) -> Option<Expr> {
             boolean_choice(condition, then, otherwise)
         }
         ExprKind::Block(block) if block.stmts.is_empty() => block.tail.take().map(|tail| *tail),
+        ExprKind::Builtin(pick @ (Builtin::MinInt | Builtin::MaxInt), operands) => {
+            let is_first_less = order(as_literal(&operands[0])?, as_literal(&operands[1])?)?.is_lt();
+            Some(take(&mut operands[usize::from(is_first_less != (*pick == Builtin::MinInt))]))
+        }
         ExprKind::Builtin(Builtin::Truthy, operands) => match as_literal(&operands[0])? {
             Literal::Int(value) => Some(boolean(*value != 0, span)),
             Literal::Float(value) => Some(boolean(*value != 0.0, span)),

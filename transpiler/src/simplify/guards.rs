@@ -1,11 +1,12 @@
 //! An `if` that settles a subject's members for the rest of its block becomes `?`, `let … else`, `??` or a `match`.
 
 use super::Context;
-use super::facts::{Slot, Slots, Uses};
+use super::facts::Uses;
 use super::flow::{block_diverges, stmt_diverges};
 use super::narrow::disjuncts;
 use super::nodes::*;
 use super::rebind::{Region, bind, wants_binding};
+use super::retype::retype;
 use super::shape::*;
 use crate::ir::*;
 
@@ -14,7 +15,7 @@ const SHORT_ARM: usize = 2;
 
 pub fn rewrite(context: &mut Context, block: &mut Block, at: usize, is_function_body: bool) {
     split_alternatives(context, block, at);
-    if !nest_dispatch(context, block, at) && leave_unless(context, block, at).is_none() {
+    if !nest_dispatch(context, block, at) && leave_unless(context, block, at, is_function_body).is_none() {
         supply_default(context, block, at, is_function_body);
     }
 }
@@ -106,10 +107,11 @@ fn may_be_nested(context: &Context, stmt: &Stmt) -> bool {
     }
 }
 
-fn leave_unless(context: &mut Context, block: &mut Block, at: usize) -> Option<()> {
+fn leave_unless(context: &mut Context, block: &mut Block, at: usize, is_function_body: bool) -> Option<()> {
     let (subject, refused) = as_guard(&block.stmts[at]).map(|(subject, members)| (subject.clone(), members))?;
     let members = subject.ty.without(&refused);
-    let binding = bind(context, &subject, &members, &mut Region::from(block, at + 1));
+    let successor = retype(context, block, at, &subject, &members, is_function_body);
+    let binding = successor.or_else(|| bind(context, &subject, &members, &mut Region::from(block, at + 1)));
     let stmt = &mut block.stmts[at];
     let (_, body, _) = parts(stmt)?;
     if refused == Type::ERROR && context.program[context.function].result.is_fallible() && returns(body, &subject) {
@@ -120,40 +122,50 @@ fn leave_unless(context: &mut Context, block: &mut Block, at: usize) -> Option<(
         };
         return Some(());
     }
-    binding?;
+    let mut binding = binding?;
+    let mut copy = None;
+    if successor.is_some() && assigns(block, at + 1, binding) {
+        // A pattern's binding is never assigned.
+        let Variable { name, span, .. } = context.program[binding].clone();
+        let bound = new_variable(context.program, &name, members.clone(), VariableKind::Local, span);
+        copy = Some(Stmt::new(StmtKind::Let(binding, Some(read(context.program, bound, span))), span));
+        binding = bound;
+    }
+    let stmt = &mut block.stmts[at];
+    let (_, body, _) = parts(stmt)?;
     let case = Case { binding: bind(context, &subject, &refused, &mut Region::of(body)), members: refused };
     let otherwise = Arm { case, body: std::mem::take(body) };
-    stmt.kind = StmtKind::LetElse { subject, case: Case { members, binding }, otherwise };
+    stmt.kind = StmtKind::LetElse { subject, case: Case { members, binding: Some(binding) }, otherwise };
+    block.stmts.splice(at + 1..at + 1, copy);
     Some(())
+}
+
+fn assigns(block: &Block, first: usize, variable: VariableId) -> bool {
+    let mut uses = Uses::default();
+    block.stmts[first..].iter().for_each(|stmt| uses.stmt(stmt));
+    block.tail.iter().for_each(|tail| uses.expr(tail));
+    uses.assigned().any(|assigned| assigned == variable)
 }
 
 fn returns(body: &Block, subject: &Expr) -> bool {
     matches!(only_stmt(body), Some(StmtKind::Return(Some(value))) if same(unconverted(value), subject))
 }
 
-/// `if x == null { x = fallback }`, where nothing else gives `x` a value afterwards.
+/// `if x == null { x = fallback }`, where `x` is never null again.
 fn supply_default(context: &mut Context, block: &mut Block, at: usize, is_function_body: bool) -> Option<()> {
     let (condition, body) = as_when(&block.stmts[at])?;
     let (subject, missing) = as_test(condition)?;
     let StmtKind::Assign { target, value } = only_stmt(body)? else { return None };
     let ExprKind::Widen(fallback) = &value.kind else { return None };
-    let variable = as_variable(subject).filter(|variable| context.is_private(*variable) && same(subject, target))?;
-    let core = subject.ty.core();
-    let ends_here = (is_function_body && context.program[context.function].params.contains(&variable))
-        || block.stmts[..at].iter().any(|stmt| matches!(stmt.kind, StmtKind::Let(declared, _) if declared == variable));
-    let mut later = Uses::default();
-    block.stmts[at + 1..].iter().for_each(|stmt| later.stmt(stmt));
-    block.tail.iter().for_each(|tail| later.expr(tail));
-    if !ends_here
-        || subject.ty.without(&missing) != core
+    let (variable, core) = (as_variable(subject).filter(|_| same(subject, target))?, subject.ty.core());
+    if subject.ty.without(&missing) != core
         || !core.includes(&fallback.ty)
         || mentions(&[], Some(fallback), variable) > 0
-        || context.facts.changes(&later, &Slots::from_iter([Slot::Variable(variable)]))
     {
         return None;
     }
     let (subject, fallback) = (subject.clone(), convert((**fallback).clone(), &core));
-    let binding = bind(context, &subject, &core, &mut Region::from(block, at + 1))?;
+    let binding = retype(context, block, at, &subject, &core, is_function_body)?;
     let stmt = &mut block.stmts[at];
     let value = Expr::new(ExprKind::Coalesce(Box::new(subject), Box::new(fallback)), core, stmt.span);
     stmt.kind = StmtKind::Let(binding, Some(value));

@@ -28,6 +28,7 @@ mod nodes;
 mod overflow;
 mod prune;
 mod rebind;
+mod retype;
 mod shape;
 mod stores;
 mod switch;

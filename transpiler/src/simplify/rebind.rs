@@ -10,7 +10,7 @@ use crate::ir::*;
 use heck::ToLowerCamelCase;
 
 /// The statements of one block that a binding serves. Those further on check the subject again, which keeps the work linear.
-const REACH: usize = 200;
+pub const REACH: usize = 200;
 
 /// Code that runs, in this order, only once a test has passed.
 #[derive(Default)]
@@ -46,14 +46,15 @@ pub fn wants_binding(context: &mut Context, subject: &Expr, members: &Type, regi
 /// Makes a binding, and has the region use it, if the region wants one.
 pub fn bind(context: &mut Context, subject: &Expr, members: &Type, region: &mut Region) -> Option<VariableId> {
     wants_binding(context, subject, members, region).then(|| {
-        let name = binding_name(context.program, subject, members);
+        let name = binding_name(context, subject, members);
         let binding = new_variable(context.program, &name, members.clone(), VariableKind::Local, subject.span);
         Rebind::run(context, subject, members, Some(binding), region);
         binding
     })
 }
 
-fn binding_name(program: &Program, subject: &Expr, members: &Type) -> String {
+fn binding_name(context: &Context, subject: &Expr, members: &Type) -> String {
+    let program = &*context.program;
     let own = match &unconverted(subject).kind {
         ExprKind::Variable(variable) => Some(&program[*variable].name),
         ExprKind::Field(base, field) => match base.ty {
@@ -63,7 +64,13 @@ fn binding_name(program: &Program, subject: &Expr, members: &Type) -> String {
         _ => None,
     };
     let is_all_there_is = subject.ty.core().includes(members) && members.includes(&subject.ty.core());
+    // A variable that moves on stays in use beside its binding.
+    let moves_on = as_variable(subject).is_some_and(|variable| context.facts.assigned.contains(&variable));
     match (own, members) {
+        (Some(own), Type::Model(model)) if moves_on && program[*model].name.to_lower_camel_case() != *own => {
+            program[*model].name.to_lower_camel_case()
+        }
+        (Some(_), _) if moves_on => "current".to_owned(),
         (Some(own), _) if is_all_there_is => own.clone(),
         (_, Type::Model(model)) => program[*model].name.to_lower_camel_case(),
         (Some(own), _) => own.clone(),

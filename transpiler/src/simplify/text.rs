@@ -1,6 +1,6 @@
 //! Turns joined strings into one flat `Format`.
 
-use super::nodes::{literal, take};
+use super::nodes::{after, literal, statement, take};
 use super::shape::{is_immutable, is_repeatable};
 use crate::builtins::Builtin;
 use crate::ir::*;
@@ -53,6 +53,10 @@ fn flatten(pieces: Vec<Piece>) -> Vec<Piece> {
             ExprKind::Literal(Literal::Float(number)) => push(&mut flat, Piece::Text(format!("{number:?}"))),
             ExprKind::Literal(Literal::Bool(truth)) => push(&mut flat, Piece::Text(truth.to_string())),
             ExprKind::Literal(Literal::Null) => push(&mut flat, Piece::Text("null".to_owned())),
+            _ if value.ty == Type::Null => {
+                let word = literal(Literal::Str("null".to_owned()), value.span);
+                flat.push(Piece::Value(after(vec![statement(value)], word), None));
+            }
             ExprKind::Format(inner) if settled || inner.iter().all(cannot_change) => {
                 inner.into_iter().for_each(|piece| push(&mut flat, piece));
             }

@@ -126,11 +126,11 @@ fn for_loop(lints: &mut Lints, each: &ExprForLoop) {
     }
     if let [Stmt::Expr(Expr::If(only), _)] = stmts[..]
         && only.else_branch.is_none()
-        && let Some(item) = declared(&each.pat)
+        && let Some(item) = declared(if let Pat::Reference(copied) = &*each.pat { &copied.pat } else { &each.pat })
     {
         let unwraps = matches!(&*only.cond, Expr::Let(test) if as_name(&test.expr) == Some(item)
             && unwrapped(&test.pat, "Some").or(unwrapped(&test.pat, "Ok")).is_some());
-        lints.note("clippy::manual_flatten", unwraps);
+        lints.note("clippy::manual_flatten", unwraps && declared(&each.pat).is_some());
         let finds = matches!(only_stmt(&only.then_branch).and_then(stmt_expr), Some(Expr::Return(leave))
             if leave.expr.as_ref().and_then(|value| wrapped(value, "Some")).and_then(as_name) == Some(item));
         lints.note("clippy::manual_find", finds);

@@ -1,6 +1,7 @@
 //! Allows a lint on the item where the script's own logic trips it: to say something else would be to change the script.
 
 mod arithmetic;
+mod calls;
 mod control;
 mod items;
 mod logic;
@@ -107,6 +108,7 @@ impl Visit<'_> for Lints<'_> {
 
     fn visit_expr(&mut self, expr: &Expr) {
         arithmetic::check(self, expr);
+        calls::check(self, expr);
         logic::check(self, expr);
         control::check(self, expr);
         visit::visit_expr(self, expr);

@@ -1,0 +1,140 @@
+//! Finds where an array can be lent as a slice: to be changed in place, or as the part that a script's slice names.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Emitter;
+use super::code::{Code, Flavor, Form, Shape};
+use super::places::Purpose;
+use crate::builtins::Builtin;
+use crate::ir::{
+    Expr, ExprKind, FunctionId, FunctionKind, Iterable, Program, Stmt, StmtKind, Type, VariableId, Visit, walk_expr,
+    walk_stmt,
+};
+use crate::ownership::{Hold, Plan, has_calls, is_whole_place};
+
+/// The array parameters that are only indexed, walked, reordered, or passed on to others like them.
+pub(super) fn of_fixed_length(program: &Program, plan: &Plan) -> FxHashSet<VariableId> {
+    let mut search =
+        Search { program, fixed: FxHashSet::default(), resized: Vec::new(), lenders: FxHashMap::default() };
+    for &id in plan.functions() {
+        let function = &program[id];
+        let is_own = !matches!(function.kind, FunctionKind::Closure | FunctionKind::Extern);
+        for &param in function.params.iter().filter(|param| matches!(program[**param].ty, Type::Array(_))) {
+            if is_own && plan.is_borrowed(param) {
+                search.fixed.insert(param);
+            }
+        }
+        search.resized.extend(plan.free(id));
+        search.block(&function.body);
+    }
+    let Search { mut fixed, mut resized, mut lenders, .. } = search;
+    resized.extend(lenders.keys().filter(|param| !fixed.contains(param)));
+    while let Some(variable) = resized.pop() {
+        fixed.remove(&variable);
+        resized.extend(lenders.remove(&variable).into_iter().flatten());
+    }
+    fixed
+}
+
+struct Search<'a> {
+    program: &'a Program,
+    fixed: FxHashSet<VariableId>,
+    /// Used in some way that may need the whole `Vec`.
+    resized: Vec<VariableId>,
+    /// The variables that are passed for each parameter.
+    lenders: FxHashMap<VariableId, Vec<VariableId>>,
+}
+
+impl Search<'_> {
+    fn as_slice(&mut self, array: &Expr) {
+        if !matches!(array.kind, ExprKind::Variable(_)) {
+            self.expr(array);
+        }
+    }
+}
+
+impl Visit for Search<'_> {
+    fn stmt(&mut self, stmt: &Stmt) {
+        match &stmt.kind {
+            StmtKind::For { source: Iterable::Each(source), body, .. } => {
+                self.as_slice(source);
+                self.block(body);
+            }
+            _ => walk_stmt(self, stmt),
+        }
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        use Builtin::*;
+        match &expr.kind {
+            ExprKind::Variable(variable) => self.resized.push(*variable),
+            ExprKind::Index(array, index) | ExprKind::Lookup(array, index) => {
+                self.as_slice(array);
+                self.expr(index);
+            }
+            ExprKind::Builtin(
+                Length | HasIndex | Locate | Swap | Sort | SortBy | Reverse | Contains | IndexOf | Join | Sum | Slice
+                | SliceInclusive | MapEach | Filter | Find | AnyOf | AllOf | Reduce,
+                operands,
+            ) => {
+                self.as_slice(&operands[0]);
+                operands[1..].iter().for_each(|operand| self.expr(operand));
+            }
+            ExprKind::Format(pieces) => pieces.iter().for_each(|piece| {
+                if let crate::ir::Piece::Value(value, _) = piece {
+                    self.as_slice(value);
+                }
+            }),
+            ExprKind::Call(callee, arguments) => {
+                for (argument, param) in arguments.iter().zip(&self.program[*callee].params) {
+                    match argument.kind {
+                        ExprKind::Variable(variable) => self.lenders.entry(*param).or_default().push(variable),
+                        _ => self.expr(argument),
+                    }
+                }
+            }
+            _ => walk_expr(self, expr),
+        }
+    }
+}
+
+impl Emitter<'_> {
+    /// `items.slice(a..b)` without the copy, for a reader that nothing can disturb.
+    pub(super) fn borrowed_slice(&mut self, slice: &Expr) -> Option<Code> {
+        let ExprKind::Builtin(builtin @ (Builtin::Slice | Builtin::SliceInclusive), operands) = &slice.kind else {
+            return None;
+        };
+        let is_plain = |array: &Expr| self.hold_of(array) == Hold::Owned && !self.is_queue(self.node_of(array));
+        if !is_plain(slice) || !is_plain(&operands[0]) || !is_whole_place(&operands[0]) {
+            return None;
+        }
+        let (whole, method) = (self.open(&operands[0], Purpose::Read), self.marked("slice", slice.span));
+        let bounds = self.bounds(&operands[1], &operands[2], *builtin == Builtin::SliceInclusive);
+        self.use_prelude();
+        Some(
+            whole
+                .dot(quote::quote!(#method(#bounds)))
+                .shaped(Shape { flavor: Flavor::Slice, ..Shape::new(Form::Ref, Hold::Owned) }),
+        )
+    }
+
+    /// Whether a call only reads what it is given, so that its arguments can all stay borrowed while it runs.
+    pub(super) fn only_reads(&self, callee: FunctionId, arguments: &[Expr]) -> bool {
+        let is_read = |(argument, param): (&Expr, &VariableId)| {
+            let is_slice = matches!(argument.kind, ExprKind::Builtin(Builtin::Slice | Builtin::SliceInclusive, _));
+            let is_lent = self.param_shape(callee, *param).form == Form::Ref && (is_slice || is_whole_place(argument));
+            (is_lent || argument.ty.is_copy()) && !has_calls(argument)
+        };
+        arguments.iter().zip(&self.program[callee].params).all(is_read)
+            && self.plan.free(callee).iter().all(|variable| !self.plan.changes(callee, *variable))
+            && !self.plan.usage(callee).effects.writes_cells()
+    }
+
+    /// Whether the expression is a slice of a parameter that cannot change while the function runs.
+    pub(super) fn slices_lent_parameter(&self, slice: &Expr) -> bool {
+        let ExprKind::Builtin(Builtin::Slice | Builtin::SliceInclusive, operands) = &slice.kind else { return false };
+        matches!(operands[0].kind, ExprKind::Variable(variable)
+            if self.program[self.frame.function].params.contains(&variable)
+                && self.frame.variables.get(&variable).is_some_and(|(_, shape)| shape.form == Form::Ref))
+    }
+}

@@ -1,0 +1,165 @@
+//! Method chains and lists that the standard library has a shorter form for.
+
+use super::forms::*;
+use syn::{BinOp, Expr, ExprMethodCall, Ident, Pat, Stmt, parse_quote};
+
+/// What an array can do as well as a `Vec`.
+const SLICE_METHODS: [&str; 16] = [
+    "iter",
+    "iter_mut",
+    "into_iter",
+    "is_empty",
+    "contains",
+    "length",
+    "joined",
+    "includes",
+    "index_of",
+    "slice",
+    "get_at",
+    "has_index",
+    "swap_at",
+    "sort_values",
+    "sort_on",
+    "reverse",
+];
+
+pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
+    match expr {
+        Expr::MethodCall(call) => {
+            if SLICE_METHODS.contains(&plain(&call.method).as_str()) {
+                unbox_list(&mut call.receiver);
+            }
+            total(call).or_else(|| copies(call))
+        }
+        Expr::Index(index) => {
+            unbox_list(&mut index.expr);
+            None
+        }
+        Expr::ForLoop(each) => {
+            match &mut *each.expr {
+                Expr::Reference(borrow) => unbox_list(&mut borrow.expr),
+                source => unbox_list(source),
+            }
+            None
+        }
+        _ => None,
+    }
+}
+
+fn list(expr: &Expr) -> Option<&proc_macro2::TokenStream> {
+    match expr {
+        Expr::Macro(list) if macro_name(&list.mac) == "vec" => Some(&list.mac.tokens),
+        _ => None,
+    }
+}
+
+/// `vec![a, b]` as `[a, b]`.
+fn unbox_list(expr: &mut Expr) {
+    if let Some(elements) = list(expr) {
+        *expr = parse_quote!([#elements]);
+    }
+}
+
+/// A list that never grows is an array, or else says that it is a `Vec` if it may be lent as one.
+pub fn settle_list(declaration: &mut Stmt, later: &[Stmt], vector: &syn::Path) -> Option<()> {
+    let Stmt::Local(local) = declaration else { return None };
+    let (Pat::Ident(binding), Some(init)) = (&local.pat, &mut local.init) else { return None };
+    list(&init.expr)?;
+    let name = &binding.ident;
+    let is_it = |expr: &Expr| as_name(expr) == Some(name);
+    let is_lent = |expr: &Expr| matches!(expr, Expr::Reference(borrow) if is_it(&borrow.expr));
+    let (mut as_slice, mut lent) = (0, 0);
+    let users: Vec<Stmt> = later.iter().filter(|stmt| uses(stmt, name) > 0).cloned().collect();
+    let users = syn::Block { brace_token: Default::default(), stmts: users };
+    block_contains(&users, |part| {
+        lent += usize::from(is_lent(part));
+        as_slice += usize::from(match part {
+            Expr::MethodCall(call) => is_it(&call.receiver) && SLICE_METHODS.contains(&plain(&call.method).as_str()),
+            Expr::Index(index) => is_it(&index.expr),
+            _ => false,
+        });
+        false
+    });
+    let all = uses(&users, name);
+    if as_slice == all {
+        unbox_list(&mut init.expr);
+    } else if as_slice + lent == all {
+        local.pat = Pat::Type(parse_quote!(#binding: #vector<_>));
+    }
+    Some(())
+}
+
+/// The parameters and the body of the closure that is the last argument.
+pub fn callback(call: &ExprMethodCall) -> Option<(Vec<&Ident>, &Expr)> {
+    let Expr::Closure(closure) = call.args.last()? else { return None };
+    Some((closure.inputs.iter().map(declared).collect::<Option<_>>()?, &closure.body))
+}
+
+/// `fold(0, |sum, item| sum + item)`
+fn total(call: &mut ExprMethodCall) -> Option<Expr> {
+    let (names, Expr::Binary(step)) = callback(call).filter(|_| call.method == "fold")? else { return None };
+    let sides = [as_name(&step.left)?, as_name(&step.right)?];
+    let name = match (as_integer(call.args.first()?)?, step.op) {
+        _ if names != sides && names != [sides[1], sides[0]] => return None,
+        (0, BinOp::Add(_)) => "sum",
+        (1, BinOp::Mul(_)) => "product",
+        _ => return None,
+    };
+    let Expr::MethodCall(mut total) = method(take(&mut call.receiver), name, []) else { return None };
+    total.turbofish = Some(parse_quote!(::<i64>));
+    Some(Expr::MethodCall(total))
+}
+
+/// `iter().map(|item| item.clone())`, and `map(|item| item)`.
+fn copies(call: &mut ExprMethodCall) -> Option<Expr> {
+    let (names, body) = callback(call).filter(|_| call.method == "map")?;
+    let ([name], Expr::MethodCall(source)) = (&names[..], &*call.receiver) else { return None };
+    if as_name(body) == Some(name) && (source.method == "copied" || source.method == "into_iter") {
+        return Some(take(&mut call.receiver));
+    }
+    let clones =
+        matches!(body, Expr::MethodCall(clone) if clone.method == "clone" && as_name(&clone.receiver) == Some(name));
+    (clones && (source.method == "iter" || source.method == "values"))
+        .then(|| method(take(&mut call.receiver), "cloned", []))
+}
+
+/// A choice between texts that is only printed needs no `String`.
+pub fn print_directly(argument: &mut Expr) {
+    if matches!(argument, Expr::If(_) | Expr::Match(_))
+        && let Some(texts) = texts(argument)
+    {
+        for text in texts {
+            *text = match text {
+                Expr::MethodCall(owned) => take(&mut owned.receiver),
+                _ => parse_quote!(""),
+            };
+        }
+    }
+}
+
+fn texts(expr: &mut Expr) -> Option<Vec<&mut Expr>> {
+    fn of_block(block: &mut syn::Block) -> Option<Vec<&mut Expr>> {
+        match block.stmts.last_mut()? {
+            Stmt::Expr(tail, None) => texts(tail),
+            _ => None,
+        }
+    }
+    let is_text = match &*expr {
+        Expr::MethodCall(owned) => owned.method == "to_owned" && matches!(*owned.receiver, Expr::Lit(_)),
+        other => *other == parse_quote!(String::new()),
+    };
+    match expr {
+        _ if is_text => Some(vec![expr]),
+        Expr::Block(block) => of_block(&mut block.block),
+        Expr::If(choice) => {
+            let mut all = of_block(&mut choice.then_branch)?;
+            all.extend(texts(&mut choice.else_branch.as_mut()?.1)?);
+            Some(all)
+        }
+        Expr::Match(choice) => {
+            let each = choice.arms.iter_mut().map(|arm| texts(&mut arm.body));
+            Some(each.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
+        }
+        _ => None,
+    }
+}

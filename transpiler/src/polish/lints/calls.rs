@@ -1,0 +1,54 @@
+//! Calls that clippy would shorten, where that would lose a fault's place or needs a copy that syntax cannot rule out.
+
+use super::super::chains::callback;
+use super::super::forms::*;
+use super::Lints;
+use syn::{BinOp, Expr, UnOp};
+
+pub fn check(lints: &mut Lints, expr: &Expr) {
+    let is_copied = |argument: &Expr| {
+        matches!(argument, Expr::Reference(borrow) if borrow.mutability.is_none()
+            && matches!(&*borrow.expr, Expr::MethodCall(copy) if copy.method == "to_vec"))
+    };
+    match expr {
+        Expr::Call(call) => {
+            lints.note("clippy::unnecessary_to_owned", call.args.iter().any(is_copied));
+        }
+        Expr::MethodCall(call) => {
+            lints.note("clippy::unnecessary_to_owned", call.args.iter().any(is_copied));
+            let Some((names, body)) = callback(call) else { return };
+            let is_item = |expr: &Expr| match expr {
+                Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => {
+                    as_name(&unary.expr) == names.last().copied()
+                }
+                _ => false,
+            };
+            match (call.method.to_string().as_str(), body) {
+                ("any", Expr::Binary(test)) if matches!(test.op, BinOp::Eq(_)) => {
+                    let is_direct = matches!(&*call.receiver, Expr::MethodCall(source) if source.method == "iter");
+                    lints.note("clippy::manual_contains", is_direct && (is_item(&test.left) || is_item(&test.right)));
+                }
+                ("fold", Expr::Binary(step)) if matches!(step.op, BinOp::And(_) | BinOp::Or(_)) => {
+                    lints.note("clippy::unnecessary_fold", call.args.first().and_then(as_bool).is_some());
+                }
+                ("map", Expr::MethodCall(copy)) if copy.method == "clone" => {
+                    lints.note("clippy::map_clone", as_name(&copy.receiver) == names.last().copied());
+                }
+                ("map", Expr::Path(_)) => lints.note("clippy::map_identity", as_name(body) == names.last().copied()),
+                _ => {}
+            }
+        }
+        Expr::Closure(closure) => {
+            if let Expr::Call(call) = &*closure.body
+                && let Expr::Path(callee) = &*call.func
+            {
+                let may_fault = callee.path.segments.iter().any(|segment| segment.ident != plain(&segment.ident));
+                let names = closure.inputs.iter().map(declared);
+                let forwards = call.args.iter().all(|argument| as_name(argument).is_some())
+                    && names.eq(call.args.iter().map(as_name));
+                lints.note("clippy::redundant_closure", may_fault && forwards);
+            }
+        }
+        _ => {}
+    }
+}
