@@ -4,6 +4,7 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
+use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Block, Expr, ExprBinary, Ident, Lit, Macro, Pat, Stmt, Token, UnOp};
 
 /// Moves an expression out of a node that is about to be replaced.
@@ -67,11 +68,23 @@ pub fn macro_name(call: &Macro) -> String {
     call.path.segments.last().map(|last| plain(&last.ident)).unwrap_or_default()
 }
 
-/// The arguments of a macro that takes nothing but expressions.
+/// The arguments of a macro that takes nothing but expressions, without their parentheses.
 pub fn macro_arguments(call: &Macro) -> Option<Punctuated<Expr, Token![,]>> {
     let known =
         ["println", "eprintln", "format", "format_args", "write", "writeln", "vec", "assert", "assert_eq", "query"];
-    known.contains(&macro_name(call).as_str()).then(|| call.parse_body_with(Punctuated::parse_terminated).ok())?
+    struct Bare;
+    impl VisitMut for Bare {
+        fn visit_expr_mut(&mut self, expr: &mut Expr) {
+            visit_mut::visit_expr_mut(self, expr);
+            if let Expr::Paren(inner) = expr {
+                *expr = take(&mut inner.expr);
+            }
+        }
+    }
+    let is_known = known.contains(&macro_name(call).as_str());
+    let mut arguments = is_known.then(|| call.parse_body_with(Punctuated::<Expr, _>::parse_terminated).ok())??;
+    arguments.iter_mut().for_each(|argument| Bare.visit_expr_mut(argument));
+    Some(arguments)
 }
 
 #[derive(PartialEq)]

@@ -16,6 +16,12 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
         }
         Expr::MethodCall(call) => {
             lints.note("clippy::unnecessary_to_owned", call.args.iter().any(is_copied));
+            let is_called = |expr: &Expr, name: &str| matches!(expr, Expr::MethodCall(call) if call.method == name);
+            if let Expr::MethodCall(copies) = &*call.receiver {
+                let is_copy =
+                    (copies.method == "cloned" || copies.method == "copied") && is_called(&copies.receiver, "iter");
+                lints.note("clippy::iter_cloned_collect", call.method == "collect" && is_copy);
+            }
             let Some((names, body)) = callback(call) else { return };
             let is_item = |expr: &Expr| match expr {
                 Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => {

@@ -161,8 +161,10 @@ pub fn is_complex(ty: &Type) -> bool {
         fn visit_type(&mut self, ty: &Type) {
             let (cost, deeper) = match ty {
                 Type::Reference(_) | Type::Infer(_) => (1, 0),
+                Type::TraitObject(object) if object.bounds.iter().any(takes_reference) => (50 * self.depth, 1),
                 Type::TraitObject(_) => (20 * self.depth, 0),
-                Type::Paren(_) | Type::ImplTrait(_) => (0, 0),
+                Type::Paren(_) => (0, 0),
+                Type::ImplTrait(_) => return,
                 _ => (10 * self.depth, 1),
             };
             self.total += cost;
@@ -172,12 +174,16 @@ pub fn is_complex(ty: &Type) -> bool {
         }
 
         fn visit_parenthesized_generic_arguments(&mut self, arguments: &syn::ParenthesizedGenericArguments) {
-            // The parameters count as a tuple.
-            self.total += 10 * self.depth;
+            // The parameters count as a tuple, and a missing result as another.
+            self.total += 10 * self.depth * if arguments.output == ReturnType::Default { 2 } else { 1 };
+            self.visit_return_type(&arguments.output);
             self.depth += 1;
-            visit::visit_parenthesized_generic_arguments(self, arguments);
+            arguments.inputs.iter().for_each(|input| self.visit_named_arg(input));
             self.depth -= 1;
         }
+    }
+    fn takes_reference(bound: &syn::TypeParamBound) -> bool {
+        quote::quote!(#bound).to_string().contains('&')
     }
     let mut weight = Weight { total: 0, depth: 1 };
     weight.visit_type(ty);
