@@ -1,7 +1,7 @@
 //! The methods of arrays that need more than their row in the table, and the arrays that built-ins make.
 
 use super::body::Gives;
-use super::call::Call;
+use super::call::{Argument, Call};
 use super::closure::Callback;
 use super::node::{self, Typed, boolean, builtin, effects, integer, preceded, sequence, statement, statements};
 use super::types::{Kind, Slot, Ty};
@@ -11,6 +11,7 @@ use crate::builtins::Builtin;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Arithmetic, Expr, ExprKind, Iterable, Stmt, StmtKind, VariableKind};
 use crate::span::Span;
+use crate::syntax;
 
 impl<'a> Checker<'a> {
     pub(super) fn array_method(&mut self, which: Builtin, array: Expr, call: Call<'a, '_>) -> Checked {
@@ -20,6 +21,19 @@ impl<'a> Checker<'a> {
             return self.json_array_method(which, array, call);
         }
         let element = self.element_type(array.ty());
+        let has_written_callback = matches!(
+            call.arguments.last(),
+            Some(Argument::Written(syntax::Expr {
+                kind: syntax::ExprKind::Function(_) | syntax::ExprKind::Name(_),
+                ..
+            }))
+        );
+        if element == Ty::NEVER
+            && has_written_callback
+            && let Some(result) = self.result_without_elements(which, call)
+        {
+            return preceded(effects(array), result);
+        }
         match which {
             Builtin::Pop if self.expects_null(call.want) => self.call_rows(&[Builtin::PopOrNull], Some(array), call),
             Builtin::Pop => self.taken(ExprKind::Builtin(which, vec![array]), element, span),
@@ -44,6 +58,20 @@ impl<'a> Checker<'a> {
             | Builtin::AllOf => self.visit_elements(which, array, element, call),
             _ => self.call_rows(&[which], Some(array), call),
         }
+    }
+
+    /// What a method with a callback gives for an array that nothing fills.
+    fn result_without_elements(&mut self, which: Builtin, call: Call<'a, '_>) -> Option<Checked> {
+        Some(Ok(match which {
+            Builtin::Reduce => return Some(self.argument(&call.arguments[0], Want::Value)),
+            Builtin::MapEach | Builtin::Filter => {
+                let element = self.slot(call.span, Role::Element);
+                node::node(ExprKind::Array(Vec::new()), self.types.intern(Kind::Array(element)), call.span)
+            }
+            Builtin::Each | Builtin::Find => node::null(call.span),
+            Builtin::AnyOf | Builtin::AllOf => boolean(which == Builtin::AllOf, call.span),
+            _ => return None,
+        }))
     }
 
     fn visit_elements(&mut self, which: Builtin, array: Expr, element: Ty, call: Call<'a, '_>) -> Checked {
@@ -75,10 +103,7 @@ impl<'a> Checker<'a> {
         let slot = self.slot(call.span, Role::Element);
         let start =
             self.argument(&call.arguments[0], Want::Value).map_err(|halt| halt.after_values([array.clone()]))?;
-        if let super::call::Argument::Written(crate::syntax::Expr {
-            kind: crate::syntax::ExprKind::Function(function),
-            ..
-        }) = call.arguments[1]
+        if let Argument::Written(syntax::Expr { kind: syntax::ExprKind::Function(function), .. }) = call.arguments[1]
             && let Some(declared) = function.params.first().and_then(|param| param.annotation.as_ref())
             && self.is_complete(declared)
         {

@@ -1,6 +1,6 @@
 //! Assignments, plain and compound.
 
-use super::facts::{Change, Path};
+use super::facts::Change;
 use super::node::{self, Typed, builtin, null, preceded, sequence, statement, text};
 use super::types::{Kind, Slot, Ty};
 use super::{Checked, Checker, Halt, Want};
@@ -214,9 +214,8 @@ impl<'a> Checker<'a> {
         let target = node::node(kind, value.ty(), target_span);
         let bears_facts = matches!(self.types.kind(value.ty()), Kind::Union(_) | Kind::Model(_) | Kind::Json);
         if let Some(change) = change.filter(|_| bears_facts) {
-            self.frame.flow.doubt(change);
             self.record(change, true);
-            self.path_of(&target).into_iter().for_each(|path: Path| self.note_assigned(path, &value));
+            self.note_assigned(self.path_of(&target), change, &value);
         }
         Ok(sequence(vec![Stmt::new(StmtKind::Assign { target, value }, span)], null(span)))
     }

@@ -199,6 +199,11 @@ impl<'a> Checker<'a> {
         }
         let is_optional = matches!(param.annotation, Some(syntax::Type { kind: syntax::TypeKind::Optional(_), .. }));
         let value = self.argument(argument, if is_optional { Want::Nullable } else { Want::Value })?;
+        if matches!(&value.kind, ExprKind::Array(parts) if parts.is_empty())
+            || matches!(&value.kind, ExprKind::Map(parts) if parts.is_empty())
+        {
+            self.empty_arguments.insert(value.span);
+        }
         keys.push(Key::Value(value.ty()));
         Ok(value)
     }

@@ -186,7 +186,7 @@ impl<'a> Checker<'a> {
                     let ty = self.annotation(annotation, UnitId::NONE)?;
                     self.types.fixed(ty)
                 }
-                None => self.types.open(Some(param.name.span)),
+                None => self.types.open_parameter(param.name.span),
             });
         }
         let result = self.types.open(Some(span));

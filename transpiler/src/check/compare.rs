@@ -7,7 +7,7 @@ use super::node::{self, Typed, boolean, effects, not, sequence};
 use super::types::{Kind, Ty};
 use super::{Checked, Checker};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Comparison, Expr};
+use crate::ir::{Comparison, Expr, ExprKind};
 use crate::span::Span;
 
 impl<'a> Checker<'a> {
@@ -60,7 +60,7 @@ impl<'a> Checker<'a> {
             return Ok(sequence(stmts, signed(self.test(subject, Sought::Type(Ty::NULL)).expr)));
         }
         let (ours, theirs) = (self.types.members(left.ty()), self.types.members(right.ty()));
-        let (mut can_meet, mut needs_json) = (false, false);
+        let (mut can_meet, mut needs_json, mut needs_floats) = (false, false, false);
         for &one in &ours {
             for &other in &theirs {
                 let are_containers = matches!(
@@ -73,6 +73,7 @@ impl<'a> Checker<'a> {
                 }
                 let has_json = (one == Ty::JSON && other != Ty::ERROR) || (other == Ty::JSON && one != Ty::ERROR);
                 can_meet |= are_alike || are_containers || has_json || (one.is_number() && other.is_number());
+                needs_floats |= one != other && one.is_number() && other.is_number();
                 needs_json |= are_containers && (!are_alike || self.mixes_numbers(one));
             }
         }
@@ -81,11 +82,34 @@ impl<'a> Checker<'a> {
             let stmts = [left, right].into_iter().flat_map(effects).collect();
             return Ok(sequence(stmts, signed(boolean(false, span))));
         }
+        if let Some(equal) =
+            self.equals_constant(&left, &right, span).or_else(|| self.equals_constant(&right, &left, span))
+        {
+            return Ok(signed(equal));
+        }
         let mut ty = self.types.union([left.ty(), right.ty(), if needs_json { Ty::JSON } else { Ty::NEVER }]);
-        if self.types.has(ty, Ty::FLOAT) {
+        if needs_floats {
             ty = self.types.without(ty, Ty::INT);
         }
         Ok(comparison(operator, self.convert(left, ty)?, self.convert(right, ty)?, span))
+    }
+
+    /// Compares a union that is an enum in Rust with a literal, without making one of that.
+    fn equals_constant(&mut self, union: &Expr, constant: &Expr, span: Span) -> Option<Expr> {
+        let core = self.types.filter(union.ty(), |member, _| member != Ty::NULL && member != Ty::ERROR);
+        if !matches!(constant.kind, ExprKind::Literal(_)) || !self.types.is_union(core) {
+            return None;
+        }
+        let wanted = constant.ty();
+        let partners =
+            self.types.filter(core, |member, _| member == wanted || (member.is_number() && wanted.is_number()));
+        let mut stmts = Vec::new();
+        let union = self.repeatable("value", union.clone(), &mut stmts);
+        let tests = self.types.members(partners).into_iter().map(|member| {
+            let (ours, theirs) = Self::balanced(self.narrow(union.clone(), member), constant.clone());
+            node::and(node::is(union.clone(), member), comparison(Comparison::Equal, ours, theirs, span))
+        });
+        Some(sequence(stmts, tests.reduce(node::or)?))
     }
 
     /// Whether it holds both integers and floats, of which Rust's own equality would tell `1` from `1.0`.

@@ -70,7 +70,8 @@ impl<'a> Checker<'a> {
         let (as_json, others): (Vec<_>, Vec<_>) = changed.into_iter().partition(|(_, step)| *step == Step::ToJson);
         let as_json = self.types.union(as_json.into_iter().map(|(member, _)| member));
         let mut groups: Vec<(Ty, Option<Step>)> = others.into_iter().map(|(ty, step)| (ty, Some(step))).collect();
-        groups.extend([(as_json, Some(Step::ToJson)), (self.types.union(kept), None)]);
+        groups.push((as_json, Some(Step::ToJson)));
+        groups.extend(kept.into_iter().map(|member| (self.types.canonical(member), None)));
         groups.retain(|(ty, _)| *ty != Ty::NEVER);
         let members: Vec<Ty> = groups.iter().map(|(ty, _)| *ty).collect();
         let mut steps = groups.into_iter().map(|(_, step)| step);

@@ -7,14 +7,15 @@ use super::{Checked, Checker, Halt};
 use crate::ir::Expr;
 
 impl<'a> Checker<'a> {
-    /// Applies an operation to whichever member a value is. Members on which it fails are faults when the program
+    /// Applies an operation to whichever of `candidates` a value is. Members on which it fails are faults when the program
     /// runs; if it fails on all, that is an error.
     pub(super) fn each_member(
         &mut self,
         subject: Expr,
+        candidates: Ty,
         mut operation: impl FnMut(&mut Self, Expr) -> Checked,
     ) -> Checked {
-        let mut members = self.types.members(subject.ty());
+        let mut members = self.types.members(candidates);
         if members.len() == 1 {
             return operation(self, subject);
         }
@@ -52,6 +53,7 @@ impl<'a> Checker<'a> {
             return Err(Halt::Failed);
         }
         let fitting = self.types.union(arms.iter().map(|(member, _)| *member));
+        let whole = self.narrow(whole, candidates);
         self.allow_partial(&whole, fitting);
         preceded(stmts, self.chain(&subject, arms, span))
     }
@@ -76,8 +78,8 @@ impl<'a> Checker<'a> {
         }
         let suitable = self.types.listed(suitable);
         self.allow_partial(&subject, suitable);
-        let subject = self.narrow(subject, suitable);
-        self.each_member(subject, operation)
+        let subject = self.unwrapped(subject, suitable);
+        self.each_member(subject, suitable, operation)
     }
 
     /// Applies an operation to each of some groups of members, in order. Any other member is a fault.

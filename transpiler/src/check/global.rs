@@ -43,7 +43,7 @@ impl<'a> Checker<'a> {
             Predeclared::String if value.ty() == Ty::STR => Ok(value),
             Predeclared::String => Ok(format(vec![self.piece(value)], span)),
             Predeclared::Boolean => Ok(Expr { span, ..self.truthy(value) }),
-            Predeclared::Typeof => self.each_member(value, |checker, value| {
+            Predeclared::Typeof => self.each_member(value.clone(), value.ty(), |checker, value| {
                 Ok(match value.ty() {
                     Ty::JSON => builtin(Builtin::JsonTypeName, vec![value], Ty::STR, span),
                     member => sequence(effects(value), text(checker.type_name(member), span)),

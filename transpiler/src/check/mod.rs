@@ -40,7 +40,7 @@ mod types;
 mod unit;
 mod variable;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::types::{Slot, Ty, Types};
 use self::unit::{Frame, Site, Unit, UnitId};
@@ -76,6 +76,7 @@ pub fn check(
         site_units: FxHashMap::default(),
         site_variables: FxHashMap::default(),
         loop_changes: FxHashMap::default(),
+        empty_arguments: FxHashSet::default(),
         frame: Frame::default(),
         nesting: 0,
         is_recovering: diagnostics.has_errors(),
@@ -111,6 +112,8 @@ struct Checker<'a> {
     site_units: FxHashMap<Site, UnitId>,
     site_variables: FxHashMap<Site, VariableId>,
     loop_changes: FxHashMap<Site, stmt::LoopChanges>,
+    /// The places of `[]` and `{}` that are passed to parameters without a full annotation.
+    empty_arguments: FxHashSet<Span>,
     frame: Frame,
     /// Units whose check is under way, each waiting for the next.
     nesting: usize,

@@ -83,12 +83,12 @@ pub fn not(operand: Expr) -> Expr {
 }
 
 pub fn and(left: Expr, right: Expr) -> Expr {
-    let span = left.span.to(right.span);
+    let span = left.span;
     node(ExprKind::And(Box::new(left), Box::new(right)), Ty::BOOL, span)
 }
 
 pub fn or(left: Expr, right: Expr) -> Expr {
-    let span = left.span.to(right.span);
+    let span = left.span;
     node(ExprKind::Or(Box::new(left), Box::new(right)), Ty::BOOL, span)
 }
 
@@ -211,10 +211,36 @@ impl Checker<'_> {
         if self.types.same(value.ty(), union) {
             return value;
         }
+        let is_enum = self.types.is_union(value.ty());
         match value.kind {
             ExprKind::Widen(inner) => node(ExprKind::Widen(inner), union, value.span),
+            // A union that only passes through would be one more enum in Rust.
+            ExprKind::If(condition, then, Some(otherwise)) if is_enum => {
+                let kind =
+                    ExprKind::If(condition, self.widen_tail(then, union), Some(self.widen_tail(otherwise, union)));
+                node(kind, union, value.span)
+            }
+            ExprKind::Block(block) if is_enum => {
+                node(ExprKind::Block(self.widen_tail(block, union)), union, value.span)
+            }
+
             _ => wrap(ExprKind::Widen, value, union),
         }
+    }
+
+    fn widen_tail(&mut self, block: Block, union: Ty) -> Block {
+        Block { tail: block.tail.map(|tail| Box::new(self.widen(*tail, union))), ..block }
+    }
+
+    /// Takes null and `Error` out of a value's type unless they are among `members`. Any other member stays, since
+    /// leaving it out would take one more enum in Rust.
+    pub(super) fn unwrapped(&mut self, value: Expr, members: Ty) -> Expr {
+        if !self.types.is_union(members) {
+            return self.narrow(value, members);
+        }
+        let core = self.types.filter(value.ty(), |member, _| member != Ty::NULL && member != Ty::ERROR);
+        let kept = self.types.or(core, members);
+        self.narrow(value, kept)
     }
 
     pub(super) fn temporary(&mut self, name: &str, ty: Ty, span: Span) -> VariableId {

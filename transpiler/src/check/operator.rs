@@ -71,7 +71,7 @@ impl<'a> Checker<'a> {
         let (fitting_left, fitting_right) = (self.types.listed(lefts.clone()), self.types.listed(rights));
         self.allow_partial(&left, fitting_left);
         self.allow_partial(&right, fitting_right);
-        let (mut left, mut right) = (self.narrow(left, fitting_left), self.narrow(right, fitting_right));
+        let (mut left, mut right) = (self.unwrapped(left, fitting_left), self.unwrapped(right, fitting_right));
         if lefts.len() == 1 && rows[0].1.len() == 1 {
             return Some(operation(self, left, right));
         }

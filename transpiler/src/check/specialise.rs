@@ -1,7 +1,9 @@
 //! Finds or makes the unit of a named function for the types of some arguments.
 
+use rustc_hash::FxHashSet;
+
 use super::declare::{DefinitionId, Item};
-use super::types::Ty;
+use super::types::{Kind, Ty};
 use super::unit::{Source, UnitId};
 use super::variable::Local;
 use super::{Checked, Checker};
@@ -148,6 +150,45 @@ impl<'a> Checker<'a> {
             }
             signatures.push((types, Some(name.span)));
         }
+    }
+
+    /// Gives an empty literal that nothing fills the type that other calls pass there, so that one function serves all.
+    pub(super) fn type_empty_arguments(&mut self) -> bool {
+        if self.empty_arguments.is_empty() {
+            return false;
+        }
+        let live: FxHashSet<UnitId> = self.live_units().into_iter().map(|(unit, _)| unit).collect();
+        let mut has_changed = false;
+        for position in 0..self.declared.definitions.len() {
+            let mut units = self.declared.definitions[position].units.clone();
+            units.retain(|unit| live.contains(unit));
+            for &unit in &units {
+                let keys = self.units[unit.index()].keys.clone();
+                for (param, key) in keys.iter().enumerate() {
+                    if !self.is_empty_argument(*key) {
+                        continue;
+                    }
+                    let filled = units.iter().find_map(|&other| match self.units[other.index()].keys[param] {
+                        Key::Value(ty) => {
+                            (self.element_type(ty) != Ty::NEVER && self.keys_match(other, &keys, true)).then_some(ty)
+                        }
+                        _ => None,
+                    });
+                    if let (Key::Value(empty), Some(filled)) = (key, filled) {
+                        self.types.fill_like(*empty, filled);
+                        has_changed = true;
+                    }
+                }
+            }
+        }
+        has_changed
+    }
+
+    fn is_empty_argument(&mut self, key: Key) -> bool {
+        let Key::Value(ty) = key else { return false };
+        let (Kind::Array(contents) | Kind::Map(_, contents)) = self.types.kind(ty) else { return false };
+        self.types.peek(contents) == Ty::NEVER
+            && self.types.origin(contents).is_some_and(|span| self.empty_arguments.contains(&span))
     }
 
     /// A function that the script never calls keeps its result for those who take the Rust over, as does an export.

@@ -147,7 +147,7 @@ impl<'a> Checker<'a> {
             self.run(self.top_levels[file.0 as usize]);
         }
         self.settle();
-        while self.use_uncalled_results() | self.fill_stored_fields() {
+        while self.use_uncalled_results() | self.fill_stored_fields() | self.type_empty_arguments() {
             self.settle();
         }
         // An error leaves slots empty and so hides what follows. Going on regardless may even resolve it.

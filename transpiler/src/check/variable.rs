@@ -1,12 +1,12 @@
 //! Variables: one for each declaration in each unit.
 
-use super::facts::{Basis, Path};
+use super::facts::{Basis, Change, Path};
 use super::node::{self, Typed, fault};
 use super::types::{Kind, Slot, Ty};
 use super::unit::{Role, Site, UnitId};
 use super::{Checked, Checker, Halt, Want};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ExprKind, Literal, ModuleId, Stmt, StmtKind, Type, Variable, VariableId, VariableKind};
+use crate::ir::{Block, Expr, ExprKind, Literal, ModuleId, Stmt, StmtKind, Type, Variable, VariableId, VariableKind};
 use crate::resolve::{DeclarationId, DeclarationKind};
 use crate::span::Span;
 use crate::syntax;
@@ -162,7 +162,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn initialise(&mut self, variable: VariableId, value: Expr, span: Span) -> Checked<Stmt> {
         let value = self.convert_into(value, self.slot_of(variable))?;
-        self.note_assigned(Path::of_variable(variable), &value);
+        self.note_assigned(Some(Path::of_variable(variable)), Change::Variable(variable), &value);
         Ok(Stmt::new(StmtKind::Let(variable, Some(value)), span))
     }
 
@@ -201,13 +201,31 @@ impl<'a> Checker<'a> {
     }
 
     /// Remembers which members a place has just been given.
-    pub(super) fn note_assigned(&mut self, path: Path, value: &Expr) {
+    pub(super) fn note_assigned(&mut self, path: Option<Path>, change: Change, value: &Expr) {
+        let given = if self.types.is_union(value.ty()) { self.given_members(value, true) } else { value.ty() };
+        self.frame.flow.doubt(change);
+        let Some(path) = path else { return };
         self.frame.flow.forget(&path);
-        if let ExprKind::Widen(given) = &value.kind
-            && given.ty() != Ty::NULL
-        {
-            self.frame.flow.learn(path, given.ty(), Basis::Assigned);
+        if given != Ty::NULL && !self.types.same(given, value.ty()) {
+            self.frame.flow.learn(path, given, Basis::Assigned);
         }
+    }
+
+    /// The members that a value had before it was widened. The current facts hold for it only if it `is_direct`.
+    fn given_members(&mut self, value: &Expr, is_direct: bool) -> Ty {
+        let blocks: Vec<&Block> = match &value.kind {
+            ExprKind::Widen(given) => return given.ty(),
+            ExprKind::Variable(_) | ExprKind::Field(..) if is_direct && !self.types.has(value.ty(), Ty::JSON) => {
+                return self.narrowed(value.clone()).ty();
+            }
+            ExprKind::Block(block) => vec![block],
+            ExprKind::If(_, then, otherwise) => std::iter::once(then).chain(otherwise).collect(),
+            ExprKind::Switch { cases, default, .. } => cases.iter().map(|(_, body)| body).chain(default).collect(),
+            _ => return value.ty(),
+        };
+        let tails = blocks.into_iter().filter_map(|block| block.tail.as_deref());
+        let members: Vec<Ty> = tails.map(|tail| self.given_members(tail, false)).collect();
+        self.types.union(members)
     }
 
     /// Raised if the script tests the variable for null, and so expects that of its first value.

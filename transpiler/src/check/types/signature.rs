@@ -79,7 +79,7 @@ impl Types {
             Some(params) if !(required..=params.len()).contains(&count) => return false,
             Some(params) if required == params.len() => return true,
             Some(params) => params[..count].to_vec(),
-            None => (0..count).map(|_| self.open(Some(call))).collect(),
+            None => (0..count).map(|_| self.open_parameter(call)).collect(),
         };
         let entry = self.entry(signature);
         (entry.shape.params, entry.shape.required) = (Some(params), count);

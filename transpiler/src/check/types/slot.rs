@@ -67,6 +67,13 @@ impl Types {
         }
     }
 
+    /// The slot of a parameter, which passes an integer on as an integer.
+    pub fn open_parameter(&mut self, origin: Span) -> Slot {
+        let slot = self.open(Some(origin));
+        self.cell(slot).mixes_numbers = true;
+        slot
+    }
+
     pub fn make_record(&mut self, slot: Slot) {
         let cell = self.cell(slot);
         (cell.mixes_numbers, cell.is_record) = (true, true);

@@ -33,6 +33,19 @@ impl Types {
         }
     }
 
+    /// Lets what one container holds flow into another of its kind.
+    pub fn fill_like(&mut self, empty: Ty, filled: Ty) {
+        let pairs = match (self.kind(empty), self.kind(filled)) {
+            (Kind::Array(ours), Kind::Array(theirs)) => vec![(ours, theirs)],
+            (Kind::Map(our_keys, ours), Kind::Map(their_keys, theirs)) => vec![(our_keys, their_keys), (ours, theirs)],
+            _ => Vec::new(),
+        };
+        for (ours, theirs) in pairs {
+            let contents = self.peek(theirs);
+            self.flow(ours, contents);
+        }
+    }
+
     /// The one of `candidates` that a container or function can best be made one with.
     pub fn partner(&mut self, member: Ty, candidates: &[Ty]) -> Option<Ty> {
         if !self.is_compound(member) {
