@@ -5,3 +5,4 @@ mod scripts;
 #[cfg(test)]
 #[cfg(unix)]
 mod service;
+mod sizes;
