@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use tsl_tests::random::{Failure, RandomProgram, Subject, Verdict, by_interpreter, by_rust, generate, mutants, shrink};
+use tsl_tests::random::{
+    Failure, RandomProgram, Subject, Verdict, by_interpreter, by_rust, by_translation, generate, mutants, shrink,
+};
 use tsl_tests::{Mode, target_folder};
 
 const BATCH_SIZE: usize = 250;
@@ -29,6 +31,9 @@ struct Arguments {
     /// Try this interpreter instead of tsl2rs, on the programs that use no addition to the language
     #[arg(long)]
     interpreter: Option<PathBuf>,
+    /// Only translate
+    #[arg(short, long, conflicts_with = "interpreter")]
+    no_build: bool,
     /// How many failures of each kind to write
     #[arg(short, long, default_value_t = 1)]
     each: usize,
@@ -97,9 +102,11 @@ impl Arguments {
     }
 
     fn verdicts(&self, subjects: &[Subject]) -> Vec<Verdict> {
+        let mode = if self.shared { Mode::Shared } else { Mode::Plain };
         match &self.interpreter {
             Some(interpreter) => by_interpreter(interpreter, subjects),
-            None => by_rust("random-long", subjects, if self.shared { Mode::Shared } else { Mode::Plain }),
+            None if self.no_build => by_translation(subjects, mode),
+            None => by_rust("random-long", subjects, mode),
         }
     }
 

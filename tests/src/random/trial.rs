@@ -48,27 +48,34 @@ impl Verdict {
 /// Translates the scripts, builds them in the batch of this name, and runs them.
 pub fn by_rust(name: &str, subjects: &[Subject], mode: Mode) -> Vec<Verdict> {
     let mut batch = Batch::new(name).without_clippy();
-    let mut add = |subject: &Subject, path: &Path| {
-        let translated = Program::translate(path, mode).map_err(|panic| failed("", panic))?;
-        match translated.program {
-            Some(program) if program.features.iter().all(|feature| *feature == "json") => Ok(batch.add("p", program)),
-            None if subject.expected.is_some() => {
-                Err(failed("refused: ", translated.report[translated.report.find("error: ").unwrap_or(0)..].into()))
-            }
-            None if !translated.report.contains("error: ") => Err(failed("", "refused without a reason".into())),
-            _ => Err(Verdict::NotBuilt),
-        }
+    let mut add = |program: Program| {
+        let is_quick = program.features.iter().all(|feature| *feature == "json");
+        if is_quick { Ok(batch.add("p", program)) } else { Err(Verdict::NotBuilt) }
     };
-    let keys: Vec<_> = subjects.iter().map(|subject| in_file(subject, |path| add(subject, path))).collect();
+    let keys: Vec<_> = subjects.iter().map(|subject| translate(subject, mode).and_then(&mut add)).collect();
     let built = batch.build();
     let verdict = |(subject, key): (_, Result<String, _>)| key.map_or_else(|it| it, |key| judge(subject, &built[&key]));
     subjects.iter().zip(keys).map(verdict).collect()
+}
+
+/// Only translates the scripts, which is many times quicker.
+pub fn by_translation(subjects: &[Subject], mode: Mode) -> Vec<Verdict> {
+    subjects.iter().map(|subject| translate(subject, mode).err().unwrap_or(Verdict::Passed)).collect()
 }
 
 /// Runs each script as the one argument of `interpreter`.
 pub fn by_interpreter(interpreter: &Path, subjects: &[Subject]) -> Vec<Verdict> {
     let verdict = |subject| in_file(subject, |path| judge_run(subject, Command::new(interpreter).arg(path)));
     subjects.iter().map(verdict).collect()
+}
+
+fn translate(subject: &Subject, mode: Mode) -> Result<Program, Verdict> {
+    let translated = in_file(subject, |path| Program::translate(path, mode)).map_err(|panic| failed("", panic))?;
+    translated.program.ok_or_else(|| match translated.report.find("error: ") {
+        None => failed("", "refused without a reason".into()),
+        Some(start) if subject.expected.is_some() => failed("refused: ", translated.report[start..].into()),
+        Some(_) => Verdict::NotBuilt,
+    })
 }
 
 fn in_file<T>(subject: &Subject, work: impl FnOnce(&Path) -> T) -> T {

@@ -141,14 +141,18 @@ impl<'a> Writer<'a> {
     fn operand(&mut self, node: &'a Node) -> Option<String> {
         let text = self.node(node)?;
         let is_loose = matches!(node.form, Form::Operator(_) | Form::Is(_) | Form::If | Form::Switch | Form::Try)
-            || matches!(node.form, Form::Function { .. } | Form::Map)
+            || matches!(node.form, Form::Function { .. } | Form::Map | Form::Range)
             || text.starts_with('-');
         Some(if is_loose { format!("({text})") } else { text })
     }
 
     /// An expression that a block follows.
     fn head(&mut self, node: &'a Node) -> Option<String> {
-        if matches!(node.form, Form::Operator(_) | Form::Is(_)) { self.node(node) } else { self.operand(node) }
+        if matches!(node.form, Form::Operator(_) | Form::Is(_) | Form::Range) {
+            self.node(node)
+        } else {
+            self.operand(node)
+        }
     }
 
     fn node(&mut self, node: &'a Node) -> Option<String> {

@@ -211,16 +211,21 @@ impl Generator {
     /// Mostly a boolean, but any value can be tested.
     pub(super) fn condition(&mut self) -> Node {
         let condition = match self.random.u8(..10) {
-            0 => Some(self.datum()),
+            0 => self.tested_datum(),
             1..5 => self.test(),
             _ => None,
         };
         condition.or_else(|| self.smaller(Self::boolean)).unwrap_or_else(|| self.exact(&Type::Boolean))
     }
 
+    fn tested_datum(&mut self) -> Option<Node> {
+        Some(self.datum()).filter(|datum| self.forget(datum).is_some())
+    }
+
     /// Asks which member of a union is there.
     pub(super) fn test(&mut self) -> Option<Node> {
         let subject = self.found_where(&|ty| matches!(ty, Type::Union(_) | Type::Unknown))?;
+        self.forget(&subject)?;
         let member = match &subject.ty {
             Type::Unknown => self.pick(&[Type::Integer, Type::String]),
             union => self.pick(union.members()),
@@ -251,7 +256,7 @@ impl Generator {
                 let right = it.inside(left.facts(symbol == "&&"), |it| it.binary(&["<"], [&Integer; 2], Boolean))?;
                 Some(Node::operator(symbol, Boolean, [left, right]))
             }),
-            (1, &|it| Some(Node::operator("!", Boolean, [it.test().unwrap_or_else(|| it.datum())]))),
+            (1, &|it| Some(Node::operator("!", Boolean, [it.test().or_else(|| it.tested_datum())?]))),
             (2, &|it| {
                 let array = it.receiver(&|ty| is_array(ty) && is_data(ty))?;
                 let wanted = it.any(array.ty.element()?)?;

@@ -128,8 +128,8 @@ impl Generator {
         Some(Node::statement(Form::Assign(symbol), [target, value]))
     }
 
-    /// Ends the facts that assigning to `target` may end, unless the next pass of a loop needs one of them.
-    fn forget(&mut self, target: &Node) -> Option<()> {
+    /// Ends the facts that assigning to `target` or testing it may end, unless the next pass of a loop needs one of them.
+    pub(super) fn forget(&mut self, target: &Node) -> Option<()> {
         let is_touched = |(subject, _): &Fact| {
             std::iter::successors(Some(subject), |path| path.parts.first()).any(|path| path.form == target.form)
         };
@@ -199,6 +199,7 @@ impl Generator {
         let is_scalar = |ty: &Type| matches!(ty, Type::Integer | Type::String | Type::Enum);
         let takes_unions = self.program.has_additions;
         let subject = self.found_where(&|ty| is_scalar(ty) || (takes_unions && matches!(ty, Type::Union(_))))?;
+        self.forget(&subject)?;
         let mut parts = vec![subject.clone()];
         for index in 0..self.random.usize(1..3) {
             let (pattern, facts) = match &subject.ty {
