@@ -128,7 +128,7 @@ fn every_type_comes_back_as_it_was() {
 fn wrappers_do_not_change_what_is_stored() {
     version!(Model "Route" struct Plain { #[model(id)] name: String, stops: Vec<i64>, end: Option<String> });
     version!(Model "Route" struct Wrapped {
-        #[model(id)] name: Text, stops: Shared<VecDeque<Rc<i64>>>, end: Option<sync::Shared<Box<String>>>
+        #[model(id)] name: Text, stops: Shared<VecDeque<Rc<i64>>>, end: Option<sync::Shared<Rc<str>>>
     });
     on_each_engine(|_| {
         db::save(&Plain { name: "north".into(), stops: vec![4, 1], end: Some("pier".into()) });
