@@ -64,7 +64,8 @@ fn exchange(port: u16, request: &Value, kept: &Kept) -> Result<Kept, String> {
     let expect = &request["expect"];
     let json: Value = serde_json::from_str(&text).unwrap_or_default();
     let has_header = |(name, start): (&str, &str)| {
-        reply.headers().get(name).is_some_and(|value| value.as_bytes().starts_with(start.as_bytes()))
+        let values: Vec<&[u8]> = reply.headers().get_all(name).iter().map(|value| value.as_bytes()).collect();
+        !values.is_empty() && values.join(&b", "[..]).starts_with(start.as_bytes())
     };
     let is_right = expect["status"] == reply.status().as_u16()
         && expect.get("body").is_none_or(|body| *body == text)

@@ -12,10 +12,14 @@ const JSON: &str = "application/json";
 /// The body and its content type.
 #[track_caller]
 pub(super) fn encode(value: &(impl Serialize + ?Sized)) -> (String, &'static str) {
-    match value.serialize(OnlyText) {
-        Ok(text) => (text, TEXT),
-        Err(fmt::Error) => (json::stringify(value), JSON),
+    match text_of(value) {
+        Some(text) => (text, TEXT),
+        None => (json::stringify(value), JSON),
     }
+}
+
+pub(super) fn text_of(value: &(impl Serialize + ?Sized)) -> Option<String> {
+    value.serialize(OnlyText).ok()
 }
 
 /// Gives the text of a string, also one inside an optional, a union or a JSON value, and fails at once on the rest.

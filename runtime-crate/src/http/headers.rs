@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::body;
 use crate::{Map, fault, json};
 
 pub(super) type Headers = Map<String, Vec<String>>;
@@ -22,6 +23,20 @@ pub(super) fn append(headers: &mut Headers, name: &str, value: String) {
     match headers.get_mut(&name) {
         Some(values) => values.push(value),
         None => headers.insert(name, vec![value]),
+    }
+}
+
+/// Sets a header to a string or an array of them, in place of any earlier one of that name.
+#[track_caller]
+pub(super) fn set(headers: &mut Headers, name: &str, given: &(impl Serialize + ?Sized)) {
+    let values = match body::text_of(given) {
+        Some(value) => Ok(vec![value]),
+        None => serde_json::from_str(&json::stringify(given)),
+    };
+    let Ok(values) = values else { fault(format_args!("the header {name} must be a string or an array of strings")) };
+    headers.insert(header_name(name), values);
+    if let Err(problem) = check(headers) {
+        fault(problem);
     }
 }
 

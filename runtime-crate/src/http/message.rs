@@ -59,6 +59,14 @@ impl Response {
         Self { status, body: String::new(), headers: Headers::new() }
     }
 
+    /// Sets a header to a string or an array of them.
+    #[must_use]
+    #[track_caller]
+    pub fn with_header(mut self, name: &str, value: impl Serialize) -> Self {
+        headers::set(&mut self.headers, name, &value);
+        self
+    }
+
     /// Sets the headers in a map whose values are strings or arrays of them.
     #[must_use]
     #[track_caller]

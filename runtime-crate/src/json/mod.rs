@@ -4,6 +4,7 @@ mod containers;
 mod convert;
 mod direct;
 mod members;
+mod object;
 mod operators;
 mod read;
 mod value;
@@ -13,6 +14,7 @@ pub use containers::JsonKey;
 pub use direct::parse_as;
 #[doc(hidden)]
 pub use members::{MemberValue, read_enum, read_union};
+pub use object::{Object, object};
 pub use read::parse;
 pub use value::Json;
 pub use write::{indented, stringify, try_stringify};

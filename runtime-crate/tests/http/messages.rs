@@ -45,6 +45,9 @@ fn given_headers_replace_the_default_and_take_one_value_or_several() {
     let given = json::parse(r#"{"content-TYPE": "text/csv", "set-cookie": ["a=1", "b=2"]}"#).unwrap();
     let response = Response::text(200, "").with_headers(&given);
     assert_eq!(response.headers.show().to_string(), "{Content-Type: [text/csv], Set-Cookie: [a=1, b=2]}");
+    let one_by_one = Response::text(200, "").with_header("content-TYPE", "text/csv");
+    assert_eq!(one_by_one.with_header("set-cookie", ["a=1", "b=2"]), response);
+    assert!(fault_of(|| Response::empty(200).with_header("X-Note", "a\nb")).contains("line break"));
 }
 
 #[test]

@@ -108,10 +108,9 @@ impl Emitter<'_> {
     }
 
     fn require_for(&mut self, builtin: Builtin, operands: &[Expr]) {
-        use Builtin::{Delete, IndexOf, Join, NotFound, Save, SaveUnique, Stringify, StringifyIndented};
+        use Builtin::{Delete, IndexOf, Join, NotFound, Save, SaveUnique};
         match builtin {
             Join | IndexOf | NotFound => self.require(&operands[0].ty, Ability::Show),
-            Stringify | StringifyIndented => self.require(&operands[0].ty, Ability::Serialize),
             Save | SaveUnique | Delete => self.require(&operands[0].ty, Ability::Stored),
             Builtin::NewServer => drop(self.output.features.insert("server")),
             _ => {}
@@ -119,7 +118,7 @@ impl Emitter<'_> {
     }
 
     fn operands(&mut self, builtin: Builtin, operands: &[Expr], from: usize) -> Vec<TokenStream> {
-        use Builtin::{EndsWith, Replace, StartsWith, StrContains};
+        use Builtin::{EndsWith, Replace, StartsWith, StrContains, Stringify, StringifyIndented};
         let written =
             operands.iter().zip(builtin.row().params).enumerate().skip(from).map(|(position, (operand, param))| {
                 let is_pattern = position == 1 && matches!(builtin, StrContains | StartsWith | EndsWith | Replace);
@@ -128,6 +127,7 @@ impl Emitter<'_> {
                     (Pass::Keep, _) => self.typed(operand),
                     (_, Ty::Key) => self.key(&operands[0], operand),
                     (Pass::Refer, Ty::Element) if operand.ty == Type::Str => self.exact(operand),
+                    (Pass::Refer, _) if matches!(builtin, Stringify | StringifyIndented) => self.serialised(operand),
                     (Pass::Refer, _) => self.referred(operand),
                     (_, Ty::Any) if operand.ty.is_copy() => self.value(operand),
                     (_, Ty::Any) if operand.ty == Type::Str => {

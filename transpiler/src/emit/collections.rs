@@ -38,7 +38,10 @@ impl Emitter<'_> {
 
     /// Values of one type, of which the first says that type if none of them would.
     fn alike(&mut self, values: &[&Expr], context: Context) -> Vec<Code> {
-        let is_open = context == Context::Open && values.iter().all(|value| self.is_vague(value));
+        // A closure would make its own type that of the rest.
+        let starts_with_closure = values.first().is_some_and(|first| matches!(first.kind, ExprKind::Closure(_)));
+        let is_open =
+            context == Context::Open && (starts_with_closure || values.iter().all(|value| self.is_vague(value)));
         let contexts = (0..).map(|position| if is_open && position == 0 { Context::Open } else { Context::Typed });
         values.iter().zip(contexts).map(|(value, context)| self.evaluate_value(value, context)).collect()
     }

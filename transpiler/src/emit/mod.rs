@@ -18,6 +18,7 @@ mod output;
 mod paths;
 mod places;
 mod scopes;
+mod serialised;
 mod services;
 mod slices;
 mod sql;

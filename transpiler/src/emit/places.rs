@@ -102,7 +102,7 @@ impl Emitter<'_> {
     /// A reference to a key of the map.
     pub(super) fn key(&mut self, map: &Expr, key: &Expr) -> Code {
         if self.plan.shapes.class(self.plan.shapes.of(map)).headers {
-            return self.owned_key(map, key).lent(false);
+            return written_header_name(key).unwrap_or_else(|| self.owned_key(map, key).lent(false));
         }
         self.exact(key)
     }
@@ -110,6 +110,9 @@ impl Emitter<'_> {
     pub(super) fn owned_key(&mut self, map: &Expr, key: &Expr) -> Code {
         if !self.plan.shapes.class(self.plan.shapes.of(map)).headers {
             return self.typed(key);
+        }
+        if let Some(name) = written_header_name(key) {
+            return name.dot(quote!(to_owned()));
         }
         let (normalise, name) = (self.runtime("http::header_name"), self.read(key));
         Code::atom(quote!(#normalise(#name)))
@@ -323,4 +326,16 @@ impl Emitter<'_> {
     pub(super) fn node_of(&self, expr: &Expr) -> Node {
         self.plan.shapes.of(expr)
     }
+}
+
+/// A literal name, spelled as the runtime's `header_name` would spell it.
+fn written_header_name(key: &Expr) -> Option<Code> {
+    let ExprKind::Literal(Literal::Str(name)) = &key.kind else { return None };
+    let capitalise = |word: &str| {
+        let mut word = word.to_ascii_lowercase();
+        word.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+        word
+    };
+    let name: String = name.split_inclusive('-').map(capitalise).collect();
+    Some(Code::atom(quote!(#name)).shaped(Shape::STR))
 }

@@ -156,7 +156,9 @@ impl Emitter<'_> {
                 } else {
                     (self.runtime_at("Response::new", expr.span), self.serialised(body))
                 };
-                self.with(Code::atom(quote!(#make(#status, #body))), "with_headers", operands.get(2))
+                let response = Code::atom(quote!(#make(#status, #body)));
+                let Some(headers) = operands.get(2) else { return response };
+                self.set_headers(response, "with_header", headers)
             }
             Builtin::LocalRequest => {
                 let (server, request) = (self.locate(&operands[0], Purpose::Read), self.marked("request", expr.span));
@@ -173,26 +175,18 @@ impl Emitter<'_> {
     }
 
     /// The last operand is the headers, and one before it the body.
-    fn send(&mut self, request: Code, expr: &Expr, rest: &[Expr]) -> Code {
-        let request = self.with(request, "body", rest.first().filter(|_| rest.len() > 1));
-        let (request, send) = (self.with(request, "headers", rest.last()), self.marked("send", expr.span));
+    fn send(&mut self, mut request: Code, expr: &Expr, rest: &[Expr]) -> Code {
+        if let [body, _] = rest
+            && !matches!(&body.kind, ExprKind::Literal(Literal::Str(text)) if text.is_empty())
+        {
+            let (method, body) = (self.marked("body", body.span), self.serialised(body));
+            request = request.dot(quote!(#method(#body)));
+        }
+        if let Some(headers) = rest.last() {
+            request = self.set_headers(request, "header", headers);
+        }
+        let send = self.marked("send", expr.span);
         request.dot(quote!(#send()))
-    }
-
-    fn with(&mut self, code: Code, method: &str, operand: Option<&Expr>) -> Code {
-        let is_given = |operand: &&Expr| match &operand.kind {
-            ExprKind::Map(entries) => !entries.is_empty() || method == "body",
-            ExprKind::Literal(Literal::Str(text)) => !text.is_empty(),
-            _ => true,
-        };
-        let Some(operand) = operand.filter(is_given) else { return code };
-        let (value, method) = (self.serialised(operand), self.marked(method, operand.span));
-        code.dot(quote!(#method(#value)))
-    }
-
-    fn serialised(&mut self, value: &Expr) -> Code {
-        self.require(&value.ty, Ability::Serialize);
-        self.referred(value)
     }
 }
 

@@ -4,6 +4,7 @@ use proc_macro2::{Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::visit_mut::VisitMut;
 
+use super::handlers;
 use super::marks::split_marked;
 
 pub(super) const BLANK: &str = "__tsl_blank";
@@ -20,12 +21,18 @@ pub(super) struct Layout {
     /// A name that the file does not contain, not even in a string. Every stand-in starts with it.
     salt: Ident,
     notes: Vec<Note>,
+    /// A statement is being printed to see whether it fits a line, so those inside it are left whole.
+    is_measuring: bool,
 }
 
 enum Note {
     Blank,
     Comment(String),
     Beside(String),
+    /// Code that goes in front of the next line.
+    Before(String),
+    /// Code that goes at the end of the line before.
+    After(String),
 }
 
 impl Layout {
@@ -36,7 +43,7 @@ impl Layout {
         while everything.contains(&salt) {
             salt.push('Q');
         }
-        let mut layout = Layout { salt: Ident::new(&salt, Span::call_site()), notes: Vec::new() };
+        let mut layout = Layout { salt: Ident::new(&salt, Span::call_site()), notes: Vec::new(), is_measuring: false };
         layout.visit_file_mut(file);
         layout
     }
@@ -54,6 +61,8 @@ impl Layout {
                 follows_code |= lines.code(indent, code);
                 match &self.notes[number.parse::<usize>().expect("a stand-in holds its number")] {
                     Note::Blank => lines.blank(),
+                    Note::Before(code) => lines.start.clone_from(code),
+                    Note::After(code) => lines.extend_last(code),
                     Note::Comment(text) if !follows_code => lines.comment(indent, text),
                     Note::Comment(text) | Note::Beside(text) => lines.beside(indent, text),
                 }
@@ -95,13 +104,16 @@ impl Layout {
 
     fn stand_in(&mut self, marker: &Ident, arguments: TokenStream) -> TokenStream {
         let text = syn::parse2::<syn::LitStr>(arguments).map(|text| text.value()).unwrap_or_default();
-        let number = proc_macro2::Literal::usize_unsuffixed(self.notes.len());
-        self.notes.push(match marker.to_string().as_str() {
+        self.note(match marker.to_string().as_str() {
             BLANK => Note::Blank,
             BESIDE => Note::Beside(text),
             _ => Note::Comment(text),
-        });
-        let salt = &self.salt;
+        })
+    }
+
+    fn note(&mut self, note: Note) -> TokenStream {
+        let (salt, number) = (&self.salt, proc_macro2::Literal::usize_unsuffixed(self.notes.len()));
+        self.notes.push(note);
         quote!(#salt!(#number))
     }
 }
@@ -110,6 +122,32 @@ impl VisitMut for Layout {
     fn visit_ident_mut(&mut self, name: &mut Ident) {
         if let Some((_, plain)) = split_marked(name) {
             *name = plain;
+        }
+    }
+
+    fn visit_block_mut(&mut self, block: &mut syn::Block) {
+        if self.is_measuring {
+            return syn::visit_mut::visit_block_mut(self, block);
+        }
+        let salt = self.salt.clone();
+        for mut stmt in std::mem::take(&mut block.stmts) {
+            self.is_measuring = true;
+            let split = handlers::split(&stmt, &salt, |part| self.visit_stmt_mut(part));
+            self.is_measuring = false;
+            match split {
+                // Stand-ins are put back only in what prettyplease prints.
+                Some(mut split) if !format!("{}{}", split.before, split.after).contains(&salt.to_string()) => {
+                    self.visit_block_mut(&mut split.body);
+                    let (before, after) = (self.note(Note::Before(split.before)), self.note(Note::After(split.after)));
+                    let body = syn::ExprBlock { attrs: Vec::new(), label: None, block: split.body };
+                    let body = syn::Stmt::Expr(syn::Expr::Block(body), None);
+                    block.stmts.extend([syn::parse_quote!(#before;), body, syn::parse_quote!(#after;)]);
+                }
+                _ => {
+                    self.visit_stmt_mut(&mut stmt);
+                    block.stmts.push(stmt);
+                }
+            }
         }
     }
 
@@ -127,6 +165,8 @@ fn is_bang(token: &TokenTree) -> bool {
 #[derive(Default)]
 struct Lines {
     text: String,
+    /// What the next line starts with.
+    start: String,
     blank_due: bool,
     opens_block: bool,
 }
@@ -165,7 +205,11 @@ impl Lines {
         if std::mem::take(&mut self.blank_due) {
             self.text.push('\n');
         }
-        self.text.extend([indent, line, "\n"]);
+        self.text.extend([indent, &std::mem::take(&mut self.start), line, "\n"]);
+    }
+
+    fn extend_last(&mut self, code: &str) {
+        self.text.insert_str(self.text.len() - 1, code);
     }
 }
 

@@ -11,6 +11,7 @@
 
 mod docs;
 mod hug;
+mod handlers;
 mod layout;
 mod marks;
 mod modules;

@@ -78,3 +78,32 @@ fn docs_never_hold_a_test() {
     assert_eq!(docs(" - a\n - b\n more"), "/// ```text\n/// - a\n/// - b\n/// more\n/// ```\n");
     assert_eq!(docs(" "), "");
 }
+
+#[test]
+fn a_long_closure_opens_on_the_line_of_its_call() {
+    let printed = print(quote! {
+        fn f() {
+            server.__tsl_at_0_get("/a", |req| { __tsl_comment!(" why"); g(); h(|| { i(); j() }, 1) }).quick();
+            server.get("/b", |_| short());
+            every(1, { let n = n.clone(); move || n.tick() });
+        }
+    });
+    let expected = r#"fn f() {
+    server.get("/a", |req| {
+        // why
+        g();
+        h(|| {
+            i();
+            j()
+        }, 1)
+    }).quick();
+    server.get("/b", |_| short());
+    every(1, {
+        let n = n.clone();
+        move || n.tick()
+    });
+}
+"#;
+    assert_eq!(printed.text, expected);
+    assert_eq!(printed.marks, [Mark { line: 2, column: 12, place: 0 }]);
+}

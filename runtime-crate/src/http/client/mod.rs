@@ -63,6 +63,13 @@ impl Call {
         self
     }
 
+    /// Sets a header to a string or an array of them.
+    #[track_caller]
+    pub fn header(mut self, name: &str, value: impl Serialize) -> Self {
+        headers::set(&mut self.headers, name, &value);
+        self
+    }
+
     /// Sets the headers in a map whose values are strings or arrays of them.
     #[track_caller]
     pub fn headers(mut self, headers: &(impl Serialize + ?Sized)) -> Self {
