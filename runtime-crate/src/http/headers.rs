@@ -1,14 +1,27 @@
 //! Header maps: one spelling for each name, and only what can be sent as it is.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::body;
 use crate::{Map, fault, json};
 
 pub(super) type Headers = Map<String, Vec<String>>;
 
-/// The spelling under which a header is stored: `x-api-KEY` becomes `X-Api-Key`.
-pub fn header_name(name: &str) -> String {
+/// The map with keys that are found in any letter case, as those of a request's or a response's headers are.
+pub fn headers(entries: Map<String, Vec<String>>) -> Map<String, Vec<String>> {
+    let mut headers = Headers::ignoring_case();
+    for (name, values) in entries {
+        headers.entry_or(&header_name(&name), Vec::new()).extend(values);
+    }
+    headers
+}
+
+pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Headers, D::Error> {
+    Headers::deserialize(deserializer).map(headers)
+}
+
+/// The spelling in which a header is listed: `x-api-KEY` becomes `X-Api-Key`.
+fn header_name(name: &str) -> String {
     let mut spelled = String::with_capacity(name.len());
     let mut starts_word = true;
     for character in name.chars() {
@@ -19,10 +32,9 @@ pub fn header_name(name: &str) -> String {
 }
 
 pub(super) fn append(headers: &mut Headers, name: &str, value: String) {
-    let name = header_name(name);
-    match headers.get_mut(&name) {
+    match headers.get_mut(name) {
         Some(values) => values.push(value),
-        None => headers.insert(name, vec![value]),
+        None => headers.insert(header_name(name), vec![value]),
     }
 }
 
@@ -59,7 +71,7 @@ fn set_all_from_json(headers: &mut Headers, given: &str) {
         fault("headers must be a map whose values are strings or arrays of strings")
     };
     for name in given.keys() {
-        headers.delete(&header_name(name));
+        headers.delete(name);
     }
     for (name, values) in given {
         match values {

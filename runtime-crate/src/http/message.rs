@@ -16,7 +16,8 @@ pub struct Request {
     pub path: String,
     pub params: Map<String, String>,
     pub query: Map<String, Vec<String>>,
-    /// Keyed as [`header_name`](super::header_name) spells a name.
+    /// Found in any letter case. To replace them all, use [`headers`](super::headers()).
+    #[serde(deserialize_with = "headers::deserialize")]
     pub headers: Map<String, Vec<String>>,
     pub body: String,
 }
@@ -34,7 +35,8 @@ impl Request {
 pub struct Response {
     pub status: i64,
     pub body: String,
-    /// Keyed as [`header_name`](super::header_name) spells a name.
+    /// Found in any letter case. To replace them all, use [`headers`](super::headers()).
+    #[serde(deserialize_with = "headers::deserialize")]
     pub headers: Map<String, Vec<String>>,
 }
 
@@ -56,7 +58,7 @@ impl Response {
         if let Err(problem) = check_status(status) {
             fault(problem);
         }
-        Self { status, body: String::new(), headers: Headers::new() }
+        Self { status, body: String::new(), headers: Headers::ignoring_case() }
     }
 
     /// Sets a header to a string or an array of them.

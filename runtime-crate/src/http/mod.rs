@@ -10,7 +10,7 @@ mod server;
 
 #[cfg(feature = "server")]
 pub use axum::Router;
-pub use headers::header_name;
+pub use headers::headers;
 pub use message::{Request, Response};
 #[cfg(feature = "server")]
 pub use server::{LocalRequest, Next, Registration, Reply, Server, hosted};

@@ -1,5 +1,6 @@
 //! The script's map, which keeps its keys in the order of insertion.
 
+mod any_case;
 mod entries;
 mod traits;
 
@@ -21,6 +22,8 @@ pub struct Map<K, V> {
     /// In a map with a table, a removal leaves a hole until holes outnumber entries.
     slots: Vec<Option<(K, V)>>,
     table: Option<Box<Table>>,
+    /// Such a map never has a table.
+    ignores_case: bool,
 }
 
 #[derive(Clone)]
@@ -33,7 +36,7 @@ struct Table {
 
 impl<K, V> Map<K, V> {
     pub const fn new() -> Self {
-        Self { slots: Vec::new(), table: None }
+        Self { slots: Vec::new(), table: None, ignores_case: false }
     }
 
     #[inline]
@@ -183,7 +186,12 @@ impl<K: Hash + Eq, V> Map<K, V> {
     where
         K: Borrow<Q>,
     {
-        let Some(table) = &self.table else { return self.slots.iter().position(|slot| holds(slot, key)).ok_or(0) };
+        let Some(table) = &self.table else {
+            if self.ignores_case {
+                return self.search_in_any_case(key).ok_or(0);
+            }
+            return self.slots.iter().position(|slot| holds(slot, key)).ok_or(0);
+        };
         let hash = table.hasher.hash_one(key);
         let found = table.positions.find(hash, |&position| holds(&self.slots[position as usize], key));
         found.map(|&position| position as usize).ok_or(hash)
@@ -205,7 +213,7 @@ impl<K: Hash + Eq, V> Map<K, V> {
             Some(table) if table.positions.len() < table.positions.capacity() => {
                 table.positions.insert_unique(hash, position, |_| unreachable!("the table has room"));
             }
-            None if self.slots.len() <= SMALL => {}
+            None if self.slots.len() <= SMALL || self.ignores_case => {}
             _ => self.rebuild(),
         }
         self.slots.len() - 1

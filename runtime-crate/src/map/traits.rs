@@ -26,7 +26,7 @@ impl<K: Hash + Eq, V> Extend<(K, V)> for Map<K, V> {
 impl<K: Hash + Eq, V> FromIterator<(K, V)> for Map<K, V> {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
         let entries = entries.into_iter();
-        let mut map = Self { slots: Vec::with_capacity(entries.size_hint().0), table: None };
+        let mut map = Self { slots: Vec::with_capacity(entries.size_hint().0), ..Self::new() };
         map.extend(entries);
         map
     }

@@ -51,6 +51,17 @@ fn given_headers_replace_the_default_and_take_one_value_or_several() {
 }
 
 #[test]
+fn headers_are_found_in_any_case_however_many_there_are() {
+    let mut headers = http::headers((0..30).map(|n| (format!("x-N{n}"), vec![n.to_string()])).collect());
+    headers.insert("X-n29".into(), vec!["last".into()]);
+    headers.delete("x-n0");
+    assert_eq!((headers.len(), headers.keys().next().unwrap().as_str()), (29, "X-N1"));
+    assert_eq!(headers.clone()["x-n29"], ["last"]);
+    assert!(!headers.contains_key("x-n") && !headers.contains_key(""));
+    assert!(!Map::from([("X-N1".to_owned(), 1)]).contains_key("x-n1"));
+}
+
+#[test]
 fn a_bad_status_or_header_is_a_fault() {
     for status in [-1, 0, 101, 600, 65_736] {
         assert!(fault_of(|| Response::empty(status)).ends_with(&format!("not {status}")));

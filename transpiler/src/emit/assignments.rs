@@ -8,7 +8,7 @@ use super::code::{Code, Form, Level, Shape};
 use super::exprs::Context;
 use super::operators::Operator;
 use super::places::Purpose;
-use crate::ir::{Arithmetic, Expr, ExprKind, Literal, Piece, Type};
+use crate::ir::{Arithmetic, Expr, ExprKind, Literal, ModelId, Piece, Type};
 use crate::ownership::{self, Storage, has_calls, is_place, is_same_place};
 use crate::span::Span;
 
@@ -25,12 +25,22 @@ impl Emitter<'_> {
                 quote!(#cell.set(#code);)
             }
             ExprKind::Index(map, key) if matches!(map.ty, Type::Map(..)) => self.put(map, key, value),
+            ExprKind::Field(base, position) if self.is_headers(base, *position) => {
+                let place = self.locate(target, Purpose::Change).place();
+                let (headers, map) = (self.runtime("http::headers"), self.value_as(value, place.shape, Context::Typed));
+                quote!(#place = #headers(#map);)
+            }
             _ => {
                 let place = self.locate(target, Purpose::Change).place();
                 let code = self.value_as(value, place.shape, Context::Typed);
                 quote!(#place = #code;)
             }
         }
+    }
+
+    fn is_headers(&self, owner: &Expr, position: usize) -> bool {
+        matches!(owner.ty, Type::Model(model @ (ModelId::REQUEST | ModelId::RESPONSE))
+            if self.program[model].fields[position].name == "headers")
     }
 
     fn put(&mut self, map: &Expr, key: &Expr, value: &Expr) -> TokenStream {
@@ -45,15 +55,15 @@ impl Emitter<'_> {
             && !has_calls(change)
             && !self.usage().effects.writes_cells()
         {
-            let (key, initial) = (self.key(map, key), self.typed(initial));
+            let (key, initial) = (self.exact(key), self.typed(initial));
             let entry = Code::atom(quote!(#entries.entry_or(#key, #initial))).in_form(Form::Mut);
             return self.update_place(entry, false, *op, change, value.span);
         }
         if value.ty.is_copy() && is_place(key) && !key.ty.is_copy() {
-            let (key, value) = (self.key(map, key), self.typed(value));
+            let (key, value) = (self.exact(key), self.typed(value));
             return quote!(#entries.set(#key, #value););
         }
-        let (key, value) = (self.owned_key(map, key), self.typed(value));
+        let (key, value) = (self.typed(key), self.typed(value));
         quote!(#entries.insert(#key, #value);)
     }
 

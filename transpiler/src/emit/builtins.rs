@@ -125,7 +125,7 @@ impl Emitter<'_> {
                 let code = match param {
                     (Pass::Keep, Ty::Array(_)) => self.plain_array(operand),
                     (Pass::Keep, _) => self.typed(operand),
-                    (_, Ty::Key) => self.key(&operands[0], operand),
+                    (_, Ty::Key) => self.exact(operand),
                     (Pass::Refer, Ty::Element) if operand.ty == Type::Str => self.exact(operand),
                     (Pass::Refer, _) if matches!(builtin, Stringify | StringifyIndented) => self.serialised(operand),
                     (Pass::Refer, _) => self.referred(operand),

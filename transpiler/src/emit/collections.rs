@@ -70,7 +70,7 @@ impl Emitter<'_> {
                     && !matches!(value.kind, ExprKind::Call(..) | ExprKind::Construct(..) | ExprKind::Builtin(..))
             });
             let context = if has_closure { Context::Open } else { Context::Typed };
-            let (key, value) = (self.owned_key(expr, key), self.evaluate_value(value, context));
+            let (key, value) = (self.typed(key), self.evaluate_value(value, context));
             quote!((#key, #value))
         });
         let pairs: Vec<TokenStream> = pairs.collect();

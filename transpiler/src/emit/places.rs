@@ -51,7 +51,7 @@ impl Emitter<'_> {
                         let (at, index) = (self.runtime_at("at", expr.span), self.typed(key));
                         Code::atom(quote!(#at(#index)))
                     }
-                    _ => return self.map_entry(collection, base, key, expr, mutable),
+                    _ => return self.map_entry(collection, key, expr, mutable),
                 };
                 Code::atom(quote!(#collection[#key])).shaped(Shape::new(Form::Place, hold))
             }
@@ -62,7 +62,7 @@ impl Emitter<'_> {
                     let index = self.typed(key);
                     collection.dot(quote!(#method(#index)))
                 } else {
-                    let (method, key) = (ident(if mutable { "get_mut" } else { "get" }), self.key(base, key));
+                    let (method, key) = (ident(if mutable { "get_mut" } else { "get" }), self.exact(key));
                     collection.dot(quote!(#method(#key)))
                 };
                 if expr.ty.is_copy() && !mutable {
@@ -93,29 +93,10 @@ impl Emitter<'_> {
     }
 
     /// A missing key is a fault at the script's place, which an index could not say.
-    fn map_entry(&mut self, map: TokenStream, base: &Expr, key: &Expr, whole: &Expr, mutable: bool) -> Code {
-        let (key, method) = (self.key(base, key), self.marked(if mutable { "at_mut" } else { "at" }, whole.span));
+    fn map_entry(&mut self, map: TokenStream, key: &Expr, whole: &Expr, mutable: bool) -> Code {
+        let (key, method) = (self.exact(key), self.marked(if mutable { "at_mut" } else { "at" }, whole.span));
         let form = if mutable { Form::Mut } else { Form::Ref };
         Code::atom(quote!(#map.#method(#key))).shaped(Shape::new(form, self.hold_of(whole)))
-    }
-
-    /// A reference to a key of the map.
-    pub(super) fn key(&mut self, map: &Expr, key: &Expr) -> Code {
-        if self.plan.shapes.class(self.plan.shapes.of(map)).headers {
-            return written_header_name(key).unwrap_or_else(|| self.owned_key(map, key).lent(false));
-        }
-        self.exact(key)
-    }
-
-    pub(super) fn owned_key(&mut self, map: &Expr, key: &Expr) -> Code {
-        if !self.plan.shapes.class(self.plan.shapes.of(map)).headers {
-            return self.typed(key);
-        }
-        if let Some(name) = written_header_name(key) {
-            return name.dot(quote!(to_owned()));
-        }
-        let (normalise, name) = (self.runtime("http::header_name"), self.read(key));
-        Code::atom(quote!(#normalise(#name)))
     }
 
     fn variable(&mut self, variable: VariableId, purpose: Purpose, at: &Expr) -> Code {
@@ -326,16 +307,4 @@ impl Emitter<'_> {
     pub(super) fn node_of(&self, expr: &Expr) -> Node {
         self.plan.shapes.of(expr)
     }
-}
-
-/// A literal name, spelled as the runtime's `header_name` would spell it.
-fn written_header_name(key: &Expr) -> Option<Code> {
-    let ExprKind::Literal(Literal::Str(name)) = &key.kind else { return None };
-    let capitalise = |word: &str| {
-        let mut word = word.to_ascii_lowercase();
-        word.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
-        word
-    };
-    let name: String = name.split_inclusive('-').map(capitalise).collect();
-    Some(Code::atom(quote!(#name)).shaped(Shape::STR))
 }

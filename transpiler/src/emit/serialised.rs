@@ -8,7 +8,7 @@ use super::code::{Code, Form};
 use super::places::Purpose;
 use super::types::Ability;
 use crate::ir::{Expr, ExprKind, Literal, Type};
-use crate::ownership::{Hold, Storage};
+use crate::ownership::{self, Hold, Storage};
 
 /// Each entry nests the object's type once more, and rustc bounds that depth.
 const MOST_ENTRIES: usize = 24;
@@ -82,6 +82,7 @@ impl Emitter<'_> {
     /// A variable or a field of one, which is reached without borrowing a cell and is left where it is.
     fn is_unguarded_place(&self, expr: &Expr) -> bool {
         !self.usage().takes(expr.id)
+            && !ownership::root(expr).is_some_and(|root| !expr.ty.is_copy() && self.usage().moves(expr.id, root))
             && match &expr.kind {
                 ExprKind::Variable(variable) => matches!(self.plan.storage(*variable), Storage::Local | Storage::Const),
                 ExprKind::Field(base, _) => self.hold_of(base) != Hold::Shared && self.is_unguarded_place(base),

@@ -18,7 +18,7 @@ pub fn pin_builtin_fields(program: &Program, plan: &mut Plan) {
         for (position, field) in program[model].fields.iter().enumerate() {
             let node = plan.shapes.make(Site::Field(model, position), &field.ty);
             let values = field.ty.element().map(|element| plan.shapes.make_part(node, Part::Element, element));
-            plan.shapes.update(node, |class| (class.pinned, class.headers) = (true, field.name == "headers"));
+            plan.shapes.update(node, |class| class.pinned = true);
             plan.shapes.update(values.unwrap_or(Node::PLAIN), |class| class.pinned = true);
         }
     }

@@ -57,8 +57,6 @@ pub struct Class {
     pub pinned: bool,
     /// Rust code names its type, so it is in no reference count or queue that could be done without.
     pub public: bool,
-    /// A map of HTTP headers, whose keys have no letter case.
-    pub headers: bool,
     /// The parameters that some function of this class changes.
     pub changed_params: Vec<usize>,
     is_function: bool,
@@ -209,7 +207,6 @@ impl Shapes {
         let old = std::mem::take(&mut self.classes[merged.0 as usize]);
         self.update(kept, |class| {
             class.pinned |= old.pinned;
-            class.headers |= old.headers;
             class.flat |= old.flat;
             class.public |= old.public;
             class.hold = if class.pinned { Hold::Owned } else { class.hold.max(old.hold) };

@@ -49,7 +49,7 @@ pub struct Call {
 
 impl Call {
     fn new(method: &'static str, url: &str) -> Self {
-        Self { method, url: url.to_owned(), headers: Headers::new(), body: None }
+        Self { method, url: url.to_owned(), headers: Headers::ignoring_case(), body: None }
     }
 
     /// A string is sent as text, and any other value as JSON.

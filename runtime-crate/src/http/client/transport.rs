@@ -77,7 +77,7 @@ pub(super) fn read(reply: Reply) -> Result<Response, String> {
             return Err(format!("the reply (status {status}, {kind}) is not UTF-8 text"));
         }
     };
-    let mut received = Headers::new();
+    let mut received = Headers::ignoring_case();
     for (name, value) in &head.headers {
         headers::append(&mut received, name.as_str(), headers::decode_value(value.as_bytes()));
     }

@@ -72,7 +72,7 @@ pub(super) fn begin(method: &str, uri: &Uri) -> Result<Request, Response> {
     let path = decode(uri.path()).ok_or_else(|| Response::text(400, "The path is not UTF-8"))?;
     let query = parse_query(uri.query().unwrap_or_default());
     let query = query.ok_or_else(|| Response::text(400, "The query is not UTF-8"))?;
-    Ok(Request { method: method.to_owned(), path, query, ..Request::default() })
+    Ok(Request { method: method.to_owned(), path, query, headers: Map::ignoring_case(), ..Request::default() })
 }
 
 fn parse_query(text: &str) -> Option<Map<String, Vec<String>>> {

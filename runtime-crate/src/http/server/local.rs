@@ -34,7 +34,7 @@ impl LocalRequest {
             server: server.clone(),
             method: method.to_ascii_uppercase(),
             uri,
-            headers: Headers::new(),
+            headers: Headers::ignoring_case(),
             body: String::new(),
         }
     }
