@@ -10,8 +10,8 @@
 //! | `__tsl_at_N_name` | `name`, and a [`Mark`] for the script's Nth place |
 
 mod docs;
-mod hug;
 mod handlers;
+mod hug;
 mod layout;
 mod marks;
 mod modules;
