@@ -3,6 +3,12 @@
 use crate::Error;
 use crate::fault::fault;
 
+/// A compound assignment for which Rust has no operator. As with one that has, the operand is evaluated first.
+#[inline]
+pub fn update_with<T, U>(operand: U, place: &mut T, assign: impl FnOnce(&mut T, U)) {
+    assign(place, operand);
+}
+
 /// `/`.
 #[inline]
 #[track_caller]

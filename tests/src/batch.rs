@@ -130,7 +130,6 @@ fn project(name: &str, members: &Members, left: &Members) -> Project {
     for (module, program) in left {
         modules += match program.mode {
             Mode::Shared => "#[allow(clippy::all)]\n",
-            Mode::Macro if program.warns => "#[allow(deprecated)]\n",
             Mode::Plain | Mode::Macro => "",
         };
         modules += &format!("#[path = {:?}]\npub mod {module};\n", format!("{module}/{}", program.files[0].0));

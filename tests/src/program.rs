@@ -28,8 +28,6 @@ pub struct Program {
     pub files: Vec<(String, String)>,
     pub features: BTreeSet<&'static str>,
     pub uses_serde: bool,
-    /// Under `tsl!` a script's warnings are rustc's.
-    pub(crate) warns: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -58,7 +56,7 @@ impl Program {
                 if mode == Mode::Macro {
                     files = vec![in_macro(script, &translation.sources.files()[0].text)];
                 }
-                Program { mode, files, features, uses_serde, warns: !translation.diagnostics.is_empty() }
+                Program { mode, files, features, uses_serde }
             });
             Translated { program, report: translation.report(false) }
         };

@@ -36,7 +36,7 @@ pub fn expand(input: &Input) -> TokenStream {
     if let Some(message) = missing_features(&output.features) {
         return messages::errors(&[message]);
     }
-    let beside = [messages::warnings(&shown), tracked_files(sources)].into_iter().collect();
+    let beside = [messages::warnings(&shown, &input.form), tracked_files(sources)].into_iter().collect();
     let externs = Externs::of(&script, input);
     if target == Target::Items {
         items(input, &output, sources, &externs, beside)

@@ -58,8 +58,13 @@ pub fn errors(messages: &[Message]) -> TokenStream {
     quote!(::core::compile_error! { ::core::concat!(#(#calls),*) })
 }
 
-/// Items whose use of something deprecated makes the compiler print each message.
-pub fn warnings(messages: &[Message]) -> TokenStream {
+/// Items whose use of something deprecated makes the compiler show each message at its token. A string or a file has
+/// no tokens to point at, so its warnings go to the build's log as they are.
+pub fn warnings(messages: &[Message], form: &Form) -> TokenStream {
+    if !matches!(form, Form::Tokens(_)) {
+        messages.iter().for_each(|message| eprintln!("TotalScript warning: {}\n", message.text));
+        return TokenStream::new();
+    }
     let items = messages.iter().map(|Message { text, range }| {
         let name = at(range.map(|(first, _)| first), quote!(TotalScript));
         quote! {

@@ -99,7 +99,9 @@ impl Emitter<'_> {
         let ty = self.rust_type(&value.ty, ownership::Node::PLAIN);
         let is_used = quote!(#result).to_string().contains("operand");
         let name = if is_used { quote!(operand) } else { quote!(_) };
-        quote!({ let (#name, slot): (#ty, _) = (#operand, #slot); *slot = #result; })
+        // One call, so that every guard on the way to the place lasts until it is written.
+        let update_with = self.runtime("update_with");
+        quote!(#update_with(#operand, #slot, |slot, #name: #ty| *slot = #result);)
     }
 
     fn append(&mut self, target: &Expr, string: &Code, value: &Expr) -> TokenStream {

@@ -1,5 +1,7 @@
 #![deny(warnings)]
 
+tsl::tsl!(r"const cubed = 2 ** 3 ** 2");
+
 fn main() {
     tsl::tsl! {
         var stock = {"nails": 3}
