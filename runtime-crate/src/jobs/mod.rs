@@ -128,6 +128,8 @@ impl Plan {
     fn repeat(mut self) {
         loop {
             (self.wait)();
+            // Also a job that shares nothing waits until the top level has ended, or is waiting itself.
+            drop(turn::read());
             let _turn = self.access.take();
             let Some(_activity) = shutdown::begin_activity() else { return };
             task::attempt(self.name, self.place, &self.work);

@@ -43,7 +43,10 @@ fn a_signal_lets_the_running_job_finish() {
             time::sleep(200);
             println!("ended");
         });
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        println!("set up");
     });
+    assert_eq!(program.line(), "set up");
     assert_eq!(program.line(), "begun");
     let ending = program.stop();
     assert_eq!((ending.status, ending.output.lines().last()), (Some(0), Some("ended")));

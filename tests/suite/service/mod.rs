@@ -2,6 +2,7 @@
 
 mod cluster;
 mod load;
+mod turns;
 mod two_processes;
 
 use std::collections::BTreeMap;

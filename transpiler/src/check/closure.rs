@@ -268,7 +268,8 @@ impl<'a> Checker<'a> {
                 Callee::Meaning(Meaning::Function(id)) => self.definition(id).function.params.get(position),
                 _ => None,
             };
-            let variable = self.temporary(written.map_or("value", |param| &param.name.text), ty, span);
+            let usual = if ty == Ty::REQUEST { "request" } else { "value" };
+            let variable = self.temporary(written.map_or(usual, |param| &param.name.text), ty, span);
             params.push(variable);
             arguments.push(Argument::Ready(node::node(ExprKind::Variable(variable), ty, span)));
         }

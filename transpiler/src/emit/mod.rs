@@ -57,6 +57,7 @@ pub fn emit(program: &Program, plan: &Plan, options: &Options, settings: &Settin
         abilities: BTreeSet::new(),
         patterns: Vec::new(),
         checks_stack: services::reached_by_handlers(plan),
+        turns: crate::ownership::turns(program, plan, options),
         fixed_length: slices::of_fixed_length(program, plan),
         has_dead_store: false,
         host_params: Vec::new(),
@@ -85,6 +86,7 @@ struct Emitter<'a> {
     /// The regular expressions that are statics of their module.
     patterns: Vec<(Vec<String>, String, Ident)>,
     checks_stack: FxHashSet<FunctionId>,
+    turns: FxHashMap<FunctionId, crate::ownership::Turn>,
     /// The array parameters that can be changed as slices.
     fixed_length: FxHashSet<VariableId>,
     /// Whether the item being written, or a closure in it, stores a value that it never reads.

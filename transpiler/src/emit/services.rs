@@ -13,7 +13,7 @@ use crate::ir::{
     Comparison, Expr, ExprKind, Finish, FunctionId, Literal, Program, Query, Stmt, StmtKind, Term, Type, Visit,
     walk_expr, walk_stmt,
 };
-use crate::ownership::{Part, Plan, Role};
+use crate::ownership::{Part, Plan, Role, Turn};
 
 /// Whether the built-in gives the runtime a handler or a job.
 pub fn registers(builtin: Builtin) -> bool {
@@ -71,13 +71,10 @@ impl Emitter<'_> {
         let others: Vec<Code> = others.iter().map(|operand| self.read(operand)).collect();
         let closure = self.stored_closure(handler);
         let ExprKind::Closure(id) = handler.kind else { return quote!(#start(#(#others,)* #closure)) };
-        let effects = &self.plan.usage(id).effects;
-        let has_state = effects.uses_statics || !self.plan.free(id).is_empty();
-        let turn = match (effects.writes_cells(), effects.reads_cells()) {
-            (true, _) if has_state => Some(quote!(.changes_state())),
-            (_, true) if has_state && self.plan.has_changing_state() => Some(quote!(.reads_state())),
-            _ => None,
-        };
+        let turn = self.turns.get(&id).map(|turn| match turn {
+            Turn::Read => quote!(.reads_state()),
+            Turn::Write => quote!(.changes_state()),
+        });
         let is_job = matches!(builtin, Builtin::Every | Builtin::Cron);
         let quick = (!is_job && self.is_quick(id)).then(|| quote!(.quick()));
         quote!(#start(#(#others,)* #closure) #turn #quick)
@@ -226,8 +223,8 @@ impl Visit for Slowness<'_> {
                     || matches!(builtin, Builtin::Sort | Builtin::RangeArray | Builtin::RangeArrayInclusive)
             }
             ExprKind::Query(query) => !self.is_by_key(query),
-            // Only a middleware's `next` is pinned, and the runtime knows what that runs.
-            ExprKind::CallValue(callee, _) => !self.plan.shapes.class(self.plan.shapes.of(callee)).pinned,
+            // The runtime knows what `next` runs.
+            ExprKind::CallValue(callee, _) => !self.plan.is_only_next(callee),
             ExprKind::Call(callee, _) => self.program[*callee].kind == crate::ir::FunctionKind::Extern,
             _ => false,
         };

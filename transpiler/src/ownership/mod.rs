@@ -16,6 +16,7 @@ mod settle;
 mod shapes;
 mod text;
 mod trace;
+mod turns;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -24,9 +25,10 @@ pub use captures::Storage;
 pub use places::{is_place, is_same_place, is_stream, is_whole_place, root};
 pub use shapes::{Hold, Node, Part, Shapes, Site};
 pub use trace::{Effects, has_calls};
+pub use turns::{Turn, turns};
 
 use crate::diagnostic::Diagnostic;
-use crate::ir::{ExprId, FunctionId, FunctionKind, Literal, ModelId, Program, VariableId};
+use crate::ir::{Expr, ExprId, FunctionId, FunctionKind, Literal, ModelId, Program, VariableId};
 use crate::options::Options;
 
 /// Works out the plan, and rearranges the program where Rust needs another order or a temporary.
@@ -156,9 +158,9 @@ impl Plan {
         self.captures.literals.get(&variable)
     }
 
-    /// Whether the program ever changes something that more than one name reaches.
-    pub fn has_changing_state(&self) -> bool {
-        self.functions.values().any(|usage| usage.effects.writes_cells())
+    /// Whether the function value can only be a middleware's `next`, and none of the script's own closures.
+    pub fn is_only_next(&self, callee: &Expr) -> bool {
+        self.shapes.class(self.shapes.of(callee)).pinned && self.by_value.is_empty()
     }
 
     /// Whether a lent parameter refers to the value itself, whatever its arguments are held in.

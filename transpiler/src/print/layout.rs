@@ -139,6 +139,9 @@ impl VisitMut for Layout {
                 Some(mut split) if !format!("{}{}", split.before, split.after).contains(&salt.to_string()) => {
                     self.visit_block_mut(&mut split.body);
                     let (before, after) = (self.note(Note::Before(split.before)), self.note(Note::After(split.after)));
+                    // An empty line that is never printed keeps a short body off the line of its braces.
+                    let blank = self.note(Note::Blank);
+                    split.body.stmts.insert(0, syn::parse_quote!(#blank;));
                     let body = syn::ExprBlock { attrs: Vec::new(), label: None, block: split.body };
                     let body = syn::Stmt::Expr(syn::Expr::Block(body), None);
                     block.stmts.extend([syn::parse_quote!(#before;), body, syn::parse_quote!(#after;)]);

@@ -251,7 +251,9 @@ impl Tracer<'_> {
                 self.lend(argument, class.changed_params.contains(&position));
             }
         }
-        self.perform(&Effects { acts: true, ..self.plan.value_effects.clone() });
+        // Under a middleware's `next`, other handlers run.
+        let own = if self.plan.is_only_next(callee) { Effects::default() } else { self.plan.value_effects.clone() };
+        self.perform(&Effects { acts: true, yields: own.yields || class.pinned, ..own });
     }
 
     /// Borrows a receiver to change it, and evaluates the other operands. Rust lets those read a plain receiver.

@@ -50,7 +50,7 @@ pub enum Holder {
 
 /// Something that is borrowed at run time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-enum Cell {
+pub(super) enum Cell {
     Class(Node),
     Variable(VariableId),
     Json,
@@ -59,10 +59,10 @@ enum Cell {
 /// What running some code may do, besides giving a value and changing what it was lent.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Effects {
-    reads: FxHashSet<Cell>,
-    writes: FxHashSet<Cell>,
+    pub(super) reads: FxHashSet<Cell>,
+    pub(super) writes: FxHashSet<Cell>,
     /// Looks through a whole value, and so into any cell.
-    reads_deeply: bool,
+    pub(super) reads_deeply: bool,
     /// Other handlers may run.
     yields: bool,
     /// Acts on the world outside.

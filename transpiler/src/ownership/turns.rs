@@ -1,0 +1,103 @@
+//! Which turn each handler and job needs so that it is atomic to the script's variables.
+//!
+//! Only the cells that can be reached from a variable which outlives the handler count, and reading one counts only if
+//! something changes it meanwhile.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::trace::Cell;
+use super::{Node, Part, Plan, Role, Site, Storage};
+use crate::builtins::Builtin;
+use crate::ir::{ExprKind, FunctionId, Program, Type, VariableId};
+use crate::options::Options;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Turn {
+    Read,
+    Write,
+}
+
+type Cells = FxHashSet<Cell>;
+
+/// Has no entry for those that need none.
+pub fn turns(program: &Program, plan: &Plan, options: &Options) -> FxHashMap<FunctionId, Turn> {
+    let tasks = plan.functions().iter().filter_map(|&id| match plan.role(id) {
+        Some(Role::Stored(builtin)) if builtin != Builtin::Defer => {
+            Some((id, builtin, within_reach(program, plan, id)))
+        }
+        _ => None,
+    });
+    let tasks: Vec<(FunctionId, Builtin, Cells)> = tasks.collect();
+    let written = |id: FunctionId| plan.usage(id).effects.writes.iter().map(|cell| plain(plan, *cell));
+    let by_tasks: Cells =
+        tasks.iter().flat_map(|(id, _, reach)| written(*id).filter(|cell| reach.contains(cell))).collect();
+    let by_anything: Cells = plan.functions().iter().flat_map(|id| written(*id)).collect();
+
+    let turns = tasks.iter().filter_map(|(id, builtin, reach)| {
+        if written(*id).any(|cell| reach.contains(&cell)) {
+            return Some((*id, Turn::Write));
+        }
+        // A job may run beside the top level, and anything may run beside a call from Rust.
+        let has_company = matches!(builtin, Builtin::Every | Builtin::Cron) || options.target.exports();
+        let changes =
+            |cell: &Cell| reach.contains(cell) && if has_company { &by_anything } else { &by_tasks }.contains(cell);
+        let effects = &plan.usage(*id).effects;
+        let sees_change = effects.reads.iter().any(|cell| changes(&plain(plan, *cell)))
+            || (effects.reads_deeply && reach.iter().any(changes));
+        sees_change.then_some((*id, Turn::Read))
+    });
+    turns.collect()
+}
+
+/// The same cell, under the one name that its class has.
+fn plain(plan: &Plan, cell: Cell) -> Cell {
+    if let Cell::Class(node) = cell { Cell::Class(plan.shapes.root(node)) } else { cell }
+}
+
+/// The cells in and under the variables that outlive a run of the task.
+fn within_reach(program: &Program, plan: &Plan, task: FunctionId) -> Cells {
+    let mut functions = plan.reached_from([task]);
+    let mut variables: FxHashSet<VariableId> = plan.free(task).iter().copied().collect();
+    let mut calls_values = false;
+    for &id in &functions {
+        program[id].body.each_expr(|expr| {
+            calls_values |= matches!(&expr.kind, ExprKind::CallValue(callee, _) if !plan.is_only_next(callee));
+        });
+    }
+    if calls_values {
+        let values = || plan.functions().iter().copied().filter(|id| plan.role(*id) == Some(Role::Value));
+        variables.extend(values().flat_map(|id| plan.free(id)));
+        functions.extend(plan.reached_from(values()));
+    }
+    for &id in &functions {
+        program[id].body.each_expr(|expr| match expr.kind {
+            ExprKind::Variable(variable) if matches!(plan.storage(variable), Storage::Constant | Storage::Global) => {
+                variables.insert(variable);
+            }
+            _ => {}
+        });
+    }
+
+    let mut cells: Cells = variables.iter().map(|variable| Cell::Variable(*variable)).collect();
+    let mut pending: Vec<(Type, Node)> =
+        variables.iter().map(|&variable| (program[variable].ty.clone(), plan.shapes.variable(variable))).collect();
+    let mut seen = FxHashSet::default();
+    while let Some((ty, node)) = pending.pop() {
+        let core = ty.core();
+        if !seen.insert((core.clone(), node)) {
+            continue;
+        }
+        cells.insert(if core == Type::Json { Cell::Json } else { Cell::Class(node) });
+        match &core {
+            Type::Model(model) => pending.extend(
+                (program[*model].fields.iter().enumerate())
+                    .map(|(position, field)| (field.ty.clone(), plan.shapes.at(&Site::Field(*model, position)))),
+            ),
+            Type::Union(_) => pending.extend(
+                core.members().iter().map(|member| (member.clone(), plan.shapes.at(&Site::Member(member.clone())))),
+            ),
+            _ => pending.extend(core.element().map(|element| (element.clone(), plan.shapes.part(node, Part::Element)))),
+        }
+    }
+    cells
+}
