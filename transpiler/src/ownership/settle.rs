@@ -17,7 +17,7 @@ pub fn settle(program: &mut Program, options: &Options) -> Plan {
     for function in &mut program.functions {
         function.body.each_expr_mut(|expr| expr.id = ids.next());
     }
-    let mut solver = Solver { program, options, plan: Plan::default(), ids, enclosed: FxHashSet::default() };
+    let mut solver = Solver { program, options, plan: Plan::default(), ids, enclosed: FxHashSet::default(), stuck: Vec::new() };
     solver.prepare();
     // A new hold can undo the proof behind a rewrite, so each round starts from the functions as they were.
     let original = solver.program.functions.clone();
@@ -30,6 +30,7 @@ pub fn settle(program: &mut Program, options: &Options) -> Plan {
         solver.plan.separated.clear();
         solver.plan.own_operands.clear();
     }
+    debug_assert!(solver.stuck.is_empty(), "conflicts are left: {:?}", solver.stuck);
     explain::describe(solver.program, &mut solver.plan);
     explain::warn_of_shared_exports(solver.program, &mut solver.plan);
     solver.plan
@@ -41,6 +42,8 @@ struct Solver<'a> {
     plan: Plan,
     ids: Ids,
     enclosed: FxHashSet<VariableId>,
+    /// Fixes of the last round that changed nothing. Only a new hold can still settle them.
+    stuck: Vec<(FunctionId, Vec<Fix>)>,
 }
 
 impl Solver<'_> {
@@ -127,6 +130,7 @@ impl Solver<'_> {
     /// Gives whether something was fixed, and whether a trace may rest on what has changed since.
     fn round(&mut self) -> (bool, bool) {
         self.survey();
+        self.stuck.clear();
         let (mut fixed, mut unsettled) = (false, false);
         let order = self.plan.calls.order.clone();
         if order.iter().fold(false, |any, id| rewrite::shadow(self.program, &mut self.plan, &mut self.ids, *id) || any)
@@ -224,7 +228,9 @@ impl Solver<'_> {
         if applied {
             return (true, rewrite::shadow(self.program, &mut self.plan, &mut self.ids, id) || far_reaching);
         }
-        rewrite::apply(self.program, &mut self.plan, &mut self.ids, id, &fixes)
+        let outcome = rewrite::apply(self.program, &mut self.plan, &mut self.ids, id, &fixes);
+        self.stuck.extend((!outcome.0 && !fixes.is_empty()).then_some((id, fixes)));
+        outcome
     }
 
     /// Gives whether anything changed.

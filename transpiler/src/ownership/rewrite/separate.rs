@@ -7,9 +7,9 @@ use super::build::Builder;
 use super::loops;
 use crate::builtins::{Builtin, Pass};
 use crate::ir::{Block, Expr, ExprKind, Iterable, Piece, Stmt, StmtKind, Type, VisitMut, walk_expr_mut, walk_stmt_mut};
-use crate::ownership::places::{is_place, is_stream};
+use crate::ownership::places::{base, is_place, is_stream};
 use crate::ownership::trace::{Fix, Holder};
-use crate::ownership::{Hold, Role};
+use crate::ownership::{Hold, Role, Storage};
 
 pub fn separate(builder: &mut Builder, body: &mut Block, fixes: &[Fix]) {
     Separator { builder, fixes }.block(body);
@@ -73,7 +73,7 @@ impl Separator<'_, '_> {
                     return;
                 } else if matches!(source.ty, Type::Str | Type::Json) {
                     self.builder.hoist_owned(source, "text", &mut before);
-                } else if !is_place(source) {
+                } else if !is_place(source) || self.is_in_cell(source) {
                     self.builder.hoist(source, "items", &mut before);
                 } else {
                     return loops::index(self.builder, stmt);
@@ -177,6 +177,16 @@ impl Separator<'_, '_> {
         self.builder.prepend(expr, before);
     }
 
+    /// Whether the place can only be reached under a guard.
+    fn is_in_cell(&self, place: &Expr) -> bool {
+        let plan = &self.builder.plan;
+        match (&place.kind, base(place)) {
+            (ExprKind::Variable(variable), _) => matches!(plan.storage(*variable), Storage::Cell | Storage::Global),
+            (ExprKind::Narrow(_) | ExprKind::Widen(_), Some(base)) => self.is_in_cell(base),
+            (_, base) => base.is_some_and(|base| plan.shapes.hold(plan.shapes.of(base)) == Hold::Shared || self.is_in_cell(base)),
+        }
+    }
+
     /// Makes the subject a value of its own, with no guard left over.
     fn detach(&mut self, subject: &mut Expr) {
         let mut before = Vec::new();
@@ -206,7 +216,10 @@ impl Separator<'_, '_> {
         let changes_first = matches!(&expr.kind, ExprKind::Builtin(builtin, _) if *builtin != Builtin::Fault
             && builtin.row().params.first().is_some_and(|(pass, _)| *pass == Pass::Change));
         let param = |position: usize| callee.map(|callee| program[callee].params[position]);
-        let mut operands = operands(expr);
+        let is_lent_from_cell = |position: usize, operand: &Expr| {
+param(position).is_some_and(|param| plan.is_bare(param)) && plan.shapes.hold(plan.shapes.of(operand)) == Hold::Shared
+};
+let mut operands = operands(expr);
         let cost = |(position, operand): &(usize, &&mut Expr)| {
             let is_own = matches!(operand.kind, ExprKind::Variable(variable)
                 if plan.owned.contains(&variable) && plan.own_operands.contains(&(id, *position)));
@@ -218,7 +231,8 @@ impl Separator<'_, '_> {
             match &operand.kind {
                 ExprKind::Closure(closure) => (plan.role(*closure) == Some(Role::Callback)).then_some(3),
                 ExprKind::Literal(_) => None,
-                _ if is_own => param(*position).filter(|param| plan.is_bare(*param)).map(|_| 5),
+_ if is_lent_from_cell(*position, operand) => Some(0),
+                _ if is_own => None,
                 _ if operand.ty.is_copy() || operand.ty == Type::Str => Some(0),
                 _ if !is_lent => (!matches!(operand.kind, ExprKind::Variable(_))).then_some(1),
                 _ => Some(if is_changed { 4 } else { 2 }),
@@ -226,12 +240,10 @@ impl Separator<'_, '_> {
         };
         let costs = operands.iter().enumerate().filter_map(|operand| Some((cost(&operand)?, operand.0)));
         let Some((cost, position)) = costs.min() else { return };
-        let param = param(position);
-        let is_cell = plan.shapes.hold(plan.shapes.of(operands[position])) == Hold::Shared;
-        let is_bare = param.is_some_and(|param| plan.is_bare(param));
-        match param {
+        let joins = is_lent_from_cell(position, operands[position]);
+        match param(position) {
             Some(param) if cost == 3 => drop(self.builder.plan.owned.insert(param)),
-            Some(param) if cost == 5 || (is_cell && is_bare) => drop(self.builder.plan.joined.insert(param)),
+            Some(param) if joins => drop(self.builder.plan.joined.insert(param)),
             _ => {
                 self.builder.plan.own_operands.insert((id, position));
                 return self.builder.hoist_owned(operands[position], "value", before);

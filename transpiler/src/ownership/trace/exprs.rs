@@ -211,7 +211,7 @@ impl Tracer<'_> {
         if argument.ty.is_optional() && (is_shared || (is_held && mutable)) {
             self.fix(Fix::Join(param));
         }
-        let origin = if mutable && !is_whole_place(argument) {
+        let origin = if mutable && !is_whole_place(argument) && argument.ty.is_optional() {
             self.value(argument);
             Origin::default()
         } else {
