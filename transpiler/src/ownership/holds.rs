@@ -34,8 +34,17 @@ pub struct Log {
     pub glanced: FxHashSet<Span>,
 }
 
-/// Gives the classes that were copied, and whether any hold changed.
-pub fn choose(program: &Program, plan: &mut Plan) -> (FxHashSet<Node>, bool) {
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Change {
+    None,
+    /// It leaves the rewrites so far valid.
+    Slight,
+    /// Some of the script's own values are held in another way.
+    Thorough,
+}
+
+/// Gives the classes that were copied, and what changed.
+pub fn choose(program: &Program, plan: &mut Plan) -> (FxHashSet<Node>, Change) {
     let logs: Vec<&Log> = plan.calls.order.iter().map(|id| &plan.functions[id].log).collect();
     let copied = logs.iter().flat_map(|log| &log.copies).filter_map(|copy| copy.variable);
     let exposed: FxHashSet<_> = logs.iter().flat_map(|log| log.exposed.iter().copied()).chain(copied).collect();
@@ -58,7 +67,7 @@ pub fn choose(program: &Program, plan: &mut Plan) -> (FxHashSet<Node>, bool) {
         last_change,
         earliest_copy: FxHashMap::default(),
         sharing: &mut plan.sharing,
-        changed: false,
+        changed: Change::None,
     };
     for log in logs {
         for copy in &log.copies {
@@ -76,7 +85,7 @@ struct Chooser<'a> {
     last_change: FxHashMap<Node, (usize, Span)>,
     earliest_copy: FxHashMap<Node, (usize, bool)>,
     sharing: &'a mut Vec<Sharing>,
-    changed: bool,
+    changed: Change,
 }
 
 impl Chooser<'_> {
@@ -97,7 +106,7 @@ impl Chooser<'_> {
             };
             if hold > self.shapes.hold(node) {
                 self.shapes.update(node, |class| class.hold = hold);
-                self.changed = true;
+                self.changed = self.changed.max(if self.shapes.class(node).added { Change::Slight } else { Change::Thorough });
                 self.sharing.extend(change.map(|(_, changed)| Sharing {
                     ty: ty.clone(),
                     copied: span,

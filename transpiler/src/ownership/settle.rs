@@ -1,9 +1,10 @@
 //! Repeats tracing and fixing until Rust would accept every function, and choosing holds until none changes.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calls::{Calls, Role};
 use super::captures::{Captures, Storage};
+use super::holds::Change;
 use super::rewrite::{self, Ids};
 use super::shapes::{Hold, Site};
 use super::trace::{self, Effects, Fix};
@@ -12,22 +13,28 @@ use crate::builtins::Builtin;
 use crate::ir::{ExprKind, FunctionId, FunctionKind, Program, VariableId};
 use crate::options::Options;
 
+/// Far more passes than any function needs, so that a fault here is a report and not a hang.
+const MAX_REWRITES: usize = 200;
+
 pub fn settle(program: &mut Program, options: &Options) -> Plan {
     let mut ids = Ids::default();
     for function in &mut program.functions {
         function.body.each_expr_mut(|expr| expr.id = ids.next());
     }
-    let mut solver = Solver { program, options, plan: Plan::default(), ids, enclosed: FxHashSet::default(), stuck: Vec::new() };
+    let mut solver = Solver { program, options, plan: Plan::default(), ids, enclosed: FxHashSet::default(), rewrites: FxHashMap::default(), stuck: Vec::new() };
     solver.prepare();
     // A new hold can undo the proof behind a rewrite, so each round starts from the functions as they were.
     let original = solver.program.functions.clone();
     loop {
         solver.fix_all();
-        if !solver.choose_holds() {
-            break;
+        match solver.choose_holds() {
+            Change::None => break,
+            Change::Slight => continue,
+            Change::Thorough => {}
         }
         solver.program.functions.clone_from(&original);
-        solver.plan.separated.clear();
+        solver.rewrites.clear();
+solver.plan.separated.clear();
         solver.plan.own_operands.clear();
     }
     debug_assert!(solver.stuck.is_empty(), "conflicts are left: {:?}", solver.stuck);
@@ -42,6 +49,7 @@ struct Solver<'a> {
     plan: Plan,
     ids: Ids,
     enclosed: FxHashSet<VariableId>,
+    rewrites: FxHashMap<FunctionId, usize>,
     /// Fixes of the last round that changed nothing. Only a new hold can still settle them.
     stuck: Vec<(FunctionId, Vec<Fix>)>,
 }
@@ -140,6 +148,7 @@ impl Solver<'_> {
         let had_cells = self.plan.shapes.has_cells();
         let version = self.plan.shapes.version;
         order.iter().for_each(|id| flows::connect(self.program, &mut self.plan, *id));
+        self.plan.shapes.is_rewriting = true;
         if self.options.share_everything {
             self.plan.shapes.share_all();
         }
@@ -170,6 +179,9 @@ impl Solver<'_> {
                     break;
                 }
                 flows::connect(self.program, &mut self.plan, id);
+if self.options.share_everything {
+self.plan.shapes.share_all();
+}
             }
         }
         unsettled |= self.summarise_values(&order);
@@ -228,19 +240,25 @@ impl Solver<'_> {
         if applied {
             return (true, rewrite::shadow(self.program, &mut self.plan, &mut self.ids, id) || far_reaching);
         }
+        let passes = self.rewrites.entry(id).or_default();
+        *passes += usize::from(!fixes.is_empty());
+        assert!(*passes < MAX_REWRITES, "the conflicts in `{}` do not settle: {fixes:?}", self.program[id].name);
+        if std::env::var("DBG").is_ok() && *passes > MAX_REWRITES - 7 { eprintln!("{fixes:?}"); self.program[id].body.each_expr(|e| if fixes.iter().any(|f| format!("{f:?}").contains(&format!("{:?}", e.id))) { eprintln!("   {}..{} {:.150}", e.span.start, e.span.end, format!("{:?}", e.kind)) }); }
         let outcome = rewrite::apply(self.program, &mut self.plan, &mut self.ids, id, &fixes);
         self.stuck.extend((!outcome.0 && !fixes.is_empty()).then_some((id, fixes)));
         outcome
     }
 
-    /// Gives whether anything changed.
-    fn choose_holds(&mut self) -> bool {
+    fn choose_holds(&mut self) -> Change {
         let (copied, mut changed) = holds::choose(self.program, &mut self.plan);
         let plan = &mut self.plan;
+        if std::mem::take(&mut plan.shapes.was_reheld) {
+            changed = Change::Thorough;
+        }
         for param in plan.lent.iter().copied().collect::<Vec<_>>() {
             let node = plan.shapes.at(&Site::Variable(param));
             if copied.contains(&node) || plan.shapes.hold(node) > Hold::Boxed {
-                changed |= plan.joined.insert(param);
+                changed = changed.max(if plan.joined.insert(param) { Change::Slight } else { Change::None });
             }
         }
         changed

@@ -60,6 +60,8 @@ pub struct Class {
     /// The parameters that some function of this class changes.
     pub changed_params: Vec<usize>,
     is_function: bool,
+    /// Only values that a rewrite added are in it.
+    pub added: bool,
     parts: Vec<(Part, Node)>,
 }
 
@@ -77,12 +79,16 @@ pub struct Shapes {
     sites: FxHashMap<Site, Node>,
     /// Grows whenever something changes that earlier conclusions may rest on.
     pub version: usize,
+    /// All of the script's own places have their nodes.
+    pub is_rewriting: bool,
+    /// Joining classes has changed how some of the script's own values are held.
+    pub was_reheld: bool,
 }
 
 impl Default for Shapes {
     fn default() -> Shapes {
         let (parents, sizes, classes) = (vec![Node::PLAIN], vec![1], vec![Class::default()]);
-        Shapes { parents, sizes, classes, sites: FxHashMap::default(), version: 0 }
+        Shapes { parents, sizes, classes, sites: FxHashMap::default(), version: 0, is_rewriting: false, was_reheld: false }
     }
 }
 
@@ -205,8 +211,11 @@ impl Shapes {
         self.parents[merged.0 as usize] = kept;
         self.version += 1;
         let old = std::mem::take(&mut self.classes[merged.0 as usize]);
+let lesser = std::cmp::min_by_key(&old, self.class(kept), |class| class.hold);
+self.was_reheld |= self.is_rewriting && !lesser.added && old.hold != self.class(kept).hold;
         self.update(kept, |class| {
             class.pinned |= old.pinned;
+class.added &= old.added;
             class.flat |= old.flat;
             class.public |= old.public;
             class.hold = if class.pinned { Hold::Owned } else { class.hold.max(old.hold) };
@@ -242,7 +251,7 @@ impl Shapes {
         let node = Node(self.parents.len() as u32);
         self.parents.push(node);
         self.sizes.push(1);
-        self.classes.push(Class { is_function: matches!(ty.core(), Type::Function(_)), ..Class::default() });
+        self.classes.push(Class { is_function: matches!(ty.core(), Type::Function(_)), added: self.is_rewriting, ..Class::default() });
         node
     }
 }

@@ -70,8 +70,8 @@ pub fn unroll(builder: &mut Builder, expr: &mut Expr) {
     }
     let function = &mut builder.program[callback];
     (function.kind, function.name) = (FunctionKind::Local, "visit".to_owned());
-    let (given, params) = (function.result.clone(), function.params.clone());
-    builder.plan.joined.retain(|param| !params.contains(param));
+    let given = function.result.clone();
+    
     builder.far_reaching = true;
 
     let start = match builtin {
