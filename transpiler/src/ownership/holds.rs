@@ -106,7 +106,8 @@ impl Chooser<'_> {
             };
             if hold > self.shapes.hold(node) {
                 self.shapes.update(node, |class| class.hold = hold);
-                self.changed = self.changed.max(if self.shapes.class(node).added { Change::Slight } else { Change::Thorough });
+                self.changed =
+                    self.changed.max(if self.shapes.class(node).added { Change::Slight } else { Change::Thorough });
                 self.sharing.extend(change.map(|(_, changed)| Sharing {
                     ty: ty.clone(),
                     copied: span,

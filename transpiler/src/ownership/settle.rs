@@ -21,7 +21,15 @@ pub fn settle(program: &mut Program, options: &Options) -> Plan {
     for function in &mut program.functions {
         function.body.each_expr_mut(|expr| expr.id = ids.next());
     }
-    let mut solver = Solver { program, options, plan: Plan::default(), ids, enclosed: FxHashSet::default(), rewrites: FxHashMap::default(), stuck: Vec::new() };
+    let mut solver = Solver {
+        program,
+        options,
+        plan: Plan::default(),
+        ids,
+        enclosed: FxHashSet::default(),
+        rewrites: FxHashMap::default(),
+        stuck: Vec::new(),
+    };
     solver.prepare();
     // A new hold can undo the proof behind a rewrite, so each round starts from the functions as they were.
     let original = solver.program.functions.clone();
@@ -34,7 +42,7 @@ pub fn settle(program: &mut Program, options: &Options) -> Plan {
         }
         solver.program.functions.clone_from(&original);
         solver.rewrites.clear();
-solver.plan.separated.clear();
+        solver.plan.separated.clear();
         solver.plan.own_operands.clear();
     }
     debug_assert!(solver.stuck.is_empty(), "conflicts are left: {:?}", solver.stuck);
@@ -179,9 +187,9 @@ impl Solver<'_> {
                     break;
                 }
                 flows::connect(self.program, &mut self.plan, id);
-if self.options.share_everything {
-self.plan.shapes.share_all();
-}
+                if self.options.share_everything {
+                    self.plan.shapes.share_all();
+                }
             }
         }
         unsettled |= self.summarise_values(&order);
@@ -243,7 +251,6 @@ self.plan.shapes.share_all();
         let passes = self.rewrites.entry(id).or_default();
         *passes += usize::from(!fixes.is_empty());
         assert!(*passes < MAX_REWRITES, "the conflicts in `{}` do not settle: {fixes:?}", self.program[id].name);
-        if std::env::var("DBG").is_ok() && *passes > MAX_REWRITES - 7 { eprintln!("{fixes:?}"); self.program[id].body.each_expr(|e| if fixes.iter().any(|f| format!("{f:?}").contains(&format!("{:?}", e.id))) { eprintln!("   {}..{} {:.150}", e.span.start, e.span.end, format!("{:?}", e.kind)) }); }
         let outcome = rewrite::apply(self.program, &mut self.plan, &mut self.ids, id, &fixes);
         self.stuck.extend((!outcome.0 && !fixes.is_empty()).then_some((id, fixes)));
         outcome

@@ -88,7 +88,15 @@ pub struct Shapes {
 impl Default for Shapes {
     fn default() -> Shapes {
         let (parents, sizes, classes) = (vec![Node::PLAIN], vec![1], vec![Class::default()]);
-        Shapes { parents, sizes, classes, sites: FxHashMap::default(), version: 0, is_rewriting: false, was_reheld: false }
+        Shapes {
+            parents,
+            sizes,
+            classes,
+            sites: FxHashMap::default(),
+            version: 0,
+            is_rewriting: false,
+            was_reheld: false,
+        }
     }
 }
 
@@ -211,11 +219,11 @@ impl Shapes {
         self.parents[merged.0 as usize] = kept;
         self.version += 1;
         let old = std::mem::take(&mut self.classes[merged.0 as usize]);
-let lesser = std::cmp::min_by_key(&old, self.class(kept), |class| class.hold);
-self.was_reheld |= self.is_rewriting && !lesser.added && old.hold != self.class(kept).hold;
+        let lesser = std::cmp::min_by_key(&old, self.class(kept), |class| class.hold);
+        self.was_reheld |= self.is_rewriting && !lesser.added && old.hold != self.class(kept).hold;
         self.update(kept, |class| {
             class.pinned |= old.pinned;
-class.added &= old.added;
+            class.added &= old.added;
             class.flat |= old.flat;
             class.public |= old.public;
             class.hold = if class.pinned { Hold::Owned } else { class.hold.max(old.hold) };
@@ -251,7 +259,11 @@ class.added &= old.added;
         let node = Node(self.parents.len() as u32);
         self.parents.push(node);
         self.sizes.push(1);
-        self.classes.push(Class { is_function: matches!(ty.core(), Type::Function(_)), added: self.is_rewriting, ..Class::default() });
+        self.classes.push(Class {
+            is_function: matches!(ty.core(), Type::Function(_)),
+            added: self.is_rewriting,
+            ..Class::default()
+        });
         node
     }
 }

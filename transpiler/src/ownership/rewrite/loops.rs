@@ -71,7 +71,7 @@ pub fn unroll(builder: &mut Builder, expr: &mut Expr) {
     let function = &mut builder.program[callback];
     (function.kind, function.name) = (FunctionKind::Local, "visit".to_owned());
     let given = function.result.clone();
-    
+
     builder.far_reaching = true;
 
     let start = match builtin {

@@ -183,7 +183,9 @@ impl Separator<'_, '_> {
         match (&place.kind, base(place)) {
             (ExprKind::Variable(variable), _) => matches!(plan.storage(*variable), Storage::Cell | Storage::Global),
             (ExprKind::Narrow(_) | ExprKind::Widen(_), Some(base)) => self.is_in_cell(base),
-            (_, base) => base.is_some_and(|base| plan.shapes.hold(plan.shapes.of(base)) == Hold::Shared || self.is_in_cell(base)),
+            (_, base) => {
+                base.is_some_and(|base| plan.shapes.hold(plan.shapes.of(base)) == Hold::Shared || self.is_in_cell(base))
+            }
         }
     }
 
@@ -217,9 +219,10 @@ impl Separator<'_, '_> {
             && builtin.row().params.first().is_some_and(|(pass, _)| *pass == Pass::Change));
         let param = |position: usize| callee.map(|callee| program[callee].params[position]);
         let is_lent_from_cell = |position: usize, operand: &Expr| {
-param(position).is_some_and(|param| plan.is_bare(param)) && plan.shapes.hold(plan.shapes.of(operand)) == Hold::Shared
-};
-let mut operands = operands(expr);
+            param(position).is_some_and(|param| plan.is_bare(param))
+                && plan.shapes.hold(plan.shapes.of(operand)) == Hold::Shared
+        };
+        let mut operands = operands(expr);
         let cost = |(position, operand): &(usize, &&mut Expr)| {
             let is_own = matches!(operand.kind, ExprKind::Variable(variable)
                 if plan.owned.contains(&variable) && plan.own_operands.contains(&(id, *position)));
@@ -231,7 +234,7 @@ let mut operands = operands(expr);
             match &operand.kind {
                 ExprKind::Closure(closure) => (plan.role(*closure) == Some(Role::Callback)).then_some(3),
                 ExprKind::Literal(_) => None,
-_ if is_lent_from_cell(*position, operand) => Some(0),
+                _ if is_lent_from_cell(*position, operand) => Some(0),
                 _ if is_own => None,
                 _ if operand.ty.is_copy() || operand.ty == Type::Str => Some(0),
                 _ if !is_lent => (!matches!(operand.kind, ExprKind::Variable(_))).then_some(1),

@@ -144,7 +144,9 @@ impl Tracer<'_> {
         let uses_cells = self.loans[mark..].iter().any(|loan| matches!(loan.of, Lent::Cell(_)));
         let displaces = |(write, kind): &(Place, Access)| match place.as_ref().and_then(|place| write.depth_to(place)) {
             Some(0) => access == Access::Update,
-            Some(1) => *kind == Access::Replace || matches!(target.kind, ExprKind::Index(..)),
+            Some(1) => {
+                access == Access::Update || *kind == Access::Replace || matches!(target.kind, ExprKind::Index(..))
+            }
             depth => depth.is_some(),
         };
         let was_read = |event: &super::Event| matches!(event, super::Event::Access(read, Access::Read) if written.iter().any(|(write, _)| write.overlaps(read)));
