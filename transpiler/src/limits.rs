@@ -16,6 +16,8 @@ pub const SPECIALISATIONS: usize = 1_000;
 pub const SPECIALISATION_DEPTH: usize = 16;
 /// The parts of one type, counting each element, key, member, parameter and result.
 pub const TYPE_SIZE: usize = 2_000;
+/// The combinations of members for which one expression with unions inside one another is generated.
+pub const UNION_CASES: usize = 2_000;
 /// The times that one body is checked again because a type that it uses has widened.
 pub const INFERENCE_ROUNDS: usize = 2_000;
 /// Errors and warnings that one run prints.

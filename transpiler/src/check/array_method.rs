@@ -124,6 +124,7 @@ impl<'a> Checker<'a> {
         let sought =
             self.argument(&call.arguments[0], Want::Value).map_err(|halt| halt.after_values([array.clone()]))?;
         let ty = if which == Builtin::Contains { Ty::BOOL } else { self.types.or(Ty::INT, Ty::ERROR) };
+        [element, sought.ty()].into_iter().for_each(|ty| self.note_compared(ty));
         let numbers = self.types.or(Ty::INT, Ty::FLOAT);
         let asks_other_number = self.types.has(element, Ty::INT) && self.types.has(sought.ty(), Ty::FLOAT);
         let is_mixed = self.types.includes(element, numbers) && self.types.common(sought.ty(), numbers) != Ty::NEVER;

@@ -166,13 +166,24 @@ impl<'a> Checker<'a> {
     }
 
     /// `value ?? fallback`
-    pub(super) fn coalesce(
+    pub(super) fn coalesce(&mut self, mut expr: &'a syntax::Expr, want: Want) -> Checked {
+        let (span, mut fallbacks) = (expr.span, Vec::new());
+        while let syntax::ExprKind::Binary(syntax::Operator::Coalesce, value, fallback) = &expr.kind {
+            fallbacks.push(&**fallback);
+            expr = value;
+        }
+        self.first_present(expr, &fallbacks, want, span)
+    }
+
+    /// Grouped to the right, a chain of `??` needs no optional between its links. `fallbacks` has the last one first.
+    fn first_present(
         &mut self,
         value: &'a syntax::Expr,
-        fallback: &'a syntax::Expr,
+        fallbacks: &[&'a syntax::Expr],
         want: Want,
         span: Span,
     ) -> Checked {
+        let Some((fallback, further)) = fallbacks.split_last() else { return self.expr(value, want) };
         let value = self.perhaps_null(value)?;
         let value = self.retested(value);
         let absent = self.types.or(Ty::NULL, Ty::ERROR);
@@ -189,7 +200,8 @@ impl<'a> Checker<'a> {
         }
         if !yes.is_dead {
             self.frame.flow = yes;
-            let fallback = self.expr(fallback, branches.want);
+            let fallback =
+                self.first_present(fallback, further, branches.want, Span { start: fallback.span.start, ..span });
             self.add_value(&mut branches, fallback);
         }
         if matches!(branches.want, Want::Declared(_))

@@ -2,7 +2,7 @@
 
 use super::body::Gives;
 use super::call::{Argument, Call};
-use super::declare::Meaning;
+use super::declare::{DefinitionId, Meaning};
 use super::describe::argument_count;
 use super::node::{self, Typed, fault, preceded, sequence};
 use super::types::{Kind, Shape, Signature, Slot, Ty};
@@ -41,6 +41,43 @@ impl<'a> Checker<'a> {
 
     /// A named function, a model or a built-in, used as a value.
     pub(super) fn function_value(&mut self, meaning: Meaning<'a>, span: Span) -> Checked {
+        if let Meaning::Function(id) = meaning
+            && self.types.is_raised(self.definition(id).has_identity)
+        {
+            let variable = self.variable_named(self.definition(id).name)?;
+            return self.variable(variable, span);
+        }
+        self.wrapped_function(meaning, span)
+    }
+
+    /// The one value of a named function that is compared, if `name` is where that is declared.
+    pub(super) fn declare_identity(
+        &mut self,
+        id: DefinitionId,
+        name: &syntax::Name,
+        span: Span,
+    ) -> Checked<Option<Stmt>> {
+        if self.definition(id).name.span != name.span || !self.types.is_raised(self.definition(id).has_identity) {
+            return Ok(None);
+        }
+        let (variable, value) = (self.variable_named(name)?, self.wrapped_function(Meaning::Function(id), name.span)?);
+        self.initialise(variable, value, span).map(Some)
+    }
+
+    /// Functions are equal only to themselves, so each mention of one that gets here must give the same value.
+    pub(super) fn note_compared(&mut self, ty: Ty) {
+        for member in self.types.members(ty) {
+            let Kind::Function(signature) = self.types.kind(member) else { continue };
+            self.types.shape(signature);
+            for body in self.types.bodies(signature) {
+                if let Source::Forward(Callee::Meaning(Meaning::Function(id))) = self.units[body.index()].source {
+                    self.types.raise(self.definition(id).has_identity);
+                }
+            }
+        }
+    }
+
+    fn wrapped_function(&mut self, meaning: Meaning<'a>, span: Span) -> Checked {
         let site = self.site(span, Role::Value);
         let signature = self.signature_at(site, |checker| match meaning {
             Meaning::Function(id) => checker.written_shape(checker.definition(id).function, span),

@@ -59,6 +59,7 @@ impl<'a> Checker<'a> {
             stmts.extend(effects(nothing));
             return Ok(sequence(stmts, signed(self.test(subject, Sought::Type(Ty::NULL)).expr)));
         }
+        [left.ty(), right.ty()].into_iter().for_each(|ty| self.note_compared(ty));
         let (ours, theirs) = (self.types.members(left.ty()), self.types.members(right.ty()));
         let (mut can_meet, mut needs_json, mut needs_floats) = (false, false, false);
         for &one in &ours {

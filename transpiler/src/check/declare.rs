@@ -46,6 +46,8 @@ pub struct Definition<'a> {
     pub declaration: DeclarationId,
     /// Raised once a caller looks at its result.
     pub used: Slot,
+    /// Raised if it is compared as a value. It is then made one value, in the variable of its declaration.
+    pub has_identity: Slot,
     pub is_called: bool,
     pub units: Vec<UnitId>,
 }
@@ -135,8 +137,9 @@ impl<'a> Checker<'a> {
         kind: FunctionKind,
         declaration: DeclarationId,
     ) -> DefinitionId {
-        let (used, units) = (self.types.open(None), Vec::new());
-        let definition = Definition { name, function, docs, kind, declaration, used, is_called: false, units };
+        let (used, has_identity, units) = (self.types.open(None), self.types.open(None), Vec::new());
+        let definition =
+            Definition { name, function, docs, kind, declaration, used, has_identity, is_called: false, units };
         self.declared.definitions.push(definition);
         DefinitionId(self.declared.definitions.len() - 1)
     }

@@ -4,7 +4,9 @@ use super::facts::Flow;
 use super::node::{self, Typed, choice, is, preceded};
 use super::types::Ty;
 use super::{Checked, Checker, Halt};
+use crate::diagnostic::Diagnostic;
 use crate::ir::Expr;
+use crate::limits;
 
 impl<'a> Checker<'a> {
     /// Applies an operation to whichever of `candidates` a value is. Members on which it fails are faults when the program
@@ -20,6 +22,10 @@ impl<'a> Checker<'a> {
             return operation(self, subject);
         }
         members.sort_by_key(|&member| (member == Ty::NULL, member == Ty::ERROR));
+        self.frame.copies = if self.frame.variant == 0 { 0 } else { self.frame.copies + members.len() };
+        if self.frame.copies > limits::UNION_CASES {
+            return Err(Halt::Failed);
+        }
         let mut stmts = Vec::new();
         let (whole, span) = (subject.clone(), subject.span);
         let subject = self.repeatable("value", subject, &mut stmts);
@@ -48,6 +54,11 @@ impl<'a> Checker<'a> {
             arms.push((member, arm));
         }
         self.frame.flow = if exit.is_dead { entry } else { exit };
+        if self.frame.copies > limits::UNION_CASES && self.frame.variant == 0 {
+            let error =
+                Diagnostic::error(span, format!("the unions here combine to more than {} cases", limits::UNION_CASES));
+            return self.fail(error.help("put the inner results into variables first"));
+        }
         if arms.is_empty() {
             self.frame.diagnostics.extend(first_refusal.into_iter().flatten());
             return Err(Halt::Failed);

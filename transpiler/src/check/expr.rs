@@ -53,7 +53,7 @@ impl<'a> Checker<'a> {
                 let [left, right] = self.operands(left, right)?;
                 self.arithmetic(*operator, left, right, span)
             }
-            Written::Binary(Operator::Coalesce, value, fallback) => self.coalesce(value, fallback, want, span),
+            Written::Binary(Operator::Coalesce, ..) => self.coalesce(expr, want),
             Written::Not(_)
             | Written::Is(..)
             | Written::Binary(Operator::And | Operator::Or | Operator::Compare(_), ..) => self.condition_value(expr),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::declare::Item;
+use super::declare::{Item, Meaning};
 use super::facts::{Change, Flow, Path};
 use super::node::{self, Typed, builtin, effects, null, statement, statements};
 use super::types::{Kind, Ty};
@@ -104,7 +104,11 @@ impl<'a> Checker<'a> {
             Written::Declare { name, annotation, value, .. } => {
                 let id = self.names.declaration(name.span).ok_or(Halt::Failed)?;
                 match self.declaration_meaning(id)? {
-                    Some(_) => stmts.extend(self.local_function(name, span)),
+                    Some(Meaning::Function(function)) => {
+                        stmts.extend(self.local_function(name, span));
+                        stmts.extend(self.declare_identity(function, name, span)?);
+                    }
+                    Some(_) => {}
                     None => stmts.push(self.declare_variable(name, annotation.as_ref(), value.as_ref(), span)?),
                 }
             }

@@ -101,6 +101,8 @@ pub struct Frame {
     pub this_alias: Option<Expr>,
     /// The functions whose defaults are being filled in.
     pub filling: Vec<Span>,
+    /// How often an operation has been checked again for a member of a union, inside another such operation.
+    pub copies: usize,
     pub is_in_query: bool,
     /// The latest warning about an unnarrowed union: its position in `diagnostics`, and the type of that value.
     pub last_partial: Option<(usize, Ty)>,

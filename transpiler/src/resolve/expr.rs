@@ -1,6 +1,6 @@
 //! Resolves expressions and written types.
 
-use super::{Binding, Place, Resolver};
+use super::{Binding, DeclarationKind, Place, Resolver};
 use crate::diagnostic::Diagnostic;
 use crate::span::{FileId, Span};
 use crate::syntax::*;
@@ -191,7 +191,13 @@ impl<'a> Resolver<'a, '_> {
 
     fn type_name(&mut self, module: Option<&'a Name>, name: &'a Name) {
         let first = module.unwrap_or(name);
-        let Some(found) = self.find_type(&first.text) else { return self.unknown_type(first, module.is_some()) };
+        // A parameter may have been given a model, which only the checker can tell.
+        let parameter = self
+            .find_value(&first.text)
+            .filter(|found| module.is_none() && self.kind(*found) == Some(DeclarationKind::Parameter));
+        let Some(found) = self.find_type(&first.text).or(parameter) else {
+            return self.unknown_type(first, module.is_some());
+        };
         let refusal = match (found, module) {
             (Some(Binding::Module(_) | Binding::Standard(_)), None) => "is a module, not a type",
             (Some(Binding::Declared(_) | Binding::Predeclared(_)), Some(_)) => "is not a module",

@@ -40,6 +40,15 @@ fn ten_times_the_script_is_about_ten_times_the_work() {
 }
 
 #[test]
+fn unions_that_multiply_are_refused() {
+    let models = "const A = model { f = function(n) { 1 } }\nconst B = model { f = function(n) { 2 } }";
+    let nested =
+        |depth| format!("{models}\nvar x = [A(), B()][0]\nprintln({}1{})", "x.f(".repeat(depth), ")".repeat(depth));
+    assert_eq!(Checked::new(&nested(5)).report(), "");
+    assert!(Checked::new(&nested(40)).report().contains("more than 2000 cases"));
+}
+
+#[test]
 fn types_that_keep_growing_are_refused() {
     let nesting = "const wrap = function(x, n) { if n > 0 { wrap([x], n - 1) } }\nwrap(1, 3)";
     assert!(Checked::new(nesting).report().contains("calls itself with ever new types"));
