@@ -15,7 +15,7 @@ struct Arguments {
     /// Only the cases whose names contain one of these
     #[arg(short, long, value_delimiter = ',')]
     only: Vec<String>,
-    /// Any of plain, shared (every value in a shared cell) and macro (inside `tsl!`)
+    /// Any of plain, shared (every value in a shared cell), macro (inside `tsl!`), library and items
     #[arg(short, long, value_delimiter = ',', default_value = "plain", value_parser = mode)]
     modes: Vec<Mode>,
     /// How many lines to show of each failure
@@ -47,6 +47,8 @@ fn mode(name: &str) -> Result<Mode, &'static str> {
         "plain" => Ok(Mode::Plain),
         "shared" => Ok(Mode::Shared),
         "macro" => Ok(Mode::Macro),
-        _ => Err("the modes are plain, shared and macro"),
+        "library" => Ok(Mode::Library),
+        "items" => Ok(Mode::Items),
+        _ => Err("the modes are plain, shared, macro, library and items"),
     }
 }

@@ -130,7 +130,8 @@ fn project(name: &str, members: &Members, left: &Members) -> Project {
     for (module, program) in left {
         modules += match program.mode {
             Mode::Shared => "#[allow(clippy::all)]\n",
-            Mode::Plain | Mode::Macro => "",
+            Mode::Items => "#[allow(unused, clippy::all)]\n",
+            Mode::Plain | Mode::Macro | Mode::Library => "",
         };
         modules += &format!("#[path = {:?}]\npub mod {module};\n", format!("{module}/{}", program.files[0].0));
         arms += &format!("        Ok({module:?}) => {module}::main(),\n");

@@ -53,9 +53,10 @@ fn applies(mode: Mode, case: &Case, modes: &[Mode]) -> bool {
     match mode {
         Mode::Plain => true,
         Mode::Shared => !is_refused || !modes.contains(&Mode::Plain),
+        Mode::Library | Mode::Items => !is_refused && script.setting("not").concat() != "hosted",
         Mode::Macro => {
             let stands_alone = case.is_one_file() && script.beside("externs.rs").is_none();
-            stands_alone && !is_refused && script.beside("out").is_some() && script.setting("not").concat() != "macro"
+            stands_alone && !is_refused && script.beside("out").is_some() && script.setting("not").concat() != "hosted"
         }
     }
 }
@@ -65,10 +66,14 @@ fn translate(case: &Case, script: &Script, mode: Mode, batch: &mut Batch) -> Res
     let translated = Program::translate(&script.path, mode)?;
     match (translated.program, script.has_mark("error")) {
         (None, true) => script.find_marks("error", &translated.report).map(|()| None),
+        // Without its statements a script may not say enough about its types.
+        (None, false) if mode == Mode::Items => Ok(None),
         (None, false) => Err(format!("it was refused:\n{}", translated.report)),
         (Some(_), true) => Err("it was accepted".to_owned()),
         (Some(program), false) => {
-            script.find_marks("warning", &translated.report)?;
+            if mode != Mode::Items {
+                script.find_marks("warning", &translated.report)?;
+            }
             let stem = script.path.file_stem().filter(|_| case.scripts.len() > 1).unwrap_or_default();
             Ok(Some(batch.add(&format!("{} {}", case.name, stem.display()), program)))
         }
@@ -111,7 +116,9 @@ fn run_script(
     mode: Mode,
     folder: &Path,
 ) -> Result<Option<String>, String> {
-    let Some(mut command) = built.command() else { return Ok(None) };
+    // A library's server is the host's to start.
+    let is_inert = mode == Mode::Items || (mode == Mode::Library && script.beside("requests.json").is_some());
+    let Some(mut command) = built.command().filter(|_| !is_inert) else { return Ok(None) };
     if let Some(mut tests) = built.test_command() {
         let finished = run(tests.current_dir(folder))?;
         if finished.status != Some(0) {
@@ -128,7 +135,7 @@ fn run_script(
         return Ok(None);
     }
     let finished = run(&mut command)?;
-    script.judge(&finished, if mode == Mode::Macro { 101 } else { 1 })?;
+    script.judge(&finished, if matches!(mode, Mode::Macro | Mode::Library) { 101 } else { 1 })?;
     Ok(Some(finished.stdout).filter(|_| !script.expects_something()))
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use tsl2rs::options::Options;
+use tsl2rs::options::{Options, Target};
 use tsl2rs::pipeline::{Translation, on_big_stack};
 use tsl2rs::print;
 use tsl2rs::project::{Code, Root};
@@ -19,6 +19,21 @@ pub enum Mode {
     Shared,
     /// Inside `tsl!`.
     Macro,
+    /// As `--lib --wrapping` writes it, run by its `init`.
+    Library,
+    /// Only its declarations, as `tsl!` makes items of them. They are built and not run.
+    Items,
+}
+
+impl Mode {
+    fn options(self) -> Options {
+        match self {
+            Mode::Plain | Mode::Macro => Options::default(),
+            Mode::Shared => Options { share_everything: true, ..Options::default() },
+            Mode::Library => Options { target: Target::Library, wrapping: true, ..Options::default() },
+            Mode::Items => Options { target: Target::Items, wrapping: true, ..Options::default() },
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -42,12 +57,15 @@ impl Program {
     /// Fails only if the transpiler panics. A script's `extern` functions are taken from `NAME.externs.rs`.
     pub fn translate(script: &Path, mode: Mode) -> Result<Translated, String> {
         let work = || {
-            let options = Options { share_everything: mode == Mode::Shared, ..Options::default() };
             let mut translation = Translation::default();
-            let program = translation.plan_file(script, &options).map(|planned| {
+            let mut loaded = translation.load_file(script);
+            if let Some(loaded) = loaded.as_mut().filter(|_| mode == Mode::Items) {
+                loaded.modules[0].syntax.body.stmts.retain(|stmt| stmt.kind.is_declaration());
+            }
+            let program = loaded.and_then(|loaded| translation.plan(&loaded, &mode.options())).map(|planned| {
                 let mut output = planned.emit(Root::Main.runtime());
                 for root in output.files.iter_mut().filter(|file| file.module_path.is_empty()) {
-                    root.tokens = as_module(root.tokens.clone());
+                    root.tokens = as_module(root.tokens.clone(), mode);
                 }
                 let Code { mut files, features, uses_serde, .. } =
                     Code::print(&output, &translation.sources, Root::Main);
@@ -68,8 +86,8 @@ impl Program {
     }
 }
 
-/// With `main` public, and without what only a crate's root may say.
-fn as_module(root: TokenStream) -> TokenStream {
+/// With a public `main`, and without what only a crate's root may say.
+fn as_module(root: TokenStream, mode: Mode) -> TokenStream {
     let mut file: syn::File = syn::parse2(root.clone()).unwrap_or_else(|_| print::syntax(root));
     print::remove_crate_lints(&mut file);
     for item in &mut file.items {
@@ -78,6 +96,11 @@ fn as_module(root: TokenStream) -> TokenStream {
         {
             function.vis = syn::parse_quote!(pub);
         }
+    }
+    match mode {
+        Mode::Library => file.items.insert(0, syn::parse_quote!(#[allow(unused_must_use)] pub fn main() { init(); })),
+        Mode::Items => file.items.insert(0, syn::parse_quote!(pub fn main() {})),
+        Mode::Plain | Mode::Shared | Mode::Macro => {}
     }
     file.into_token_stream()
 }

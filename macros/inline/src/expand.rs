@@ -10,7 +10,6 @@ use tsl2rs::load::Script;
 use tsl2rs::options::{Options, Target};
 use tsl2rs::pipeline::Translation;
 use tsl2rs::source::Sources;
-use tsl2rs::syntax::StmtKind;
 use tsl2rs::{emit, print};
 
 use crate::externs::Externs;
@@ -46,10 +45,7 @@ pub fn expand(input: &Input) -> TokenStream {
 }
 
 fn target(script: &Script) -> Target {
-    let declares = |kind: &StmtKind| {
-        matches!(kind, StmtKind::Import(_) | StmtKind::Declare { .. } | StmtKind::Extern { .. } | StmtKind::Test { .. })
-    };
-    if script.modules[0].syntax.body.stmts.iter().all(|stmt| declares(&stmt.kind)) {
+    if script.modules[0].syntax.body.stmts.iter().all(|stmt| stmt.kind.is_declaration()) {
         Target::Items
     } else {
         Target::Block

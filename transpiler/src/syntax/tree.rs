@@ -92,6 +92,13 @@ pub enum StmtKind {
     },
 }
 
+impl StmtKind {
+    /// Whether `tsl!` can make an item of it.
+    pub fn is_declaration(&self) -> bool {
+        matches!(self, StmtKind::Import(_) | StmtKind::Declare { .. } | StmtKind::Extern { .. } | StmtKind::Test { .. })
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Import {
     /// As written, without quotes: `math`, `./lib/text`.
