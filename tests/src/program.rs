@@ -98,8 +98,21 @@ fn as_module(root: TokenStream, mode: Mode) -> TokenStream {
         }
     }
     match mode {
-        Mode::Library => file.items.insert(0, syn::parse_quote!(#[allow(unused_must_use)] pub fn main() { init(); })),
-        Mode::Items => file.items.insert(0, syn::parse_quote!(pub fn main() {})),
+        Mode::Library => file.items.insert(
+            0,
+            syn::parse_quote!(
+                #[allow(unused_must_use)]
+                pub fn main() {
+                    init();
+                }
+            ),
+        ),
+        Mode::Items => file.items.insert(
+            0,
+            syn::parse_quote!(
+                pub fn main() {}
+            ),
+        ),
         Mode::Plain | Mode::Shared | Mode::Macro => {}
     }
     file.into_token_stream()
