@@ -11,7 +11,8 @@ pub struct Boolean;
 pub struct Integer;
 pub struct Float;
 pub struct Str;
-/// A union, JSON or null: what it holds is known only for each row.
+pub struct Null;
+/// A union or JSON: what it holds is known only for each row.
 pub struct Any;
 pub struct Member<E>(PhantomData<E>);
 pub struct Record<M>(PhantomData<M>);
@@ -67,25 +68,54 @@ macro_rules! rules {
 }
 
 rules! {
-    Condition: Boolean; Condition: Any;
-    Numeric: Integer; Numeric: Float; Numeric: Any;
-    Textual: Str; Textual: Any;
+    Condition: Boolean;
+    Numeric: Integer; Numeric: Float;
+    Textual: Str;
     Amount: Integer;
-    Sortable: Boolean; Sortable: Integer; Sortable: Float; Sortable: Str; Sortable: Any; [E] Sortable: Member<E>;
+    Sortable: Boolean; Sortable: Integer; Sortable: Float; Sortable: Str; [E] Sortable: Member<E>;
     [K: Numeric] Ordered<K>: Integer; [K: Numeric] Ordered<K>: Float; [K: Textual] Ordered<K>: Str;
-    Ordered<Integer>: Any; Ordered<Float>: Any; Ordered<Str>: Any; Ordered<Any>: Any;
-    [K] Comparable<K>: Any;
     [K: Condition] Comparable<K>: Boolean;
     [K: Numeric] Comparable<K>: Integer;
     [K: Numeric] Comparable<K>: Float;
     [K: Textual] Comparable<K>: Str;
-    [E] Comparable<Member<E>>: Member<E>; [E] Comparable<Any>: Member<E>;
-    [M] Comparable<Record<M>>: Record<M>; [M] Comparable<Any>: Record<M>;
-    [A: Comparable<B>, B] Comparable<List<B>>: List<A>; [A] Comparable<Any>: List<A>;
+    [E] Comparable<Member<E>>: Member<E>;
+    [M] Comparable<Record<M>>: Record<M>;
+    [A: Comparable<B>, B] Comparable<List<B>>: List<A>;
     [K: Comparable<L>, V: Comparable<W>, L, W] Comparable<Dictionary<L, W>>: Dictionary<K, V>;
-    [K, V] Comparable<Any>: Dictionary<K, V>;
-    [K: Comparable<E>, E] Holds<E>: List<K>; [E] Holds<E>: Any;
+    [K: Comparable<E>, E] Holds<E>: List<K>;
 }
+
+/// These kinds are allowed wherever a scalar is, and can be compared with anything.
+macro_rules! lenient {
+    ($($kind:ty),*) => {$(rules! {
+        Condition: $kind; Numeric: $kind; Textual: $kind; Sortable: $kind;
+        Ordered<Integer>: $kind; Ordered<Float>: $kind; Ordered<Str>: $kind; Ordered<Any>: $kind; Ordered<Null>: $kind;
+        [K] Comparable<K>: $kind; [E] Holds<E>: $kind;
+        [E] Comparable<$kind>: Member<E>; [M] Comparable<$kind>: Record<M>;
+        [A] Comparable<$kind>: List<A>; [K, V] Comparable<$kind>: Dictionary<K, V>;
+    })*};
+}
+
+lenient!(Any, Null);
+
+pub trait Kind {
+    /// The kind of a `Result` of this kind.
+    type OrError: Kind;
+}
+
+impl Kind for Null {
+    type OrError = Record<crate::Error>;
+}
+
+macro_rules! unions_with_error {
+    ($($kind:ident $(<$($generic:ident),*>)?),*) => {$(
+        impl<$($($generic),*)?> Kind for $kind<$($($generic),*)?> {
+            type OrError = Any;
+        }
+    )*};
+}
+
+unions_with_error!(Boolean, Integer, Float, Str, Any, Member<E>, Record<M>, List<K>, Dictionary<K, V>);
 
 impl<K> Default for Term<K> {
     fn default() -> Self {

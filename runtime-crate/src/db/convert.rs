@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::interpreter::fitted;
 use super::problem::{Outcome, Problem};
 use super::value::{ID_KEY, KEPT_KEY, Value, check_depth, take_entry};
 use crate::schema::{Definitions, Field, Type};
@@ -38,6 +39,9 @@ impl Conversion<'_> {
     pub fn convert(self, value: Value, from: &Type, to: &Type) -> Outcome<Value> {
         check_depth()?;
         self.check(from, to)?;
+        if *from == Type::Json && !to.members().contains(from) {
+            return fitted(value, to, self.to);
+        }
         if value.is_null() {
             return if to.is_nullable() { Ok(value) } else { Value::zero(to).ok_or_else(|| no_zero_value(to)) };
         }
@@ -137,7 +141,10 @@ fn successor<'a>(member: &Type, to: &'a Type) -> Option<&'a Type> {
     let is_same = |new: &&Type| *new == member || (member.tag().is_some() && new.tag() == member.tag());
     let is_wider = |new: &&Type| match (member, new) {
         (Type::Integer, Type::Float) => true,
-        (Type::Null | Type::Boolean | Type::Integer | Type::Float | Type::String, Type::Json) => true,
+        // A program that never says what a bare array or map holds takes it as JSON, and may share its database
+        // with one that does. Each value is checked on the way back.
+        (Type::Json, _) => true,
+        (_, Type::Json) => !member.mentions(&has_own_form),
         // Null is the element of a collection that the program never filled.
         (Type::Array(old), Type::Array(new)) => **old == Type::Null || widens(old, new),
         (Type::Map(old_key, old), Type::Map(new_key, new)) => {
@@ -146,4 +153,13 @@ fn successor<'a>(member: &Type, to: &'a Type) -> Option<&'a Type> {
         _ => false,
     };
     to.members().iter().find(is_same).or_else(|| to.members().iter().find(is_wider))
+}
+
+/// Whether values of the type are stored otherwise than as the JSON that a script would see.
+fn has_own_form(ty: &Type) -> bool {
+    match ty.present() {
+        Type::Union(members) => members.iter().any(|member| member.tag().is_some()),
+        Type::Map(key, _) => **key != Type::String,
+        other => matches!(other, Type::Enum(_) | Type::Model(_)),
+    }
 }

@@ -92,8 +92,8 @@ fn missing(ty: &Type) -> Outcome<Value> {
     Value::zero(ty).ok_or_else(|| Problem::new("it has no value"))
 }
 
-/// The stored form of a value that the interpreter wrote without its type.
-fn fitted(value: Value, ty: &Type, definitions: &Definitions) -> Outcome<Value> {
+/// The stored form of a value that was written without its type.
+pub(super) fn fitted(value: Value, ty: &Type, definitions: &Definitions) -> Outcome<Value> {
     match (value, ty.present()) {
         (Value::Null, _) if ty.is_nullable() => Ok(Value::Null),
         (value, Type::Union(members)) => {

@@ -113,6 +113,12 @@ pub fn try_transaction<T>(body: impl FnOnce() -> Result<T, Error>) -> Result<T, 
     or_fault(transaction::run(body, Result::is_ok))
 }
 
+/// As [`transaction`], but what `body` wrote is always undone.
+#[track_caller]
+pub fn dry_run<T>(body: impl FnOnce() -> T) -> T {
+    or_fault(transaction::run(body, |_| false))
+}
+
 /// A value for a `generated` field: a UUID that sorts after every earlier one of this process.
 pub fn new_id() -> String {
     uuid::Uuid::now_v7().hyphenated().encode_lower(&mut uuid::Uuid::encode_buffer()).to_owned()

@@ -108,14 +108,17 @@ impl Reader {
 
     #[inline]
     pub fn take<T: Stored>(&mut self, position: usize) -> Outcome<T> {
-        let field = &self.declaration.fields[position];
         let value = match &mut self.source {
-            Value::Record(_, values) => values.get_mut(position).map(std::mem::take),
-            Value::Object(entries) => take_entry(entries, field.key_in_document()),
-            _ => None,
+            Value::Record(_, values) => std::mem::take(&mut values[position]),
+            _ => self.take_nested(position, type_of::<T>),
         };
+        T::load(value).map_err(|problem| problem.in_field(self.declaration.fields[position].name))
+    }
+
+    fn take_nested(&mut self, position: usize, ty: fn() -> Type) -> Value {
+        let Value::Object(entries) = &mut self.source else { return Value::Null };
+        let value = take_entry(entries, self.declaration.fields[position].key_in_document());
         // A process that still runs with an older model leaves newer fields out.
-        let value = value.or_else(|| Value::zero(&type_of::<T>())).unwrap_or_default();
-        T::load(value).map_err(|problem| problem.in_field(field.name))
+        value.or_else(|| Value::zero(&ty())).unwrap_or_default()
     }
 }

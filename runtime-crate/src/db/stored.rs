@@ -21,7 +21,7 @@ use crate::{Error, Json, Map, Shared, Text, cycle, json, sync};
 )]
 pub trait Param {
     #[doc(hidden)]
-    type Kind;
+    type Kind: check::Kind;
     #[doc(hidden)]
     fn describe(models: &mut Describer) -> Type;
     #[doc(hidden)]
@@ -100,7 +100,7 @@ macro_rules! stored {
     };
 }
 
-param!([] (): check::Any, |_| Type::Null, |_| Ok(Value::Null));
+param!([] (): check::Null, |_| Type::Null, |_| Ok(Value::Null));
 param!([] bool: check::Boolean, |_| Type::Boolean, |truth| Ok(Value::Boolean(*truth)));
 param!([] i64: check::Integer, |_| Type::Integer, |number| Ok(Value::Integer(*number)));
 param!([] f64: check::Float, |_| Type::Float, |number| Ok(Value::Float(*number)));
@@ -141,7 +141,7 @@ param!([T: Param] Option<T>: T::Kind, |models| Type::union([T::describe(models),
 });
 stored!([T: Stored] Option<T>: Value::Null => Ok(None), value => T::load(value).map(Some));
 
-param!([T: Param] Result<T, Error>: check::Any, |models| fallible::<T>(models), |result| match result {
+param!([T: Param] Result<T, Error>: <T::Kind as check::Kind>::OrError, |models| fallible::<T>(models), |result| match result {
     Ok(value) => store_member(value),
     Err(error) if type_of::<T>() == Type::Null => error.store(),
     Err(error) => store_member(error),

@@ -66,3 +66,21 @@ fn a_nested_model_that_gets_a_table_gets_an_id() {
         assert_eq!(query!(Owner, "WHERE lamp._id = ?1", id).count(), 1);
     });
 }
+
+#[test]
+fn a_program_that_sees_json_shares_rows_with_one_that_knows_the_type() {
+    version!(Model "Log" struct Typed { #[model(id)] id: i64, laps: Map<String, Vec<Option<i64>>> });
+    version!(Model "Log" struct Loose { #[model(id)] id: i64, laps: Map<String, Json> });
+    on_each_engine(|scratch| {
+        let typed = Typed { id: 1, laps: Map::from([("$a".into(), vec![Some(3), None])]) };
+        db::save(&typed);
+        scratch.reopen();
+        assert_eq!(json::stringify(&query!(Loose, "").first().unwrap().laps), r#"{"$a":[3,null]}"#);
+        db::save(&Loose { id: 2, laps: Map::from([("b".into(), Json::from("fast"))]) });
+        scratch.reopen();
+        assert_mentions(&fault_of(|| query!(Typed, "").all()), &["field laps", "fast"]);
+        query!(Loose, "WHERE id = 2").delete();
+        scratch.reopen();
+        assert_eq!(query!(Typed, "").all(), [typed]);
+    });
+}

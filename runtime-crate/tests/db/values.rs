@@ -121,6 +121,7 @@ fn every_type_comes_back_as_it_was() {
         db::save_all(surveys());
         scratch.reopen();
         assert_surveys_are_stored();
+        assert_eq!(query!(Survey, "WHERE failure.message = 'ice' AND outcome = ?1", Tide::Ebb).count(), 1);
     });
 }
 

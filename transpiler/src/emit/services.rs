@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Emitter;
 use super::code::{Code, Form, Level};
+use super::exprs::Context;
 use super::places::Purpose;
 use super::types::Ability;
 use crate::builtins::{Builtin, Effect, Pass, Rust};
@@ -126,20 +127,21 @@ impl Emitter<'_> {
                     if builtin == Builtin::SaveAll { "db::save_all" } else { "db::save_all_unique" },
                     expr.span,
                 );
-                let rows = self.open(&operands[0], Purpose::Read).reference(false);
+                let rows = match &operands[0].kind {
+                    ExprKind::Array(items) if !items.is_empty() => self.array_literal(&operands[0], Context::Open),
+                    _ => self.open(&operands[0], Purpose::Read),
+                };
+                let is_temporary = rows.shape.form == Form::Value && rows.is_direct();
+                let rows = if is_temporary { rows } else { rows.reference(false) };
                 Code::atom(quote!(#save(#rows)))
             }
             Builtin::Transaction => {
-                let run = self.runtime_at(
-                    if expr.ty.is_fallible() { "db::try_transaction" } else { "db::transaction" },
-                    expr.span,
-                );
-                let body = self.callback(&operands[0], &[], false);
-                if expr.ty == Type::ERROR {
-                    let failure = self.extension("failure", expr.span);
-                    let run = self.runtime_at("db::try_transaction", expr.span);
-                    return Code::atom(quote!(#run(|| Err::<(), _>((#body)())).#failure()));
-                }
+                let run = match &expr.ty {
+                    ty if ty.is_fallible() => "db::try_transaction",
+                    ty if *ty == Type::ERROR => "db::dry_run",
+                    _ => "db::transaction",
+                };
+                let (run, body) = (self.runtime_at(run, expr.span), self.callback(&operands[0], &[], false));
                 Code::atom(quote!(#run(#body)))
             }
             Builtin::NewResponse | Builtin::ResponseWithHeaders => {

@@ -104,6 +104,7 @@ impl Emitter<'_> {
                     ExprKind::Call(..)
                         | ExprKind::CallValue(..)
                         | ExprKind::Try(_)
+                        | ExprKind::Query(_)
                         | ExprKind::Builtin(Builtin::Pop, _)
                 );
                 match code.level() {

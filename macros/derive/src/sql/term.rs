@@ -30,7 +30,7 @@ impl Context<'_> {
 
     pub fn null(&self) -> Term {
         let support = &self.support;
-        Term { tree: quote!(#support::Node::Null), check: self.of_kind("Any") }
+        Term { tree: quote!(#support::Node::Null), check: self.of_kind("Null") }
     }
 
     pub fn literal(&self, kind: &str, value: impl ToTokens) -> Term {
