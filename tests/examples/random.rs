@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use tsl_tests::random::{
-    Failure, RandomProgram, Subject, Verdict, by_interpreter, by_rust, by_translation, generate, mutants, shrink,
+    Failure, HANGS, RandomProgram, Subject, Verdict, by_interpreter, by_rust, by_translation, generate, mutants, shrink,
 };
 use tsl_tests::{Mode, target_folder};
 
@@ -113,7 +113,7 @@ impl Arguments {
     /// Writes the script, shrunk if it can be, as a case.
     fn report(&self, found: &Found) {
         let (mut subject, mut failure) = (found.subject.clone(), found.failure.clone());
-        if !self.mutants && failure.kind.contains(&self.shrink) {
+        if !self.mutants && failure.kind != HANGS && failure.kind.contains(&self.shrink) {
             let is_alike = |verdict: &Verdict| verdict.failure().is_some_and(|other| other.kind == failure.kind);
             let shrunk =
                 shrink(self.program(found.seed), |subjects| self.verdicts(subjects).iter().map(is_alike).collect());

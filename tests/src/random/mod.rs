@@ -14,4 +14,4 @@ pub use generate::generate;
 pub use mutate::mutants;
 pub use shrink::shrink;
 pub use tree::Program as RandomProgram;
-pub use trial::{Failure, Subject, Verdict, by_interpreter, by_rust, by_translation};
+pub use trial::{Failure, HANGS, Subject, Verdict, by_interpreter, by_rust, by_translation};

@@ -1,14 +1,20 @@
 //! Runs scripts as Rust or in an interpreter, and names the kind of each failure.
 
-use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::sync::mpsc;
+use std::time::Duration;
+use std::{fs, thread};
 
 use super::evaluate::{Behaviour, evaluate};
 use super::tree;
 use super::write::write;
 use crate::script::compare;
 use crate::{Batch, Built, Mode, Program, run};
+
+const PATIENCE: Duration = Duration::from_secs(60);
+/// The kind of failure that is too slow to shrink.
+pub const HANGS: &str = "the translation does not end";
 
 #[derive(Debug, Clone)]
 pub struct Subject {
@@ -70,7 +76,12 @@ pub fn by_interpreter(interpreter: &Path, subjects: &[Subject]) -> Vec<Verdict> 
 }
 
 fn translate(subject: &Subject, mode: Mode) -> Result<Program, Verdict> {
-    let translated = in_file(subject, |path| Program::translate(path, mode)).map_err(|panic| failed("", panic))?;
+    let (sender, receiver) = mpsc::channel();
+    let copy = subject.clone();
+    // A thread that hangs cannot be stopped, and is left to the end of the process.
+    thread::spawn(move || sender.send(in_file(&copy, |path| Program::translate(path, mode))));
+    let outcome = receiver.recv_timeout(PATIENCE).unwrap_or_else(|_| Err(HANGS.to_owned()));
+    let translated = outcome.map_err(|why| failed("", why))?;
     translated.program.ok_or_else(|| match translated.report.find("error: ") {
         None => failed("", "refused without a reason".into()),
         Some(start) if subject.expected.is_some() => failed("refused: ", translated.report[start..].into()),
