@@ -1,7 +1,7 @@
 //! Method chains and lists that the standard library has a shorter form for.
 
 use super::forms::*;
-use syn::{BinOp, Expr, ExprMethodCall, Ident, Pat, Stmt, parse_quote};
+use syn::{BinOp, Expr, ExprMethodCall, Ident, Pat, PathArguments, Stmt, parse_quote};
 
 /// What an array can do as well as a `Vec`.
 const SLICE_METHODS: [&str; 16] = [
@@ -29,8 +29,11 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
             if SLICE_METHODS.contains(&plain(&call.method).as_str()) {
                 unbox_list(&mut call.receiver);
             }
-            total(call).or_else(|| copies(call))
+            uncopied(call);
+            total(call).or_else(|| copies(call)).or_else(|| fallback(call))
         }
+        Expr::Closure(closure) => constructor(closure),
+        Expr::Call(call) => typed_variant(call),
         Expr::Index(index) => {
             unbox_list(&mut index.expr);
             None
@@ -121,6 +124,72 @@ fn copies(call: &mut ExprMethodCall) -> Option<Expr> {
         matches!(body, Expr::MethodCall(clone) if clone.method == "clone" && as_name(&clone.receiver) == Some(name));
     (clones && (source.method == "iter" || source.method == "values"))
         .then(|| method(take(&mut call.receiver), "cloned", []))
+}
+
+/// A slice that is only measured or printed needs no copy.
+fn uncopied(call: &mut ExprMethodCall) {
+    if ["joined", "length", "is_empty"].contains(&plain(&call.method).as_str())
+        && call.args.iter().all(|argument| matches!(argument, Expr::Lit(_)))
+        && let Expr::MethodCall(copy) = &mut *call.receiver
+        && copy.method == "to_vec"
+    {
+        *call.receiver = take(&mut copy.receiver);
+    }
+}
+
+/// `unwrap_or_else(String::new)`, and `map(f).unwrap_or(0)`.
+fn fallback(call: &mut ExprMethodCall) -> Option<Expr> {
+    let value = call.args.first()?;
+    if call.method == "unwrap_or_else" {
+        let maker = match value {
+            Expr::Closure(closure) => match &*closure.body {
+                Expr::Call(made) if made.args.is_empty() => &made.func,
+                _ => return None,
+            },
+            _ => value,
+        };
+        return makes_empty(maker).then(|| method(take(&mut call.receiver), "unwrap_or_default", []));
+    }
+    let Expr::MethodCall(mapped) = &mut *call.receiver else { return None };
+    (call.method == "unwrap_or" && mapped.method == "map" && as_number(value).is_some())
+        .then(|| method(take(&mut mapped.receiver), "map_or", [value.clone()].into_iter().chain(mapped.args.clone())))
+}
+
+pub fn makes_empty(function: &Expr) -> bool {
+    let Expr::Path(path) = function else { return false };
+    let names: Vec<String> = path.path.segments.iter().map(|segment| segment.ident.to_string()).collect();
+    matches!(&names[..], [.., owner, new] if new == "new" && ["String", "Vec", "VecDeque", "Map"].contains(&owner.as_str()))
+}
+
+/// `|value| Shape::Circle(value)` and `|| String::new()`.
+fn constructor(closure: &mut syn::ExprClosure) -> Option<Expr> {
+    let Expr::Call(call) = &mut *closure.body else { return None };
+    let Expr::Path(path) = &*call.func else { return None };
+    let last = path.path.segments.last()?.ident.to_string();
+    let is_variant = last.starts_with(char::is_uppercase)
+        && (path.path.segments.len() > 1 || ["Some", "Ok", "Err"].contains(&last.as_str()));
+    let names = closure.inputs.iter().map(|input| declared(input).filter(|_| matches!(input, Pat::Ident(_))));
+    let forwards =
+        call.args.iter().all(|argument| as_name(argument).is_some()) && names.eq(call.args.iter().map(as_name));
+    let is_plain = closure.output == syn::ReturnType::Default;
+    (forwards && is_plain && (is_variant || makes_empty(&call.func))).then(|| take(&mut call.func))
+}
+
+/// `identity::<Result<T, E>>(Ok(value))` as `Ok::<T, E>(value)`, and likewise `Err` and `None`.
+fn typed_variant(call: &mut syn::ExprCall) -> Option<Expr> {
+    let Expr::Path(function) = &*call.func else { return None };
+    let identity =
+        function.path.segments.last().filter(|last| last.ident == "identity" && function.path.segments.len() == 3)?;
+    let PathArguments::AngleBracketed(given) = &identity.arguments else { return None };
+    let syn::GenericArgument::Type(syn::Type::Path(sum)) = given.args.first()? else { return None };
+    let PathArguments::AngleBracketed(parts) = &sum.path.segments.last()?.arguments else { return None };
+    let (parts, value) = (&parts.args, call.args.first()?);
+    if is_named(value, "None") {
+        return Some(parse_quote!(None::<#parts>));
+    }
+    let (variant, held) = ["Ok", "Err"].into_iter().find_map(|variant| Some((variant, wrapped(value, variant)?)))?;
+    let variant = quote::format_ident!("{variant}");
+    Some(parse_quote!(#variant::<#parts>(#held)))
 }
 
 /// A choice between texts that is only printed needs no `String`.

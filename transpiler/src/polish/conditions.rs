@@ -33,6 +33,13 @@ fn opposite(condition: &mut Expr) -> Option<Expr> {
     }
     match condition {
         Expr::Unary(unary) if matches!(unary.op, UnOp::Not(_)) => Some(take(&mut unary.expr)),
+        Expr::MethodCall(test) if test.method == "is_some_and" || test.method == "is_none_or" => {
+            let Expr::Closure(closure) = test.args.first_mut()? else { return None };
+            *closure.body = opposite(&mut closure.body)?;
+            test.method =
+                if test.method == "is_some_and" { parse_quote!(is_none_or) } else { parse_quote!(is_some_and) };
+            Some(take(condition))
+        }
         Expr::Binary(operation) => {
             // With a float, neither `<` nor `>=` need hold.
             let is_total = as_integer(&operation.left).or(as_integer(&operation.right)).is_some();

@@ -52,6 +52,13 @@ pub fn rewrite(expr: &mut Expr, values: &Values) -> Option<Expr> {
         (_, Some(false)) => ("is_some_and", present),
         (_, Some(true)) => ("is_none_or", present),
         (Some(value), _) if is_named(missing, "None") && !coerces(value) && as_name(value).is_none() => ("map", value),
+        (None, _)
+            if is_named(missing, "None")
+                && matches!(present, Expr::MethodCall(_) | Expr::Field(_))
+                && !coerces(present) =>
+        {
+            ("and_then", present)
+        }
         _ => return None,
     };
     // `|x| f(x)` would need the types to be shortened rightly.

@@ -16,6 +16,8 @@ pub(super) fn hug(printed: &str) -> String {
             .or_else(|| join_argument(&mut lines, at))
             .is_some()
         {}
+        join_short_call(&mut lines, at);
+        align_methods(&mut lines, at);
         at += 1;
     }
     lines.iter().map(|line| format!("{}{}\n", " ".repeat(line.indent), line.code)).collect()
@@ -45,11 +47,7 @@ fn pull_up(lines: &mut Vec<Line>, at: usize, end: usize) {
 }
 
 fn join_argument(lines: &mut Vec<Line>, at: usize) -> Option<()> {
-    // After anything else the bracket opens a tuple, which needs its comma.
-    lines[at]
-        .code
-        .strip_suffix('(')
-        .filter(|callee| callee.ends_with(|last: char| last.is_alphanumeric() || "_>".contains(last)))?;
+    opens_call(&lines[at]).then_some(())?;
     let end = closing(lines, at)?;
     let closers =
         lines[end].code.strip_suffix(',').filter(|closers| closers.chars().all(|closer| ")]}".contains(closer)))?;
@@ -58,6 +56,31 @@ fn join_argument(lines: &mut Vec<Line>, at: usize) -> Option<()> {
     lines.remove(end + 1);
     pull_up(lines, at, end);
     Some(())
+}
+
+/// After anything but a name the bracket opens a tuple, which needs its comma.
+fn opens_call(line: &Line) -> bool {
+    line.code
+        .strip_suffix('(')
+        .is_some_and(|callee| callee.ends_with(|last: char| last.is_alphanumeric() || "_>".contains(last)))
+}
+
+fn join_short_call(lines: &mut Vec<Line>, at: usize) -> Option<()> {
+    let [call, argument, last, ..] = &lines[at..] else { return None };
+    let joined = format!("{}{}{}", call.code, argument.code.strip_suffix(',')?, last.code);
+    let is_whole = opens_call(call) && last.indent == call.indent && last.code.starts_with(')');
+    (is_whole && call.indent + joined.chars().count() <= WIDTH).then(|| {
+        lines[at].code = joined;
+        lines.drain(at + 1..at + 3);
+    })
+}
+
+/// The methods after a closing bracket stand under it.
+fn align_methods(lines: &mut [Line], at: usize) {
+    let (indent, is_closer) = (lines[at].indent, matches!(lines[at].code.as_str(), ")" | "]" | "}" | "})" | "))"));
+    if is_closer && lines.get(at + 1).is_some_and(|next| next.indent == indent + STEP && next.code.starts_with('.')) {
+        lines[at + 1..].iter_mut().take_while(|line| line.indent > indent).for_each(|line| line.indent -= STEP);
+    }
 }
 
 fn join_method(lines: &mut Vec<Line>, at: usize) -> Option<()> {
@@ -88,6 +111,8 @@ mod tests {
     fn one_method_with_one_argument_opens_on_one_line() {
         let printed = "tokens\n    .push(\n        Some(Token {\n            kind,\n        }),\n    );\nnext();\n";
         assert_eq!(hug(printed), "tokens.push(Some(Token {\n    kind,\n}));\nnext();\n");
+        assert_eq!(hug("Err(\n    why(),\n)\n"), "Err(why())\n");
+        assert_eq!(hug("query!(\n    A,\n    b,\n)\n    .all();\n"), "query!(\n    A,\n    b,\n)\n.all();\n");
         assert_eq!(hug("Map::<\n    String,\n    i64,\n>::new()\n"), "Map::<String, i64>::new()\n");
     }
 

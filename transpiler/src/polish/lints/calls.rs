@@ -12,6 +12,7 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
     };
     match expr {
         Expr::Call(call) => {
+            lints.note("clippy::redundant_closure_call", matches!(*call.func, Expr::Closure(_)));
             lints.note("clippy::unnecessary_to_owned", call.args.iter().any(is_copied));
         }
         Expr::MethodCall(call) => {

@@ -1,5 +1,7 @@
 //! Branches, loops and runs of statements for which clippy knows another form.
 
+use super::super::chains::makes_empty;
+use super::super::conditions::is_constant;
 use super::super::forms::*;
 use super::super::options::{Choice, passes_on_none};
 use super::super::statements::as_swap;
@@ -12,8 +14,10 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
         let kept = wrapped(present, "Some").filter(|_| is_named(missing, "None"));
         lints.note("clippy::manual_map", kept.is_some_and(|value| !jumps(value)));
         lints.note("clippy::needless_match", kept.is_some_and(gives_name));
-        lints.note("clippy::manual_unwrap_or", gives_name(present) && !jumps(missing));
-        lints.note("clippy::manual_unwrap_or_default", gives_name(present) && !jumps(missing));
+        let is_empty =
+            matches!(missing, Expr::Call(call) if makes_empty(&call.func)) || as_number(missing) == Some(0.0);
+        lints.note("clippy::manual_unwrap_or", gives_name(present) && is_constant(missing));
+        lints.note("clippy::manual_unwrap_or_default", gives_name(present) && is_empty);
         lints.note(
             "clippy::manual_ok_or",
             wrapped(present, "Ok").is_some_and(gives_name) && wrapped(missing, "Err").is_some(),

@@ -1,5 +1,6 @@
 //! Comparisons and conditions that clippy takes for a slip, or would say in another way.
 
+use super::super::chains::callback;
 use super::super::conditions::{Bound, order};
 use super::super::forms::*;
 use super::Lints;
@@ -19,6 +20,14 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
                 "clippy::neg_cmp_op_on_partial_ord",
                 matches!(&*unary.expr, Expr::Binary(inner) if orders(&inner.op)),
             );
+            if let Expr::MethodCall(test) = &*unary.expr
+                && (test.method == "is_some_and" || test.method == "is_none_or")
+            {
+                lints.note(
+                    "clippy::nonminimal_bool",
+                    matches!(callback(test), Some((_, Expr::Binary(body))) if orders(&body.op)),
+                );
+            }
             let has_negation = |side: &Expr| matches!(side, Expr::Unary(inner) if matches!(inner.op, UnOp::Not(_)));
             lints.note("clippy::nonminimal_bool", terms(&unary.expr).iter().any(|term| has_negation(term)));
         }
