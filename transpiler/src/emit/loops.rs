@@ -90,6 +90,7 @@ impl Emitter<'_> {
         let holds = key.into_iter().chain([item]).any(|variable| !self.program[variable].ty.is_copy());
         let consumes =
             self.hold_of(source) == Hold::Owned && (!is_place(source) || (holds && !self.plan.is_borrowed(item)));
+        let is_idle = !self.usage().read.contains(&item) && !self.usage().changed.contains(&item);
         let (items, shape) = match &source.ty {
             Type::Str => {
                 let characters = self.extension("characters", source.span);
@@ -98,6 +99,10 @@ impl Emitter<'_> {
             Type::Json => {
                 let method = self.marked(if key.is_some() { "entries" } else { "items" }, source.span);
                 (self.locate(source, Purpose::Read).dot(quote!(#method())), owned)
+            }
+            Type::Map(..) if let Some(key) = key.filter(|_| !consumes && is_idle) => {
+                let keys = self.open(source, Purpose::Read).dot(quote!(keys()));
+                return (keys, self.item_pattern(key, Shape::new(Form::Ref, Hold::Owned)), true);
             }
             Type::Map(..) if key.is_none() && consumes => (self.value(source).dot(quote!(into_values())), owned),
             Type::Map(..) if key.is_none() => {

@@ -109,8 +109,8 @@ impl Emitter<'_> {
         }
         let (first, second) = if is_equality && let Some(scalar) = json_scalar(right) {
             let json = self.locate(left, Purpose::Read).place();
-            let scalar = self.locate(scalar, Purpose::Read);
-            (json, if scalar.shape.flavor == Flavor::Slice { scalar } else { scalar.place() })
+            let (scalar_is_text, scalar) = (scalar.ty == Type::Str, self.locate(scalar, Purpose::Read));
+            (json, if scalar_is_text { self.as_str(scalar) } else { scalar.place() })
         } else if left.ty.is_copy() {
             let both_vague = self.is_vague(left) && self.is_vague(right);
             (self.evaluate_value(left, if both_vague { Context::Open } else { Context::Typed }), self.typed(right))
@@ -176,13 +176,10 @@ impl Emitter<'_> {
     }
 }
 
-/// A number, a boolean or a literal text that JSON is compared with, which needs no `Json` of its own.
+/// A number, a boolean or a text that JSON is compared with, which needs no `Json` of its own.
 fn json_scalar(side: &Expr) -> Option<&Expr> {
     let ExprKind::Builtin(Builtin::ToJson, operands) = &side.kind else { return None };
-    operands.first().filter(|scalar| {
-        matches!(scalar.ty, Type::Int | Type::Float | Type::Bool)
-            || matches!(scalar.kind, ExprKind::Literal(Literal::Str(_)))
-    })
+    operands.first().filter(|scalar| matches!(scalar.ty, Type::Int | Type::Float | Type::Bool | Type::Str))
 }
 
 pub enum Operator {

@@ -8,6 +8,7 @@ use super::declarations::docs;
 use super::names::{Case, Namespace, ident};
 use super::types::Ability;
 use crate::ir::{ModuleId, Type};
+use crate::ownership::{Hold, Node, Site};
 
 #[derive(Debug, Clone)]
 pub struct Union {
@@ -40,6 +41,34 @@ impl Emitter<'_> {
         quote!(#path::#variant)
     }
 
+    /// Whether one member may be so much larger than the next that clippy would have it boxed.
+    fn is_lopsided(&self, union: &Type) -> bool {
+        const TOLERATED_WORDS: usize = 20;
+        let mut sizes: Vec<usize> =
+            union.members().iter().map(|member| self.words(member, self.member_node(member))).collect();
+        sizes.sort_unstable();
+        matches!(sizes[..], [.., next, largest] if largest - next > TOLERATED_WORDS)
+    }
+
+    /// Roughly the size of a value, in machine words.
+    fn words(&self, ty: &Type, node: Node) -> usize {
+        match ty.core() {
+            _ if self.hold(ty, node) != Hold::Owned => 1,
+            Type::Str | Type::Array(_) | Type::Json => 3,
+            Type::Map(..) => 8,
+            Type::Model(id) => {
+                let fields = self.program[id].fields.iter().enumerate();
+                fields
+                    .map(|(position, field)| self.words(&field.ty, self.plan.shapes.at(&Site::Field(id, position))))
+                    .sum()
+            }
+            Type::Union(members) => {
+                1 + members.iter().map(|member| self.words(member, self.member_node(member))).max().unwrap_or_default()
+            }
+            _ => 1 + usize::from(matches!(ty, Type::Union(_))),
+        }
+    }
+
     pub(super) fn union(&mut self, ty: &Type) -> TokenStream {
         let union = self.unions[ty].clone();
         let (name, docs) = (ident(&union.name), docs(&union.docs));
@@ -54,6 +83,9 @@ impl Emitter<'_> {
             derives.extend([quote!(Eq), quote!(Hash)]);
         }
         let mut attributes = TokenStream::new();
+        if self.is_lopsided(ty) {
+            attributes.extend(quote!(#[allow(clippy::large_enum_variant)]));
+        }
         if self.has_ability(ty, Ability::Serialize) {
             derives.push(self.serde("Serialize"));
             let path = self.serde_path();

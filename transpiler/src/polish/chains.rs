@@ -30,7 +30,7 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
                 unbox_list(&mut call.receiver);
             }
             uncopied(call);
-            total(call).or_else(|| copies(call)).or_else(|| fallback(call))
+            total(call).or_else(|| copies(call)).or_else(|| fallback(call)).or_else(|| clamp(call))
         }
         Expr::Closure(closure) => constructor(closure),
         Expr::Call(call) => typed_variant(call),
@@ -41,12 +41,19 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
         Expr::ForLoop(each) => {
             match &mut *each.expr {
                 Expr::Reference(borrow) => unbox_list(&mut borrow.expr),
+                Expr::MethodCall(copy) if copy.method == "to_vec" && is_all_members(&copy.receiver) => {
+                    *each.expr = take(&mut copy.receiver);
+                }
                 source => unbox_list(source),
             }
             None
         }
         _ => None,
     }
+}
+
+fn is_all_members(expr: &Expr) -> bool {
+    matches!(expr, Expr::Path(list) if list.path.segments.len() > 1 && list.path.segments.last().is_some_and(|last| last.ident == "ALL"))
 }
 
 fn list(expr: &Expr) -> Option<&proc_macro2::TokenStream> {
@@ -162,17 +169,24 @@ pub fn makes_empty(function: &Expr) -> bool {
 }
 
 /// `|value| Shape::Circle(value)` and `|| String::new()`.
-fn constructor(closure: &mut syn::ExprClosure) -> Option<Expr> {
-    let Expr::Call(call) = &mut *closure.body else { return None };
-    let Expr::Path(path) = &*call.func else { return None };
+fn constructor(closure: &syn::ExprClosure) -> Option<Expr> {
+    let function @ Expr::Path(path) = forwarded(closure)? else { return None };
     let last = path.path.segments.last()?.ident.to_string();
     let is_variant = last.starts_with(char::is_uppercase)
         && (path.path.segments.len() > 1 || ["Some", "Ok", "Err"].contains(&last.as_str()));
-    let names = closure.inputs.iter().map(|input| declared(input).filter(|_| matches!(input, Pat::Ident(_))));
-    let forwards =
-        call.args.iter().all(|argument| as_name(argument).is_some()) && names.eq(call.args.iter().map(as_name));
-    let is_plain = closure.output == syn::ReturnType::Default;
-    (forwards && is_plain && (is_variant || makes_empty(&call.func))).then(|| take(&mut call.func))
+    (is_variant || makes_empty(function)).then(|| function.clone())
+}
+
+/// `n.min(9).max(0)`, of integers: with floats, `clamp` treats NaN differently.
+fn clamp(outer: &mut ExprMethodCall) -> Option<Expr> {
+    let Expr::MethodCall(inner) = &mut *outer.receiver else { return None };
+    let (low, high) = match (inner.method.to_string().as_str(), outer.method.to_string().as_str()) {
+        ("max", "min") => (inner.args.first()?, outer.args.first()?),
+        ("min", "max") => (outer.args.first()?, inner.args.first()?),
+        _ => return None,
+    };
+    let bounds = (as_integer(low)? < as_integer(high)?).then(|| [low.clone(), high.clone()])?;
+    Some(method(take(&mut inner.receiver), "clamp", bounds))
 }
 
 /// `identity::<Result<T, E>>(Ok(value))` as `Ok::<T, E>(value)`, and likewise `Err` and `None`.

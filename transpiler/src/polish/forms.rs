@@ -223,6 +223,12 @@ pub fn block_contains(block: &Block, test: impl FnMut(&Expr) -> bool) -> bool {
     search.found
 }
 
+pub fn stmt_contains(stmt: &Stmt, test: impl FnMut(&Expr) -> bool) -> bool {
+    let mut search = Search { test, found: false };
+    search.visit_stmt(stmt);
+    search.found
+}
+
 struct Search<F> {
     test: F,
     found: bool,
@@ -284,4 +290,12 @@ pub fn standard_name(items: &[syn::Item], path: syn::Path) -> syn::Path {
         _ => false,
     });
     if is_hidden { path } else { name.into() }
+}
+
+/// `f` in `|a, b| f(a, b)`.
+pub fn forwarded(closure: &syn::ExprClosure) -> Option<&Expr> {
+    let Expr::Call(call) = &*closure.body else { return None };
+    let given = closure.inputs.iter().map(|input| declared(input).filter(|_| matches!(input, Pat::Ident(_))));
+    let passed: Vec<Option<&Ident>> = call.args.iter().map(as_name).collect();
+    (!passed.contains(&None) && given.eq(passed) && closure.output == syn::ReturnType::Default).then_some(&call.func)
 }

@@ -15,24 +15,30 @@ pub struct Choice<'a> {
 
 impl<'a> Choice<'a> {
     pub fn of(expr: &'a Expr) -> Option<Choice<'a>> {
-        let (subject, pattern, present, missing) = match expr {
-            Expr::If(choice) => {
-                let Expr::Let(test) = &*choice.cond else { return None };
-                (
-                    &*test.expr,
-                    &*test.pat,
-                    only_tail(&choice.then_branch)?,
-                    branch_value(&choice.else_branch.as_ref()?.1)?,
-                )
-            }
-            Expr::Match(choice) => {
-                let [first, second] = &choice.arms[..] else { return None };
-                let (present, missing) = if is_none(&first.pat) { (second, first) } else { (first, second) };
-                (&*choice.expr, &present.pat, branch_value(&present.body)?, branch_value(&missing.body)?)
-            }
-            _ => return None,
-        };
+        let (subject, pattern, present, missing) = two_ways(expr)?;
         Some(Choice { subject, name: unwrapped(pattern, "Some").filter(|name| is_binding(name))?, present, missing })
+    }
+}
+
+/// The subject, the pattern for a value, what that gives, and what anything else gives.
+fn two_ways(expr: &Expr) -> Option<(&Expr, &Pat, &Expr, &Expr)> {
+    match expr {
+        Expr::If(choice) => {
+            let Expr::Let(test) = &*choice.cond else { return None };
+            Some((
+                &test.expr,
+                &test.pat,
+                only_tail(&choice.then_branch)?,
+                branch_value(&choice.else_branch.as_ref()?.1)?,
+            ))
+        }
+        Expr::Match(choice) => {
+            let [first, second] = &choice.arms[..] else { return None };
+            let is_reversed = is_none(&first.pat) || unwrapped(&first.pat, "Err").is_some();
+            let (present, missing) = if is_reversed { (second, first) } else { (first, second) };
+            Some((&choice.expr, &present.pat, branch_value(&present.body)?, branch_value(&missing.body)?))
+        }
+        _ => None,
     }
 }
 
@@ -41,6 +47,9 @@ fn is_binding(pattern: &Pat) -> bool {
 }
 
 pub fn rewrite(expr: &mut Expr, values: &Values) -> Option<Expr> {
+    if let Some(outcome) = without_error(expr) {
+        return Some(method(values.receiver(outcome)?, "ok", []));
+    }
     let Choice { subject, name, present, missing } = Choice::of(expr)?;
     // A closure could not leave the function, and would not coerce its result.
     let coerces =
@@ -66,6 +75,13 @@ pub fn rewrite(expr: &mut Expr, values: &Values) -> Option<Expr> {
         return None;
     }
     Some(method(values.receiver(subject)?, call, [parse_quote!(|#name| #value)]))
+}
+
+/// The subject of `if let Ok(x) = subject { Some(x) } else { None }`, or of such a `match`.
+fn without_error(expr: &Expr) -> Option<&Expr> {
+    let (subject, pattern, kept, dropped) = two_ways(expr)?;
+    let name = declared(unwrapped(pattern, "Ok")?)?;
+    (as_name(wrapped(kept, "Some")?) == Some(name) && is_named(dropped, "None")).then_some(subject)
 }
 
 /// The subject and the name of `let Some(name) = subject else { return None };`

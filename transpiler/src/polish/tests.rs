@@ -108,3 +108,13 @@ fn the_scripts_own_choices_are_allowed_on_their_item() {
     allows("fn f(n: i64) -> i64 { f(n + 1) + 1 }", "only_used_in_recursion, unconditional_recursion");
     allows("fn f(n: i64) -> i64 { if n == 0 { return 0; } f(n - 1) }", "");
 }
+
+#[test]
+fn chains_use_the_standard_shorthands() {
+    check("all.iter().fold(0_i64, |a, b| a + b)", "all.iter().sum::<i64>()");
+    check("g(name.unwrap_or_else(|| String::new()), n.map(|v| E::A(v)))", "g(name.unwrap_or_default(), n.map(E::A))");
+    check("g(n.min(9).max(0), vec![1, 2].length())", "g(n.clamp(0, 9), [1, 2].length())");
+    check("if let Ok(n) = parse(t) { Some(n) } else { None }", "parse(t).ok()");
+    check("let a = vec![x]; let b = vec![y]; g(a[i], &b)", "let a = [x]; let b: Vec<_> = vec![y]; g(a[i], &b)");
+    unchanged("let mut a = vec![x]; a.push(y); all.iter().fold(0.0, |a, b| a + b)");
+}

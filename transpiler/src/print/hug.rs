@@ -16,6 +16,7 @@ pub(super) fn hug(printed: &str) -> String {
             .or_else(|| join_argument(&mut lines, at))
             .is_some()
         {}
+        step_out(&mut lines, at);
         join_short_call(&mut lines, at);
         align_methods(&mut lines, at);
         at += 1;
@@ -75,6 +76,20 @@ fn join_short_call(lines: &mut Vec<Line>, at: usize) -> Option<()> {
     })
 }
 
+/// What is in brackets stands one step in, also where a method follows them.
+fn step_out(lines: &mut [Line], at: usize) {
+    let (indent, opens) = (lines[at].indent, lines[at].code.ends_with(['(', '[', '{']));
+    if opens
+        && lines.get(at + 1).is_some_and(|next| next.indent == indent + 2 * STEP)
+        && let Some(end) =
+            (at + 1..lines.len()).find(|&end| lines[end].indent <= indent + STEP && !lines[end].code.is_empty())
+        && lines[end].indent == indent + STEP
+        && lines[end].code.starts_with([')', ']', '}'])
+    {
+        lines[at + 1..=end].iter_mut().for_each(|line| line.indent = line.indent.saturating_sub(STEP));
+    }
+}
+
 /// The methods after a closing bracket stand under it.
 fn align_methods(lines: &mut [Line], at: usize) {
     let (indent, is_closer) = (lines[at].indent, matches!(lines[at].code.as_str(), ")" | "]" | "}" | "})" | "))"));
@@ -113,6 +128,7 @@ mod tests {
         assert_eq!(hug(printed), "tokens.push(Some(Token {\n    kind,\n}));\nnext();\n");
         assert_eq!(hug("Err(\n    why(),\n)\n"), "Err(why())\n");
         assert_eq!(hug("query!(\n    A,\n    b,\n)\n    .all();\n"), "query!(\n    A,\n    b,\n)\n.all();\n");
+        assert_eq!(hug("f(\n        a,\n        b,\n    )\n    .show(),\n"), "f(\n    a,\n    b,\n)\n.show(),\n");
         assert_eq!(hug("Map::<\n    String,\n    i64,\n>::new()\n"), "Map::<String, i64>::new()\n");
     }
 

@@ -58,7 +58,7 @@ impl VisitMut for Lower<'_, '_> {
     }
 }
 
-/// A lookup whose null is a fault, or is all that matters.
+/// A lookup or a search whose null is a fault, or is all that matters.
 fn directly(expr: &mut Expr) -> Option<Expr> {
     match &mut expr.kind {
         ExprKind::Narrow(lookup) if !expr.ty.has(&Type::Null) => {
@@ -66,6 +66,17 @@ fn directly(expr: &mut Expr) -> Option<Expr> {
             let element = container.ty.element().filter(|element| **element != Type::Json)?.clone();
             let index = ExprKind::Index(Box::new(take(container)), Box::new(take(key)));
             Some(convert(Expr::new(index, element, lookup.span), &expr.ty))
+        }
+        ExprKind::Is(search, Case { members, binding: None })
+            if matches!(search.kind, ExprKind::Builtin(Builtin::Find, _)) =>
+        {
+            let ExprKind::Builtin(_, operands) = &mut search.kind else { return None };
+            let element = operands[0].ty.element().filter(|element| is_plain(element))?;
+            let asks_if_missing = *members == Type::Null;
+            (asks_if_missing || members == element).then(|| {
+                let found = builtin(Builtin::AnyOf, std::mem::take(operands), Type::Bool, expr.span);
+                if asks_if_missing { not(found) } else { found }
+            })
         }
         ExprKind::Is(lookup, Case { members, binding: None }) => {
             let ExprKind::Lookup(container, key) = &mut lookup.kind else { return None };

@@ -68,9 +68,20 @@ fn step(expr: &mut Expr) -> Option<Expr> {
         }
         ExprKind::Block(block) if block.stmts.is_empty() => block.tail.take().map(|tail| *tail),
         ExprKind::Builtin(pick @ (Builtin::MinInt | Builtin::MaxInt), operands) => {
-            let is_first_less = order(as_literal(&operands[0])?, as_literal(&operands[1])?)?.is_lt();
+            let first = as_literal(&operands[0])?;
+            let Some(second) = as_literal(&operands[1]) else {
+                operands.reverse();
+                return None;
+            };
+            let is_first_less = order(first, second)?.is_lt();
             Some(take(&mut operands[usize::from(is_first_less != (*pick == Builtin::MinInt))]))
         }
+        ExprKind::Builtin(Builtin::Length, operands) => match &mut operands[0].kind {
+            ExprKind::Builtin(Builtin::Keys | Builtin::Values, map) => {
+                Some(builtin(Builtin::MapLength, std::mem::take(map), ty, span))
+            }
+            _ => None,
+        },
         ExprKind::Builtin(Builtin::Truthy, operands) => match as_literal(&operands[0])? {
             Literal::Int(value) => Some(boolean(*value != 0, span)),
             Literal::Float(value) => Some(boolean(*value != 0.0, span)),

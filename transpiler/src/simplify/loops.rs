@@ -54,7 +54,7 @@ pub fn rewrite(context: &mut Context, body: &mut Block) {
             leading_test(&mut block.stmts[at]);
             draining(context, &mut block.stmts[at]);
             if drives_loop(context, &counts, &block.stmts[at..])
-                && counting(context, block, at).or_else(|| primed(block, at)).is_some()
+                && counting(context, block, at).or_else(|| primed(context, block, at)).is_some()
             {
                 merge_into_next(&mut block.stmts, at);
             }
@@ -169,8 +169,15 @@ fn counting(context: &mut Context, block: &mut Block, at: usize) -> Option<()> {
     if !fits {
         return None;
     }
-    let source =
-        Iterable::Range { start: take(driven.start), end: (**end).clone(), inclusive: *op == Comparison::LessOrEqual };
+    let (end, inclusive) = match &end.kind {
+        ExprKind::Arithmetic(Arithmetic::Subtract, beyond, one)
+            if *op == Comparison::LessOrEqual && as_literal(one) == Some(&Literal::Int(1)) =>
+        {
+            (beyond, false)
+        }
+        _ => (end, *op == Comparison::LessOrEqual),
+    };
+    let source = Iterable::Range { start: take(driven.start), end: (**end).clone(), inclusive };
     driven.remove_advance();
     let body = std::mem::take(driven.body);
     context.program[item].kind = VariableKind::Local;
@@ -179,17 +186,20 @@ fn counting(context: &mut Context, block: &mut Block, at: usize) -> Option<()> {
 }
 
 /// `var line = next(); while line != null { …; line = next() }`
-fn primed(block: &mut Block, at: usize) -> Option<()> {
+fn primed(context: &mut Context, block: &mut Block, at: usize) -> Option<()> {
     let mut driven = Driven::at(block, at)?;
     let (advance, pass) = driven.advance()?;
     let StmtKind::Assign { target, value } = &advance.kind else { return None };
-    let ExprKind::Is(subject, _) = &driven.condition.kind else { return None };
+    let ExprKind::Is(subject, case) = &driven.condition.kind else { return None };
     let fits = [target, subject].iter().all(|read| as_variable(read) == Some(driven.variable))
         && same(value, driven.start)
         && mentions(pass, None, driven.variable) == 0
         && !defers(pass);
     if !fits {
         return None;
+    }
+    if let Some(binding) = case.binding {
+        context.program[binding].name = context.program[driven.variable].name.clone();
     }
     driven.remove_advance();
     *operands(driven.condition).swap_remove(0) = take(driven.start);

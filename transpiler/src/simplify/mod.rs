@@ -93,3 +93,6 @@ fn run(program: &mut Program, options: &Options, passes: &[fn(&mut Context, &mut
         program[function].body = body;
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -18,6 +18,7 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
         Expr::MethodCall(call) => {
             lints.note("clippy::unnecessary_to_owned", call.args.iter().any(is_copied));
             let is_called = |expr: &Expr, name: &str| matches!(expr, Expr::MethodCall(call) if call.method == name);
+            lints.note("clippy::suspicious_map", call.method == "count" && is_called(&call.receiver, "map"));
             if let Expr::MethodCall(copies) = &*call.receiver {
                 let is_copy =
                     (copies.method == "cloned" || copies.method == "copied") && is_called(&copies.receiver, "iter");
@@ -46,14 +47,9 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
             }
         }
         Expr::Closure(closure) => {
-            if let Expr::Call(call) = &*closure.body
-                && let Expr::Path(callee) = &*call.func
-            {
+            if let Some(Expr::Path(callee)) = forwarded(closure) {
                 let may_fault = callee.path.segments.iter().any(|segment| segment.ident != plain(&segment.ident));
-                let names = closure.inputs.iter().map(declared);
-                let forwards = call.args.iter().all(|argument| as_name(argument).is_some())
-                    && names.eq(call.args.iter().map(as_name));
-                lints.note("clippy::redundant_closure", may_fault && forwards);
+                lints.note("clippy::redundant_closure", may_fault);
             }
         }
         _ => {}

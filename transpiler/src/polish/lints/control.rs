@@ -18,10 +18,6 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
             matches!(missing, Expr::Call(call) if makes_empty(&call.func)) || as_number(missing) == Some(0.0);
         lints.note("clippy::manual_unwrap_or", gives_name(present) && is_constant(missing));
         lints.note("clippy::manual_unwrap_or_default", gives_name(present) && is_empty);
-        lints.note(
-            "clippy::manual_ok_or",
-            wrapped(present, "Ok").is_some_and(gives_name) && wrapped(missing, "Err").is_some(),
-        );
     }
     match expr {
         Expr::If(choice) => branches(lints, choice),
@@ -228,6 +224,7 @@ pub fn sequence(lints: &mut Lints, block: &Block) {
             lints.note("clippy::almost_swapped", first.left == second.right && first.right == second.left);
         }
         let Stmt::Local(local) = stmt else { continue };
+        super::texts::declaration(lints, local, later);
         lints.note("clippy::question_mark", passes_on_none(local).is_some());
         let (Some(name), Some(init)) = (declared(&local.pat), &local.init) else { continue };
         let is_plain = matches!(&local.pat, Pat::Ident(binding) if binding.mutability.is_none());

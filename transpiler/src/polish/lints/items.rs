@@ -11,6 +11,14 @@ const MOST_TYPE_COMPLEXITY: usize = 250;
 
 pub fn function(lints: &mut Lints, signature: &Signature, body: &Block) {
     lints.note("clippy::too_many_arguments", signature.inputs.len() > MOST_ARGUMENTS);
+    for input in &signature.inputs {
+        if let FnArg::Typed(typed) = input
+            && let (Some(name), Type::ImplTrait(_)) = (declared(&typed.pat), &*typed.ty)
+        {
+            let wraps_it = |part: &Expr| matches!(part, Expr::Closure(closure) if forwarded(closure).and_then(as_name) == Some(name));
+            lints.note("clippy::redundant_closure", block_contains(body, wraps_it));
+        }
+    }
     let calls = recursive_calls(&signature.ident, body);
     if calls.is_empty() {
         return;

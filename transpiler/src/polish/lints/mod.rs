@@ -5,6 +5,7 @@ mod calls;
 mod control;
 mod items;
 mod logic;
+mod texts;
 
 use super::forms::macro_arguments;
 use rustc_hash::FxHashMap;
@@ -53,11 +54,16 @@ impl VisitMut for Allow {
             }
             Item::Impl(block) => {
                 let (owner, is_inherent) = (&block.self_ty, block.trait_.is_none());
+                let tells_emptiness = block
+                    .items
+                    .iter()
+                    .any(|member| matches!(member, ImplItem::Fn(method) if method.sig.ident == "is_empty"));
                 for member in &mut block.items {
                     if let ImplItem::Fn(method) = member {
                         lints.function(&method.sig, &method.block);
                         if is_inherent {
                             items::method(&mut lints, owner, method);
+                            lints.note("clippy::len_without_is_empty", method.sig.ident == "len" && !tells_emptiness);
                         }
                         lints.allow(&mut method.attrs);
                     }
@@ -110,6 +116,7 @@ impl Visit<'_> for Lints<'_> {
         arithmetic::check(self, expr);
         calls::check(self, expr);
         logic::check(self, expr);
+        texts::check(self, expr);
         control::check(self, expr);
         visit::visit_expr(self, expr);
     }
