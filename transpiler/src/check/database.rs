@@ -160,7 +160,10 @@ impl<'a> Checker<'a> {
     pub(super) fn check_stored_models(&mut self) {
         for id in (0..self.program.models.len() as u32).map(ModelId).filter(|id| !id.is_builtin()) {
             let module = &self.script.modules[self.program[id].module.0 as usize];
-            let imports_db = |stmt: &syntax::Stmt| matches!(&stmt.kind, syntax::StmtKind::Import(import) if import.path.text == "db");
+            let imports_db = |stmt: &syntax::Stmt| match &stmt.kind {
+                syntax::StmtKind::Import(import) => import.path.text == "db",
+                _ => false,
+            };
             let function = self.function_field(id, &mut FxHashSet::default());
             if self.options.target.exports() && function.is_none() && module.syntax.body.stmts.iter().any(imports_db) {
                 self.mark_stored(id, self.program[id].span);

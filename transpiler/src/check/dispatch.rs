@@ -9,8 +9,8 @@ use crate::ir::Expr;
 use crate::limits;
 
 impl<'a> Checker<'a> {
-    /// Applies an operation to whichever of `candidates` a value is. Members on which it fails are faults when the program
-    /// runs; if it fails on all, that is an error.
+    /// Applies an operation to whichever of `candidates` a value is. Members on which it fails are faults when the
+    /// program runs; if it fails on all, that is an error.
     pub(super) fn each_member(
         &mut self,
         subject: Expr,

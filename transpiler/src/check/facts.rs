@@ -190,6 +190,7 @@ impl Checker<'_> {
         let changes: Vec<Change> = self.units[callee.index()].changes.iter().copied().collect();
         for change in changes {
             self.frame.flow.doubt(change);
+            self.frame.flow.unassigned.retain(|&variable| change != Change::Variable(variable));
             self.record(change, false);
         }
     }

@@ -49,7 +49,7 @@ impl<'a> Checker<'a> {
                     member => sequence(effects(value), text(checker.type_name(member), span)),
                 })
             }),
-            _ => self.to_number(value, if which == Predeclared::Integer { Ty::INT } else { Ty::FLOAT }, span),
+            _ => self.number_from(value, if which == Predeclared::Integer { Ty::INT } else { Ty::FLOAT }, span),
         }
     }
 
@@ -62,7 +62,7 @@ impl<'a> Checker<'a> {
         Ok(builtin(which, vec![format(pieces, call.span)], Ty::NULL, call.span))
     }
 
-    fn to_number(&mut self, value: Expr, ty: Ty, span: Span) -> Checked {
+    fn number_from(&mut self, value: Expr, ty: Ty, span: Span) -> Checked {
         let fallible = self.types.or(ty, Ty::ERROR);
         let converts = |_: &mut Self, member: Ty| member.is_number() || [Ty::STR, Ty::JSON, Ty::BOOL].contains(&member);
         self.each_suitable(value, converts, |checker, value| {

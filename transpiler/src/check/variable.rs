@@ -174,9 +174,8 @@ impl<'a> Checker<'a> {
                 info.hides_null = true;
                 ty = self.types.or(ty, Ty::NULL);
                 value = self.zero_value(ty, span);
-            } else {
-                self.frame.flow.unassigned.push(variable);
             }
+            self.frame.flow.unassigned.push(variable);
         }
         self.types.dictate(self.slot_of(variable), ty);
         Stmt::new(StmtKind::Let(variable, value), span)

@@ -33,7 +33,7 @@ impl Checked {
             let program = script.and_then(|script| translation.check(&script, options));
             Checked { translation, program }
         };
-        on_big_stack(check).unwrap()
+        on_big_stack(check).expect("the checker does not panic")
     }
 
     fn report(&self) -> String {

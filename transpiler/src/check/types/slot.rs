@@ -11,6 +11,8 @@ pub(super) struct Cell {
     parent: Slot,
     mode: Mode,
     received: Ty,
+    /// The members that came on their own rather than in a union.
+    certain: Vec<Ty>,
     /// Integers stay integers beside floats.
     mixes_numbers: bool,
     /// A map's values, which often are a record's fields and have nothing to do with one another.
@@ -37,6 +39,7 @@ impl Types {
             parent: slot,
             mode: Mode::Open,
             received: Ty::NEVER,
+            certain: Vec::new(),
             mixes_numbers: false,
             is_record: false,
             readers: Vec::new(),
@@ -129,12 +132,22 @@ impl Types {
         members
     }
 
+    pub(super) fn certain(&mut self, slot: Slot) -> Vec<Ty> {
+        self.cell(slot).certain.clone()
+    }
+
     pub fn flow(&mut self, slot: Slot, ty: Ty) {
         let &mut Cell { mode, received, is_record, .. } = self.cell(slot);
         if mode != Mode::Open || (received == ty && !matches!(self.kind(ty), super::Kind::Union(_))) {
             return;
         }
         let (present, arriving) = (self.members(received), self.members(ty));
+        if let [only] = arriving[..]
+            && !self.is_compound(only)
+            && !self.cell(slot).certain.contains(&only)
+        {
+            self.cell(slot).certain.push(only);
+        }
         let mixes = arriving.contains(&Ty::INT) && arriving.contains(&Ty::FLOAT);
         self.add(slot, &present, arriving, mixes, is_record);
     }

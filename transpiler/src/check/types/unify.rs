@@ -13,7 +13,7 @@ enum Likeness {
     Alike,
     /// All that an inferred one holds fits a declared one.
     Compatible,
-    /// Some of it fits. The rest is reported where it flows in.
+    /// What does not fit came in a union with what does, and gets a warning where it flows in.
     Tolerable,
 }
 
@@ -135,8 +135,8 @@ impl Types {
             (Likeness::Alike, _, true) if theirs.is_empty() => !self.reaches(left, pair.1, &mut FxHashSet::default()),
             (Likeness::Alike, ..) | (_, false, false) => self.pair_up(&ours, &theirs, how, assumed),
             (_, true, true) => true,
-            (_, true, false) => self.holds(&theirs, &ours, how, assumed),
-            (_, false, true) => self.holds(&ours, &theirs, how, assumed),
+            (_, true, false) => self.holds(&theirs, left, how, assumed),
+            (_, false, true) => self.holds(&ours, right, how, assumed),
         };
         if !verdict {
             assumed.remove(&pair);
@@ -153,7 +153,8 @@ impl Types {
             })
     }
 
-    fn holds(&mut self, declared: &[Ty], inferred: &[Ty], how: Likeness, assumed: &mut Assumed) -> bool {
+    fn holds(&mut self, declared: &[Ty], slot: Slot, how: Likeness, assumed: &mut Assumed) -> bool {
+        let (inferred, certain) = (self.received(slot), self.certain(slot));
         let mut fits = |&member: &Ty| {
             member == Ty::JSON
                 || declared.contains(&Ty::JSON)
@@ -161,7 +162,7 @@ impl Types {
                 || declared.iter().any(|&other| self.matches(member, other, how, assumed))
         };
         if how == Likeness::Tolerable && !inferred.is_empty() {
-            inferred.iter().any(&mut fits)
+            inferred.iter().any(&mut fits) && certain.iter().all(fits)
         } else {
             inferred.iter().all(fits)
         }
