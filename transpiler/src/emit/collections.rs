@@ -39,9 +39,9 @@ impl Emitter<'_> {
     /// Values of one type, of which the first says that type if none of them would.
     fn alike(&mut self, values: &[&Expr], context: Context) -> Vec<Code> {
         // A closure would make its own type that of the rest.
-        let starts_with_closure = values.first().is_some_and(|first| matches!(first.kind, ExprKind::Closure(_)));
+        let starts_with_closure = values.first().is_some_and(|first| gives_closure(first));
         let is_open =
-            context == Context::Open && (starts_with_closure || values.iter().all(|value| self.is_vague(value)));
+            starts_with_closure || (context == Context::Open && values.iter().all(|value| self.is_vague(value)));
         let contexts = (0..).map(|position| if is_open && position == 0 { Context::Open } else { Context::Typed });
         values.iter().zip(contexts).map(|(value, context)| self.evaluate_value(value, context)).collect()
     }
@@ -64,12 +64,7 @@ impl Emitter<'_> {
         let arguments = self.element_argument(expr, if self.is_vague(expr) { context } else { Context::Typed });
         let pairs = entries.iter().map(|(key, value)| {
             // `from` does not tell a closure which type it is to become.
-            let mut has_closure = false;
-            value.each(|inner| {
-                has_closure |= matches!(inner.kind, ExprKind::Closure(_))
-                    && !matches!(value.kind, ExprKind::Call(..) | ExprKind::Construct(..) | ExprKind::Builtin(..))
-            });
-            let context = if has_closure { Context::Open } else { Context::Typed };
+            let context = if gives_closure(value) { Context::Open } else { Context::Typed };
             let (key, value) = (self.typed(key), self.evaluate_value(value, context));
             quote!((#key, #value))
         });
@@ -254,4 +249,11 @@ impl Emitter<'_> {
         let end = (!is(end, i64::MAX)).then(|| self.typed(end).at(Level::Or));
         if inclusive && end.is_some() { quote!(#start..=#end) } else { quote!(#start..#end) }
     }
+}
+
+/// Whether a closure's own type could become the value's, unless it is told which to be.
+fn gives_closure(value: &Expr) -> bool {
+    let mut has_closure = false;
+    value.each(|inner| has_closure |= matches!(inner.kind, ExprKind::Closure(_)));
+    has_closure && !matches!(value.kind, ExprKind::Call(..) | ExprKind::Construct(..) | ExprKind::Builtin(..))
 }

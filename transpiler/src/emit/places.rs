@@ -246,7 +246,9 @@ impl Emitter<'_> {
                 if !is_whole_place(argument)
                     && (wanted.hold == self.hold_of(argument) || argument.ty.is_optional()) =>
             {
-                self.typed(argument).lent(true)
+                // A slice is no type to collect into.
+                let is_open = wanted.flavor == Flavor::Slice && !matches!(argument.kind, ExprKind::Array(_));
+                self.evaluate_value(argument, if is_open { Context::Open } else { Context::Typed }).lent(true)
             }
             Form::Ref if wanted.flavor == Flavor::Text && !self.plan.is_text_place(argument) => {
                 let code = self.locate(argument, purpose);
@@ -256,7 +258,15 @@ impl Emitter<'_> {
                 self.array_literal(argument, Context::Typed).lent(false)
             }
             _ if wanted.hold == Hold::Owned && argument.ty.payload().is_none() => {
-                self.open(argument, purpose).lent(wanted.form == Form::Mut)
+                let (code, mutable) = (self.open(argument, purpose), wanted.form == Form::Mut);
+                // Rust would expect the parameter's type of each branch, and not look through a pointer there.
+                let takes_hint = !is_place(argument)
+                    && !matches!(
+                        argument.kind,
+                        ExprKind::Call(..) | ExprKind::Construct(..) | ExprKind::Array(_) | ExprKind::Map(_)
+                    );
+                let is_pointer = matches!(self.hold_of(argument), Hold::Boxed | Hold::Counted);
+                if takes_hint && is_pointer { code.reference(mutable) } else { code.lent(mutable) }
             }
             _ => self.locate(argument, purpose).lent(wanted.form == Form::Mut),
         }

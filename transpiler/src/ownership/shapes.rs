@@ -109,6 +109,10 @@ pub fn has_identity(core: &Type) -> bool {
     }
 }
 
+pub fn may_hold_cells(ty: &Type) -> bool {
+    ty.members().iter().any(|member| has_identity(member) || *member == Type::Json)
+}
+
 fn is_tracked(core: &Type) -> bool {
     has_identity(core) || matches!(core, Type::Function(_))
 }

@@ -251,7 +251,7 @@ impl Tracer<'_> {
         let is_kept = place.is_root_object() && borrowers.is_empty() && function.params.contains(&root);
         // A string is copied only where it is kept, unless that is always.
         let is_worth_it = ty.core() != Type::Str || self.branches == 0 || self.plan.exported.contains(&self.function);
-        if is_kept && is_worth_it && function.kind != FunctionKind::Closure {
+        if is_kept && is_worth_it && self.plan.is_borrowed(root) && function.kind != FunctionKind::Closure {
             self.fix(Fix::Own(root));
         }
         self.trace.usage.log.copies.push(copy);

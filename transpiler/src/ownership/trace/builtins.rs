@@ -5,6 +5,7 @@ use super::{Cell, Effects, Fix, Lent, Tracer};
 use crate::builtins::{Builtin, Effect, Pass, Ty};
 use crate::ir::{Expr, ExprKind, FunctionId};
 use crate::ownership::places::is_stream;
+use crate::ownership::shapes::may_hold_cells;
 
 impl Tracer<'_> {
     pub(super) fn builtin(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) {
@@ -49,6 +50,9 @@ impl Tracer<'_> {
             for (operand, origin) in operands.iter().zip(origins) {
                 self.take_elements(operand, origin, expr.id);
             }
+        }
+        if builtin == Builtin::Join && operands[0].ty.element().is_some_and(may_hold_cells) {
+            self.perform(&Effects { reads_deeply: true, ..Effects::default() });
         }
         match row.effect {
             Effect::None | Effect::Part => {}

@@ -4,7 +4,7 @@ use super::access::Origin;
 use super::{Access, Effects, Fix, Holder, Lent, Tracer};
 use crate::ir::{Block, Expr, ExprKind, FunctionId, FunctionKind, Piece, Type, VariableId};
 use crate::ownership::places::{Place, is_place, is_whole_place};
-use crate::ownership::shapes::{Hold, Node, has_identity};
+use crate::ownership::shapes::{Hold, Node, may_hold_cells};
 use crate::ownership::{Role, Storage};
 
 impl Tracer<'_> {
@@ -122,7 +122,7 @@ impl Tracer<'_> {
             }
             _ => self.read(expr),
         }
-        if expr.ty.members().iter().any(|member| has_identity(member) || *member == Type::Json) {
+        if may_hold_cells(&expr.ty) {
             self.perform(&Effects { reads_deeply: true, ..Effects::default() });
         }
     }

@@ -137,7 +137,8 @@ impl Tracer<'_> {
         let (written, wrote_cells) = (self.writes[before.0..].to_vec(), self.cell_writes > before.1);
 
         let (mark, events) = (self.loans.len(), self.trace.segments[self.segment].events.len());
-        let (segment, place) = (self.segment, self.written(target, access));
+        let (segment, later) = (self.segment, self.trace.segments.len());
+        let place = self.written(target, access);
         if let ExprKind::Variable(variable) = target.kind {
             self.note_assignment(variable, value);
         }
@@ -152,8 +153,10 @@ impl Tracer<'_> {
         let was_read = |event: &super::Event| matches!(event, super::Event::Access(read, Access::Read) if written.iter().any(|(write, _)| write.overlaps(read)));
         let disturbed = written.iter().any(displaces)
             || self.trace.segments[segment].events[events..].iter().any(was_read)
+            || self.trace.segments[later..].iter().flat_map(|segment| &segment.events).any(was_read)
             || (wrote_cells && uses_cells && (access == Access::Update || !self.is_shallow(target)))
-            || (self.acts(target) && has_calls(value));
+            || (wrote_cells && has_calls(target))
+            || (self.acts(target) && !matches!(value.kind, ExprKind::Literal(_)));
         if disturbed && !self.plan.separated.contains(&self.holder) {
             self.fix(Fix::Separate(self.holder));
         }
@@ -235,8 +238,19 @@ fn is_call(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Call(..) | ExprKind::CallValue(..) | ExprKind::Query(_) => true,
         ExprKind::Builtin(builtin, _) => builtin.row().acts(),
+        ExprKind::If(_, then, otherwise) => [then].into_iter().chain(otherwise).any(assigns_or_leaves),
+        ExprKind::Switch { cases, default, .. } => {
+            cases.iter().map(|(_, body)| body).chain(default).any(assigns_or_leaves)
+        }
+        ExprKind::Match(_, arms) => arms.iter().any(|arm| assigns_or_leaves(&arm.body)),
+        ExprKind::Block(block) => assigns_or_leaves(block),
         _ => false,
     }
+}
+
+/// Statements inside an expression can do all that a call can.
+fn assigns_or_leaves(block: &Block) -> bool {
+    block.stmts.iter().any(|stmt| !matches!(stmt.kind, StmtKind::Let(..) | StmtKind::Expr(_) | StmtKind::Functions(_)))
 }
 
 pub fn has_calls(expr: &Expr) -> bool {
