@@ -15,7 +15,25 @@ pub fn initialise(context: &mut Context, body: &mut Block) {
                 sink(context, block, at, variable);
             }
         }
+        return_directly(context, block);
     });
+}
+
+/// `let x = value; return x`
+fn return_directly(context: &Context, block: &mut Block) {
+    if let [
+        ..,
+        Stmt { kind: StmtKind::Let(variable, value @ Some(_)), .. },
+        Stmt { kind: StmtKind::Return(Some(result)), .. },
+    ] = &mut block.stmts[..]
+        && as_variable(result) == Some(*variable)
+        && context.is_private(*variable)
+        && let Some(value) = value.take()
+    {
+        *result = value;
+        let at = block.stmts.len() - 2;
+        merge_into_next(&mut block.stmts, at);
+    }
 }
 
 fn sink(context: &mut Context, block: &mut Block, at: usize, variable: VariableId) {

@@ -21,7 +21,24 @@ impl VisitMut for Prune<'_, '_> {
         self.tidy(block);
     }
 
+    fn stmt(&mut self, stmt: &mut Stmt) {
+        // A variable that can only be null need not exist.
+        match &mut stmt.kind {
+            StmtKind::Let(variable, value) if self.context.program[*variable].ty == Type::Null => {
+                stmt.kind = StmtKind::Expr(value.take().unwrap_or_else(|| literal(Literal::Null, stmt.span)));
+            }
+            StmtKind::Assign { target, value } if target.ty == Type::Null && as_variable(target).is_some() => {
+                stmt.kind = StmtKind::Expr(take(value));
+            }
+            _ => {}
+        }
+        walk_stmt_mut(self, stmt);
+    }
+
     fn expr(&mut self, expr: &mut Expr) {
+        if expr.ty == Type::Null && as_variable(expr).is_some() {
+            expr.kind = ExprKind::Literal(Literal::Null);
+        }
         walk_expr_mut(self, expr);
         if let Some(stmts) = until_divergence(operands(expr)) {
             *expr = Expr::new(ExprKind::Block(self.tidied(stmts)), Type::Never, expr.span);
