@@ -202,6 +202,7 @@ pub fn tidy(context: &mut Context, body: &mut Block) {
         }
     });
     each_block_mut(body, |block| {
+        return_or_default(context, block);
         for stmt in &mut block.stmts {
             match &mut stmt.kind {
                 StmtKind::Expr(expr) => {
@@ -214,6 +215,22 @@ pub fn tidy(context: &mut Context, body: &mut Block) {
             }
         }
     });
+}
+
+/// `let Some(x) = subject else { return fallback }; return x`
+fn return_or_default(context: &Context, block: &mut Block) -> Option<()> {
+    let [.., guard, Stmt { kind: StmtKind::Return(Some(result)), .. }] = &mut block.stmts[..] else { return None };
+    let StmtKind::LetElse { subject, case, otherwise } = &mut guard.kind else { return None };
+    let binding =
+        as_variable(result).filter(|variable| case.binding == Some(*variable) && context.is_private(*variable))?;
+    let fallback =
+        only_result(&otherwise.body).filter(|fallback| otherwise.case.binding.is_none() && is_pure(fallback))?;
+    if context.program[binding].ty == subject.ty.core() && (fallback.ty.is_copy() || as_literal(fallback).is_some()) {
+        result.kind = ExprKind::Coalesce(Box::new(take(subject)), Box::new(fallback.clone()));
+        let at = block.stmts.len() - 2;
+        merge_into_next(&mut block.stmts, at);
+    }
+    Some(())
 }
 
 fn only_result(block: &Block) -> Option<&Expr> {

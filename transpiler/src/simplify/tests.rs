@@ -33,6 +33,14 @@ fn narrowing_becomes_patterns() {
 }
 
 #[test]
+fn a_fallback_is_one_call() {
+    writes(
+        "const f = function(text: string): integer { var n = integer(text) if n is Error { return 0 } return n }",
+        "{ parse_integer(text).unwrap_or(0) }",
+    );
+}
+
+#[test]
 fn an_error_that_is_returned_is_a_question_mark() {
     writes(
         "const f = function(text: string): integer | Error {
