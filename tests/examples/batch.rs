@@ -15,7 +15,7 @@ struct Arguments {
     /// Only the cases whose names contain one of these
     #[arg(short, long, value_delimiter = ',')]
     only: Vec<String>,
-    /// Any of plain, shared (every value in a shared cell), macro (inside `tsl!`), library and items
+    /// Any of plain, shared (every value in a shared cell), macro (inside `tsl!`), library, items and postgres
     #[arg(short, long, value_delimiter = ',', default_value = "plain", value_parser = mode)]
     modes: Vec<Mode>,
     /// How many lines to show of each failure
@@ -49,6 +49,7 @@ fn mode(name: &str) -> Result<Mode, &'static str> {
         "macro" => Ok(Mode::Macro),
         "library" => Ok(Mode::Library),
         "items" => Ok(Mode::Items),
-        _ => Err("the modes are plain, shared, macro, library and items"),
+        "postgres" => Ok(Mode::Postgres),
+        _ => Err("the modes are plain, shared, macro, library, items and postgres"),
     }
 }

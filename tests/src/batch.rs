@@ -131,7 +131,7 @@ fn project(name: &str, members: &Members, left: &Members) -> Project {
         modules += match program.mode {
             Mode::Shared => "#[allow(clippy::all)]\n",
             Mode::Items => "#[allow(unused, clippy::all)]\n",
-            Mode::Plain | Mode::Macro | Mode::Library => "",
+            Mode::Plain | Mode::Macro | Mode::Library | Mode::Postgres => "",
         };
         modules += &format!("#[path = {:?}]\npub mod {module};\n", format!("{module}/{}", program.files[0].0));
         arms += &format!("        Ok({module:?}) => {module}::main(),\n");

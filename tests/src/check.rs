@@ -6,6 +6,7 @@ use std::path::Path;
 
 use crate::batch::{Batch, Built};
 use crate::case::Case;
+use crate::postgres;
 use crate::process::run;
 use crate::program::{Mode, Program};
 use crate::script::{Script, compare};
@@ -54,6 +55,11 @@ fn applies(mode: Mode, case: &Case, modes: &[Mode]) -> bool {
         Mode::Plain => true,
         Mode::Shared => !is_refused || !modes.contains(&Mode::Plain),
         Mode::Library | Mode::Items => !is_refused && script.setting("not").concat() != "hosted",
+        Mode::Postgres => {
+            let names_its_file = case.scripts.iter().any(|script| script.text.contains("--db="));
+            let needs_its_file = names_its_file || script.path.with_file_name("data.db").exists();
+            postgres::server().is_some() && !is_refused && script.text.contains("import db") && !needs_its_file
+        }
         Mode::Macro => {
             let stands_alone = case.is_one_file() && script.beside("externs.rs").is_none();
             stands_alone && !is_refused && script.beside("out").is_some() && script.setting("not").concat() != "hosted"
@@ -88,9 +94,11 @@ fn run_case(
 ) -> Result<(), String> {
     let scratch = tempfile::tempdir().map_err(|error| error.to_string())?;
     case.copy_into(scratch.path()).map_err(|error| error.to_string())?;
+    let database = (mode == Mode::Postgres).then(postgres::Schema::create).transpose()?;
     for (script, built) in case.scripts.iter().zip(programs) {
         let Some(built) = built else { continue };
-        let outcome = run_script(case, script, built, mode, &case.folder_of(script, scratch.path()));
+        let folder = case.folder_of(script, scratch.path());
+        let outcome = run_script(case, script, built, mode, &folder, database.as_ref());
         let mut faults: Vec<String> = Vec::new();
         match outcome {
             Ok(Some(output)) => {
@@ -115,6 +123,7 @@ fn run_script(
     built: &Built,
     mode: Mode,
     folder: &Path,
+    database: Option<&postgres::Schema>,
 ) -> Result<Option<String>, String> {
     // A library's server is the host's to start.
     let is_inert = mode == Mode::Items || (mode == Mode::Library && script.beside("requests.json").is_some());
@@ -126,6 +135,7 @@ fn run_script(
         }
     }
     command.current_dir(folder).args(script.setting("args"));
+    command.envs(database.map(|schema| ("TSL_DB", schema.url())));
     command.envs(script.setting("env").iter().filter_map(|pair| pair.split_once('=')));
     if let Some(requests) = script.beside("requests.json") {
         return server::check(&mut command, &requests).map(|()| None);

@@ -23,12 +23,14 @@ pub enum Mode {
     Library,
     /// Only its declarations, as `tsl!` makes items of them. They are built and not run.
     Items,
+    /// As `Plain`, on the PostgreSQL server that `TSL_TEST_POSTGRES` names.
+    Postgres,
 }
 
 impl Mode {
     fn options(self) -> Options {
         match self {
-            Mode::Plain | Mode::Macro => Options::default(),
+            Mode::Plain | Mode::Macro | Mode::Postgres => Options::default(),
             Mode::Shared => Options { share_everything: true, ..Options::default() },
             Mode::Library => Options { target: Target::Library, wrapping: true, ..Options::default() },
             Mode::Items => Options { target: Target::Items, wrapping: true, ..Options::default() },
@@ -67,8 +69,9 @@ impl Program {
                 for root in output.files.iter_mut().filter(|file| file.module_path.is_empty()) {
                     root.tokens = as_module(root.tokens.clone(), mode);
                 }
-                let Code { mut files, features, uses_serde, .. } =
+                let Code { mut files, mut features, uses_serde, .. } =
                     Code::print(&output, &translation.sources, Root::Main);
+                features.extend((mode == Mode::Postgres).then_some("postgres"));
                 let externs = fs::read_to_string(script.with_extension("externs.rs"));
                 files.extend(externs.map(|text| ("externs.rs".to_owned(), text)));
                 if mode == Mode::Macro {
@@ -113,7 +116,7 @@ fn as_module(root: TokenStream, mode: Mode) -> TokenStream {
                 pub fn main() {}
             ),
         ),
-        Mode::Plain | Mode::Shared | Mode::Macro => {}
+        Mode::Plain | Mode::Shared | Mode::Macro | Mode::Postgres => {}
     }
     file.into_token_stream()
 }

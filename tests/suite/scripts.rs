@@ -13,7 +13,7 @@ fn scripts_behave_with_and_without_sharing() {
     });
     let mut all: Vec<Case> = cases().into_iter().chain(examples).chain(Case::find(&doc_samples(""))).collect();
     all.retain(|case| case.name.contains(&std::env::var("TSL_ONLY").unwrap_or_default()));
-    check("suite", &all, &[Mode::Plain, Mode::Shared]).assert_passed();
+    check("suite", &all, &[Mode::Plain, Mode::Shared, Mode::Postgres]).assert_passed();
 }
 
 #[test]

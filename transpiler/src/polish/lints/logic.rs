@@ -30,6 +30,13 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
             }
             let has_negation = |side: &Expr| matches!(side, Expr::Unary(inner) if matches!(inner.op, UnOp::Not(_)));
             lints.note("clippy::nonminimal_bool", terms(&unary.expr).iter().any(|term| has_negation(term)));
+            let is_negatable =
+                |test: &Expr| matches!(test, Expr::Binary(inner) if compares(&inner.op)) || has_negation(test);
+            lints.note(
+                "clippy::nonminimal_bool",
+                matches!(&*unary.expr, Expr::MethodCall(call) if call.method == "is_some_and"
+                    && matches!(call.args.first(), Some(Expr::Closure(test)) if is_negatable(&test.body))),
+            );
         }
         _ => {}
     }
