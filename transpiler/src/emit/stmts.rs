@@ -94,7 +94,7 @@ impl Emitter<'_> {
                 quote!(#registration;)
             }
             _ if is_place(expr) => {
-                let place = self.locate(expr, Purpose::Read).lent(false);
+                let place = self.locate(expr, Purpose::Read).place();
                 quote!(let _ = #place;)
             }
             _ => {
