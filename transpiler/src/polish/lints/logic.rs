@@ -153,6 +153,8 @@ fn redundancy(lints: &mut Lints, expr: &Expr) {
             .enumerate()
             .any(|(at, a)| all[..at].iter().any(|b| (positive(a) == positive(b) || opposed(a, b)) && is_inert(a)));
     let has_literal = all.iter().any(|term| as_bool(term).is_some());
-    lints.note("clippy::nonminimal_bool", repeats || has_literal);
+    let negated: Vec<&Expr> = all.iter().filter(|term| positive(term) != **term).map(|term| positive(term)).collect();
+    let negates_twice = negated.len() > 1 && negated.iter().any(|term| terms(term).len() > 1);
+    lints.note("clippy::nonminimal_bool", repeats || has_literal || negates_twice);
     lints.note("clippy::overly_complex_bool_expr", repeats || has_literal);
 }
