@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use tsl_tests::{Case, Mode, check};
+use tsl_tests::{Batch, Case, Mode, check_in};
 
 /// Translates, builds, lints and runs scripts, and compares what they do with what is expected of them.
 #[derive(Parser)]
@@ -24,6 +24,9 @@ struct Arguments {
     /// Print the output of the scripts that have no `.out` file
     #[arg(short, long)]
     show: bool,
+    /// Count only rustc's own warnings
+    #[arg(long)]
+    no_clippy: bool,
     /// The crates' name under target/batch
     #[arg(long, default_value = "run")]
     name: String,
@@ -34,7 +37,8 @@ fn main() -> ExitCode {
     std::panic::set_hook(Box::new(|panic| eprintln!("{:.200}", panic.to_string().replace('\n', " "))));
     let mut cases: Vec<Case> = arguments.paths.iter().flat_map(|path| Case::find(path)).collect();
     cases.retain(|case| arguments.only.is_empty() || arguments.only.iter().any(|part| case.name.contains(part)));
-    let report = check(&arguments.name, &cases, &arguments.modes);
+    let batch = Batch::new(&arguments.name);
+    let report = check_in(if arguments.no_clippy { batch.without_clippy() } else { batch }, &cases, &arguments.modes);
     for (name, output) in report.outputs.iter().filter(|_| arguments.show) {
         print!("== {name}\n{output}");
     }

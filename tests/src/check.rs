@@ -23,7 +23,11 @@ pub struct Report {
 
 /// Checks each case in each mode that applies to it. `name` is the [`Batch`]'s.
 pub fn check(name: &str, cases: &[Case], modes: &[Mode]) -> Report {
-    let mut batch = Batch::new(name);
+    check_in(Batch::new(name), cases, modes)
+}
+
+/// As [`check`], in a batch with settings of its own.
+pub fn check_in(mut batch: Batch, cases: &[Case], modes: &[Mode]) -> Report {
     let mut trials = Vec::new();
     for case in cases {
         for &mode in modes.iter().filter(|&&mode| applies(mode, case, modes)) {

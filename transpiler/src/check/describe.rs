@@ -5,6 +5,8 @@ use super::types::{Kind, Slot, Ty};
 
 /// What lies deeper in a type is left out of a message.
 const SHOWN_DEPTH: usize = 4;
+/// A longer type is shown less deeply.
+const SHOWN_LENGTH: usize = 120;
 
 impl Checker<'_> {
     pub(super) fn quoted(&mut self, ty: Ty) -> String {
@@ -12,7 +14,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn describe(&mut self, ty: Ty) -> String {
-        self.describe_within(ty, SHOWN_DEPTH)
+        let mut descriptions = (0..=SHOWN_DEPTH).rev().map(|depth| (depth, self.describe_within(ty, depth)));
+        let short = descriptions.find(|(depth, text)| *depth == 0 || text.len() <= SHOWN_LENGTH);
+        short.map(|(_, text)| text).unwrap_or_default()
     }
 
     /// What `typeof` gives for a value of a type that is neither a union nor JSON.

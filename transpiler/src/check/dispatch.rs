@@ -32,21 +32,21 @@ impl<'a> Checker<'a> {
         let (entry, mut exit) = (self.frame.flow.clone(), Flow::dead());
         let (mut arms, mut first_refusal) = (Vec::new(), None);
         for member in members {
-            let (known_diagnostics, known_uses) = (self.frame.diagnostics.len(), self.frame.uses.len());
-            let was_partial = std::mem::take(&mut self.frame.is_partial);
+            let mark = self.mark();
             self.frame.flow = entry.clone();
             let part = self.narrow(subject.clone(), member);
             let arm = self.in_variant(member.0, |checker| operation(checker, part));
-            let has_error = self.frame.diagnostics[known_diagnostics..].iter().any(|found| found.is_error());
-            if matches!(arm, Err(Halt::Failed)) {
-                let refusal = self.frame.diagnostics.split_off(known_diagnostics);
-                self.frame.uses.truncate(known_uses);
+            let has_error = self.error_since(mark).is_some();
+            if has_error || matches!(arm, Err(Halt::Failed)) {
+                let refusal = self.take_back(mark);
                 // Without an error of its own, it failed for one that stands whatever the member.
-                self.frame.is_partial = was_partial || !has_error;
-                first_refusal.get_or_insert(refusal);
+                self.frame.is_partial |= !has_error;
+                // A string is the least likely to be meant by code that also takes containers.
+                if first_refusal.as_ref().is_none_or(|(earlier, _)| *earlier == Ty::STR && self.types.is_compound(member)) {
+                    first_refusal = Some((member, refusal));
+                }
                 continue;
             }
-            self.frame.is_partial |= was_partial;
             if arm.is_ok() {
                 let flow = std::mem::take(&mut self.frame.flow);
                 exit = self.join(exit, flow);
@@ -60,7 +60,7 @@ impl<'a> Checker<'a> {
             return self.fail(error.help("put the inner results into variables first"));
         }
         if arms.is_empty() {
-            self.frame.diagnostics.extend(first_refusal.into_iter().flatten());
+            if let Some((_, refusal)) = first_refusal { self.put_back(refusal); }
             return Err(Halt::Failed);
         }
         let fitting = self.types.union(arms.iter().map(|(member, _)| *member));

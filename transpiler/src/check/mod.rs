@@ -22,6 +22,7 @@ mod declare;
 mod describe;
 mod dispatch;
 mod distinct;
+mod excuse;
 mod expr;
 mod facts;
 mod finish;
@@ -79,6 +80,7 @@ pub fn check(
         empty_arguments: FxHashSet::default(),
         frame: Frame::default(),
         nesting: 0,
+        wrong_units: 0,
         is_recovering: diagnostics.has_errors(),
         reported: Vec::new(),
     };
@@ -117,6 +119,8 @@ struct Checker<'a> {
     frame: Frame,
     /// Units whose check is under way, each waiting for the next.
     nesting: usize,
+    /// How many units had an error in their latest check.
+    wrong_units: usize,
     /// There are errors, which may be why a slot is empty, so checking goes on after a read of one.
     is_recovering: bool,
     /// About declarations, whatever the units make of them.

@@ -50,13 +50,13 @@ pub struct Unit<'a> {
     pub passes_error: Slot,
     /// What it and its callees assign outside its own variables.
     pub changes: FxHashSet<Change>,
-    /// Woken when `changes` grows.
+    /// Woken when `changes` grows, and when it gains or loses its errors.
     pub signal: Slot,
     pub inherited: Vec<Fact>,
     pub locals: FxHashMap<DeclarationId, Local>,
     pub this: Option<VariableId>,
     pub outcome: Outcome,
-    is_running: bool,
+    pub is_running: bool,
     checks: usize,
 }
 
@@ -84,6 +84,14 @@ pub struct Outcome {
     pub diagnostics: Vec<Diagnostic>,
     /// A part is missing from `body` because of an error.
     pub is_partial: bool,
+    /// An error has been made a warning, because the function is right for other arguments.
+    pub is_excused: bool,
+}
+
+impl Outcome {
+    pub fn is_wrong(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
 }
 
 /// The state of the check that is under way.
@@ -109,6 +117,7 @@ pub struct Frame {
     pub uses: Vec<(UnitId, Span)>,
     pub diagnostics: Vec<Diagnostic>,
     pub is_partial: bool,
+    pub is_excused: bool,
 }
 
 /// A place in a unit that keeps something from one check to the next.
@@ -171,7 +180,7 @@ impl<'a> Checker<'a> {
     }
 
     fn has_errors(&self) -> bool {
-        let is_wrong = |unit: &UnitId| self.units[unit.index()].outcome.diagnostics.iter().any(Diagnostic::is_error);
+        let is_wrong = |unit: &UnitId| self.units[unit.index()].outcome.is_wrong();
         self.reported.iter().any(Diagnostic::is_error) || self.live_units().iter().map(|(unit, _)| unit).any(is_wrong)
     }
 
@@ -223,6 +232,7 @@ impl<'a> Checker<'a> {
             unit.checks += 1;
             if unit.checks > limits::INFERENCE_ROUNDS {
                 let error = Diagnostic::error(unit.span, "the types here do not settle");
+                self.wrong_units += usize::from(!unit.outcome.is_wrong());
                 unit.outcome.diagnostics = vec![error.help("annotate the parameters, variables and results")];
                 return;
             }
@@ -235,10 +245,15 @@ impl<'a> Checker<'a> {
             let result = Some(self.outlet_type());
             self.nesting -= 1;
             self.types.agenda.reader = outer.unit;
-            let Frame { uses, diagnostics, is_partial, .. } = std::mem::replace(&mut self.frame, outer);
+            let Frame { uses, diagnostics, is_partial, is_excused, .. } = std::mem::replace(&mut self.frame, outer);
             let unit = &mut self.units[id.index()];
             unit.is_running = false;
-            unit.outcome = Outcome { params, result, body, uses, diagnostics, is_partial };
+            let was_wrong = unit.outcome.is_wrong();
+            unit.outcome = Outcome { params, result, body, uses, diagnostics, is_partial, is_excused };
+            if was_wrong != unit.outcome.is_wrong() {
+                self.wrong_units = if was_wrong { self.wrong_units - 1 } else { self.wrong_units + 1 };
+                self.types.wake(unit.signal);
+            }
         }
     }
 

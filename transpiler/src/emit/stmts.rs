@@ -82,7 +82,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn discard(&mut self, expr: &Expr) -> TokenStream {
+    pub(super) fn discard(&mut self, expr: &Expr) -> TokenStream {
         let gives_nothing = matches!(expr.ty, Type::Null | Type::Never);
         match &expr.kind {
             ExprKind::Builtin(Builtin::Defer, operands) => {

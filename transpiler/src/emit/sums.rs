@@ -35,8 +35,8 @@ impl Emitter<'_> {
             code = self.ascribe(code, whole);
         }
         if *from == Type::Null && !is_null {
-            let effect = self.typed(operand);
-            code = Code::new(quote!({ #effect; #code }), Level::Loose);
+            let effect = self.discard(operand);
+            code = Code::new(quote!({ #effect #code }), Level::Loose);
         }
         code.held(self.hold_of(whole))
     }

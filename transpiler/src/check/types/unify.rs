@@ -76,7 +76,7 @@ impl Types {
         }
         let are_related = match (self.kind(left), self.kind(right)) {
             (Kind::Function(_), Kind::Function(_)) => true,
-            _ if in_record => false,
+            _ if in_record || self.is_inside(left, right) || self.is_inside(right, left) => false,
             (Kind::Array(left), Kind::Array(right)) => {
                 let (left, right) = (self.received(left), self.received(right));
                 left.iter().any(|&one| right.iter().any(|&other| self.are_kin(one, other)))
@@ -84,6 +84,17 @@ impl Types {
             _ => true,
         };
         are_related && self.matches(left, right, Likeness::Compatible, &mut Assumed::default())
+    }
+
+    /// Making a container one with another that holds it would give a type that contains itself.
+    fn is_inside(&mut self, inner: Ty, outer: Ty) -> bool {
+        let contents = |ty| match self.kind(ty) {
+            Kind::Array(contents) | Kind::Map(_, contents) => Some(contents),
+            _ => None,
+        };
+        let (Some(inner), Some(outer)) = (contents(inner), contents(outer)) else { return false };
+        let inner = self.root(inner);
+        self.reaches(outer, inner, &mut FxHashSet::default())
     }
 
     fn are_kin(&self, left: Ty, right: Ty) -> bool {
