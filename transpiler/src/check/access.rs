@@ -142,7 +142,13 @@ impl<'a> Checker<'a> {
                 let key =
                     if let Kind::Map(keys, _) = kind { self.map_key(key, keys)? } else { self.convert(key, Ty::INT)? };
                 let element = self.types.read(contents);
-                Ok(node::node(ExprKind::Lookup(Box::new(base), Box::new(key)), self.types.or(element, Ty::NULL), span))
+                let possible = match node::written_key(&key).map(|name| self.types.read_under(contents, name)) {
+                    // A function that is given several kinds of map may use a key that this kind never has.
+                    Some(stored) if stored != Ty::NEVER || self.is_specialised() => stored,
+                    _ => element,
+                };
+                let [whole, possible] = [element, possible].map(|ty| self.types.or(ty, Ty::NULL));
+                Ok(self.narrow(node::node(ExprKind::Lookup(Box::new(base), Box::new(key)), whole, span), possible))
             }
             Kind::Str => {
                 let operands = vec![base, self.convert(key, Ty::INT)?];

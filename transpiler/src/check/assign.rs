@@ -20,6 +20,12 @@ enum Place {
     Json(Expr, Expr),
 }
 
+impl Place {
+    fn written_key(&self) -> Option<&str> {
+        if let Place::Element(_, key, _) = self { node::written_key(key) } else { None }
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Assignment<'a> {
     target: &'a syntax::Expr,
@@ -134,7 +140,7 @@ impl<'a> Checker<'a> {
         let operand = self.expr(value, Want::Value).map_err(|halt| halt.after_values([old.clone()]))?;
         let (known_diagnostics, known_uses) = (self.frame.diagnostics.len(), self.frame.uses.len());
         let result = self.arithmetic(operator, old.clone(), operand.clone(), span)?;
-        self.types.flow(slot, result.ty());
+        self.types.flow_under(slot, place.written_key(), result.ty());
         let holds = self.types.read(slot);
         let result_type = result.ty();
         if let ExprKind::Arithmetic(_, left, right) = result.kind
@@ -195,7 +201,9 @@ impl<'a> Checker<'a> {
         if let Place::Variable(variable) = place {
             self.frame.flow.unassigned.retain(|&unassigned| unassigned != variable);
         }
-        let mut value = self.convert_into(value, slot)?;
+        self.types.flow_under(slot, place.written_key(), value.ty());
+        let holds = self.types.read(slot);
+        let mut value = self.convert(value, holds)?;
         let (kind, change) = match place {
             Place::Variable(variable) => {
                 let stored = self.types.read(self.slot_of(variable));

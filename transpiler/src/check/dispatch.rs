@@ -36,7 +36,7 @@ impl<'a> Checker<'a> {
             self.frame.flow = entry.clone();
             let part = self.narrow(subject.clone(), member);
             let arm = self.in_variant(member.0, |checker| operation(checker, part));
-            let has_error = self.error_since(mark).is_some();
+            let has_error = self.is_wrong_since(mark);
             if has_error || matches!(arm, Err(Halt::Failed)) {
                 let refusal = self.take_back(mark);
                 // Without an error of its own, it failed for one that stands whatever the member.

@@ -97,7 +97,7 @@ impl<'a> Checker<'a> {
             Some(Kind::Array(slot)) => slot,
             _ => self.slot(span, Role::Element),
         };
-        let values = self.gather(elements, |checker, element| checker.contribution(element, slot))?;
+        let values = self.gather(elements, |checker, element| checker.contribution(element, slot, None))?;
         let element = self.types.read(slot);
         let values = self.gather(values, |checker, value| checker.convert(value, element))?;
         Ok(node::node(ExprKind::Array(values), self.types.intern(Kind::Array(slot)), span))
@@ -112,11 +112,13 @@ impl<'a> Checker<'a> {
             self.types.make_record(values);
         }
         let parts = entries.iter().flat_map(|(key, value)| [(key, true), (value, false)]);
+        let mut name = None;
         let parts = self.gather(parts, |checker, (part, is_key)| {
             if !is_key {
-                return checker.contribution(part, values);
+                return checker.contribution(part, values, name.take().as_deref());
             }
             let key = checker.expr(part, Want::Value)?;
+            name = node::written_key(&key).map(str::to_owned);
             checker.map_key(key, keys)
         })?;
         let types = [self.types.read(keys), self.types.read(values)];
@@ -129,10 +131,10 @@ impl<'a> Checker<'a> {
     }
 
     /// A value that flows into a container, and is converted once all the others have too.
-    fn contribution(&mut self, expr: &'a syntax::Expr, slot: Slot) -> Checked {
+    fn contribution(&mut self, expr: &'a syntax::Expr, slot: Slot, key: Option<&str>) -> Checked {
         let want = self.want_for(slot);
         let value = self.expr(expr, want)?;
-        self.types.flow(slot, value.ty());
+        self.types.flow_under(slot, key, value.ty());
         Ok(value)
     }
 

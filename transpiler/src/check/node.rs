@@ -188,6 +188,15 @@ impl Halt {
     }
 }
 
+/// The text of a map's key, if the script writes it out.
+pub fn written_key(key: &Expr) -> Option<&str> {
+    match &key.kind {
+        ExprKind::Literal(Literal::Str(text)) => Some(text),
+        ExprKind::Widen(inner) => written_key(inner),
+        _ => None,
+    }
+}
+
 /// Puts statements before an expression, also if that never gives a value.
 pub fn preceded(stmts: Vec<Stmt>, value: super::Checked) -> super::Checked {
     match value {

@@ -51,8 +51,9 @@ impl Checker<'_> {
     /// A value may be null only because a map is never filled, or because of one call of a function without
     /// annotations. A use that null does not fit may then be meant for other calls, so it is not an error.
     pub(super) fn excuse_null(&mut self, value: &Expr) -> Checked<()> {
-        let is_excused = match value.kind {
+        let is_excused = match &value.kind {
             ExprKind::Lookup(..) => true,
+            ExprKind::Narrow(whole) if matches!(whole.kind, ExprKind::Lookup(..)) => true,
             ExprKind::Variable(_) => self.is_specialised(),
             _ => false,
         };

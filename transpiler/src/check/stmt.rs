@@ -40,8 +40,8 @@ impl<'a> Checker<'a> {
                 self.unreachable_statement(stmt, &mut stmts);
                 continue;
             }
-            let (first, mark) = (stmts.len(), self.mark());
-            let mut outcome = match &stmt.kind {
+            let first = stmts.len();
+            let outcome = match &stmt.kind {
                 syntax::StmtKind::Expr(expr) if position + 1 == block.stmts.len() && want != Want::Nothing => {
                     let outcome = match want {
                         Want::Result => self.final_expression(expr, &mut stmts),
@@ -52,10 +52,6 @@ impl<'a> Checker<'a> {
                 }
                 _ => self.statement(stmt, &mut stmts),
             };
-            if let Err(halt) = self.excuse_statement(mark) {
-                stmts.truncate(first);
-                (outcome, tail, has_failed) = (Err(halt), None, false);
-            }
             self.absorb(outcome, &mut stmts);
             if let Some(first) = stmts.get_mut(first).filter(|first| !matches!(first.kind, StmtKind::Functions(_))) {
                 first.notes.above.splice(0..0, stmt.notes.above.iter().cloned());

@@ -84,8 +84,6 @@ pub struct Outcome {
     pub diagnostics: Vec<Diagnostic>,
     /// A part is missing from `body` because of an error.
     pub is_partial: bool,
-    /// An error has been made a warning, because the function is right for other arguments.
-    pub is_excused: bool,
 }
 
 impl Outcome {
@@ -117,7 +115,6 @@ pub struct Frame {
     pub uses: Vec<(UnitId, Span)>,
     pub diagnostics: Vec<Diagnostic>,
     pub is_partial: bool,
-    pub is_excused: bool,
 }
 
 /// A place in a unit that keeps something from one check to the next.
@@ -245,11 +242,11 @@ impl<'a> Checker<'a> {
             let result = Some(self.outlet_type());
             self.nesting -= 1;
             self.types.agenda.reader = outer.unit;
-            let Frame { uses, diagnostics, is_partial, is_excused, .. } = std::mem::replace(&mut self.frame, outer);
+            let Frame { uses, diagnostics, is_partial, .. } = std::mem::replace(&mut self.frame, outer);
             let unit = &mut self.units[id.index()];
             unit.is_running = false;
             let was_wrong = unit.outcome.is_wrong();
-            unit.outcome = Outcome { params, result, body, uses, diagnostics, is_partial, is_excused };
+            unit.outcome = Outcome { params, result, body, uses, diagnostics, is_partial };
             if was_wrong != unit.outcome.is_wrong() {
                 self.wrong_units = if was_wrong { self.wrong_units - 1 } else { self.wrong_units + 1 };
                 self.types.wake(unit.signal);

@@ -1,6 +1,7 @@
 //! Types while they are inferred. What is not known yet stands in a slot that only ever widens, and a unit that has
 //! read a slot is checked again when it does.
 
+mod record;
 mod signature;
 mod slot;
 mod unify;

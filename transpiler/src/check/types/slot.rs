@@ -1,5 +1,6 @@
 //! Slots: the type of a variable, a result or a container's contents, joined from all that flows into it.
 
+use super::record::Record;
 use super::{Ty, Types};
 use crate::check::unit::UnitId;
 use crate::span::Span;
@@ -16,7 +17,7 @@ pub(super) struct Cell {
     /// Integers stay integers beside floats.
     mixes_numbers: bool,
     /// A map's values, which often are a record's fields and have nothing to do with one another.
-    is_record: bool,
+    record: Option<Box<Record>>,
     readers: Vec<UnitId>,
     origin: Option<Span>,
     /// For the contents of a bare `array` or `map`: the flag that says that JSON was given to it.
@@ -41,7 +42,7 @@ impl Types {
             received: Ty::NEVER,
             certain: Vec::new(),
             mixes_numbers: false,
-            is_record: false,
+            record: None,
             readers: Vec::new(),
             origin,
             json_flag: None,
@@ -79,7 +80,20 @@ impl Types {
 
     pub fn make_record(&mut self, slot: Slot) {
         let cell = self.cell(slot);
-        (cell.mixes_numbers, cell.is_record) = (true, true);
+        cell.mixes_numbers = true;
+        if cell.received == Ty::NEVER {
+            cell.record.get_or_insert_default();
+        }
+    }
+
+    pub(super) fn record(&mut self, slot: Slot) -> Option<&mut Record> {
+        let cell = self.cell(slot);
+        cell.record.as_deref_mut().filter(|_| cell.mode == Mode::Open)
+    }
+
+    pub(super) fn mix_numbers_if_empty(&mut self, slot: Slot) {
+        let cell = self.cell(slot);
+        cell.mixes_numbers |= cell.received == Ty::NEVER;
     }
 
     pub fn set_json_flag(&mut self, slot: Slot, flag: Slot) {
@@ -137,7 +151,12 @@ impl Types {
     }
 
     pub fn flow(&mut self, slot: Slot, ty: Ty) {
-        let &mut Cell { mode, received, is_record, .. } = self.cell(slot);
+        self.flow_under(slot, None, ty);
+    }
+
+    pub(super) fn admit(&mut self, slot: Slot, ty: Ty) {
+        let &mut Cell { mode, received, .. } = self.cell(slot);
+        let is_record = self.record(slot).is_some();
         if mode != Mode::Open || (received == ty && !matches!(self.kind(ty), super::Kind::Union(_))) {
             return;
         }
@@ -191,10 +210,14 @@ impl Types {
         let (was_open, before) = (self.is_open(gone), self.cell(gone).received);
         let cell = self.cell(gone);
         let (readers, mixes, json_flag) = (std::mem::take(&mut cell.readers), cell.mixes_numbers, cell.json_flag);
+        let record = cell.record.take().map(|record| *record);
         cell.parent = kept;
-        let &mut Cell { received, is_record, mixes_numbers, .. } = self.cell(kept);
+        let is_record = self.record(kept).is_some();
+        let has_same_keys = self.record(kept).as_deref() == record.as_ref();
+        self.merge_records(kept, record, before);
+        let &mut Cell { received, mixes_numbers, .. } = self.cell(kept);
         let (present, arriving) = (self.members(received), self.members(before));
-        let is_unchanged = present == arriving && mixes == mixes_numbers && was_open == self.is_open(kept);
+        let is_unchanged = has_same_keys && present == arriving && mixes == mixes_numbers && was_open == self.is_open(kept);
         if self.is_open(kept) {
             let cell = self.cell(kept);
             cell.json_flag = cell.json_flag.or(json_flag);

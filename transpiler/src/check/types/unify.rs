@@ -86,6 +86,17 @@ impl Types {
         are_related && self.matches(left, right, Likeness::Compatible, &mut Assumed::default())
     }
 
+    /// Whether two arrays that are stored under one key of a map become one type. Integers do not become floats so.
+    pub(super) fn are_one_list(&mut self, left: Ty, right: Ty) -> bool {
+        let (Kind::Array(ours), Kind::Array(theirs)) = (self.kind(left), self.kind(right)) else { return false };
+        let (ours, theirs) = (self.received(ours), self.received(theirs));
+        let has_numbers = |members: &[Ty]| members.iter().any(|member| member.is_number());
+        !(has_numbers(&ours) && has_numbers(&theirs))
+            && !self.is_inside(left, right)
+            && !self.is_inside(right, left)
+            && self.matches(left, right, Likeness::Compatible, &mut Assumed::default())
+    }
+
     /// Making a container one with another that holds it would give a type that contains itself.
     fn is_inside(&mut self, inner: Ty, outer: Ty) -> bool {
         let contents = |ty| match self.kind(ty) {
