@@ -42,7 +42,10 @@ impl<'a> Checker<'a> {
                 // Without an error of its own, it failed for one that stands whatever the member.
                 self.frame.is_partial |= !has_error;
                 // A string is the least likely to be meant by code that also takes containers.
-                if first_refusal.as_ref().is_none_or(|(earlier, _)| *earlier == Ty::STR && self.types.is_compound(member)) {
+                if first_refusal
+                    .as_ref()
+                    .is_none_or(|(earlier, _)| *earlier == Ty::STR && self.types.is_compound(member))
+                {
                     first_refusal = Some((member, refusal));
                 }
                 continue;
@@ -60,7 +63,9 @@ impl<'a> Checker<'a> {
             return self.fail(error.help("put the inner results into variables first"));
         }
         if arms.is_empty() {
-            if let Some((_, refusal)) = first_refusal { self.put_back(refusal); }
+            if let Some((_, refusal)) = first_refusal {
+                self.put_back(refusal);
+            }
             return Err(Halt::Failed);
         }
         let fitting = self.types.union(arms.iter().map(|(member, _)| *member));

@@ -217,7 +217,8 @@ impl Types {
         self.merge_records(kept, record, before);
         let &mut Cell { received, mixes_numbers, .. } = self.cell(kept);
         let (present, arriving) = (self.members(received), self.members(before));
-        let is_unchanged = has_same_keys && present == arriving && mixes == mixes_numbers && was_open == self.is_open(kept);
+        let is_unchanged =
+            has_same_keys && present == arriving && mixes == mixes_numbers && was_open == self.is_open(kept);
         if self.is_open(kept) {
             let cell = self.cell(kept);
             cell.json_flag = cell.json_flag.or(json_flag);
