@@ -7,7 +7,7 @@ use crate::case::entries;
 use crate::workspace::{repository, target_folder};
 
 /// Writes each block fenced as `tsl{suffix}` to a script named for its page and line, with the `output` block that
-/// follows it as its expected output. Gives their folder.
+/// follows it as its expected output, and a `rust,generated` block as `NAME.shown`. Gives their folder.
 pub fn doc_samples(suffix: &str) -> PathBuf {
     let folder = target_folder().join("samples").join(format!("docs{}", suffix.replace(',', "-")));
     let _ = fs::remove_dir_all(&folder);
@@ -20,6 +20,10 @@ pub fn doc_samples(suffix: &str) -> PathBuf {
         {
             let script = folder.join(format!("{}_{}.tsl", page.file_stem().unwrap_or_default().display(), block.line));
             fs::write(&script, &block.text).expect("the build folder can be written");
+            let shown = blocks[row + 1..].iter().take(2).take_while(|next| !next.kind.starts_with("tsl"));
+            for rust in shown.filter(|next| next.kind == "rust,generated") {
+                fs::write(script.with_extension("shown"), &rust.text).expect("the build folder can be written");
+            }
             if let Some(output) = blocks.get(row + 1).filter(|next| next.kind == "output" && suffix.is_empty()) {
                 fs::write(script.with_extension("out"), &output.text).expect("the build folder can be written");
             }

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::calls::{Calls, Role};
 use super::captures::{Captures, Storage};
 use super::holds::Change;
+use super::places::Place;
 use super::rewrite::{self, Ids};
 use super::shapes::{Hold, Site};
 use super::trace::{self, Effects, Fix};
@@ -42,6 +43,7 @@ pub fn settle(program: &mut Program, options: &Options) -> Plan {
         }
         solver.program.functions.clone_from(&original);
         solver.rewrites.clear();
+solver.enclosed.clear();
         solver.plan.separated.clear();
         solver.plan.own_operands.clear();
     }
@@ -181,8 +183,12 @@ impl Solver<'_> {
                 if grew {
                     continue;
                 }
-                let (applied, far_reaching) = self.apply(id, trace.fixes);
+                let (applied, far_reaching) = self.apply(id, trace.fixes, &trace.sources);
                 fixed |= applied;
+                if applied {
+                    // What was changed through an owner may now be only a reference that is pointed elsewhere.
+                    self.plan.functions.entry(id).and_modify(|usage| usage.changed.clear());
+                }
                 if !applied || far_reaching {
                     break;
                 }
@@ -226,11 +232,20 @@ impl Solver<'_> {
     }
 
     /// Gives whether anything was new, and whether it concerns other functions or needs a new survey.
-    fn apply(&mut self, id: FunctionId, fixes: FxHashSet<Fix>) -> (bool, bool) {
+    fn apply(&mut self, id: FunctionId, fixes: FxHashSet<Fix>, sources: &FxHashMap<VariableId, Vec<Place>>) -> (bool, bool) {
         let mut fixes: Vec<Fix> = fixes.into_iter().collect();
         fixes.sort_unstable();
         let (mut applied, mut far_reaching) = (false, false);
         let plan = &mut self.plan;
+        // A borrow changes what the aliases around it name, so the other fixes wait to be seen again.
+        let is_new_borrow = |fix: &Fix| matches!(fix, Fix::Borrow(id) if !plan.owned.contains(id) && !plan.aliases.contains(id));
+        if fixes.iter().any(is_new_borrow) {
+            fixes.retain(is_new_borrow);
+        }
+        let is_newly_owned = |root: VariableId| !plan.owned.contains(&root) && fixes.binary_search(&Fix::Own(root)).is_ok();
+        // What borrowed from a reference gets another chance to move, now that the value is there to be moved.
+        let retried = sources.iter().filter(|(_, places)| places.iter().any(|place| is_newly_owned(place.root)));
+        let retried: Vec<VariableId> = retried.map(|(alias, _)| *alias).collect();
         for fix in &fixes {
             let is_new = match *fix {
                 Fix::Own(variable) => plan.aliases.remove(&variable) | plan.owned.insert(variable),
@@ -242,6 +257,9 @@ impl Solver<'_> {
             };
             applied |= is_new;
             far_reaching |= is_new && matches!(fix, Fix::Enclose(_) | Fix::Join(_));
+        }
+        for alias in &retried {
+            plan.aliases.remove(alias);
         }
         self.choose_lent(id);
         // A rewrite cannot be taken back, so it waits until the conflict is seen with everything else settled.

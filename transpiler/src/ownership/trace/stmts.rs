@@ -7,7 +7,11 @@ use crate::ownership::places::{self, Place, is_place, is_same_place};
 
 impl Tracer<'_> {
     pub(super) fn block(&mut self, block: &Block) {
-        block.stmts.iter().for_each(|stmt| self.stmt(stmt));
+        for (position, stmt) in block.stmts.iter().enumerate() {
+            self.replacing = block.stmts.get(position + 1).and_then(|next| self.replaced_value(stmt, next));
+            self.stmt(stmt);
+        }
+        self.replacing = None;
         if let Some(tail) = &block.tail {
             self.scope(|tracer| tracer.value(tail));
         }
@@ -214,12 +218,24 @@ impl Tracer<'_> {
         acts
     }
 
+    /// In `var old = a.b` just before `a.b = new`, the first `a.b`.
+    fn replaced_value(&self, first: &Stmt, second: &Stmt) -> Option<ExprId> {
+        let (StmtKind::Let(old, Some(place)), StmtKind::Assign { target, value }) = (&first.kind, &second.kind) else { return None };
+        let root = places::root(target).filter(|root| self.plan.storage(*root) == Storage::Local)?;
+        let mut is_apart = matches!(target.kind, ExprKind::Field(..)) && !self.plan.aliases.contains(old);
+        value.each(|inner| {
+            is_apart &= places::root(inner) != Some(root) && !is_call(inner);
+            is_apart &= !matches!(inner.kind, ExprKind::Try(_) | ExprKind::Closure(_) | ExprKind::Block(_) | ExprKind::If(..) | ExprKind::Match(..) | ExprKind::Switch { .. });
+        });
+        (is_apart && has_default(&target.ty) && is_same_place(place, target)).then_some(place.id)
+    }
+
     /// In `a.b = f(a.b)`, the argument, if nothing else can see the place while it is empty.
     fn replaced_argument(&self, target: &Expr, value: &Expr) -> Option<ExprId> {
         let value = if let ExprKind::Widen(inner) = &value.kind { inner } else { value };
         let ExprKind::Call(callee, arguments) = &value.kind else { return None };
         let root = places::root(target)?;
-        let has_default = target.ty.is_optional() || target.ty.element().is_some();
+        
         let argument = arguments.iter().find(|argument| is_same_place(argument, target))?;
         let mut alone = !self.plan.free(*callee).contains(&root);
         for other in arguments.iter().filter(|other| other.id != argument.id) {
@@ -230,8 +246,13 @@ impl Tracer<'_> {
                 alone &= !matches!(inner.kind, ExprKind::Try(_) | ExprKind::Closure(_) | ExprKind::Block(_));
             });
         }
-        (has_default && alone && is_place(target) && self.plan.storage(root) == Storage::Local).then_some(argument.id)
+        (has_default(&target.ty) && alone && is_place(target) && self.plan.storage(root) == Storage::Local).then_some(argument.id)
     }
+}
+
+/// Whether Rust can leave an empty value where one of this type is taken from.
+fn has_default(ty: &Type) -> bool {
+    ty.is_optional() || ty.element().is_some()
 }
 
 fn is_call(expr: &Expr) -> bool {
