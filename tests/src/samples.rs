@@ -1,7 +1,9 @@
 //! Takes the TotalScript samples out of the README and the docs.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use crate::case::entries;
 use crate::workspace::{repository, target_folder};
@@ -10,6 +12,12 @@ use crate::workspace::{repository, target_folder};
 /// follows it as its expected output, and a `rust,generated` block as `NAME.shown`. Gives their folder.
 pub fn doc_samples(suffix: &str) -> PathBuf {
     let folder = target_folder().join("samples").join(format!("docs{}", suffix.replace(',', "-")));
+    // Tests that run side by side share the folder, so it is written once.
+    static WRITTEN: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    let mut written = WRITTEN.lock().expect("no test failed while writing samples");
+    if !written.insert(folder.clone()) {
+        return folder;
+    }
     let _ = fs::remove_dir_all(&folder);
     fs::create_dir_all(&folder).expect("the build folder can be written");
     let pages = entries(&repository().join("docs")).into_iter().chain([repository().join("README.md")]);

@@ -43,7 +43,7 @@ pub fn settle(program: &mut Program, options: &Options) -> Plan {
         }
         solver.program.functions.clone_from(&original);
         solver.rewrites.clear();
-solver.enclosed.clear();
+        solver.enclosed.clear();
         solver.plan.separated.clear();
         solver.plan.own_operands.clear();
     }
@@ -232,17 +232,24 @@ impl Solver<'_> {
     }
 
     /// Gives whether anything was new, and whether it concerns other functions or needs a new survey.
-    fn apply(&mut self, id: FunctionId, fixes: FxHashSet<Fix>, sources: &FxHashMap<VariableId, Vec<Place>>) -> (bool, bool) {
+    fn apply(
+        &mut self,
+        id: FunctionId,
+        fixes: FxHashSet<Fix>,
+        sources: &FxHashMap<VariableId, Vec<Place>>,
+    ) -> (bool, bool) {
         let mut fixes: Vec<Fix> = fixes.into_iter().collect();
         fixes.sort_unstable();
         let (mut applied, mut far_reaching) = (false, false);
         let plan = &mut self.plan;
         // A borrow changes what the aliases around it name, so the other fixes wait to be seen again.
-        let is_new_borrow = |fix: &Fix| matches!(fix, Fix::Borrow(id) if !plan.owned.contains(id) && !plan.aliases.contains(id));
+        let is_new_borrow =
+            |fix: &Fix| matches!(fix, Fix::Borrow(id) if !plan.owned.contains(id) && !plan.aliases.contains(id));
         if fixes.iter().any(is_new_borrow) {
             fixes.retain(is_new_borrow);
         }
-        let is_newly_owned = |root: VariableId| !plan.owned.contains(&root) && fixes.binary_search(&Fix::Own(root)).is_ok();
+        let is_newly_owned =
+            |root: VariableId| !plan.owned.contains(&root) && fixes.binary_search(&Fix::Own(root)).is_ok();
         // What borrowed from a reference gets another chance to move, now that the value is there to be moved.
         let retried = sources.iter().filter(|(_, places)| places.iter().any(|place| is_newly_owned(place.root)));
         let retried: Vec<VariableId> = retried.map(|(alias, _)| *alias).collect();

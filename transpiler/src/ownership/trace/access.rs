@@ -249,7 +249,7 @@ impl Tracer<'_> {
         borrowers.iter().for_each(|borrower| self.fix(Fix::Borrow(*borrower)));
         let function = &self.program[self.function];
         let named = if ty.core() == Type::Str { root } else { self.object_named_by(root) };
-let is_kept = place.is_root_object() && borrowers.is_empty() && function.params.contains(&named);
+        let is_kept = place.is_root_object() && borrowers.is_empty() && function.params.contains(&named);
         // A string is copied only where it is kept, unless that is always.
         let is_worth_it = ty.core() != Type::Str || self.branches == 0 || self.plan.exported.contains(&self.function);
         if is_kept && is_worth_it && function.kind != FunctionKind::Closure && self.plan.lent.contains(&named) {
@@ -261,7 +261,9 @@ let is_kept = place.is_root_object() && borrowers.is_empty() && function.params.
     /// The variable that an alias is only another name for, if there is one.
     fn object_named_by(&self, variable: VariableId) -> VariableId {
         match self.trace.sources.get(&variable).map(Vec::as_slice) {
-            Some([source]) if source.is_root_object() && !self.plan.is_assigned(variable) => self.object_named_by(source.root),
+            Some([source]) if source.is_root_object() && !self.plan.is_assigned(variable) => {
+                self.object_named_by(source.root)
+            }
             _ => variable,
         }
     }

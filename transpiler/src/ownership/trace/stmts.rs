@@ -220,12 +220,22 @@ impl Tracer<'_> {
 
     /// In `var old = a.b` just before `a.b = new`, the first `a.b`.
     fn replaced_value(&self, first: &Stmt, second: &Stmt) -> Option<ExprId> {
-        let (StmtKind::Let(old, Some(place)), StmtKind::Assign { target, value }) = (&first.kind, &second.kind) else { return None };
+        let (StmtKind::Let(old, Some(place)), StmtKind::Assign { target, value }) = (&first.kind, &second.kind) else {
+            return None;
+        };
         let root = places::root(target).filter(|root| self.plan.storage(*root) == Storage::Local)?;
         let mut is_apart = matches!(target.kind, ExprKind::Field(..)) && !self.plan.aliases.contains(old);
         value.each(|inner| {
             is_apart &= places::root(inner) != Some(root) && !is_call(inner);
-            is_apart &= !matches!(inner.kind, ExprKind::Try(_) | ExprKind::Closure(_) | ExprKind::Block(_) | ExprKind::If(..) | ExprKind::Match(..) | ExprKind::Switch { .. });
+            is_apart &= !matches!(
+                inner.kind,
+                ExprKind::Try(_)
+                    | ExprKind::Closure(_)
+                    | ExprKind::Block(_)
+                    | ExprKind::If(..)
+                    | ExprKind::Match(..)
+                    | ExprKind::Switch { .. }
+            );
         });
         (is_apart && has_default(&target.ty) && is_same_place(place, target)).then_some(place.id)
     }
@@ -235,7 +245,7 @@ impl Tracer<'_> {
         let value = if let ExprKind::Widen(inner) = &value.kind { inner } else { value };
         let ExprKind::Call(callee, arguments) = &value.kind else { return None };
         let root = places::root(target)?;
-        
+
         let argument = arguments.iter().find(|argument| is_same_place(argument, target))?;
         let mut alone = !self.plan.free(*callee).contains(&root);
         for other in arguments.iter().filter(|other| other.id != argument.id) {
@@ -246,7 +256,8 @@ impl Tracer<'_> {
                 alone &= !matches!(inner.kind, ExprKind::Try(_) | ExprKind::Closure(_) | ExprKind::Block(_));
             });
         }
-        (has_default(&target.ty) && alone && is_place(target) && self.plan.storage(root) == Storage::Local).then_some(argument.id)
+        (has_default(&target.ty) && alone && is_place(target) && self.plan.storage(root) == Storage::Local)
+            .then_some(argument.id)
     }
 }
 
