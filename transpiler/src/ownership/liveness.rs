@@ -74,7 +74,9 @@ pub fn check(plan: &Plan, trace: &mut Trace) {
             let displaces = match (access, borrow.named.as_ref().map(|named| place.depth_to(named))) {
                 (_, None) => true,
                 (Access::Read, _) | (_, Some(None)) => false,
-                (Access::Change, Some(Some(depth))) => depth > 0,
+                (Access::Change, Some(Some(depth))) => {
+                    borrow.named.as_ref().is_some_and(|named| trace.usage.effects.may_displace(named, depth))
+                }
                 (Access::Replace | Access::Update, Some(Some(_))) => true,
             };
             if displaces {

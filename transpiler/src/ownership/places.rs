@@ -52,7 +52,7 @@ pub fn root(expr: &Expr) -> Option<VariableId> {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Step {
     Field(usize),
     /// Some element.
@@ -97,7 +97,7 @@ impl Place {
         self.path.iter().all(|step| matches!(step, Step::Field(_)))
     }
 
-    fn steps(&self) -> Vec<Step> {
+    pub fn steps(&self) -> Vec<Step> {
         self.path.iter().copied().filter(|step| *step != Step::Through).collect()
     }
 }

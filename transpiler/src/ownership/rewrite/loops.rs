@@ -1,7 +1,7 @@
 //! Loops that hold no borrow between their passes, for bodies that change what they walk.
 
 use super::build::{Builder, block};
-use crate::builtins::Builtin;
+use crate::builtins::{Builtin, Effect};
 use crate::ir::{Block, Expr, ExprKind, FunctionKind, Iterable, Literal, Stmt, StmtKind, Type};
 
 /// Turns `for item in items` into a loop over the indexes or keys that `items` has at the start.
@@ -40,13 +40,30 @@ pub fn index(builder: &mut Builder, stmt: &mut Stmt) {
     let element = ExprKind::Index(Box::new(items), Box::new(builder.read(position, span)));
     let element = builder.expr(element, builder.program[item].ty.clone(), span);
     builder.plan.aliases.remove(&item);
-    let mut start = vec![builder.when(is_gone, vec![skip]), StmtKind::Let(item, Some(element))];
+    let check = may_shrink(&body).then(|| builder.when(is_gone, vec![skip]));
+    let mut start: Vec<StmtKind> = check.into_iter().chain([StmtKind::Let(item, Some(element))]).collect();
     start.extend(key.filter(|key| *key != position).map(|key| StmtKind::Let(key, Some(builder.read(position, span)))));
     let mut pass = block(start, span);
     pass.stmts.extend(body.stmts);
     stmts.push(Stmt::new(StmtKind::For { key: None, item: position, source, body: pass }, span));
     stmt.kind = StmtKind::Expr(builder.expr(ExprKind::Block(Block { stmts, tail: None }), Type::Null, span));
     builder.changed = true;
+}
+
+/// Whether the block may take elements out of some collection.
+fn may_shrink(body: &Block) -> bool {
+    use Builtin::{Pop, PopOrNull, Remove, RemoveKey};
+    let mut found = false;
+    body.each_expr(|expr| {
+        found |= match &expr.kind {
+            ExprKind::Call(..) | ExprKind::CallValue(..) | ExprKind::Closure(_) => true,
+            ExprKind::Builtin(builtin, _) => {
+                matches!(builtin, Pop | PopOrNull | Remove | RemoveKey) || builtin.row().effect == Effect::Yields
+            }
+            _ => false,
+        }
+    });
+    found
 }
 
 /// Turns an array operation into a loop, and its callback into a function that the loop calls.

@@ -19,6 +19,10 @@ pub(super) struct Origin {
     pub fixed: bool,
 }
 
+pub(super) fn is_object(ty: &Type) -> bool {
+    !ty.is_copy() && ty.core() != Type::Str
+}
+
 impl Origin {
     fn then(mut self, step: Step) -> Origin {
         self.place.iter_mut().for_each(|place| place.path.push(step));
@@ -172,6 +176,13 @@ impl Tracer<'_> {
         let mut event = self.happening(self.plan.shapes.of(object), &object.ty, object.span);
         event.variable = origin.place.as_ref().filter(|place| place.is_root_object()).map(|place| place.root);
         self.trace.usage.log.mutations.push(event);
+    }
+
+    /// Notes that a value of this type is replaced or moved. Only objects are ever named by their place.
+    pub(super) fn displace(&mut self, step: Step, ty: Option<&Type>) {
+        if ty.is_some_and(is_object) {
+            self.trace.usage.effects.displaces.insert(step);
+        }
     }
 
     fn happening(&self, node: Node, ty: &Type, span: Span) -> Happening {

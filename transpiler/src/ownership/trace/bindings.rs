@@ -1,6 +1,6 @@
 //! Variables that may name a place instead of owning a value: those of `var`, of patterns and of loops.
 
-use super::access::Origin;
+use super::access::{Origin, is_object};
 use super::{Access, Fix, Holder, Tracer};
 use crate::builtins::Builtin;
 use crate::ir::{Block, Expr, ExprKind, Iterable, Literal, Type, VariableId};
@@ -13,7 +13,7 @@ impl Tracer<'_> {
         let is_text = matches!(value.kind, ExprKind::Literal(Literal::Str(_))) && !self.plan.is_assigned(variable);
         if self.plan.aliases.contains(&variable) {
             self.point(variable, value);
-            if value.ty != Type::Str && is_whole_place(value) && self.is_steady(value, true) {
+            if is_object(&value.ty) && is_whole_place(value) && self.is_steady(value, true) {
                 self.trace.substitutable.insert(variable);
             }
         } else if self.may_borrow(variable) && is_text {
@@ -103,7 +103,7 @@ impl Tracer<'_> {
             bindings.iter().for_each(|binding| self.fix(Fix::Own(*binding)));
         }
         self.alias(bindings, &origin, mutable);
-        if bindings.len() == 1 && self.is_steady(subject, false) {
+        if matches!(bindings, [only] if is_object(&self.program[*only].ty)) && self.is_steady(subject, false) {
             self.trace.substitutable.extend(bindings);
         }
     }

@@ -4,7 +4,7 @@ use super::access::Origin;
 use super::{Cell, Effects, Fix, Lent, Tracer};
 use crate::builtins::{Builtin, Effect, Pass, Ty};
 use crate::ir::{Expr, ExprKind, FunctionId};
-use crate::ownership::places::is_stream;
+use crate::ownership::places::{Step, is_stream};
 use crate::ownership::shapes::may_hold_cells;
 
 impl Tracer<'_> {
@@ -36,6 +36,7 @@ impl Tracer<'_> {
         let is_stage = matches!(builtin, MapEach | Filter | Find | AnyOf | AllOf | Reduce | Sum | Length);
         let origins = match (row.params.first(), operands.first()) {
             (Some((Pass::Change, _)), Some(receiver)) => {
+                self.displace(Step::Element, receiver.ty.element().filter(|_| builtin != Push));
                 let two_phase = matches!(builtin, Push | Insert | Remove | RemoveKey);
                 return self.change(receiver, two_phase, |tracer| drop(rest(tracer, 1)));
             }

@@ -15,7 +15,7 @@ pub use stmts::has_calls;
 
 use super::calls::Period;
 use super::holds::Event as Happening;
-use super::places::Place;
+use super::places::{Place, Step};
 use super::shapes::{Node, Shapes};
 use super::{Plan, Usage};
 use crate::ir::{ExprId, FunctionId, FunctionKind, Program, VariableId};
@@ -65,6 +65,8 @@ pub struct Effects {
     pub(super) reads_deeply: bool,
     /// Other handlers may run.
     yields: bool,
+    /// The steps at which some object is put in another's place, or moved to another.
+    displaces: FxHashSet<Step>,
     /// Acts on the world outside.
     pub acts: bool,
     pub uses_statics: bool,
@@ -79,9 +81,15 @@ impl Effects {
         !self.writes.is_empty()
     }
 
+    /// Whether the last steps of the path may come to lead to another object.
+    pub(super) fn may_displace(&self, place: &Place, steps: usize) -> bool {
+        place.steps().iter().rev().take(steps).any(|step| self.displaces.contains(step))
+    }
+
     pub(super) fn add(&mut self, other: &Effects) {
         self.reads.extend(&other.reads);
         self.writes.extend(&other.writes);
+        self.displaces.extend(&other.displaces);
         self.reads_deeply |= other.reads_deeply;
         self.yields |= other.yields;
         self.acts |= other.acts;

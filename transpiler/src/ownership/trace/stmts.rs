@@ -3,7 +3,7 @@
 use super::{Access, Cell, Fix, Holder, Lent, Tracer};
 use crate::ir::{Arm, Block, Expr, ExprId, ExprKind, Stmt, StmtKind, Type, VariableId};
 use crate::ownership::Storage;
-use crate::ownership::places::{self, Place, is_place, is_same_place};
+use crate::ownership::places::{self, Place, Step, is_place, is_same_place};
 
 impl Tracer<'_> {
     pub(super) fn block(&mut self, block: &Block) {
@@ -117,6 +117,11 @@ impl Tracer<'_> {
     /// Rust evaluates the value first, and the script the target.
     fn assign(&mut self, target: &Expr, value: &Expr, access: Access) {
         self.holder = Holder::Stmt(target.id);
+        match target.kind {
+            ExprKind::Field(_, position) => self.displace(Step::Field(position), Some(&target.ty)),
+            ExprKind::Index(..) => self.displace(Step::Element, Some(&target.ty)),
+            _ => {}
+        }
         match &target.kind {
             ExprKind::Variable(alias) if self.plan.aliases.contains(alias) && !target.ty.is_copy() => {
                 self.point(*alias, value);
