@@ -39,3 +39,14 @@ fn cases_do_without_what_they_do_not_need() {
     }
     assert!(checked > 0);
 }
+
+#[test]
+fn comments_are_kept_wherever_they_stand() {
+    let script = repository().join("tests/cases/rewrites/comments.tsl");
+    let (text, generated) = (fs::read_to_string(&script).unwrap(), rust(&script));
+    let comments: Vec<_> = text.lines().filter_map(|line| line.split_once("# keep: ")).collect();
+    assert_eq!(comments.len(), 6);
+    for (_, comment) in comments {
+        assert_eq!(generated.matches(comment).count(), 1, "{comment}\n{generated}");
+    }
+}

@@ -35,6 +35,7 @@ impl<'a> Checker<'a> {
         self.register(&block.stmts, self.frame.unit);
         self.keep_annotated(&block.stmts);
         let (mut stmts, mut tail, mut has_failed) = (Vec::new(), None, false);
+        let earlier_strays = std::mem::take(&mut self.frame.stray_comments);
         for (position, stmt) in block.stmts.iter().enumerate() {
             if self.frame.flow.is_dead {
                 self.unreachable_statement(stmt, &mut stmts);
@@ -54,11 +55,17 @@ impl<'a> Checker<'a> {
             };
             self.absorb(outcome, &mut stmts);
             if let Some(first) = stmts.get_mut(first).filter(|first| !matches!(first.kind, StmtKind::Functions(_))) {
-                first.notes.above.splice(0..0, stmt.notes.above.iter().cloned());
+                first
+                    .notes
+                    .above
+                    .splice(0..0, stmt.notes.above.iter().cloned().chain(self.frame.stray_comments.drain(..)));
                 first.notes.blank_before = stmt.notes.blank_before;
                 first.notes.beside = stmt.notes.beside.clone().or(first.notes.beside.take());
+            } else if tail.is_some() {
+                self.frame.stray_comments.splice(0..0, stmt.notes.above.iter().chain(&stmt.notes.beside).cloned());
             }
         }
+        self.close_comments(block, &mut stmts, earlier_strays);
         if has_failed && want == Want::Result {
             self.frame.flow = Flow::dead();
         }
@@ -66,6 +73,21 @@ impl<'a> Checker<'a> {
             tail.get_or_insert_with(|| Box::new(null(block.span)));
         }
         Branch { block: Block { stmts, tail }, has_failed }
+    }
+
+    /// Finds a place for the comments that come after a block's last statement.
+    fn close_comments(&mut self, block: &syntax::Block, stmts: &mut [Stmt], earlier_strays: Vec<String>) {
+        let mut comments = std::mem::replace(&mut self.frame.stray_comments, earlier_strays);
+        comments.extend_from_slice(&block.closing_comments);
+        match stmts.last_mut() {
+            Some(Stmt { kind: StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue, notes, .. }) => {
+                notes.above.extend(comments)
+            }
+            Some(last) => last.notes.below.extend(comments),
+            // A branch may be checked more than once.
+            None if self.frame.stray_comments.ends_with(&comments) => {}
+            None => self.frame.stray_comments.extend(comments),
+        }
     }
 
     /// Functions and tests are there whether or not their place is reached.

@@ -99,6 +99,8 @@ pub struct Frame {
     pub flow: Flow,
     pub loops: Vec<Loop>,
     pub outlet: Outlet,
+    /// Comments from blocks that have no statement, for the statement around them.
+    pub stray_comments: Vec<String>,
     /// Tells apart the copies of an expression that is checked several times in one unit.
     pub variant: u64,
     /// Parameters while a default is filled in, and `result` in an `ensure`.

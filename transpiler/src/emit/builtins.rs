@@ -225,7 +225,7 @@ impl Emitter<'_> {
     fn json(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Code {
         let operand = &operands[0];
         match builtin {
-            Builtin::ToJson => self.to_json(expr, operand),
+            Builtin::ToJson => self.json_of(expr, operand),
             Builtin::JsonIs if matches!(&operands[1].kind, ExprKind::Literal(Literal::Str(name)) if name == "null") => {
                 self.locate(operand, Purpose::Read).dot(quote!(is_null()))
             }
@@ -247,7 +247,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn to_json(&mut self, expr: &Expr, operand: &Expr) -> Code {
+    fn json_of(&mut self, expr: &Expr, operand: &Expr) -> Code {
         let json = self.runtime("Json");
         let holds_json = operand.ty.element() == Some(&Type::Json)
             && !matches!(&operand.ty, Type::Map(key, _) if **key != Type::Str);

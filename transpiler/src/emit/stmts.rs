@@ -49,6 +49,7 @@ impl Emitter<'_> {
             }
             let beside = stmt.notes.beside.iter().filter(|_| !code.is_empty());
             tokens.extend(quote!(#(__tsl_comment!(#above);)* #code #(__tsl_beside!(#beside);)*));
+            tokens.extend(stmt.notes.below.iter().map(|line| quote!(__tsl_comment!(#line);)));
         }
         tokens
     }

@@ -25,6 +25,8 @@ pub struct Notes {
     pub blank_before: bool,
     pub above: Vec<String>,
     pub beside: Option<String>,
+    /// After the last statement of a block.
+    pub below: Vec<String>,
 }
 
 #[derive(Debug, Clone)]

@@ -151,8 +151,8 @@ impl Solver<'_> {
         self.stuck.clear();
         let (mut fixed, mut unsettled) = (false, false);
         let order = self.plan.calls.order.clone();
-        if order.iter().fold(false, |any, id| rewrite::shadow(self.program, &mut self.plan, &mut self.ids, *id) || any)
-        {
+        let shadowed = order.iter().filter(|id| rewrite::shadow(self.program, &mut self.plan, &mut self.ids, **id));
+        if shadowed.count() > 0 {
             return (true, true);
         }
         let had_cells = self.plan.shapes.has_cells();

@@ -78,10 +78,10 @@ impl Visit for Finder<'_> {
         use Builtin::{CharAt, CharOrNull, StrSlice, StrSliceInclusive, Substring};
         match &expr.kind {
             _ if !self.plan.calls.repeats(self.function, expr.id) => {}
-            ExprKind::Builtin(CharAt | CharOrNull | Substring | StrSlice | StrSliceInclusive, operands) => {
-                if !matches!(operands[1].kind, ExprKind::Literal(_)) {
-                    self.walk(&operands[0]);
-                }
+            ExprKind::Builtin(CharAt | CharOrNull | Substring | StrSlice | StrSliceInclusive, operands)
+                if !matches!(operands[1].kind, ExprKind::Literal(_)) =>
+            {
+                self.walk(&operands[0]);
             }
             ExprKind::Call(callee, arguments) => {
                 for (argument, param) in arguments.iter().zip(&self.program[*callee].params) {

@@ -149,6 +149,7 @@ pub fn join_notes(mut first: Notes, second: Notes) -> Notes {
         first.above.extend(first.beside.take());
     }
     first.above.extend(second.above);
+    first.below.extend(second.below);
     first.beside = first.beside.or(second.beside);
     first
 }

@@ -39,7 +39,7 @@ impl<'a> Comments<'a> {
             if beside.len() > 1 {
                 above.append(&mut beside);
             }
-            notes.push(Notes { blank_before, above, beside: beside.pop() });
+            notes.push(Notes { blank_before, above, beside: beside.pop(), below: Vec::new() });
         }
         (notes, self.take(list.start, list.end))
     }

@@ -91,7 +91,8 @@ impl Types {
         let (Kind::Array(ours), Kind::Array(theirs)) = (self.kind(left), self.kind(right)) else { return false };
         let (ours, theirs) = (self.received(ours), self.received(theirs));
         let has_numbers = |members: &[Ty]| members.iter().any(|member| member.is_number());
-        !(has_numbers(&ours) && has_numbers(&theirs))
+        let are_numbers = has_numbers(&ours) && has_numbers(&theirs);
+        !are_numbers
             && !self.is_inside(left, right)
             && !self.is_inside(right, left)
             && self.matches(left, right, Likeness::Compatible, &mut Assumed::default())

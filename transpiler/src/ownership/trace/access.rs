@@ -247,7 +247,7 @@ impl Tracer<'_> {
         copy.variable = place.is_root_object().then_some(root);
         // Each pass of a loop copies another value, which is no more work than the loop itself.
         let position = self.trace.declared.get(&root);
-        copy.often &= !self.loops.last().zip(position).is_some_and(|((.., before), position)| position >= before)
+        copy.often &= self.loops.last().zip(position).is_none_or(|((.., before), position)| position < before)
             || (self.plan.aliases.contains(&root) && !self.trace.items.contains(&root));
         let is_lent = |loan: &Loan| matches!(&loan.of, Lent::Place(lent) if lent.root == root);
         if self.owns(root) && !origin.shared && (origin.fixed || !self.loans.iter().any(is_lent)) {

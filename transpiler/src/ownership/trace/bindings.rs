@@ -61,9 +61,8 @@ impl Tracer<'_> {
     }
 
     fn may_borrow(&self, variable: VariableId) -> bool {
-        !self.plan.owned.contains(&variable)
-            && !(self.plan.captures.captured.contains(&variable) && self.plan.is_assigned(variable))
-            && self.plan.storage(variable) == Storage::Local
+        let is_assigned_elsewhere = self.plan.captures.captured.contains(&variable) && self.plan.is_assigned(variable);
+        !self.plan.owned.contains(&variable) && !is_assigned_elsewhere && self.plan.storage(variable) == Storage::Local
     }
 
     /// Whether the place can be written a second time, given that its indexes can be put in variables or not.

@@ -277,8 +277,8 @@ impl Tracer<'_> {
     pub(super) fn is_pure(&self, function: FunctionId) -> bool {
         let Some(usage) = self.plan.functions.get(&function) else { return true };
         let lent = self.program[function].params.iter().filter(|param| self.plan.is_borrowed(**param));
-        !(usage.effects.acts || usage.effects.yields || usage.effects.writes_cells())
-            && !lent.chain(self.plan.free(function)).any(|variable| usage.changed.contains(variable))
+        let acts = usage.effects.acts || usage.effects.yields || usage.effects.writes_cells();
+        !acts && !lent.chain(self.plan.free(function)).any(|variable| usage.changed.contains(variable))
     }
 
     pub(super) fn holder_is_loop(&self) -> bool {
