@@ -50,6 +50,9 @@ impl<'a> Checker<'a> {
                         self.test_written(subject, sought)?
                     }
                     Some((subject, sought)) => self.test_written(subject, sought)?.negated(),
+                    None if is_equality && let Some(are_equal) = self.same_type_names(left, right)? => {
+                        self.known(node::null(expr.span), are_equal == (*comparison == Comparison::Equal))
+                    }
                     None => {
                         let [left, right] = self.operands(left, right)?;
                         let compared = self.compare(*comparison, left, right, expr.span)?;
@@ -85,6 +88,24 @@ impl<'a> Checker<'a> {
             syntax::ExprKind::Str(name) => Some((self.typeof_operand(left)?, Sought::Named(name))),
             _ => None,
         }
+    }
+
+    /// The outcome of `typeof(a) == typeof(b)`, if each is a parameter that has just one type in this call.
+    fn same_type_names(&mut self, left: &'a syntax::Expr, right: &'a syntax::Expr) -> Checked<Option<bool>> {
+        let mut names = Vec::new();
+        for side in [left, right] {
+            let operand = self.typeof_operand(side).filter(|operand| matches!(operand.kind, syntax::ExprKind::Name(_)));
+            let Some(operand) = operand.filter(|_| self.is_specialised()) else { return Ok(None) };
+            if self.meaning(operand)?.is_some() {
+                return Ok(None);
+            }
+            let ty = self.expr(operand, Want::Value)?.ty();
+            if ty == Ty::JSON || matches!(self.types.kind(ty), Kind::Union(_)) {
+                return Ok(None);
+            }
+            names.push(self.type_name(ty).to_owned());
+        }
+        Ok(Some(names[0] == names[1]))
     }
 
     pub(super) fn typeof_operand(&self, expr: &'a syntax::Expr) -> Option<&'a syntax::Expr> {

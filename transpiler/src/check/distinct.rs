@@ -1,5 +1,7 @@
 //! Chooses the units that become functions. Inference keeps apart many whose types end up the same.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -17,6 +19,8 @@ struct Family {
     /// Only of a local function, whose variables it shares.
     parent: Option<UnitId>,
     type_arguments: Vec<Type>,
+    /// What the body may rely on about the keys of maps: the parameter, the depth in it, the map, the key, its values.
+    assumptions: BTreeSet<(usize, usize, Type, String, Type)>,
     result: Type,
 }
 
@@ -76,10 +80,15 @@ impl Checker<'_> {
         let parent = unit.parent.filter(|_| self.definition(definition).kind == FunctionKind::Local);
         let slots: Vec<_> = unit.outcome.params.iter().map(|&param| self.slot_of(param)).collect();
         let params: Vec<Ty> = slots.into_iter().map(|slot| self.types.peek(slot)).collect();
+        let assumed: Vec<_> = params.iter().map(|&param| self.types.assumptions(param)).collect();
         let mut exact = |ty| lowering.exact(&mut self.types, ty, unit.span);
+        let assumptions = (assumed.into_iter().enumerate())
+            .flat_map(|(param, list)| list.into_iter().map(move |assumed| (param, assumed)))
+            .map(|(param, assumed)| (param, assumed.depth, exact(assumed.map), assumed.key, exact(assumed.holds)))
+            .collect();
         let type_arguments =
             unit.keys.iter().map(|key| exact(if let Key::Type(ty) = key { *ty } else { Ty::NEVER })).collect();
-        let family = Family { definition, parent, type_arguments, result: exact(unit.outcome.result?) };
+        let family = Family { definition, parent, type_arguments, assumptions, result: exact(unit.outcome.result?) };
         Some((family, params.into_iter().map(exact).collect()))
     }
 }

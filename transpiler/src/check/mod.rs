@@ -61,7 +61,7 @@ pub fn check(
     options: &Options,
     diagnostics: &mut Diagnostics,
 ) -> Program {
-    let mut checker = Checker {
+    let new_checker = || Checker {
         script,
         names,
         sources,
@@ -84,7 +84,15 @@ pub fn check(
         is_recovering: diagnostics.has_errors(),
         reported: Vec::new(),
     };
+    let mut checker = new_checker();
     checker.infer();
+    // A use that fits another value of the same map is only a warning, so the keys are no reason to refuse it.
+    if checker.types.has_used_keys && !diagnostics.has_errors() && checker.has_errors() {
+        let mut lenient = new_checker();
+        lenient.types.ignores_keys = true;
+        lenient.infer();
+        checker = if lenient.has_errors() { checker } else { lenient };
+    }
     let program = checker.finish(diagnostics);
     if cfg!(debug_assertions) && !diagnostics.has_errors() {
         let broken =

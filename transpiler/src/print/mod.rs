@@ -9,6 +9,7 @@
 //! | `__tsl_blank!();` | an empty line |
 //! | `__tsl_at_N_name` | `name`, and a [`Mark`] for the script's Nth place |
 
+mod arms;
 mod docs;
 mod handlers;
 mod hug;
@@ -45,6 +46,7 @@ pub fn syntax(tokens: TokenStream) -> syn::File {
 /// Prints a file, replacing its markers.
 pub fn text(mut file: syn::File) -> Printed {
     spacing::separate_items(&mut file);
+    arms::parenthesise_starts(&mut file);
     let tokens = file.to_token_stream();
     let layout = layout::Layout::extract(&mut file, &tokens);
     let text = layout.restore(&hug::hug(&prettyplease::unparse(&file)));

@@ -67,6 +67,10 @@ pub struct Types {
     fixed_slots: FxHashMap<Ty, Slot>,
     signatures: Vec<signature::Entry>,
     pub agenda: Agenda,
+    /// Every key of a map is taken to hold any of its values.
+    pub ignores_keys: bool,
+    /// Some key has been found to hold less than that.
+    pub has_used_keys: bool,
 }
 
 /// The units that have to be checked, or checked again.

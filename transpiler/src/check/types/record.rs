@@ -1,7 +1,9 @@
 //! Maps that are used as records. All values of a map have one type in Rust, but a key that is written out can only
 //! hold those members of it that were stored under that key, or under one that is worked out when the program runs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashSet;
 
 use super::{Kind, Slot, Ty, Types};
 
@@ -10,6 +12,16 @@ use super::{Kind, Slot, Ty, Types};
 pub(super) struct Record {
     named: BTreeMap<String, Vec<Ty>>,
     unnamed: Vec<Ty>,
+    /// The keys that the script has looked up.
+    asked: BTreeSet<String>,
+}
+
+/// A key of a map, `depth` containers inside a type, can hold only some members of the map's values.
+pub struct Assumption {
+    pub depth: usize,
+    pub map: Ty,
+    pub key: String,
+    pub holds: Ty,
 }
 
 impl Types {
@@ -22,15 +34,43 @@ impl Types {
     /// The members of a map's values that this key can have.
     pub fn read_under(&mut self, slot: Slot, key: &str) -> Ty {
         let whole = self.read(slot);
-        let Some(record) = self.record(slot) else { return whole };
+        let ignores_keys = self.ignores_keys;
+        let Some(record) = self.record(slot).filter(|_| !ignores_keys) else { return whole };
+        record.asked.insert(key.to_owned());
         let stored: Vec<Ty> = record.named.get(key).into_iter().flatten().chain(&record.unnamed).copied().collect();
         let stored = stored.into_iter().map(|member| self.canonical(member)).collect();
         let stored = self.listed(stored);
-        if self.includes(whole, stored) && !self.has(whole, Ty::JSON) { stored } else { whole }
+        let stored = if self.includes(whole, stored) && !self.has(whole, Ty::JSON) { stored } else { whole };
+        self.has_used_keys |= stored != whole;
+        stored
+    }
+
+    /// All that lookups have taken for granted about the maps in a type, beyond what its Rust type says.
+    pub fn assumptions(&mut self, ty: Ty) -> Vec<Assumption> {
+        let (mut found, mut pending, mut seen) = (Vec::new(), vec![(ty, 0)], FxHashSet::default());
+        while let Some((ty, depth)) = pending.pop() {
+            for member in self.members(ty).into_iter().filter(|&member| seen.insert(member)) {
+                let slot = match self.kind(member) {
+                    Kind::Array(contents) | Kind::Map(_, contents) => contents,
+                    Kind::Function(signature) => self.shape(signature).result,
+                    _ => continue,
+                };
+                let whole = self.peek(slot);
+                pending.push((whole, depth + 1));
+                for key in self.record(slot).map(|record| record.asked.clone()).unwrap_or_default() {
+                    let holds = self.read_under(slot, &key);
+                    found.extend((holds != whole).then_some(Assumption { depth, map: member, key, holds }));
+                }
+            }
+        }
+        found
     }
 
     pub(super) fn merge_records(&mut self, kept: Slot, gone: Option<Record>, contents: Ty) {
-        let Some(Record { named, unnamed }) = gone else { return self.note_stored(kept, None, contents) };
+        let Some(Record { named, unnamed, asked }) = gone else { return self.note_stored(kept, None, contents) };
+        if let Some(record) = self.record(kept) {
+            record.asked.extend(asked);
+        }
         for (key, members) in named {
             members.into_iter().for_each(|member| self.note_stored(kept, Some(&key), member));
         }
