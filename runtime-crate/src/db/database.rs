@@ -55,6 +55,12 @@ impl Database {
         Ok(lease)
     }
 
+    /// Half of them, which leaves a margin for the threads that take one before the caller does.
+    #[cfg(feature = "server")]
+    pub fn has_spare_connections(&self) -> bool {
+        self.connections.free() * 2 > self.target.most_connections()
+    }
+
     fn session(&self) -> Outcome<Box<Session>> {
         while let Some(session) = { self.idle().pop() } {
             if session.is_reusable() {
@@ -92,5 +98,21 @@ impl Drop for Lease {
         if self.is_writer {
             self.database.writers.release();
         }
+    }
+}
+
+#[cfg(test)]
+#[cfg(feature = "server")]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn connections_stop_being_spare_well_before_they_run_out() {
+        let folder = tempfile::tempdir().unwrap();
+        let database = Database::new(Target::parse(folder.path().join("busy.db").as_os_str()).unwrap());
+        let mut leases: Vec<Lease> = (0..32).map(|_| Arc::clone(&database).lease(None).unwrap()).collect();
+        assert!(!database.has_spare_connections());
+        leases.pop();
+        assert!(database.has_spare_connections());
     }
 }

@@ -39,6 +39,11 @@ impl Permits {
         true
     }
 
+    #[cfg(feature = "server")]
+    pub fn free(&self) -> usize {
+        self.state().free
+    }
+
     pub fn release(&self) {
         let mut state = self.state();
         match state.waiting.pop_front() {

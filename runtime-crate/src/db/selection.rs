@@ -56,10 +56,10 @@ pub(crate) fn isolate() -> impl Sized {
     crate::defer(|| *selection() = outer)
 }
 
-/// Whether a read neither waits for another thread's transaction nor goes over a network.
+/// Whether a read neither waits for another thread's transaction or connection, nor goes over a network.
 #[cfg(feature = "server")]
 pub(crate) fn reads_are_quick() -> bool {
-    current().is_ok_and(|database| matches!(database.target, Target::File(_)))
+    current().is_ok_and(|database| matches!(database.target, Target::File(_)) && database.has_spare_connections())
 }
 
 pub(super) fn close_idle() {
