@@ -218,7 +218,10 @@ impl Solver<'_> {
                 let node = plan.shapes.of(expr);
                 changed |= plan.shapes.class(node).pinned && plan.by_value.insert(closure);
                 for (position, param) in self.program[closure].params.iter().enumerate() {
-                    let is_changed = plan.lent.contains(param) && plan.changes(closure, *param);
+                    // A string that seems changed is about to get a variable of its own.
+                    let is_changed = plan.lent.contains(param)
+                        && plan.changes(closure, *param)
+                        && self.program[*param].ty != crate::ir::Type::Str;
                     if is_changed && !plan.shapes.class(node).changed_params.contains(&position) {
                         plan.shapes.update(node, |class| class.changed_params.push(position));
                         changed = true;

@@ -51,8 +51,22 @@ impl VisitMut for Prune<'_, '_> {
             expr.kind =
                 ExprKind::Block(if holds { std::mem::take(then) } else { otherwise.take().unwrap_or_default() });
         }
+        if let ExprKind::Block(Block { stmts, tail: Some(tail) }) = &mut expr.kind
+            && let [Stmt { kind: StmtKind::Let(variable, Some(value)), .. }] = &mut stmts[..]
+            && as_variable(tail) == Some(*variable)
+            && self.context.is_private(*variable)
+        {
+            *expr = take(value);
+        }
         fold(expr);
     }
+}
+
+/// Whether the value is a block that gives this place's value, with no deferred code to change the place afterwards.
+fn ends_in(value: &Expr, place: &Expr) -> bool {
+    let mut defers = false;
+    value.each(|inner| defers |= matches!(inner.kind, ExprKind::Builtin(crate::builtins::Builtin::Defer, _)));
+    !defers && matches!(&value.kind, ExprKind::Block(Block { tail: Some(tail), .. }) if same(place, tail))
 }
 
 /// If one of these operands never gives a value, what happens up to there.
@@ -128,6 +142,9 @@ impl Prune<'_, '_> {
             }
             StmtKind::For { body, .. } => self.drop_value(body),
             StmtKind::Assign { target, value } if same(target, value) && is_pure(value) => return,
+            StmtKind::Assign { target, value } if as_variable(target).is_some() && ends_in(value, target) => {
+                return self.effects(take(value), false, out);
+            }
             StmtKind::Return(value) => {
                 if let Some(nothing) = value.take_if(|value| value.ty == Type::Null) {
                     self.effects(nothing, false, out);
