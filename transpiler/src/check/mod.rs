@@ -43,7 +43,7 @@ mod variable;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::types::{Slot, Ty, Types};
+use self::types::{Reading, Slot, Ty, Types};
 use self::unit::{Frame, Site, Unit, UnitId};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::ir::{Expr, Program, VariableId};
@@ -61,6 +61,7 @@ pub fn check(
     options: &Options,
     diagnostics: &mut Diagnostics,
 ) -> Program {
+    let is_recovering = diagnostics.has_errors();
     let new_checker = || Checker {
         script,
         names,
@@ -81,19 +82,28 @@ pub fn check(
         frame: Frame::default(),
         nesting: 0,
         wrong_units: 0,
-        is_recovering: diagnostics.has_errors(),
+        is_recovering,
         reported: Vec::new(),
     };
-    let mut checker = new_checker();
-    checker.infer();
-    // A use that fits another value of the same map is only a warning, so the keys are no reason to refuse it.
-    if checker.types.has_used_keys && !diagnostics.has_errors() && checker.has_errors() {
-        let mut lenient = new_checker();
-        lenient.types.ignores_keys = true;
-        lenient.infer();
-        checker = if lenient.has_errors() { checker } else { lenient };
+    let attempt = |reading| {
+        let (mut checker, mut found) = (new_checker(), Diagnostics::default());
+        checker.types.reading = reading;
+        checker.infer();
+        let has_records = checker.types.has_used_keys;
+        (checker.finish(&mut found), found, has_records)
+    };
+    if is_recovering {
+        let mut checker = new_checker();
+        checker.infer();
+        return checker.finish(diagnostics);
     }
-    let program = checker.finish(diagnostics);
+    let mut outcome = attempt(Reading::ByKey);
+    if outcome.2 && outcome.1.has_errors() {
+        let mut others = [Reading::EmptyApart, Reading::Whole].into_iter().map(attempt);
+        outcome = others.find(|(_, found, _)| !found.has_errors()).unwrap_or(outcome);
+    }
+    let (program, found, _) = outcome;
+    diagnostics.extend(found);
     if cfg!(debug_assertions) && !diagnostics.has_errors() {
         let broken =
             crate::ir::verify(&program).into_iter().map(|(span, rule)| format!("{}: {rule}", sources.place(span)));

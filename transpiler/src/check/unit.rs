@@ -178,7 +178,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn has_errors(&self) -> bool {
+    fn has_errors(&self) -> bool {
         let is_wrong = |unit: &UnitId| self.units[unit.index()].outcome.is_wrong();
         self.reported.iter().any(Diagnostic::is_error) || self.live_units().iter().map(|(unit, _)| unit).any(is_wrong)
     }

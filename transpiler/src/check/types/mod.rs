@@ -9,6 +9,7 @@ mod unify;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+pub use record::Reading;
 use rustc_hash::FxHashMap;
 pub use signature::{Shape, Signature};
 pub use slot::Slot;
@@ -67,9 +68,8 @@ pub struct Types {
     fixed_slots: FxHashMap<Ty, Slot>,
     signatures: Vec<signature::Entry>,
     pub agenda: Agenda,
-    /// Every key of a map is taken to hold any of its values.
-    pub ignores_keys: bool,
-    /// Some key has been found to hold less than that.
+    pub reading: Reading,
+    /// Some key has been found to hold only some of its map's values.
     pub has_used_keys: bool,
 }
 

@@ -7,6 +7,18 @@ use rustc_hash::FxHashSet;
 
 use super::{Kind, Slot, Ty, Types};
 
+/// How a script's maps are understood. It is refused only if it is wrong in each way, and then for the first.
+#[derive(Default, Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    /// Each key has its own members, and an empty container takes the type of one beside it.
+    #[default]
+    ByKey,
+    /// An empty container has nothing to do with those under other keys.
+    EmptyApart,
+    /// Any key may hold any value, so a use that fits another key is only a warning.
+    Whole,
+}
+
 /// What has been stored in a map, by key.
 #[derive(Default, Clone, PartialEq)]
 pub(super) struct Record {
@@ -34,7 +46,7 @@ impl Types {
     /// The members of a map's values that this key can have.
     pub fn read_under(&mut self, slot: Slot, key: &str) -> Ty {
         let whole = self.read(slot);
-        let ignores_keys = self.ignores_keys;
+        let ignores_keys = self.reading == Reading::Whole;
         let Some(record) = self.record(slot).filter(|_| !ignores_keys) else { return whole };
         record.asked.insert(key.to_owned());
         let stored: Vec<Ty> = record.named.get(key).into_iter().flatten().chain(&record.unnamed).copied().collect();

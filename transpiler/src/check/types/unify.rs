@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Kind, Slot, Ty, Types};
+use super::{Kind, Reading, Slot, Ty, Types};
 
 /// How alike the contents of two types have to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,7 +71,8 @@ impl Types {
         if !self.is_compound(left) || !self.is_compound(right) {
             return false;
         }
-        if self.matches(left, right, Likeness::Alike, &mut Assumed::default()) {
+        let stays_apart = in_record && self.reading == Reading::EmptyApart;
+        if !stays_apart && self.matches(left, right, Likeness::Alike, &mut Assumed::default()) {
             return true;
         }
         let are_related = match (self.kind(left), self.kind(right)) {
