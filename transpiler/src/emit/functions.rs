@@ -24,12 +24,21 @@ impl Emitter<'_> {
 
     pub(super) fn enter(&mut self, id: FunctionId) {
         self.frame = Frame::new(id);
-        self.has_dead_store = self.usage().has_dead_store;
+        (self.has_dead_store, self.reborrows_option) = (self.usage().has_dead_store, false);
     }
 
-    /// The script may store a value that it never reads, which Rust would warn of.
+    /// The lints that only the plan can foresee, such as a value that the script stores and never reads.
     pub(super) fn allowance(&self) -> Option<TokenStream> {
-        self.has_dead_store.then(|| quote!(#[allow(unused_assignments)]))
+        let stores = self.has_dead_store.then(|| quote!(unused_assignments));
+        let reborrows = self.reborrows_option.then(|| quote!(clippy::needless_option_as_deref));
+        // The promised signature has `&mut Vec`, even where a slice would do.
+        let id = self.frame.function;
+        let is_array =
+            |param: &VariableId| matches!(self.program[*param].ty, Type::Array(_)) && self.plan.changes(id, *param);
+        let vectors = (self.plan.is_exported(id) && self.program[id].params.iter().any(is_array))
+            .then(|| quote!(clippy::ptr_arg));
+        let lints: Vec<_> = [stores, reborrows, vectors].into_iter().flatten().collect();
+        (!lints.is_empty()).then(|| quote!(#[allow(#(#lints),*)]))
     }
 
     pub(super) fn signature(&mut self, id: FunctionId) -> TokenStream {

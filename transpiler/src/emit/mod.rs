@@ -60,6 +60,7 @@ pub fn emit(program: &Program, plan: &Plan, options: &Options, settings: &Settin
         turns: crate::ownership::turns(program, plan, options),
         fixed_length: slices::of_fixed_length(program, plan),
         has_dead_store: false,
+        reborrows_option: false,
         host_params: Vec::new(),
     };
     emitter.output.files = emitter.files();
@@ -91,6 +92,8 @@ struct Emitter<'a> {
     fixed_length: FxHashSet<VariableId>,
     /// Whether the item being written, or a closure in it, stores a value that it never reads.
     has_dead_store: bool,
+    /// Whether it reborrows an `Option<&mut T>`, which clippy finds needless at the last use.
+    reborrows_option: bool,
     /// The Rust variables that a macro's block takes.
     host_params: Vec<TokenStream>,
 }

@@ -103,6 +103,13 @@ impl Emitter<'_> {
         let (mut code, storage) = (self.handle(variable), self.plan.storage(variable));
         match storage {
             Storage::Local if purpose == Purpose::Move => code.in_form(Form::Value),
+            Storage::Local if code.shape.form == Form::OptionMut && purpose == Purpose::Change => {
+                self.reborrows_option = true;
+                code.dot(quote!(as_deref_mut())).shaped(code.shape)
+            }
+            Storage::Local if code.shape.form == Form::OptionMut => {
+                code.dot(quote!(as_deref())).shaped(Shape { form: Form::OptionRef, ..code.shape })
+            }
             Storage::Local | Storage::Const => code,
             Storage::Constant => code.pointee(),
             Storage::Cell | Storage::Global => {

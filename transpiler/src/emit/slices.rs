@@ -18,7 +18,7 @@ pub(super) fn of_fixed_length(program: &Program, plan: &Plan) -> FxHashSet<Varia
         Search { program, fixed: FxHashSet::default(), resized: Vec::new(), lenders: FxHashMap::default() };
     for &id in plan.functions() {
         let function = &program[id];
-        let is_own = !matches!(function.kind, FunctionKind::Closure | FunctionKind::Extern);
+        let is_own = !matches!(function.kind, FunctionKind::Closure) && !plan.is_exported(id);
         for &param in function.params.iter().filter(|param| matches!(program[**param].ty, Type::Array(_))) {
             if is_own && plan.is_borrowed(param) {
                 search.fixed.insert(param);

@@ -128,6 +128,7 @@ impl Emitter<'_> {
         self.frame.variables.insert(variable, (quote!(#name), Shape { form, ..shape }));
         // A loop may give by value what the plan takes to be a reference.
         let is_mutable = usage.mutable.contains(&variable)
+            || form == Form::OptionMut
             || (form == Form::Place && self.plan.is_borrowed(variable) && usage.changed.contains(&variable));
         if is_mutable && !is_cell { quote!(mut #name) } else { quote!(#name) }
     }

@@ -149,6 +149,11 @@ impl Plan {
         self.lent.contains(&variable) || self.aliases.contains(&variable)
     }
 
+    /// Whether Rust code relies on the function's signature.
+    pub fn is_exported(&self, function: FunctionId) -> bool {
+        self.exported.contains(&function)
+    }
+
     pub fn is_alias(&self, variable: VariableId) -> bool {
         self.aliases.contains(&variable)
     }

@@ -78,7 +78,7 @@ impl Solver<'_> {
         plan.exported = plan.calls.order.iter().copied().filter(is_exported).collect();
         flows::pin_builtin_fields(program, plan);
         holds::box_recursive(program, &mut plan.shapes);
-        explain::keep_exports_plain(program, plan);
+        explain::keep_exports_plain(program, plan, self.options.target.exports());
         text::find_walked(program, plan);
     }
 

@@ -93,6 +93,39 @@ fn stdout_shows_the_rust_and_wrapping_changes_it() {
 }
 
 #[test]
+fn a_librarys_signatures_are_the_promised_ones_or_get_a_warning() {
+    let script = r#"
+const Shelf = model { name: string, books: array<string> }
+const Chain = model { rest: Chain? }
+const order = function(pages: array<integer>) { pages.sort() }
+const drain = function(pages: array<integer>) { while pages.length() > 0 { pages.remove(0) } }
+const shelf = function(name: string, books: array<string>): Shelf { return Shelf(name, books) }
+const booksOn = function(shelf: Shelf): array<string> { return shelf.books }
+const isNamed = function(shelf: Shelf?, name: string?): boolean { return shelf != null && shelf.name == name }
+const vowels = function(text: string): integer {
+  var count = 0
+  for i in 0..text.length() { if "aeiou".contains(text[i]) { count += 1 } }
+  return count
+}
+const longer = function(chain: Chain): Chain { return Chain(chain) }
+"#;
+    let outcome = Folder::with(&[("app.tsl", script)]).tsl2rs(&["app.tsl", "--lib", "--stdout"]).ends_with(0);
+    for promised in [
+        "pub books: Vec<String>",
+        "pub fn order(pages: &mut Vec<i64>)",
+        "pub fn drain(pages: &mut Vec<i64>)",
+        "pub fn shelf(name: String, books: Vec<String>) -> Shelf",
+        "pub fn books_on(shelf: &Shelf) -> Vec<String>",
+        "pub fn is_named(shelf: Option<&Shelf>, name: Option<&str>) -> bool",
+        "pub fn vowels(text: &str) -> i64",
+    ] {
+        assert!(outcome.stdout.contains(promised), "{promised}\n{}", outcome.stdout);
+    }
+    assert_eq!(outcome.stderr.matches("its Rust signature may change").count(), 1, "{}", outcome.stderr);
+    outcome.says("`longer` needs a box");
+}
+
+#[test]
 fn explain_names_the_places_that_share_a_value() {
     let shared = "var row = [0]\nvar rows = [row, row]\nrow.push(1)\nprintln(rows)\n";
     let folder = Folder::with(&[("plain.tsl", HELLO), ("shared.tsl", shared)]);

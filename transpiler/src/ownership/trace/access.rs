@@ -1,7 +1,7 @@
 //! Reading, lending and taking places.
 
 use super::{Access, Cell, Effects, Event, Fix, Lent, Loan, Take, Tracer};
-use crate::ir::{Expr, ExprId, ExprKind, FunctionKind, Type, VariableId};
+use crate::ir::{Expr, ExprId, ExprKind, FunctionKind, Type, VariableId, VariableKind};
 use crate::ownership::holds::Event as Happening;
 use crate::ownership::places::{Place, Step, is_place, is_whole_place};
 use crate::ownership::shapes::{Hold, Node};
@@ -114,6 +114,9 @@ impl Tracer<'_> {
     /// Borrows what lies there until the current operation ends.
     pub(super) fn borrow(&mut self, origin: &Origin, mutable: bool) {
         if let Some(place) = &origin.place {
+            if mutable && place.path.is_empty() && self.lookups.contains(&place.root) {
+                self.fix(Fix::Own(place.root));
+            }
             self.access(place, if mutable { Access::Change } else { Access::Read });
             self.loans.push(self.loan(Lent::Place(place.clone()), mutable));
         }
@@ -261,6 +264,8 @@ impl Tracer<'_> {
         let function = &self.program[self.function];
         let named = if ty.core() == Type::Str { root } else { self.object_named_by(root) };
         let is_kept = place.is_root_object() && borrowers.is_empty() && function.params.contains(&named);
+        // An added parameter is only there to be turned into a `Text`.
+        let is_kept = is_kept && (ty.core() != Type::Str || self.program[named].kind != VariableKind::Temporary);
         // A string is copied only where it is kept, unless that is always.
         let is_worth_it = ty.core() != Type::Str || self.branches == 0 || self.plan.exported.contains(&self.function);
         if is_kept && is_worth_it && function.kind != FunctionKind::Closure && self.plan.lent.contains(&named) {

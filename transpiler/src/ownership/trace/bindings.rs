@@ -30,9 +30,14 @@ impl Tracer<'_> {
     /// Makes an alias name a place.
     pub(super) fn point(&mut self, alias: VariableId, value: &Expr) {
         let mutable = self.plan.changes(self.function, alias);
-        if !self.may_borrow(alias) || (mutable && !is_whole_place(value)) {
+        let is_lookup = match value.kind {
+            ExprKind::Variable(other) => self.lookups.contains(&other),
+            _ => matches!(value.kind, ExprKind::Lookup(..)) && !self.plan.captures.captured.contains(&alias),
+        };
+        if !self.may_borrow(alias) || (mutable && !is_whole_place(value) && !is_lookup) {
             return self.fix(Fix::Own(alias));
         }
+        self.lookups.extend((mutable && is_lookup).then_some(alias));
         let literal = if let ExprKind::Widen(inner) = &value.kind { inner } else { value };
         if matches!(literal.kind, ExprKind::Literal(_)) && (value.ty.core() == Type::Str || literal.ty == Type::Null) {
             return;

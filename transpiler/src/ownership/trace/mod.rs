@@ -183,6 +183,7 @@ pub fn trace(program: &Program, plan: &Plan, function: FunctionId) -> Trace {
         writes: Vec::new(),
         cell_writes: 0,
         replacing: None,
+        lookups: FxHashSet::default(),
     };
     for &param in &program[function].params {
         tracer.declare(param, true);
@@ -220,6 +221,8 @@ struct Tracer<'a> {
     cell_writes: usize,
     /// An argument that the assignment around its call is about to replace.
     replacing: Option<ExprId>,
+    /// Aliases that are an `Option<&mut T>`, and so cannot be lent as a `&mut Option<T>`.
+    lookups: FxHashSet<VariableId>,
 }
 
 #[derive(Debug, Clone)]
