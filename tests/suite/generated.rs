@@ -6,7 +6,7 @@ use std::path::Path;
 use tsl_tests::{Mode, Program, doc_samples, repository};
 
 fn rust(script: &Path) -> String {
-    let translated = Program::translate(script, Mode::Plain).unwrap();
+    let translated = Program::translate(script, Mode::Plain).expect("the transpiler does not panic");
     translated.program.unwrap_or_else(|| panic!("{}", translated.report)).files.swap_remove(0).1
 }
 
