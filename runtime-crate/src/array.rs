@@ -19,6 +19,12 @@ pub const fn at(index: i64) -> At {
     At(index)
 }
 
+/// A capacity for so many elements. It is only a hint, so no count makes it fail.
+#[inline]
+pub fn room_for(count: i64) -> usize {
+    count.clamp(0, 1 << 24) as usize
+}
+
 /// What a script can do to an array without changing its length.
 pub trait Elements<T> {
     /// A borrowed slice, or a copy where the elements are not in one piece.

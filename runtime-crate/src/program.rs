@@ -30,6 +30,8 @@ pub fn run(script: fn(), places: &'static Places) {
     RUNNING.store(true, Ordering::Relaxed);
     stack::on_large_stack(|| {
         ROLE.set(Role::TopLevel);
+        #[cfg(feature = "allocator")]
+        crate::allocator::recycle_on_this_thread();
         #[cfg(feature = "postgres")]
         crate::db::copy_if_asked();
         if let Err(fault) = fault::catch_panic(script) {

@@ -7,10 +7,13 @@ use tsl_tests::{Case, Mode, Program, check, doc_samples, repository};
 /// All in one batch, since building is what takes the time. `TSL_ONLY` selects by a part of the name.
 #[test]
 fn scripts_behave_with_and_without_sharing() {
-    let examples = Case::find(&repository().join("examples")).into_iter().map(|mut case| {
-        case.build_only = true;
-        case
-    });
+    let examples = ["examples", "bench/workloads"]
+        .into_iter()
+        .flat_map(|folder| Case::find(&repository().join(folder)))
+        .map(|mut case| {
+            case.build_only = true;
+            case
+        });
     let mut all: Vec<Case> = cases().into_iter().chain(examples).chain(Case::find(&doc_samples(""))).collect();
     all.retain(|case| case.name.contains(&std::env::var("TSL_ONLY").unwrap_or_default()));
     check("suite", &all, &[Mode::Plain, Mode::Shared, Mode::Postgres]).assert_passed();

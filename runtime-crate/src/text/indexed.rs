@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::{Add, AddAssign, Deref, Range, RangeBounds};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::characters::{Characters, byte_offset};
 use crate::array::{clamp, outside, position};
@@ -13,23 +13,37 @@ use crate::array::{clamp, outside, position};
 /// How many characters lie between two recorded offsets.
 const STRIDE: usize = 16;
 
+/// From this many bytes on, copies of a string share it.
+const LONG: usize = 256;
+
 /// An owned string that knows its length in characters. ASCII is indexed directly; other text gets a sparse table of
-/// offsets when it is first indexed.
-#[derive(Clone, Default)]
+/// offsets when it is first indexed. A long one is cheap to clone.
+#[derive(Clone)]
 pub struct Text {
-    string: String,
+    body: Body,
     length: usize,
+}
+
+#[derive(Clone)]
+enum Body {
+    Own(Buffer),
+    Shared(Arc<Buffer>),
+}
+
+#[derive(Clone, Default)]
+struct Buffer {
+    string: String,
     offsets: OnceLock<Vec<usize>>,
 }
 
 impl Text {
     pub const fn new() -> Self {
-        Self { string: String::new(), length: 0, offsets: OnceLock::new() }
+        Self { body: Body::Own(Buffer { string: String::new(), offsets: OnceLock::new() }), length: 0 }
     }
 
     #[inline]
     pub fn as_str(&self) -> &str {
-        &self.string
+        &self.buffer().string
     }
 
     #[inline]
@@ -60,43 +74,86 @@ impl Text {
         }
     }
 
+    /// The code point of [`Text::char_at`], which is quicker to compare than its string.
+    #[inline]
+    #[track_caller]
+    pub fn code_at(&self, index: i64) -> i64 {
+        match position(index, self.length) {
+            Some(start) if self.length == self.len() => i64::from(self.as_bytes()[start]),
+            Some(start) => self.wide_part(start..start + 1).code(),
+            None => outside(index, "a string", self.length),
+        }
+    }
+
     #[inline]
     pub fn get_char(&self, index: i64) -> Option<&str> {
-        position(index, self.length).map(|start| self.part(start..start + 1))
+        // Saying that it is not empty lets a comparison with one character be that of two bytes.
+        position(index, self.length).map(|start| self.part(start..start + 1)).filter(|part| !part.is_empty())
     }
 
     #[inline]
     pub fn push_str(&mut self, more: &str) {
-        if let Some(offsets) = self.offsets.get_mut() {
+        let Body::Own(Buffer { string, offsets }) = &mut self.body else { return self.push_to_shared(more) };
+        if let Some(offsets) = offsets.get_mut() {
             let before_next = offsets.len() * STRIDE - self.length;
-            let starts = more.char_indices().map(|(offset, _)| self.string.len() + offset);
+            let starts = more.char_indices().map(|(offset, _)| string.len() + offset);
             offsets.extend(starts.skip(before_next).step_by(STRIDE));
         }
         self.length += more.length() as usize;
-        self.string.push_str(more);
+        string.push_str(more);
+    }
+
+    #[cold]
+    fn push_to_shared(&mut self, more: &str) {
+        let Text { body, length } = std::mem::take(self);
+        *self = Text { body: Body::Own(body.into_buffer()), length };
+        self.push_str(more);
+    }
+
+    #[inline]
+    fn buffer(&self) -> &Buffer {
+        match &self.body {
+            Body::Own(buffer) => buffer,
+            Body::Shared(buffer) => buffer,
+        }
     }
 
     #[inline]
     fn part(&self, range: Range<usize>) -> &str {
-        if self.length == self.string.len() { &self.string[range] } else { self.wide_part(range) }
+        if self.length == self.len() { &self[range] } else { self.wide_part(range) }
     }
 
+    #[cold]
     fn wide_part(&self, range: Range<usize>) -> &str {
         let start = self.offset_of(range.start);
-        let rest = &self.string[start..];
+        let rest = &self[start..];
         &rest[..if range.len() < STRIDE { byte_offset(rest, range.len()) } else { self.offset_of(range.end) - start }]
     }
 
     fn offset_of(&self, index: usize) -> usize {
         if index < STRIDE {
-            return byte_offset(&self.string, index);
+            return byte_offset(self, index);
         }
-        let offsets =
-            self.offsets.get_or_init(|| self.char_indices().step_by(STRIDE).map(|(start, _)| start).collect());
-        match offsets.get(index / STRIDE) {
-            Some(&known) => known + byte_offset(&self.string[known..], index % STRIDE),
-            None => self.string.len(),
+        let starts = || self.char_indices().step_by(STRIDE).map(|(start, _)| start).collect();
+        match self.buffer().offsets.get_or_init(starts).get(index / STRIDE) {
+            Some(&known) => known + byte_offset(&self[known..], index % STRIDE),
+            None => self.len(),
         }
+    }
+}
+
+impl Body {
+    fn into_buffer(self) -> Buffer {
+        match self {
+            Body::Own(buffer) => buffer,
+            Body::Shared(buffer) => Arc::unwrap_or_clone(buffer),
+        }
+    }
+}
+
+impl Default for Text {
+    fn default() -> Self {
+        Self::new()
     }
 }
 
@@ -105,7 +162,7 @@ impl Deref for Text {
 
     #[inline]
     fn deref(&self) -> &str {
-        &self.string
+        self.as_str()
     }
 }
 
@@ -124,7 +181,8 @@ impl Borrow<str> for Text {
 impl From<String> for Text {
     #[inline]
     fn from(string: String) -> Self {
-        Self { length: string.length() as usize, string, offsets: OnceLock::new() }
+        let (length, buffer) = (string.length() as usize, Buffer { string, offsets: OnceLock::new() });
+        Self { length, body: if buffer.string.len() < LONG { Body::Own(buffer) } else { Body::Shared(buffer.into()) } }
     }
 }
 
@@ -138,7 +196,7 @@ impl From<&str> for Text {
 impl From<Text> for String {
     #[inline]
     fn from(text: Text) -> Self {
-        text.string
+        text.body.into_buffer().string
     }
 }
 
@@ -173,7 +231,7 @@ impl fmt::Display for Text {
 
 impl fmt::Debug for Text {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(&self.string, f)
+        fmt::Debug::fmt(self.as_str(), f)
     }
 }
 
@@ -208,13 +266,13 @@ impl PartialOrd for Text {
 
 impl Ord for Text {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.string.cmp(&other.string)
+        self.as_str().cmp(other)
     }
 }
 
 impl Hash for Text {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.string.hash(state);
+        self.as_str().hash(state);
     }
 }
 

@@ -59,12 +59,39 @@ impl Emitter<'_> {
             let entry = Code::atom(quote!(#entries.entry_or(#key, #initial))).in_form(Form::Mut);
             return self.update_place(entry, false, *op, change, value.span);
         }
+        if let Some(more) = self.lengthening(map, key, value) {
+            let (key, string) = (self.exact(key), self.standard("std::string::String"));
+            let (entry, more) = (quote!(#entries.entry_or(#key, #string::new())), self.pass(&more, Shape::STR));
+            return quote!(#entry.push_str(#more););
+        }
         if value.ty.is_copy() && is_place(key) && !key.ty.is_copy() {
             let (key, value) = (self.exact(key), self.typed(value));
             return quote!(#entries.set(#key, #value););
         }
         let (key, value) = (self.typed(key), self.typed(value));
         quote!(#entries.insert(#key, #value);)
+    }
+
+    /// What `map[key] = (map[key] ?? "") + …` adds, if that can be worked out while the map is being changed.
+    fn lengthening(&self, map: &Expr, key: &Expr, value: &Expr) -> Option<Expr> {
+        let ExprKind::Format(pieces) = &value.kind else { return None };
+        let [Piece::Value(Expr { kind: ExprKind::Coalesce(found, initial), .. }, None), rest @ ..] = &pieces[..] else {
+            return None;
+        };
+        let ExprKind::Lookup(same_map, same_key) = &found.kind else { return None };
+        let kind = match rest {
+            [Piece::Text(text)] => ExprKind::Literal(Literal::Str(text.clone())),
+            [Piece::Value(only, None)] if only.ty == Type::Str => only.kind.clone(),
+            _ => ExprKind::Format(rest.to_vec()),
+        };
+        let (more, owner) = (Expr { kind, ..value.clone() }, ownership::root(map)?);
+        let mut is_apart = !has_calls(&more) && !self.usage().effects.writes_cells();
+        for operand in [key, &more] {
+            let may_be_it = |name| name == owner || self.plan.is_alias(name);
+            operand.each(|inner| is_apart &= !ownership::root(inner).is_some_and(may_be_it));
+        }
+        let starts_empty = matches!(&initial.kind, ExprKind::Literal(Literal::Str(text)) if text.is_empty());
+        (is_apart && starts_empty && is_same_place(map, same_map) && is_same_place(key, same_key)).then_some(more)
     }
 
     pub(super) fn update(&mut self, target: &Expr, op: Arithmetic, value: &Expr, span: Span) -> TokenStream {

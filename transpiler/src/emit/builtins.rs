@@ -43,6 +43,15 @@ impl Emitter<'_> {
             Length if self.usage().is_fused(operands[0].id) => self.chain(expr, builtin, operands, context),
             RangeArray | RangeArrayInclusive | Split | Lines | Keys | Values | MapEach | Filter | Find | AnyOf
             | AllOf | Reduce | Sum => self.chain(expr, builtin, operands, context),
+            Join if operands[0].ty.element() == Some(&Type::Str) && !self.is_queue(self.node_of(&operands[0])) => {
+                let strings = match &operands[0].kind {
+                    ExprKind::Array(items) if !items.is_empty() => self.array_literal(&operands[0], Context::Open),
+                    _ => self.open(&operands[0], Purpose::Read),
+                };
+                let separator = self.locate(&operands[1], Purpose::Read);
+                let separator = self.as_str(separator);
+                strings.dot(quote!(join(#separator)))
+            }
             Concat => self.concat(expr, operands, context),
             StrSlice | StrSliceInclusive | Slice | SliceInclusive | JsonSlice | JsonSliceInclusive => {
                 let (whole, slice) = (self.open(&operands[0], Purpose::Read), self.marked("slice", expr.span));

@@ -53,7 +53,7 @@ impl Emitter<'_> {
             ExprKind::Map(entries) => self.map(expr, entries, context),
             ExprKind::Construct(model, values) => self.construct(expr, *model, values),
             ExprKind::Closure(closure) => self.function_value(expr, *closure, context),
-            ExprKind::Call(callee, arguments) => self.call(*callee, arguments),
+            ExprKind::Call(callee, arguments) => self.result_of(expr, *callee, arguments),
             ExprKind::CallValue(callee, arguments) => self.call_value(callee, arguments),
             ExprKind::Builtin(builtin, operands) => self.builtin(expr, *builtin, operands, context),
             ExprKind::Format(pieces) => self.format(pieces),

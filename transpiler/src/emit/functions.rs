@@ -51,7 +51,8 @@ impl Emitter<'_> {
         let mut params: Vec<TokenStream> = own.collect();
         params.extend(self.plan.free(id).iter().map(|variable| self.outer_param(id, *variable)));
         let name = ident(&self.names.functions[&id]);
-        let result = self.result_type(&function.result, self.plan.shapes.at(&Site::Result(id)));
+        let node = self.plan.shapes.at(&Site::Result(id));
+        let result = self.view_type(id).or_else(|| self.result_type(&function.result, node));
         quote!(fn #name(#(#params),*) #result)
     }
 

@@ -2,6 +2,7 @@
 
 mod assignments;
 mod builtins;
+mod capacity;
 mod closures;
 mod code;
 mod collections;
@@ -26,6 +27,7 @@ mod stmts;
 mod sums;
 mod types;
 mod unions;
+mod views;
 
 use std::collections::{BTreeMap, BTreeSet};
 

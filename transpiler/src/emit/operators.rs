@@ -114,9 +114,18 @@ impl Emitter<'_> {
         } else if left.ty.is_copy() {
             let both_vague = self.is_vague(left) && self.is_vague(right);
             (self.evaluate_value(left, if both_vague { Context::Open } else { Context::Typed }), self.typed(right))
+        } else if let ExprKind::Builtin(Builtin::ToJson, plain) = &right.kind
+            && is_equality
+            && matches!(plain[0].ty, Type::Str | Type::Int | Type::Float | Type::Bool)
+        {
+            let (json, plain) = (self.locate(left, Purpose::Read).place(), &plain[0]);
+            let code = if plain.ty == Type::Str { self.locate(plain, Purpose::Read) } else { self.value(plain) };
+            (json, if plain.ty == Type::Str { self.as_str(code) } else { code })
         } else if left.ty.is_optional() {
             let wanted = self.lent_shape(&left.ty, self.node_of(left), self.hold_of(left), false);
             (self.option_ref(left, wanted), self.option_ref(right, wanted))
+        } else if let (Some(first), Some(second)) = (self.character_of(left), self.character_of(right)) {
+            (self.code_at(left, first), self.code_at(right, second))
         } else if left.ty == Type::Str {
             let (first, second) = (self.locate(left, Purpose::Read), self.locate(right, Purpose::Read));
             let is_owned = |code: &Code| code.is_direct() && code.shape.flavor == Flavor::Plain;
@@ -167,6 +176,18 @@ impl Emitter<'_> {
         };
         let is_empty = self.open(whole, Purpose::Read).dot(quote!(is_empty()));
         Some(if if_empty { is_empty } else { Code::new(quote!(!#is_empty), Level::Prefix) })
+    }
+
+    /// The string and the index, where a character is read from a string that is walked.
+    fn character_of<'e>(&self, expr: &'e Expr) -> Option<&'e [Expr]> {
+        let ExprKind::Builtin(Builtin::CharAt, operands) = &expr.kind else { return None };
+        self.plan.is_text_place(&operands[0]).then_some(operands)
+    }
+
+    fn code_at(&mut self, character: &Expr, operands: &[Expr]) -> Code {
+        let (text, method) = (self.locate(&operands[0], Purpose::Read), self.marked("code_at", character.span));
+        let index = self.typed(&operands[1]);
+        text.dot(quote!(#method(#index)))
     }
 
     /// Both sides are of one class, but one may have been lent from inside its box.

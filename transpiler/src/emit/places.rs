@@ -53,7 +53,8 @@ impl Emitter<'_> {
                     }
                     _ => return self.map_entry(collection, key, expr, mutable),
                 };
-                Code::atom(quote!(#collection[#key])).shaped(Shape::new(Form::Place, hold))
+                let shape = if self.holds_views(base) { Shape::STR } else { Shape::new(Form::Place, hold) };
+                Code::atom(quote!(#collection[#key])).shaped(shape)
             }
             ExprKind::Lookup(base, key) => {
                 let collection = self.open(base, Purpose::of(mutable));

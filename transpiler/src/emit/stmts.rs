@@ -37,13 +37,14 @@ impl Emitter<'_> {
 
     pub(super) fn stmts(&mut self, stmts: &[Stmt]) -> TokenStream {
         let mut tokens = TokenStream::new();
-        for stmt in stmts {
+        for (position, stmt) in stmts.iter().enumerate() {
             let is_elsewhere =
                 matches!(stmt.kind, StmtKind::Let(variable, _) if self.plan.storage(variable) == Storage::Const);
             if is_elsewhere {
                 continue;
             }
-            let (above, code) = (&stmt.notes.above, self.stmt(stmt));
+            let code = self.declare_with_room(&stmts[position..]).unwrap_or_else(|| self.stmt(stmt));
+            let above = &stmt.notes.above;
             if stmt.notes.blank_before && !tokens.is_empty() {
                 tokens.extend(quote!(__tsl_blank!();));
             }
@@ -69,7 +70,7 @@ impl Emitter<'_> {
                 quote!(#effect return;)
             }
             StmtKind::Return(Some(value)) => {
-                let value = self.typed(value);
+                let value = self.returned(value);
                 quote!(return #value;)
             }
             StmtKind::Break => quote!(break;),
@@ -145,6 +146,9 @@ impl Emitter<'_> {
         };
         if self.plan.is_borrowed(variable) {
             return self.alias(variable, value);
+        }
+        if self.plan.views.variables.contains(&variable) {
+            return self.declare_view(variable, value);
         }
         match self.plan.storage(variable) {
             Storage::Local | Storage::Const => {

@@ -113,7 +113,8 @@ impl Captures {
                     }
                 } else if is_static {
                     self.storage.insert(*variable, if fixed { Storage::Constant } else { Storage::Global });
-                    self.threaded = true;
+                    // A static must be `Sync`, which numbers and strings are in any case.
+                    self.threaded |= !(declared.ty.is_copy() || declared.ty == Type::Str);
                 }
             }
         }

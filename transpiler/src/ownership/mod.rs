@@ -17,6 +17,7 @@ mod shapes;
 mod text;
 mod trace;
 mod turns;
+mod views;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -26,6 +27,7 @@ pub use places::{is_place, is_same_place, is_stream, is_whole_place, root};
 pub use shapes::{Hold, Node, Part, Shapes, Site};
 pub use trace::{Effects, has_calls};
 pub use turns::{Turn, turns};
+pub use views::View;
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprId, FunctionId, FunctionKind, Literal, ModelId, Program, VariableId};
@@ -39,6 +41,7 @@ pub fn plan(program: &mut Program, options: &Options) -> Plan {
 #[derive(Debug, Default)]
 pub struct Plan {
     pub shapes: Shapes,
+    pub views: views::Views,
     calls: calls::Calls,
     captures: captures::Captures,
     /// Parameters that are passed by value, and variables that must own theirs.

@@ -1,5 +1,7 @@
 //! Finds the strings that are walked by position. They get a type that remembers its length and its last place.
 
+use rustc_hash::FxHashSet;
+
 use super::Plan;
 use crate::builtins::Builtin;
 use crate::ir::{Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Type, VariableId, Visit, walk_expr, walk_stmt};
@@ -18,7 +20,7 @@ pub fn find_walked(program: &Program, plan: &mut Plan) {
     loop {
         let before = plan.texts.len() + plan.text_fields.len();
         for function in plan.calls.order.clone() {
-            Finder { program, plan, function }.block(&program[function].body);
+            Finder { program, plan, function, bound: FxHashSet::default() }.block(&program[function].body);
         }
         if plan.texts.len() + plan.text_fields.len() == before {
             return;
@@ -30,6 +32,8 @@ struct Finder<'a> {
     program: &'a Program,
     plan: &'a mut Plan,
     function: FunctionId,
+    /// The bindings that are used only in a block, which can start by converting them.
+    bound: FxHashSet<VariableId>,
 }
 
 impl Finder<'_> {
@@ -57,7 +61,7 @@ impl Finder<'_> {
         let is_given = function.params.contains(&variable) && !self.plan.exported.contains(&self.function);
         let is_given = is_given && function.kind != crate::ir::FunctionKind::Closure;
         self.plan.storage(variable) != super::Storage::Const
-            && !self.plan.captures.bindings.contains(&variable)
+            && (!self.plan.captures.bindings.contains(&variable) || self.bound.contains(&variable))
             && (is_outer || is_given || self.plan.calls.in_loops.contains(&at.id))
     }
 }
@@ -71,12 +75,28 @@ impl Visit for Finder<'_> {
         {
             self.walk(value);
         }
+        match &stmt.kind {
+            StmtKind::LetElse { case, .. } => self.bound.extend(case.binding),
+            // Counting the characters anew for each pass would be as slow as walking them.
+            StmtKind::While { condition, .. } => condition.each(|expr| {
+                if let ExprKind::Builtin(Builtin::StrLength, operands) = &expr.kind {
+                    self.walk(&operands[0]);
+                }
+            }),
+            _ => {}
+        }
         walk_stmt(self, stmt);
     }
 
     fn expr(&mut self, expr: &Expr) {
         use Builtin::{CharAt, CharOrNull, StrSlice, StrSliceInclusive, Substring};
         match &expr.kind {
+            ExprKind::Match(_, arms) => self.bound.extend(arms.iter().filter_map(|arm| arm.case.binding)),
+            ExprKind::If(condition, ..) => {
+                if let ExprKind::Is(_, case) = &condition.kind {
+                    self.bound.extend(case.binding);
+                }
+            }
             _ if !self.plan.calls.repeats(self.function, expr.id) => {}
             ExprKind::Builtin(CharAt | CharOrNull | Substring | StrSlice | StrSliceInclusive, operands)
                 if !matches!(operands[1].kind, ExprKind::Literal(_)) =>

@@ -10,7 +10,8 @@ use build::Builder;
 use super::trace::Fix;
 use super::{Plan, Storage};
 use crate::ir::{
-    Block, ExprId, ExprKind, FunctionId, FunctionKind, Program, Stmt, StmtKind, VariableId, VisitMut, walk_stmt_mut,
+    Block, Case, Expr, ExprId, ExprKind, FunctionId, FunctionKind, Program, Stmt, StmtKind, VariableId, VisitMut,
+    walk_block_mut, walk_expr_mut, walk_stmt_mut,
 };
 
 #[derive(Debug, Default)]
@@ -66,6 +67,13 @@ pub fn shadow(program: &mut Program, plan: &mut Plan, ids: &mut Ids, function: F
 struct Shadower<'a>(Builder<'a>);
 
 impl Shadower<'_> {
+    /// A pattern gives a plain string, also where it is to be walked.
+    fn convert(&mut self, case: &mut Case, body: &mut Block) {
+        if let Some(binding) = case.binding.as_mut().filter(|binding| self.0.plan.is_text(**binding)) {
+            self.replace(binding, body);
+        }
+    }
+
     fn replace(&mut self, variable: &mut VariableId, body: &mut Block) {
         let (builder, old) = (&mut self.0, *variable);
         let (plan, declared) = (&*builder.plan, builder.program[old].clone());
@@ -80,6 +88,30 @@ impl Shadower<'_> {
 }
 
 impl VisitMut for Shadower<'_> {
+    fn block(&mut self, block: &mut Block) {
+        for at in (0..block.stmts.len()).rev() {
+            if let StmtKind::LetElse { case, .. } = &mut block.stmts[at].kind {
+                let mut start = Block::default();
+                self.convert(case, &mut start);
+                block.stmts.splice(at + 1..at + 1, start.stmts);
+            }
+        }
+        walk_block_mut(self, block);
+    }
+
+    fn expr(&mut self, expr: &mut Expr) {
+        match &mut expr.kind {
+            ExprKind::Match(_, arms) => arms.iter_mut().for_each(|arm| self.convert(&mut arm.case, &mut arm.body)),
+            ExprKind::If(condition, then, _) => {
+                if let ExprKind::Is(_, case) = &mut condition.kind {
+                    self.convert(case, then);
+                }
+            }
+            _ => {}
+        }
+        walk_expr_mut(self, expr);
+    }
+
     fn stmt(&mut self, stmt: &mut Stmt) {
         if let StmtKind::For { key, item, body, .. } = &mut stmt.kind {
             [item].into_iter().chain(key).for_each(|variable| self.replace(variable, body));

@@ -1,0 +1,62 @@
+//! Times tsl2rs itself: checking long programs, building a small one, and starting one that is already built.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::measure::{self, best_of};
+use crate::{Outcome, build_tsl2rs, cargo, executable, translate, work_folder};
+
+const PART: &str = include_str!("../department.tsl");
+const LINES: usize = 10_000;
+
+pub fn report() -> Outcome<()> {
+    let tsl2rs = build_tsl2rs()?;
+    report_checks(&tsl2rs)?;
+    report_start(&tsl2rs)
+}
+
+fn report_checks(tsl2rs: &Path) -> Outcome<()> {
+    let (long, longer) = (program_of(LINES)?, program_of(LINES * 10)?);
+    for (lines, script) in [(LINES, &long), (LINES * 10, &longer)] {
+        show(&format!("tsl2rs check, {lines} lines"), best_of(3, Command::new(tsl2rs).arg("check").arg(script))?);
+    }
+    let project = translate(tsl2rs, &long)?;
+    measure::run(&mut cargo(&project, &["check", "--package", "tsl-runtime"]))?;
+    measure::run(&mut cargo(&project, &["clean", "--package", &format!("lines_{LINES}")]))?;
+    let checked = measure::run(&mut cargo(&project, &["check"]))?;
+    show(&format!("cargo check of the Rust for {LINES} lines"), checked.seconds);
+    Ok(())
+}
+
+fn report_start(tsl2rs: &Path) -> Outcome<()> {
+    let script = write_script("hello", "println(\"Hello\")\n")?;
+    let project = translate(tsl2rs, &script)?;
+    let empty = work_folder().join("cold");
+    if empty.exists() {
+        fs::remove_dir_all(&empty)?;
+    }
+    let built = measure::run(cargo(&project, &["build", "--release"]).env("CARGO_TARGET_DIR", &empty))?;
+    show("first release build of a one-line script", built.seconds);
+
+    let program = executable("cold/release", "hello");
+    println!("{:48} {:9} kB", "its size", fs::metadata(&program)?.len() / 1000);
+    show("running it", best_of(50, &mut Command::new(program))?);
+    show("tsl2rs run on the unchanged script", best_of(50, Command::new(tsl2rs).arg("run").arg(script))?);
+    Ok(())
+}
+
+fn program_of(lines: usize) -> Outcome<PathBuf> {
+    let parts = (0..lines.div_ceil(PART.lines().count())).map(|number| PART.replace("_0", &format!("No{number}")));
+    write_script(&format!("lines_{lines}"), &parts.collect::<String>())
+}
+
+fn write_script(name: &str, text: &str) -> Outcome<PathBuf> {
+    let path = work_folder().join(name).with_extension("tsl");
+    fs::write(&path, text)?;
+    Ok(path)
+}
+
+fn show(what: &str, seconds: f64) {
+    println!("{what:48} {:9.1} ms", seconds * 1000.0);
+}
