@@ -31,15 +31,23 @@ pub struct Views {
 
 pub fn find(program: &Program, plan: &Plan) -> Views {
     let functions = plan.functions().iter().filter_map(|&id| Some((id, view_of(program, plan, id)?)));
-    let mut views = Views { functions: functions.collect(), ..Views::default() };
-    for &function in plan.functions() {
-        let moved = plan.usage(function).moves.iter().map(|(_, root)| *root).collect();
-        let (items, splits) = Default::default();
-        let mut finder = Finder { program, plan, function, views: &mut views, moved, items, splits };
-        finder.block(&program[function].body);
-        finder.views.variables.extend(finder.splits);
+    let mut functions: FxHashMap<FunctionId, View> = functions.collect();
+    loop {
+        let (mut views, mut awkward) = (Views { functions, ..Views::default() }, Vec::new());
+        for &function in plan.functions() {
+            let moved = plan.usage(function).moves.iter().map(|(_, root)| *root).collect();
+            let (items, splits, kept, awkward) =
+                (Default::default(), Default::default(), Default::default(), &mut awkward);
+            let mut finder = Finder { program, plan, function, views: &mut views, moved, items, splits, kept, awkward };
+            finder.block(&program[function].body);
+            finder.views.variables.extend(finder.splits);
+        }
+        if awkward.is_empty() {
+            return views;
+        }
+        functions = views.functions;
+        awkward.iter().for_each(|function| _ = functions.remove(function));
     }
-    views
 }
 
 fn view_of(program: &Program, plan: &Plan, id: FunctionId) -> Option<View> {
@@ -105,10 +113,19 @@ struct Finder<'a> {
     items: FxHashSet<VariableId>,
     /// The variables that hold a split, and so far have only been indexed and measured.
     splits: FxHashSet<VariableId>,
+    /// Values that are stored, so that a copy of them is no surprise.
+    kept: FxHashSet<ExprId>,
+    /// Functions whose result would somewhere be copied only to be read. They give a `String`.
+    awkward: &'a mut Vec<FunctionId>,
 }
 
 impl Visit for Finder<'_> {
     fn stmt(&mut self, stmt: &Stmt) {
+        if let StmtKind::Let(_, Some(value)) | StmtKind::Assign { value, .. } | StmtKind::Return(Some(value)) =
+            &stmt.kind
+        {
+            self.kept.insert(value.id);
+        }
         match &stmt.kind {
             StmtKind::For { item, source: Iterable::Each(_), .. } => self.items.extend([*item]),
             StmtKind::Let(variable, Some(value)) if self.may_borrow(*variable) => self.keep(*variable, value),
@@ -137,11 +154,32 @@ impl Visit for Finder<'_> {
         if let Some(operands) = self.read_operands(expr) {
             self.lend(&operands);
         }
+        self.note_kept(expr);
+        if let ExprKind::Call(callee, _) = expr.kind
+            && self.views.functions.contains_key(&callee)
+            && !(self.views.calls.contains(&expr.id) || self.kept.contains(&expr.id))
+        {
+            self.awkward.push(callee);
+        }
         walk_expr(self, expr);
     }
 }
 
 impl Finder<'_> {
+    fn note_kept(&mut self, whole: &Expr) {
+        match &whole.kind {
+            ExprKind::Array(values) | ExprKind::Construct(_, values) | ExprKind::Builtin(Builtin::Push, values) => {
+                self.kept.extend(values.iter().map(|value| value.id));
+            }
+            ExprKind::Widen(value) if self.kept.contains(&whole.id) => self.kept.extend([value.id]),
+            ExprKind::Call(callee, arguments) => {
+                let pairs = arguments.iter().zip(&self.program[*callee].params);
+                self.kept.extend(pairs.filter(|(_, param)| !self.plan.is_borrowed(**param)).map(|(value, _)| value.id));
+            }
+            _ => {}
+        }
+    }
+
     fn keep(&mut self, variable: VariableId, value: &Expr) {
         match &value.kind {
             ExprKind::Builtin(Builtin::Split | Builtin::Lines, operands) if self.stays_put(&operands[0]) => {
