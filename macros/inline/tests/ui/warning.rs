@@ -1,5 +1,6 @@
 #![deny(warnings)]
 
+// This one is printed, and is no lint.
 tsl::tsl!(r"const cubed = 2 ** 3 ** 2");
 
 fn main() {
