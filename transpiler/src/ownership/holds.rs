@@ -32,6 +32,8 @@ pub struct Log {
     pub exposed: FxHashSet<VariableId>,
     /// Copies that are gone before anything can change.
     pub glanced: FxHashSet<Span>,
+    /// Variables whose value is put into parsed JSON, which takes a copy.
+    pub put_in_json: Vec<(VariableId, Span)>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -50,6 +50,7 @@ pub fn settle(program: &mut Program, options: &Options) -> Plan {
     debug_assert!(solver.stuck.is_empty(), "conflicts are left: {:?}", solver.stuck);
     solver.plan.views = super::views::find(solver.program, &solver.plan);
     explain::describe(solver.program, &mut solver.plan);
+    explain::warn_of_changes_after_json(solver.program, &mut solver.plan);
     explain::warn_of_shared_exports(solver.program, &mut solver.plan);
     solver.plan
 }

@@ -126,6 +126,16 @@ const longer = function(chain: Chain): Chain { return Chain(chain) }
 }
 
 #[test]
+fn a_change_that_json_will_not_see_gets_a_warning() {
+    let script = |last: &str| {
+        format!("import json\nvar all = try json.parse(\"[]\")\nvar one = [1]\none.push(2)\nall.push(one)\n{last}\n")
+    };
+    let folder = Folder::with(&[("late.tsl", &script("one.push(3)")), ("early.tsl", &script("println(all)"))]);
+    folder.tsl2rs(&["check", "late.tsl"]).ends_with(0).says("the JSON gets a copy of `one`");
+    assert!(!folder.tsl2rs(&["check", "early.tsl"]).ends_with(0).stderr.contains("warning"));
+}
+
+#[test]
 fn explain_names_the_places_that_share_a_value() {
     let shared = "var row = [0]\nvar rows = [row, row]\nrow.push(1)\nprintln(rows)\n";
     let folder = Folder::with(&[("plain.tsl", HELLO), ("shared.tsl", shared)]);

@@ -69,6 +69,11 @@ impl Tracer<'_> {
 
     /// Gives where a collection's elements are.
     fn operand(&mut self, operand: &Expr, (pass, ty): (Pass, Ty)) -> Origin {
+        if let (Pass::Keep, ExprKind::Builtin(Builtin::ToJson, converted)) = (pass, &operand.kind)
+            && let ExprKind::Variable(variable) = converted[0].kind
+        {
+            self.trace.usage.log.put_in_json.push((variable, operand.span));
+        }
         match (pass, &operand.kind) {
             (Pass::Call, ExprKind::Closure(closure)) => self.closure(operand, *closure),
             (Pass::Keep | Pass::Store, _) => self.value(operand),
