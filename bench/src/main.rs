@@ -42,15 +42,12 @@ fn executable(folder: &str, name: &str) -> PathBuf {
     work_folder().join(folder).join(name).with_extension(std::env::consts::EXE_EXTENSION)
 }
 
-fn build_tsl2rs() -> Outcome<PathBuf> {
-    eprintln!("building tsl2rs");
-    measure::run(&mut cargo(bench_folder(), &["build", "--release", "--package", "tsl2rs"]))?;
-    Ok(executable("release", "tsl2rs"))
-}
-
 /// Gives the folder of the project.
-fn translate(tsl2rs: &Path, script: &Path) -> Outcome<PathBuf> {
+fn translate(script: &Path) -> Outcome<PathBuf> {
     let project = work_folder().join("projects").join(script.file_stem().unwrap_or_default());
-    measure::run(Command::new(tsl2rs).arg(script).arg("--force").arg("-o").arg(&project))?;
+    // The checkout's usual build of tsl2rs writes the same Rust as a release build, and is probably there already.
+    let mut tsl2rs = cargo(bench_folder(), &["run", "--package", "tsl2rs"]);
+    tsl2rs.env_remove("CARGO_TARGET_DIR").arg("--");
+    measure::run(tsl2rs.arg(script).arg("--force").arg("-o").arg(&project))?;
     Ok(project)
 }

@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::measure::{self, best_of};
-use crate::{Outcome, build_tsl2rs, cargo, executable, translate, work_folder};
+use crate::{Outcome, bench_folder, cargo, executable, translate, work_folder};
 
 const PART: &str = include_str!("../department.tsl");
 const LINES: usize = 10_000;
 
 pub fn report() -> Outcome<()> {
-    let tsl2rs = build_tsl2rs()?;
+    eprintln!("building tsl2rs");
+    measure::run(&mut cargo(bench_folder(), &["build", "--release", "--package", "tsl2rs"]))?;
+    let tsl2rs = executable("release", "tsl2rs");
     report_checks(&tsl2rs)?;
     report_start(&tsl2rs)
 }
@@ -21,7 +23,7 @@ fn report_checks(tsl2rs: &Path) -> Outcome<()> {
     for (lines, script) in [(LINES, &long), (LINES * 10, &longer)] {
         show(&format!("tsl2rs check, {lines} lines"), best_of(3, Command::new(tsl2rs).arg("check").arg(script))?);
     }
-    let project = translate(tsl2rs, &long)?;
+    let project = translate(&long)?;
     measure::run(&mut cargo(&project, &["check", "--package", "tsl-runtime"]))?;
     measure::run(&mut cargo(&project, &["clean", "--package", &format!("lines_{LINES}")]))?;
     let checked = measure::run(&mut cargo(&project, &["check"]))?;
@@ -31,7 +33,7 @@ fn report_checks(tsl2rs: &Path) -> Outcome<()> {
 
 fn report_start(tsl2rs: &Path) -> Outcome<()> {
     let script = write_script("hello", "println(\"Hello\")\n")?;
-    let project = translate(tsl2rs, &script)?;
+    let project = translate(&script)?;
     let empty = work_folder().join("cold");
     if empty.exists() {
         fs::remove_dir_all(&empty)?;

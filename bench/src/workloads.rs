@@ -1,10 +1,10 @@
 //! Builds each script in `workloads/` and its twin in Rust, and runs them in turn.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
-use crate::{Outcome, bench_folder, build_tsl2rs, cargo, executable, measure, translate};
+use crate::{Outcome, bench_folder, cargo, executable, measure, translate};
 
 const RUNS: usize = 5;
 
@@ -13,8 +13,8 @@ pub fn report(wanted: &[String]) -> Outcome<()> {
     if let Some(unknown) = wanted.iter().find(|name| !known.contains(name)) {
         return Err(format!("there is no workload `{unknown}`; they are {}", known.join(", ")).into());
     }
-    let (names, tsl2rs) = (if wanted.is_empty() { &known } else { wanted }, build_tsl2rs()?);
-    let built: Vec<[PathBuf; 2]> = names.iter().map(|name| build(&tsl2rs, name)).collect::<Outcome<_>>()?;
+    let names = if wanted.is_empty() { &known } else { wanted };
+    let built: Vec<[PathBuf; 2]> = names.iter().map(|name| build(name)).collect::<Outcome<_>>()?;
 
     println!("workload      direct s  generated s  ratio  direct MB  generated MB");
     let mut product = 1.0;
@@ -40,10 +40,10 @@ fn names() -> Outcome<Vec<String>> {
 }
 
 /// Gives the direct program and the generated one.
-fn build(tsl2rs: &Path, name: &str) -> Outcome<[PathBuf; 2]> {
+fn build(name: &str) -> Outcome<[PathBuf; 2]> {
     eprintln!("building {name}");
     measure::run(&mut cargo(bench_folder(), &["build", "--profile", "direct", "--example", name]))?;
-    let project = translate(tsl2rs, &bench_folder().join("workloads").join(name).with_extension("tsl"))?;
+    let project = translate(&bench_folder().join("workloads").join(name).with_extension("tsl"))?;
     measure::run(&mut cargo(&project, &["build", "--release"]))?;
     Ok([executable("direct/examples", name), executable("release", name)])
 }

@@ -84,12 +84,17 @@ fn pushes_once_a_pass(body: &Block, array: VariableId) -> bool {
         }
         _ => false,
     };
-    let mut exits = Exits::default();
-    exits.block(body);
-    body.stmts.iter().filter(is_push).count() == 1 && !exits.found
+    body.stmts.iter().filter(is_push).count() == 1 && !may_end_early(body)
 }
 
-/// Looks for a way to cut a pass short.
+/// Whether a pass of the loop with this body can be cut short.
+pub(super) fn may_end_early(body: &Block) -> bool {
+    let mut exits = Exits::default();
+    exits.block(body);
+    body.each_expr(|expr| exits.found |= matches!(expr.kind, ExprKind::Try(_)) || expr.ty == Type::Never);
+    exits.found
+}
+
 #[derive(Default)]
 struct Exits {
     inner_loops: usize,

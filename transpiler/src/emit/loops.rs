@@ -9,7 +9,7 @@ use super::exprs::Context;
 use super::places::Purpose;
 use crate::builtins::Builtin;
 use crate::ir::{Block, Expr, ExprKind, Iterable, Literal, Stmt, Type, VariableId};
-use crate::ownership::{Hold, is_place};
+use crate::ownership::{Hold, Storage, is_place};
 use crate::simplify::block_diverges;
 
 impl Emitter<'_> {
@@ -37,6 +37,11 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let key = key.filter(|key| self.usage().read.contains(key) || self.usage().changed.contains(key));
         let (mut items, pattern, is_keyed) = match source {
+            Iterable::Range { start, end, inclusive: true } if self.may_be_half_open(start, end, body) => {
+                let (start, end) = (self.typed(start), self.typed(end).at(Level::Sum));
+                let range = Code::new(quote!(#start..#end + 1), Level::Or);
+                (range, self.item_pattern(item, Shape::new(Form::Value, Hold::Owned)), false)
+            }
             Iterable::Range { start, end, inclusive } => {
                 let range = self.range(start, end, *inclusive, self.usage().read.contains(&item));
                 (range, self.item_pattern(item, Shape::new(Form::Value, Hold::Owned)), false)
@@ -55,6 +60,21 @@ impl Emitter<'_> {
         let (items, body) = (items.before_block(Level::Loose), self.block(body, Context::Typed));
         self.frame.steps.pop();
         quote!(for #pattern in #items #body)
+    }
+
+    /// A loop over `a..b + 1` compiles to tighter code than one over `a..=b`, which counts where it works on arrays. They
+    /// differ only if `b` is the largest integer, and a loop from near zero with no way out would then never end.
+    fn may_be_half_open(&self, start: &Expr, end: &Expr, body: &Block) -> bool {
+        let mut uses_arrays = false;
+        body.each_expr(|expr| {
+            uses_arrays |= matches!(expr.kind, ExprKind::Index(..) | ExprKind::Builtin(Builtin::Push, _))
+        });
+        let is_computed = match &end.kind {
+            ExprKind::Variable(variable) => self.plan.storage(*variable) != Storage::Const,
+            kind => matches!(kind, ExprKind::Field(..) | ExprKind::Builtin(Builtin::Length | Builtin::StrLength, _)),
+        };
+        let starts_low = matches!(start.kind, ExprKind::Literal(Literal::Int(0..=1000)));
+        uses_arrays && is_computed && starts_low && !self.options.wrapping && !super::capacity::may_end_early(body)
     }
 
     /// Its type matters only if its numbers are used, or could be too large for Rust's default.
