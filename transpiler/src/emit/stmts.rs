@@ -87,6 +87,10 @@ impl Emitter<'_> {
     pub(super) fn discard(&mut self, expr: &Expr) -> TokenStream {
         let gives_nothing = matches!(expr.ty, Type::Null | Type::Never);
         match &expr.kind {
+            ExprKind::Call(callee, arguments) if self.plan.views.functions.contains_key(callee) => {
+                let call = self.call(*callee, arguments);
+                quote!(#call;)
+            }
             ExprKind::Builtin(Builtin::Defer, operands) => {
                 let (defer, action) = (self.runtime("defer"), self.stored_closure(&operands[0]));
                 quote!(let _deferred = #defer(#action);)
