@@ -108,6 +108,10 @@ impl Tracer<'_> {
                 if value.ty.is_copy() { self.lend(value, false) } else { self.inspect(value) }
             }
         }
+        // The values are written only now, while the guards of the later ones are still there.
+        if pieces.iter().any(|piece| matches!(piece, Piece::Value(value, _) if may_hold_cells(&value.ty))) {
+            self.perform(&Effects { reads_deeply: true, ..Effects::default() });
+        }
     }
 
     /// An operand that is read all the way down, once the later operands have been evaluated.
