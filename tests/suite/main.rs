@@ -1,6 +1,7 @@
 //! The end-to-end tests. To add one, add a file under `tests/cases`.
 
 mod generated;
+#[cfg(test)]
 mod growth;
 mod random;
 mod scripts;
