@@ -80,6 +80,24 @@ pub trait Resize<T> {
     fn remove_at(&mut self, index: i64);
 }
 
+pub trait Totals {
+    /// As `push`, for a total that a loop has just worked out. Calling `push` would keep the total in memory all through
+    /// that loop, since no float register outlasts the call that grows the array.
+    fn push_total(&mut self, total: f64);
+}
+
+impl Totals for Vec<f64> {
+    #[inline]
+    fn push_total(&mut self, total: f64) {
+        #[cold]
+        #[inline(never)]
+        fn grow_and_push(totals: &mut Vec<f64>, total: f64) {
+            totals.push(total);
+        }
+        if self.len() == self.capacity() { grow_and_push(self, total) } else { self.push(total) }
+    }
+}
+
 macro_rules! index_by_at {
     ($($array:ty),*) => {$(
         impl<T> Index<At> for $array {

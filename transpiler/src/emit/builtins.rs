@@ -188,6 +188,14 @@ impl Emitter<'_> {
     fn change_array(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Code {
         let (array, is_queue) = (self.open(&operands[0], Purpose::Change), self.is_queue(self.node_of(&operands[0])));
         let call = match builtin {
+            Builtin::Push
+                if !is_queue
+                    && operands[1].ty == Type::Float
+                    && matches!(operands[1].kind, ExprKind::Variable(total) if self.plan.is_assigned(total)) =>
+            {
+                let (push, total) = (self.extension("push_total", expr.span), self.typed(&operands[1]));
+                quote!(#push(#total))
+            }
             Builtin::Push => {
                 let (push, item) = (ident(if is_queue { "push_back" } else { "push" }), self.typed(&operands[1]));
                 quote!(#push(#item))
