@@ -18,8 +18,11 @@ pub(super) fn files() -> impl Iterator<Item = (String, String)> {
 }
 
 fn embedded(path: &str) -> DocumentMut {
-    let (_, text) = SOURCES.iter().find(|(name, _)| *name == path).expect("the runtime embeds its manifests");
-    text.parse().expect("cargo has read this file")
+    embedded_text(path).parse().expect("cargo has read this file")
+}
+
+fn embedded_text(path: &str) -> &'static str {
+    SOURCES.iter().find(|(name, _)| *name == path).expect("the runtime embeds its manifests").1
 }
 
 /// The manifest with nothing that needs our workspace, or files that are not carried.
@@ -45,7 +48,9 @@ fn standalone_manifest(path: &str) -> String {
 
 /// Whether the runtime can depend on a package of this name, in snake case.
 pub(super) fn has_package(name: &str) -> bool {
-    packages(&embedded("Cargo.lock")).any(|package| text(package, "name").replace('-', "_") == name)
+    // Every run asks, and parsing the file would take longer than all the rest of starting a built script.
+    let mut names = embedded_text("Cargo.lock").lines().filter_map(|line| line.strip_prefix("name = "));
+    names.any(|package| package.trim_matches('"').replace('-', "_") == name)
 }
 
 /// Pins every package that the code's features can reach. Cargo drops any that it turns out not to need.
