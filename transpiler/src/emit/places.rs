@@ -103,7 +103,7 @@ impl Emitter<'_> {
     fn variable(&mut self, variable: VariableId, purpose: Purpose, at: &Expr) -> Code {
         let (mut code, storage) = (self.handle(variable), self.plan.storage(variable));
         match storage {
-            Storage::Local if purpose == Purpose::Move => code.in_form(Form::Value),
+            Storage::Local if purpose == Purpose::Move && code.shape.form == Form::Place => code.in_form(Form::Value),
             Storage::Local if code.shape.form == Form::OptionMut && purpose == Purpose::Change => {
                 self.reborrows_option = true;
                 code.dot(quote!(as_deref_mut())).shaped(code.shape)

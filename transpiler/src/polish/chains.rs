@@ -4,7 +4,7 @@ use super::forms::*;
 use syn::{BinOp, Expr, ExprMethodCall, Ident, Pat, PathArguments, Stmt, parse_quote};
 
 /// What an array can do as well as a `Vec`.
-const SLICE_METHODS: [&str; 16] = [
+const SLICE_METHODS: &[&str] = &[
     "iter",
     "iter_mut",
     "into_iter",
@@ -12,6 +12,10 @@ const SLICE_METHODS: [&str; 16] = [
     "contains",
     "length",
     "joined",
+    "join",
+    "concat",
+    "locate",
+    "get_at_mut",
     "includes",
     "index_of",
     "slice",

@@ -106,6 +106,10 @@ impl Tracer<'_> {
         if !may_borrow || (origin.place.is_none() && !guards_last) {
             bindings.iter().for_each(|binding| self.fix(Fix::Own(*binding)));
         }
+        // One that was added since is a reference like the rest.
+        for binding in owning.iter().filter(|binding| may_borrow && !self.plan.aliases.contains(binding)) {
+            self.fix(Fix::Borrow(*binding));
+        }
         self.alias(bindings, &origin, mutable);
         if matches!(bindings, [only] if is_object(&self.program[*only].ty)) && self.is_steady(subject, false) {
             self.trace.substitutable.extend(bindings);
