@@ -72,7 +72,9 @@ fn always_recurses(function: &Ident, block: &Block) -> bool {
             Stmt::Expr(expr, _) => vec![expr],
             _ => in_macro.iter().collect(),
         };
-        if parts.first().is_some_and(|first| must_call(function, first)) {
+        // Every argument of a macro is evaluated, but the `else` of a `let` may not be.
+        let certain = if matches!(stmt, Stmt::Local(_)) { 1 } else { parts.len() };
+        if parts.iter().take(certain).any(|part| must_call(function, part)) {
             return true;
         }
         if parts.into_iter().any(jumps) {
