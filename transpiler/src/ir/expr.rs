@@ -219,6 +219,19 @@ pub enum Comparison {
     GreaterOrEqual,
 }
 
+impl Literal {
+    pub fn ty(&self) -> Type {
+        match self {
+            Literal::Null => Type::Null,
+            Literal::Bool(_) => Type::Bool,
+            Literal::Int(_) => Type::Int,
+            Literal::Float(_) => Type::Float,
+            Literal::Str(_) => Type::Str,
+            Literal::Member(id, _) => Type::Enum(*id),
+        }
+    }
+}
+
 impl Expr {
     pub fn new(kind: ExprKind, ty: Type, span: Span) -> Expr {
         Expr { kind, ty, span, id: ExprId::default() }

@@ -114,7 +114,7 @@ impl Verifier<'_> {
     fn implied(&mut self, expr: &Expr) -> Option<Type> {
         let (program, span) = (self.program, expr.span);
         match &expr.kind {
-            ExprKind::Literal(literal) => return Some(literal_type(literal)),
+            ExprKind::Literal(literal) => return Some(literal.ty()),
             ExprKind::Variable(variable) => {
                 self.named.push((*variable, span));
                 return Some(program[*variable].ty.clone());
@@ -282,17 +282,6 @@ fn leaves(block: &Block) -> bool {
         },
         _ => false,
     })
-}
-
-fn literal_type(literal: &Literal) -> Type {
-    match literal {
-        Literal::Null => Type::Null,
-        Literal::Bool(_) => Type::Bool,
-        Literal::Int(_) => Type::Int,
-        Literal::Float(_) => Type::Float,
-        Literal::Str(_) => Type::Str,
-        Literal::Member(id, _) => Type::Enum(*id),
-    }
 }
 
 /// Nothing where the table leaves the type to a rule.

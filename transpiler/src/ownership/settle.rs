@@ -267,12 +267,6 @@ impl Solver<'_> {
                 Fix::Collect(stage) => plan.collected.insert(stage),
                 Fix::Substitute(_) | Fix::Separate(_) | Fix::Unroll(_) => false,
             };
-            // Pointing a reference elsewhere changes nothing, as giving the variable a new value did.
-            if let (true, Fix::Borrow(variable), Some(usage)) = (is_new, fix, plan.functions.get_mut(&id))
-                && plan.captures.assigned.contains(variable)
-            {
-                usage.changed.remove(variable);
-            }
             applied |= is_new;
             far_reaching |= is_new && matches!(fix, Fix::Enclose(_) | Fix::Join(_));
         }

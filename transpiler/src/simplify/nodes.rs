@@ -5,14 +5,7 @@ use crate::ir::*;
 use crate::span::Span;
 
 pub fn literal(value: Literal, span: Span) -> Expr {
-    let ty = match &value {
-        Literal::Null => Type::Null,
-        Literal::Bool(_) => Type::Bool,
-        Literal::Int(_) => Type::Int,
-        Literal::Float(_) => Type::Float,
-        Literal::Str(_) => Type::Str,
-        Literal::Member(id, _) => Type::Enum(*id),
-    };
+    let ty = value.ty();
     Expr::new(ExprKind::Literal(value), ty, span)
 }
 
