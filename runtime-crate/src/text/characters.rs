@@ -1,5 +1,6 @@
 //! The script's string methods, on `str`.
 
+use std::fmt;
 use std::ops::{Bound, RangeBounds};
 
 use crate::Error;
@@ -133,6 +134,17 @@ impl Characters for str {
         }
     }
 }
+
+pub trait Append: fmt::Write {
+    /// `write!` with no result to handle, since writing to a string cannot fail.
+    #[inline]
+    fn push_fmt(&mut self, arguments: fmt::Arguments<'_>) {
+        let _ = self.write_fmt(arguments);
+    }
+}
+
+impl Append for String {}
+impl Append for super::Text {}
 
 /// The string of the one character with this code point.
 #[track_caller]

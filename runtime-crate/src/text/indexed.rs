@@ -1,49 +1,48 @@
 //! A string in which any position is found in constant time.
+#![allow(unsafe_code, reason = "a safe text could not point into a string that it may share")]
 
-use std::borrow::Borrow;
-use std::cmp::Ordering;
-use std::fmt;
-use std::hash::{Hash, Hasher};
-use std::ops::{Add, AddAssign, Deref, Range, RangeBounds};
-use std::sync::{Arc, OnceLock};
+use std::ops::{Range, RangeBounds};
+use std::ptr::NonNull;
+use std::sync::Arc;
 
-use super::characters::{Characters, byte_offset};
+use super::buffer::Buffer;
+use super::characters::Characters;
 use crate::array::{clamp, outside, position};
-
-/// How many characters lie between two recorded offsets.
-const STRIDE: usize = 16;
 
 /// From this many bytes on, copies of a string share it.
 const LONG: usize = 256;
 
-/// An owned string that knows its length in characters. ASCII is indexed directly; other text gets a sparse table of
-/// offsets when it is first indexed. A long one is cheap to clone.
-#[derive(Clone)]
+/// An owned string that knows its length in characters, and finds any of them in constant time. A long one is cheap
+/// to clone.
 pub struct Text {
-    body: Body,
+    /// Points into the body's string. A read needs no look at the body, so a loop keeps this in registers.
+    view: NonNull<str>,
     length: usize,
+    body: Body,
 }
 
-#[derive(Clone)]
 enum Body {
     Own(Buffer),
-    Shared(Arc<Buffer>),
+    /// The text is the part that starts at the character `first`.
+    Shared {
+        buffer: Arc<Buffer>,
+        first: usize,
+    },
 }
 
-#[derive(Clone, Default)]
-struct Buffer {
-    string: String,
-    offsets: OnceLock<Vec<usize>>,
-}
+// SAFETY: the view is only read, and what it points to belongs to the body, which is `Send` and `Sync`.
+unsafe impl Send for Text {}
+unsafe impl Sync for Text {}
 
 impl Text {
     pub const fn new() -> Self {
-        Self { body: Body::Own(Buffer { string: String::new(), offsets: OnceLock::new() }), length: 0 }
+        Self { view: NonNull::from_ref(""), length: 0, body: Body::Own(Buffer::new()) }
     }
 
     #[inline]
     pub fn as_str(&self) -> &str {
-        &self.buffer().string
+        // SAFETY: the body keeps the bytes alive and in place. Only `push_str` changes them, and it renews the view.
+        unsafe { self.view.as_ref() }
     }
 
     #[inline]
@@ -78,44 +77,80 @@ impl Text {
     #[inline]
     #[track_caller]
     pub fn code_at(&self, index: i64) -> i64 {
-        match position(index, self.length) {
-            Some(start) if self.length == self.len() => i64::from(self.as_bytes()[start]),
-            Some(start) => self.wide_part(start..start + 1).code(),
-            None => outside(index, "a string", self.length),
+        match self.ascii_at(index) {
+            Some(byte) => i64::from(*byte),
+            None => match self.other_char(index) {
+                Some(character) => character.code(),
+                None => outside(index, "a string", self.length),
+            },
         }
     }
 
     #[inline]
     pub fn get_char(&self, index: i64) -> Option<&str> {
-        // Saying that it is not empty lets a comparison with one character be that of two bytes.
-        position(index, self.length).map(|start| self.part(start..start + 1)).filter(|part| !part.is_empty())
+        match self.ascii_at(index) {
+            // SAFETY: an ASCII byte is a character.
+            Some(byte) => Some(unsafe { str::from_utf8_unchecked(std::slice::from_ref(byte)) }),
+            None => self.other_char(index),
+        }
+    }
+
+    /// A part of this text as a text of its own. A large part is not copied, so a loop can drop a text's start bit by
+    /// bit in linear time. A small one is, so that it does not keep the whole alive.
+    pub fn share(&self, part: &str) -> Self {
+        let start = part.as_ptr().addr().wrapping_sub(self.as_ptr().addr());
+        let Some((before, rest)) = self.split_at_checked(start) else { return part.into() };
+        match (&self.body, rest.split_at_checked(part.len())) {
+            (Body::Shared { buffer, first }, Some((part, after))) if part.len() * 2 >= buffer.as_str().len() => {
+                let (before, after) = (before.length() as usize, after.length() as usize);
+                let body = Body::Shared { buffer: Arc::clone(buffer), first: first + before };
+                Self { view: part.into(), length: self.length - before - after, body }
+            }
+            _ => part.into(),
+        }
     }
 
     #[inline]
     pub fn push_str(&mut self, more: &str) {
-        let Body::Own(Buffer { string, offsets }) = &mut self.body else { return self.push_to_shared(more) };
-        if let Some(offsets) = offsets.get_mut() {
-            let before_next = offsets.len() * STRIDE - self.length;
-            let starts = more.char_indices().map(|(offset, _)| string.len() + offset);
-            offsets.extend(starts.skip(before_next).step_by(STRIDE));
-        }
+        let Body::Own(buffer) = &mut self.body else { return self.push_to_shared(more) };
         self.length += more.length() as usize;
-        string.push_str(more);
+        // Should growing unwind, the old view may no longer be used.
+        self.view = "".into();
+        buffer.push_str(more, self.length);
+        self.view = buffer.as_str().into();
     }
 
     #[cold]
     fn push_to_shared(&mut self, more: &str) {
-        let Text { body, length } = std::mem::take(self);
-        *self = Text { body: Body::Own(body.into_buffer()), length };
+        *self = Self::owning(self.length, std::mem::take(self).into_buffer());
         self.push_str(more);
     }
 
     #[inline]
-    fn buffer(&self) -> &Buffer {
-        match &self.body {
+    fn owning(length: usize, buffer: Buffer) -> Self {
+        Self { view: buffer.as_str().into(), length, body: Body::Own(buffer) }
+    }
+
+    fn into_buffer(self) -> Buffer {
+        let bytes = self.len();
+        match self.body {
             Body::Own(buffer) => buffer,
-            Body::Shared(buffer) => buffer,
+            Body::Shared { buffer, .. } if buffer.as_str().len() == bytes => Arc::unwrap_or_clone(buffer),
+            Body::Shared { .. } => Buffer::of(self.to_string(), self.length),
         }
+    }
+
+    #[inline]
+    fn ascii_at(&self, index: i64) -> Option<&u8> {
+        // One comparison for both tests, once a loop has worked out the bound.
+        let ascii = if self.length == self.len() { self.as_bytes() } else { &[] };
+        ascii.get(usize::try_from(index as u64).ok()?)
+    }
+
+    /// A character that is counted from the end, or in a text that is not all ASCII.
+    #[cold]
+    fn other_char(&self, index: i64) -> Option<&str> {
+        position(index, self.length).map(|start| self.part(start..start + 1))
     }
 
     #[inline]
@@ -125,167 +160,41 @@ impl Text {
 
     #[cold]
     fn wide_part(&self, range: Range<usize>) -> &str {
-        let start = self.offset_of(range.start);
-        let rest = &self[start..];
-        &rest[..if range.len() < STRIDE { byte_offset(rest, range.len()) } else { self.offset_of(range.end) - start }]
-    }
-
-    fn offset_of(&self, index: usize) -> usize {
-        if index < STRIDE {
-            return byte_offset(self, index);
-        }
-        let starts = || self.char_indices().step_by(STRIDE).map(|(start, _)| start).collect();
-        match self.buffer().offsets.get_or_init(starts).get(index / STRIDE) {
-            Some(&known) => known + byte_offset(&self[known..], index % STRIDE),
-            None => self.len(),
+        match &self.body {
+            Body::Own(buffer) => buffer.part(range),
+            Body::Shared { buffer, first } => buffer.part(first + range.start..first + range.end),
         }
     }
 }
 
-impl Body {
-    fn into_buffer(self) -> Buffer {
-        match self {
-            Body::Own(buffer) => buffer,
-            Body::Shared(buffer) => Arc::unwrap_or_clone(buffer),
-        }
-    }
-}
-
-impl Default for Text {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-impl Deref for Text {
-    type Target = str;
-
+impl Clone for Text {
     #[inline]
-    fn deref(&self) -> &str {
-        self.as_str()
-    }
-}
-
-impl AsRef<str> for Text {
-    fn as_ref(&self) -> &str {
-        self
-    }
-}
-
-impl Borrow<str> for Text {
-    fn borrow(&self) -> &str {
-        self
+    fn clone(&self) -> Self {
+        match &self.body {
+            Body::Own(buffer) => Self::owning(self.length, buffer.clone()),
+            Body::Shared { buffer, first } => {
+                Self { body: Body::Shared { buffer: Arc::clone(buffer), first: *first }, ..*self }
+            }
+        }
     }
 }
 
 impl From<String> for Text {
     #[inline]
     fn from(string: String) -> Self {
-        let (length, buffer) = (string.length() as usize, Buffer { string, offsets: OnceLock::new() });
-        Self { length, body: if buffer.string.len() < LONG { Body::Own(buffer) } else { Body::Shared(buffer.into()) } }
-    }
-}
-
-impl From<&str> for Text {
-    #[inline]
-    fn from(text: &str) -> Self {
-        text.to_owned().into()
+        let length = string.length() as usize;
+        let buffer = Buffer::of(string, length);
+        if buffer.as_str().len() < LONG {
+            return Self::owning(length, buffer);
+        }
+        let buffer = Arc::new(buffer);
+        Self { view: buffer.as_str().into(), length, body: Body::Shared { buffer, first: 0 } }
     }
 }
 
 impl From<Text> for String {
     #[inline]
     fn from(text: Text) -> Self {
-        text.body.into_buffer().string
-    }
-}
-
-impl AddAssign<&str> for Text {
-    #[inline]
-    fn add_assign(&mut self, more: &str) {
-        self.push_str(more);
-    }
-}
-
-impl Add<&str> for Text {
-    type Output = Self;
-
-    fn add(mut self, more: &str) -> Self {
-        self.push_str(more);
-        self
-    }
-}
-
-impl fmt::Write for Text {
-    fn write_str(&mut self, more: &str) -> fmt::Result {
-        self.push_str(more);
-        Ok(())
-    }
-}
-
-impl fmt::Display for Text {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self)
-    }
-}
-
-impl fmt::Debug for Text {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(self.as_str(), f)
-    }
-}
-
-macro_rules! equal_as_str {
-    ($($left:ty, $right:ty;)*) => {$(
-        impl PartialEq<$right> for $left {
-            #[inline]
-            fn eq(&self, other: &$right) -> bool {
-                self[..] == other[..]
-            }
-        }
-    )*};
-}
-
-equal_as_str! {
-    Text, Text;
-    Text, str;
-    Text, &str;
-    Text, String;
-    str, Text;
-    &str, Text;
-    String, Text;
-}
-
-impl Eq for Text {}
-
-impl PartialOrd for Text {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Ord for Text {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.as_str().cmp(other)
-    }
-}
-
-impl Hash for Text {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.as_str().hash(state);
-    }
-}
-
-#[cfg(feature = "json")]
-impl serde::Serialize for Text {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self)
-    }
-}
-
-#[cfg(feature = "json")]
-impl<'de> serde::Deserialize<'de> for Text {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer).map(Self::from)
+        text.into_buffer().into_string()
     }
 }

@@ -1,8 +1,12 @@
 //! The script's strings, which count characters where Rust's count bytes.
 
+mod buffer;
 mod characters;
 pub(crate) mod decode;
 mod indexed;
+mod order;
+mod traits;
 
-pub use characters::{Characters, from_code};
+pub use characters::{Append, Characters, from_code};
 pub use indexed::Text;
+pub use order::Char;

@@ -1,5 +1,7 @@
 //! Strings count characters, as `str` and as `Text`.
 
+use std::cmp::Ordering;
+
 use tsl_runtime::prelude::*;
 
 use crate::fault_of;
@@ -35,6 +37,45 @@ fn text_stays_right_while_it_grows_between_reads() {
         text.push_str(piece);
         characters.extend(piece.characters());
         assert_eq!(Vec::from_iter((0..text.length()).map(|index| text.char_at(index))), characters);
+    }
+}
+
+#[test]
+fn a_shared_part_is_a_text_like_any_other() {
+    for sample in SAMPLES {
+        let mut text = Text::from(sample.repeat(30) + "!");
+        let mut characters = Vec::from_iter(text.chars().map(String::from));
+        while !text.is_empty() {
+            let whole = text.clone();
+            text = text.share(text.slice(7..-2));
+            characters = characters.slice(7..-2).to_vec();
+            assert_eq!(Vec::from_iter((0..text.length()).map(|index| text.char_at(index))), characters);
+            assert_eq!(text.clone() + "é", characters.concat() + "é");
+            assert_eq!(String::from(text.clone()), characters.concat());
+            assert_eq!(whole.slice(7..-2), text);
+        }
+    }
+}
+
+#[test]
+fn sharing_copies_what_is_small_or_from_elsewhere() {
+    let text = Text::from("ab".repeat(200));
+    let is_inside = |part: &Text| text.as_bytes().as_ptr_range().contains(&part.as_ptr());
+    assert!(is_inside(&text.share(&text[200..])));
+    assert!(!is_inside(&text.share(&text[201..])));
+    let other = "é".repeat(300);
+    assert_eq!((text.share(&other).length(), text.share("").length()), (300, 0));
+}
+
+#[test]
+fn a_character_is_ordered_as_its_string() {
+    for text in ["", "0", "5", "5x", "9", "9 ", "e", "é", "éa", "\u{7f}", "🦀"] {
+        for character in ['\0', '0', '5', '9', 'é', '🦀'] {
+            let order = text.partial_cmp(character.to_string().as_str());
+            assert_eq!(text.partial_cmp(&Char(character)), order);
+            assert_eq!(Char(character).partial_cmp(&text), order.map(Ordering::reverse));
+            assert_eq!(Char(character) == text, order == Some(Ordering::Equal));
+        }
     }
 }
 

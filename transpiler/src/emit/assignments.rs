@@ -8,7 +8,7 @@ use super::code::{Code, Form, Level, Shape};
 use super::exprs::Context;
 use super::operators::Operator;
 use super::places::Purpose;
-use crate::ir::{Arithmetic, Expr, ExprKind, Literal, ModelId, Piece, Type};
+use crate::ir::{Arithmetic, Expr, ExprKind, Literal, ModelId, Piece, Type, VariableId};
 use crate::ownership::{self, Storage, has_calls, is_place, is_same_place};
 use crate::span::Span;
 
@@ -131,6 +131,18 @@ impl Emitter<'_> {
         quote!(#update_with(#operand, #slot, |slot, #name: #ty| *slot = #result);)
     }
 
+    /// Whether what is formatted can stay borrowed while the target is changed.
+    fn can_write_into(&self, target: &Expr, formatted: &Expr) -> bool {
+        let Some(owner) = ownership::root(target) else { return false };
+        let is_part = !matches!(target.kind, ExprKind::Variable(_));
+        let may_be_it = |name: VariableId| {
+            name == owner || (self.plan.is_alias(name) && (is_part || self.program[name].ty.has(&Type::Str)))
+        };
+        let mut is_apart = !self.plan.is_alias(owner);
+        formatted.each(|inner| is_apart &= !ownership::root(inner).is_some_and(may_be_it));
+        is_apart
+    }
+
     fn append(&mut self, target: &Expr, string: &Code, value: &Expr) -> TokenStream {
         let is_plain = |piece: &Piece| match piece {
             Piece::Text(_) => true,
@@ -143,6 +155,11 @@ impl Emitter<'_> {
             matches!(target.kind, ExprKind::Variable(variable) if self.plan.storage(variable) == Storage::Local);
         let parts = match &value.kind {
             ExprKind::Format(pieces) if is_local && pieces.len() <= 4 && pieces.iter().all(is_plain) => pieces.clone(),
+            ExprKind::Format(pieces) if self.can_write_into(target, value) => {
+                let (push, arguments) = (self.extension("push_fmt", value.span), self.format_arguments(pieces));
+                let pushed = string.dot(quote!(#push(format_args!(#arguments))));
+                return quote!(#pushed;);
+            }
             _ => vec![Piece::Value(value.clone(), None)],
         };
         let takes_characters = string.shape.flavor == super::code::Flavor::Plain;

@@ -54,11 +54,7 @@ impl Emitter<'_> {
             }
             Concat => self.concat(expr, operands, context),
             StrSlice | StrSliceInclusive | Slice | SliceInclusive | JsonSlice | JsonSliceInclusive => {
-                let (whole, slice) = (self.open(&operands[0], Purpose::Read), self.marked("slice", expr.span));
-                let is_inclusive = matches!(builtin, StrSliceInclusive | SliceInclusive | JsonSliceInclusive);
-                let bounds = self.bounds(&operands[1], &operands[2], is_inclusive);
-                self.use_prelude();
-                let part = whole.dot(quote!(#slice(#bounds)));
+                let part = self.slice(expr, builtin, operands);
                 match expr.ty {
                     Type::Array(_) if self.is_queue(self.node_of(&operands[0])) => self.adapt(part, expr),
                     Type::Array(_) => self.adapt(part.dot(quote!(to_vec())), expr),

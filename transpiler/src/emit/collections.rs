@@ -10,7 +10,7 @@ use super::names::ident;
 use super::places::Purpose;
 use crate::builtins::Builtin;
 use crate::ir::{Comparison, Expr, ExprKind, Literal, Stmt, StmtKind, Type};
-use crate::ownership::{Hold, Part, Storage};
+use crate::ownership::{Hold, Part, Storage, is_place};
 
 impl Emitter<'_> {
     pub(super) fn array(&mut self, expr: &Expr, context: Context) -> Code {
@@ -235,20 +235,50 @@ impl Emitter<'_> {
 
     /// `a + b`
     pub(super) fn concat(&mut self, expr: &Expr, operands: &[Expr], context: Context) -> Code {
-        let first = self.open(&operands[0], Purpose::Read);
-        let second = self.open(&operands[1], Purpose::Read).dot(quote!(iter()));
+        let first =
+            if only_looks(&operands[1]) { self.part(&operands[0]) } else { self.open(&operands[0], Purpose::Read) };
+        let second = self.part(&operands[1]).dot(quote!(iter()));
         let items = self.owned_items(first.dot(quote!(iter().chain(#second))), self.element_shape(expr), expr);
         self.collect(items, expr, context)
     }
 
+    /// An array that is read at once, so that a slice needs no copy.
+    fn part(&mut self, array: &Expr) -> Code {
+        self.borrowed_slice(array).unwrap_or_else(|| self.open(array, Purpose::Read))
+    }
+
+    pub(super) fn slice(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Code {
+        use Builtin::{JsonSliceInclusive, SliceInclusive, StrSliceInclusive};
+        let (whole, slice) = (self.open(&operands[0], Purpose::Read), self.extension("slice", expr.span));
+        let is_inclusive = matches!(builtin, StrSliceInclusive | SliceInclusive | JsonSliceInclusive);
+        let bounds = self.bounds(&operands[1], &operands[2], is_inclusive);
+        whole.dot(quote!(#slice(#bounds)))
+    }
+
     /// A slice's bounds, without those that the script left out.
-    pub(super) fn bounds(&mut self, start: &Expr, end: &Expr, inclusive: bool) -> TokenStream {
+    fn bounds(&mut self, start: &Expr, end: &Expr, inclusive: bool) -> TokenStream {
         let is =
             |bound: &Expr, value| matches!(bound.kind, ExprKind::Literal(Literal::Int(literal)) if literal == value);
         let start = (!is(start, 0)).then(|| self.typed(start).at(Level::Or));
         let end = (!is(end, i64::MAX)).then(|| self.typed(end).at(Level::Or));
         if inclusive && end.is_some() { quote!(#start..=#end) } else { quote!(#start..#end) }
     }
+}
+
+/// Whether reading the array changes and moves nothing.
+fn only_looks(array: &Expr) -> bool {
+    let mut only_looks = true;
+    array.each(|inner| {
+        only_looks &= match &inner.kind {
+            ExprKind::Builtin(builtin, _) => {
+                matches!(builtin, Builtin::Slice | Builtin::SliceInclusive | Builtin::Length)
+            }
+            ExprKind::Array(items) => items.iter().all(|item| item.ty.is_copy()),
+            ExprKind::Literal(_) | ExprKind::Arithmetic(..) => true,
+            _ => is_place(inner),
+        };
+    });
+    only_looks
 }
 
 /// Whether a closure's own type could become the value's, unless it is told which to be.

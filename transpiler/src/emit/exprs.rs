@@ -38,6 +38,7 @@ impl Emitter<'_> {
             ExprKind::Literal(Literal::Str(text)) if wanted.flavor == Flavor::Text => {
                 Code::atom(quote!(#text)).shaped(Shape::STR)
             }
+            _ if wanted.flavor == Flavor::Text && self.plan.text_around(expr).is_some() => self.text_of(expr),
             _ if is_place(expr) => self.take(expr),
             _ => self.evaluate(expr, context),
         };

@@ -114,18 +114,13 @@ impl Emitter<'_> {
         } else if left.ty.is_copy() {
             let both_vague = self.is_vague(left) && self.is_vague(right);
             (self.evaluate_value(left, if both_vague { Context::Open } else { Context::Typed }), self.typed(right))
-        } else if let ExprKind::Builtin(Builtin::ToJson, plain) = &right.kind
-            && is_equality
-            && matches!(plain[0].ty, Type::Str | Type::Int | Type::Float | Type::Bool)
-        {
-            let (json, plain) = (self.locate(left, Purpose::Read).place(), &plain[0]);
-            let code = if plain.ty == Type::Str { self.locate(plain, Purpose::Read) } else { self.value(plain) };
-            (json, if plain.ty == Type::Str { self.as_str(code) } else { code })
         } else if left.ty.is_optional() {
             let wanted = self.lent_shape(&left.ty, self.node_of(left), self.hold_of(left), false);
             (self.option_ref(left, wanted), self.option_ref(right, wanted))
         } else if let (Some(first), Some(second)) = (self.character_of(left), self.character_of(right)) {
             (self.code_at(left, first), self.code_at(right, second))
+        } else if !is_equality && let [None, Some(_)] | [Some(_), None] = [left, right].map(only_character) {
+            (self.ordered(left), self.ordered(right))
         } else if left.ty == Type::Str {
             let (first, second) = (self.locate(left, Purpose::Read), self.locate(right, Purpose::Read));
             let is_owned = |code: &Code| code.is_direct() && code.shape.flavor == Flavor::Plain;
@@ -190,11 +185,25 @@ impl Emitter<'_> {
         text.dot(quote!(#method(#index)))
     }
 
+    /// One side of an ordering between a string and a single character.
+    fn ordered(&mut self, side: &Expr) -> Code {
+        if let Some(character) = only_character(side) {
+            let wrapper = self.runtime("Char");
+            return Code::atom(quote!(#wrapper(#character)));
+        }
+        let string = self.locate(side, Purpose::Read);
+        self.as_str(string)
+    }
+
     /// Both sides are of one class, but one may have been lent from inside its box.
     fn comparable(&mut self, side: &Expr) -> Code {
         let is_boxed = self.hold_of(side) == Hold::Boxed && side.ty.payload().is_none();
         if is_boxed { self.open(side, Purpose::Read) } else { self.locate(side, Purpose::Read) }
     }
+}
+
+fn only_character(side: &Expr) -> Option<char> {
+    if let ExprKind::Literal(Literal::Str(text)) = &side.kind { text.parse().ok() } else { None }
 }
 
 /// A number, a boolean or a text that JSON is compared with, which needs no `Json` of its own.

@@ -11,7 +11,8 @@ use crate::ir::ModuleId;
 use crate::span::Span;
 
 /// The prelude's traits, which an item of the same name would hide.
-const TRAITS: &[&str] = &["AsShown", "Characters", "Elements", "Outcome", "Present", "Resize", "Totals", "Sort"];
+const TRAITS: &[&str] =
+    &["Append", "AsShown", "Characters", "Elements", "Outcome", "Present", "Resize", "Totals", "Sort"];
 
 #[derive(Debug, Default)]
 pub struct Imports {

@@ -224,6 +224,17 @@ impl Emitter<'_> {
         }
     }
 
+    /// A new `Text` for a string that is only read.
+    pub(super) fn text_of(&mut self, string: &Expr) -> Code {
+        let shape = Shape { flavor: Flavor::Text, ..Shape::new(Form::Value, Hold::Owned) };
+        let whole = self.plan.text_around(string).map(|whole| self.locate(whole, Purpose::Read));
+        let code = self.locate(string, Purpose::Read);
+        match whole {
+            Some(whole) => whole.dot(quote!(share(#code))).shaped(shape),
+            None => self.own_as(code, &Type::Str, shape),
+        }
+    }
+
     /// Exactly a `&str`.
     pub(super) fn as_str(&mut self, code: Code) -> Code {
         if code.shape.flavor == Flavor::Slice { code } else { code.dot(quote!(as_str())).shaped(Shape::STR) }
@@ -259,8 +270,7 @@ impl Emitter<'_> {
                 self.evaluate_value(argument, if is_open { Context::Open } else { Context::Typed }).lent(true)
             }
             Form::Ref if wanted.flavor == Flavor::Text && !self.plan.is_text_place(argument) => {
-                let code = self.locate(argument, purpose);
-                self.own_as(code, &Type::Str, wanted).lent(false)
+                self.text_of(argument).lent(false)
             }
             Form::Ref if wanted.flavor == Flavor::Slice && matches!(argument.kind, ExprKind::Array(_)) => {
                 self.array_literal(argument, Context::Typed).lent(false)

@@ -4,7 +4,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Emitter;
 use super::code::{Code, Flavor, Form, Shape};
-use super::places::Purpose;
 use crate::builtins::Builtin;
 use crate::ir::{
     Expr, ExprKind, FunctionId, FunctionKind, Iterable, Program, Stmt, StmtKind, Type, VariableId, Visit, walk_expr,
@@ -108,14 +107,8 @@ impl Emitter<'_> {
         if !is_plain(slice) || !is_plain(&operands[0]) || !is_whole_place(&operands[0]) {
             return None;
         }
-        let (whole, method) = (self.open(&operands[0], Purpose::Read), self.marked("slice", slice.span));
-        let bounds = self.bounds(&operands[1], &operands[2], *builtin == Builtin::SliceInclusive);
-        self.use_prelude();
-        Some(
-            whole
-                .dot(quote::quote!(#method(#bounds)))
-                .shaped(Shape { flavor: Flavor::Slice, ..Shape::new(Form::Ref, Hold::Owned) }),
-        )
+        let shape = Shape { flavor: Flavor::Slice, ..Shape::new(Form::Ref, Hold::Owned) };
+        Some(self.slice(slice, *builtin, operands).shaped(shape))
     }
 
     /// Whether a call only reads what it is given, so that its arguments can all stay borrowed while it runs.

@@ -1,8 +1,10 @@
-//! Finds the strings that are walked by position. They get a type that remembers its length and its last place.
+//! Finds the strings that are walked by position. They get a type that finds any position at once.
 
 use rustc_hash::FxHashSet;
 
 use super::Plan;
+use super::places::is_same_place;
+use super::views::open_root;
 use crate::builtins::Builtin;
 use crate::ir::{Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Type, VariableId, Visit, walk_expr, walk_stmt};
 
@@ -14,6 +16,20 @@ impl Plan {
             _ => false,
         }
     }
+
+    /// The walked string that this is a part of, if it can be named a second time.
+    pub fn text_around<'e>(&self, part: &'e Expr) -> Option<&'e Expr> {
+        cut_from(part).filter(|whole| {
+            self.is_text_place(whole) && is_same_place(whole, whole) && open_root(self, whole).is_some()
+        })
+    }
+}
+
+/// The string that slicing and trimming start from.
+fn cut_from(part: &Expr) -> Option<&Expr> {
+    use Builtin::{StrSlice, StrSliceInclusive, Substring, Trim};
+    let ExprKind::Builtin(StrSlice | StrSliceInclusive | Substring | Trim, operands) = &part.kind else { return None };
+    cut_from(&operands[0]).or(operands.first())
 }
 
 pub fn find_walked(program: &Program, plan: &mut Plan) {
@@ -77,6 +93,12 @@ impl Visit for Finder<'_> {
         }
         match &stmt.kind {
             StmtKind::LetElse { case, .. } => self.bound.extend(case.binding),
+            StmtKind::Assign { target, value }
+                if cut_from(value).is_some_and(|whole| is_same_place(whole, target))
+                    && self.plan.calls.repeats(self.function, value.id) =>
+            {
+                self.walk(target);
+            }
             // Counting the characters anew for each pass would be as slow as walking them.
             StmtKind::While { condition, .. } => condition.each(|expr| {
                 if let ExprKind::Builtin(Builtin::StrLength, operands) = &expr.kind {

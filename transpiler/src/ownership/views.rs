@@ -93,7 +93,7 @@ impl Visit for Results<'_> {
 }
 
 /// The variable that the place lies in, with no cell on the way.
-fn open_root(plan: &Plan, place: &Expr) -> Option<VariableId> {
+pub(super) fn open_root(plan: &Plan, place: &Expr) -> Option<VariableId> {
     match place.kind {
         ExprKind::Variable(variable) if plan.is_bare(variable) => Some(variable),
         _ if plan.shapes.hold(plan.shapes.of(place)) == Hold::Shared || place.ty == Type::Json => None,

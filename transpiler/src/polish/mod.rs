@@ -75,7 +75,7 @@ impl VisitMut for Polish {
     fn visit_macro_mut(&mut self, call: &mut Macro) {
         if let Some(mut arguments) = forms::macro_arguments(call) {
             arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
-            if ["println", "eprintln", "format"].contains(&forms::macro_name(call).as_str()) {
+            if ["println", "eprintln", "format", "format_args"].contains(&forms::macro_name(call).as_str()) {
                 arguments.iter_mut().for_each(chains::print_directly);
             }
             call.tokens = quote::ToTokens::into_token_stream(arguments);

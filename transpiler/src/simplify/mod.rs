@@ -47,7 +47,7 @@ pub fn simplify(program: &mut Program, options: &Options) {
     run(program, options, &[prune::prune, loops::inline_each]);
     early::declare_early(program, options);
     run(program, options, &[inline::name_directly, collections::tests_as_lookups, prune::prune, idioms::rewrite]);
-    run(program, options, &[guards::split_reused, narrow::bind, prune::prune]);
+    run(program, options, &[retype::narrow_at_once, prune::prune, guards::split_reused, narrow::bind, prune::prune]);
     run(program, options, &[inline::inline_subjects, loops::rewrite, collections::lower, idioms::rewrite]);
     run(program, options, &[prune::prune, stores::remove_dead, late::initialise, narrow::tidy, prune::prune]);
     // Pruning may have left a variable that functions name without its value.

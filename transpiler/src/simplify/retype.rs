@@ -35,6 +35,43 @@ pub fn retype(
     })?
 }
 
+/// A value that the next statement narrows before it does anything else is narrowed where it is named.
+pub fn narrow_at_once(context: &mut Context, body: &mut Block) {
+    each_block_mut(body, |block| {
+        for next in block.stmts.len().saturating_sub(REACH).max(1)..block.stmts.len() {
+            let StmtKind::Let(old, Some(ref value)) = block.stmts[next - 1].kind else { continue };
+            if matches!(value.kind, ExprKind::Widen(_) | ExprKind::Extern(_)) {
+                continue;
+            }
+            let Some(narrowed) = first_narrowing(stmt_operands(&mut block.stmts[next]), old) else { continue };
+            let Variable { name, ty, kind, span, .. } = context.program[old].clone();
+            let is_settled = context.is_private(old) && !context.facts.assigned.contains(&old);
+            if !is_settled || narrowed.ty == Type::Null || !ty.has_pattern_for(&narrowed.ty) {
+                continue;
+            }
+            let new = new_variable(context.program, &name, narrowed.ty.clone(), kind, span);
+            Retype { old, members: &narrowed.ty, new: Some(new), fits: true, is_used: true }.rest(block, next);
+            if let StmtKind::Let(variable, Some(value)) = &mut block.stmts[next - 1].kind {
+                // It becomes an index, whose fault belongs to the use.
+                if matches!(value.kind, ExprKind::Lookup(..)) {
+                    value.span = narrowed.span;
+                }
+                (*variable, *value) = (new, Expr { kind: ExprKind::Narrow(Box::new(take(value))), ..narrowed });
+                fold(value);
+            }
+        }
+    });
+}
+
+/// The first of what may fault or change something, if that is a narrowing of the variable.
+fn first_narrowing(evaluated: Vec<&mut Expr>, variable: VariableId) -> Option<Expr> {
+    let first = evaluated.into_iter().find(|operand| !is_pure(operand))?;
+    match &first.kind {
+        ExprKind::Narrow(whole) if as_variable(whole) == Some(variable) => Some(first.clone()),
+        _ => first_narrowing(operands(first), variable),
+    }
+}
+
 struct Retype<'a> {
     old: VariableId,
     members: &'a Type,

@@ -82,6 +82,14 @@ fn idioms_become_one_call() {
 }
 
 #[test]
+fn a_value_that_is_used_untested_is_narrowed_once() {
+    writes(
+        "const f = function(all: map<string, array<integer>>) { const one = all[\"a\"] one.push(1) one.push(2) }",
+        "let one = all.at_mut(\"a\"); one.push(1); one.push(2);",
+    );
+}
+
+#[test]
 fn a_value_that_is_given_late_is_given_once() {
     writes(
         "const f = function(big: boolean) { var n = 0 if big { n = 9 } else { n = 1 } println(n) }",
