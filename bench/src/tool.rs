@@ -9,6 +9,7 @@ use crate::{Outcome, bench_folder, cargo, executable, translate, work_folder};
 
 const PART: &str = include_str!("../department.tsl");
 const LINES: usize = 10_000;
+const SCRIPT_LINES: usize = 1000;
 
 pub fn report() -> Outcome<()> {
     eprintln!("building tsl2rs");
@@ -45,6 +46,9 @@ fn report_start(tsl2rs: &Path) -> Outcome<()> {
     println!("{:48} {:9} kB", "its size", fs::metadata(&program)?.len() / 1000);
     show("running it", best_of(50, &mut Command::new(program))?);
     show("tsl2rs run on the unchanged script", best_of(50, Command::new(tsl2rs).arg("run").arg(script))?);
+    let longer = program_of(SCRIPT_LINES)?;
+    let started = best_of(50, Command::new(tsl2rs).arg("run").arg(longer))?;
+    show(&format!("tsl2rs run on an unchanged one of {SCRIPT_LINES} lines"), started);
     Ok(())
 }
 

@@ -103,7 +103,7 @@ pub struct Run {
     pub command: Vec<OsString>,
 }
 
-#[derive(Debug, Clone, Copy, Default, Args)]
+#[derive(Debug, Clone, Copy, Default, Hash, Args)]
 pub struct Translate {
     /// Refuse a union or optional that is used without narrowing
     #[arg(long)]

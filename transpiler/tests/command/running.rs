@@ -29,6 +29,19 @@ fn only_a_changed_script_needs_cargo() {
 }
 
 #[test]
+fn a_second_run_repeats_warnings_and_sees_new_flags_and_modules() {
+    let script = "import ./part\nprintln(integer(part.digits) + 1)\n";
+    let folder = Folder::with(&[("app.tsl", script), ("part.tsl", "const digits = \"1\"\n")]);
+    let run = || folder.tsl2rs(&["run", "app.tsl"]).ends_with(0).says("warning");
+    let (first, second) = (run(), run());
+    assert_eq!(second.stdout, "2\n");
+    assert!(first.stderr.starts_with(&second.stderr));
+    folder.tsl2rs(&["run", "--strict", "app.tsl"]).ends_with(1).says("error");
+    folder.write("part.tsl", "const digits = \"2\"\n");
+    assert_eq!(run().stdout, "3\n");
+}
+
+#[test]
 fn scripts_of_one_name_run_at_once() {
     thread::scope(|scope| {
         for number in 0..3 {

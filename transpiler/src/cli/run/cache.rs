@@ -14,6 +14,7 @@ use tsl2rs::project::{Code, Names, Project};
 use super::cargo::{self, Goal};
 use crate::cli::report::{self, Failure};
 
+const PROGRAMS: &str = "programs";
 /// How long an unused executable stays.
 const KEPT_FOR: Duration = Duration::from_secs(30 * 24 * 60 * 60);
 /// The same for one whose script has changed: another run may be about to start it.
@@ -22,12 +23,11 @@ const OUTDATED_KEPT_FOR: Duration = Duration::from_secs(10 * 60);
 pub fn executable(script: &Path, code: &Code, goal: Goal) -> Result<PathBuf, Failure> {
     let cache = folder()?;
     let project = Project::binary(&Names::of(Path::new(cargo::PACKAGE)), code);
-    let script_key = hash((script.canonicalize().ok(), goal));
-    let programs = cache.join("programs");
+    let script_key = script_key(script, goal);
+    let programs = cache.join(PROGRAMS);
     let home = programs.join(format!("{script_key}-{}", hash((&project.generated, &project.manifest))));
     let executable = home.join(Names::of(script).binary + env::consts::EXE_SUFFIX);
-    if executable.exists() {
-        let _ = File::open(&home).and_then(|home| home.set_modified(SystemTime::now()));
+    if keep(&executable) {
         return Ok(executable);
     }
 
@@ -47,6 +47,24 @@ pub fn executable(script: &Path, code: &Code, goal: Goal) -> Result<PathBuf, Fai
         copy().map_err(unusable)?;
     }
     Ok(executable)
+}
+
+/// Whether an executable is still there. If so, it counts as used now.
+pub fn keep(executable: &Path) -> bool {
+    let is_there = executable.exists();
+    if is_there && let Some(home) = executable.parent() {
+        let _ = File::open(home).and_then(|home| home.set_modified(SystemTime::now()));
+    }
+    is_there
+}
+
+/// The file that leads from a script to its last executable.
+pub fn shortcut(script: &Path, goal: Goal) -> Option<PathBuf> {
+    Some(folder().ok()?.join(PROGRAMS).join(script_key(script, goal)))
+}
+
+fn script_key(script: &Path, goal: Goal) -> String {
+    hash((script.canonicalize().ok(), goal))
 }
 
 fn folder() -> Result<PathBuf, Failure> {
@@ -84,12 +102,12 @@ fn prune(programs: &Path, script_key: &str) {
         let is_outdated = entry.file_name().to_string_lossy().starts_with(script_key);
         let idle = entry.metadata().and_then(|metadata| metadata.modified()).ok().and_then(|used| used.elapsed().ok());
         if idle.is_some_and(|idle| idle > if is_outdated { OUTDATED_KEPT_FOR } else { KEPT_FOR }) {
-            let _ = fs::remove_dir_all(entry.path());
+            let _ = fs::remove_dir_all(entry.path()).or_else(|_| fs::remove_file(entry.path()));
         }
     }
 }
 
-fn hash(value: impl Hash) -> String {
+pub fn hash(value: impl Hash) -> String {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
     format!("{:016x}", hasher.finish())

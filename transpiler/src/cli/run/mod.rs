@@ -2,6 +2,7 @@
 
 mod cache;
 mod cargo;
+mod shortcut;
 mod watch;
 
 use std::path::{Path, PathBuf};
@@ -21,7 +22,7 @@ pub fn run(request: &Run) -> Result<ExitCode, Failure> {
     if request.watch {
         return watch::watch(request);
     }
-    let executable = build(request, &mut Translation::default())?;
+    let executable = shortcut::follow(request).map_or_else(|| build(request), Ok)?;
     become_program(program(&executable, request))
 }
 
@@ -39,10 +40,22 @@ pub fn test(script: &Path, filter: Option<&str>, release: bool, flags: Translate
     Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn build(request: &Run, translation: &mut Translation) -> Result<PathBuf, Failure> {
-    let script = Path::new(&request.command[0]);
-    let code = runnable_code(translation, script, request.translate)?;
-    cache::executable(script, &code, Goal { release: request.release, tests: false })
+impl Run {
+    fn script(&self) -> &Path {
+        Path::new(&self.command[0])
+    }
+
+    fn goal(&self) -> Goal {
+        Goal { release: self.release, tests: false }
+    }
+}
+
+fn build(request: &Run) -> Result<PathBuf, Failure> {
+    let mut translation = Translation::default();
+    let code = runnable_code(&mut translation, request.script(), request.translate)?;
+    let executable = cache::executable(request.script(), &code, request.goal())?;
+    shortcut::remember(request, &translation, &executable);
+    Ok(executable)
 }
 
 fn runnable_code(translation: &mut Translation, script: &Path, flags: Translate) -> Result<Code, Failure> {

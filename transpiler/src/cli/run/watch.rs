@@ -30,13 +30,13 @@ pub fn watch(request: &Run) -> Result<ExitCode, Failure> {
     while !stopping.load(Ordering::Relaxed) {
         // Taken before the build, so that an edit during it is seen.
         let snapshot = Snapshot::take(request);
-        match build(request, &mut Translation::default()) {
+        match build(request) {
             _ if stopping.load(Ordering::Relaxed) => break,
             Ok(executable) => {
                 drop(running.take());
                 running = Some(Running(program(&executable, request).spawn().map_err(cannot_start)?));
             }
-            Err(failure) if is_first && !PathBuf::from(&request.command[0]).is_file() => return Err(failure),
+            Err(failure) if is_first && !request.script().is_file() => return Err(failure),
             Err(failure) => {
                 failure.show();
                 let kept = if running.is_some() { "The last good version keeps running. " } else { "" };
@@ -67,7 +67,7 @@ struct Snapshot {
 
 impl Snapshot {
     fn take(request: &Run) -> Snapshot {
-        let script = PathBuf::from(&request.command[0]);
+        let script = request.script().to_owned();
         let mut translation = Translation::default();
         let is_complete = translation.load_file(&script).is_some();
         let modules = translation.sources.files().iter().filter_map(|source| source.path.clone());
