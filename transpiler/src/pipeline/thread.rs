@@ -17,14 +17,20 @@ pub fn on_big_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Bug> 
     let work = std::sync::Mutex::new(Some(work));
     let run = || work.lock().ok().and_then(|mut work| work.take()).expect("only one thread starts")();
     thread::scope(|scope| {
-        // Under a cap on address space, a smaller stack still serves all but the deepest scripts.
-        let mut sizes = (0..7).map(|halvings| STACK_BYTES >> halvings);
+        // Under a cap on address space, a smaller stack still serves all but the deepest scripts. It leaves the
+        // heap as much as it takes.
+        let mut sizes = (0..7).map(|halvings| STACK_BYTES >> halvings).filter(|bytes| has_room(2 * bytes));
         let worker = sizes.find_map(|bytes| builder().stack_size(bytes).spawn_scoped(scope, run).ok());
         worker.map_or_else(|| Ok(run()), |worker| worker.join()).map_err(|payload| {
             let text = payload.downcast_ref::<String>().map(String::as_str);
             Bug { cause: text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned() }
         })
     })
+}
+
+fn has_room(bytes: usize) -> bool {
+    let mut untouched = Vec::<u8>::new();
+    std::hint::black_box(&mut untouched).try_reserve_exact(bytes).is_ok()
 }
 
 impl fmt::Display for Bug {
