@@ -14,7 +14,7 @@ use crate::span::Span;
 pub struct Event {
     pub node: Node,
     pub ty: Type,
-    /// Absent in code that never runs.
+    /// Absent in code that never runs, and for a copy that is gone before anything can change.
     pub period: Option<Period>,
     pub span: Span,
     pub often: bool,
@@ -30,8 +30,6 @@ pub struct Log {
     pub fresh: FxHashSet<VariableId>,
     /// Variables whose value may have another name.
     pub exposed: FxHashSet<VariableId>,
-    /// Copies that are gone before anything can change.
-    pub glanced: FxHashSet<Span>,
     /// Variables whose value is put into parsed JSON, which takes a copy.
     pub put_in_json: Vec<(VariableId, Span)>,
 }
@@ -73,8 +71,7 @@ pub fn choose(program: &Program, plan: &mut Plan) -> (FxHashSet<Node>, Change) {
     };
     for log in logs {
         for copy in &log.copies {
-            let time =
-                copy.period.filter(|_| !log.glanced.contains(&copy.span)).map_or(usize::MAX, |period| period.first);
+            let time = copy.period.map_or(usize::MAX, |period| period.first);
             chooser.copy(copy.node, &copy.ty, time, copy.often, copy.span);
         }
     }

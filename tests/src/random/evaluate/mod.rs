@@ -5,6 +5,7 @@ mod statements;
 mod value;
 
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use crate::random::tree::{Form, Node, Program, Variable};
@@ -23,7 +24,8 @@ pub struct Behaviour {
 
 /// What the program does, or nothing if it runs too long or does what the language does not pin down.
 pub fn evaluate(program: &Program) -> Option<Behaviour> {
-    let mut machine = Machine { program, output: String::new(), steps: 0, depth: 0, methods: Vec::new() };
+    let mut machine =
+        Machine { program, output: String::new(), steps: 0, depth: 0, methods: Vec::new(), parameters: HashSet::new() };
     let ends_in_fault = match machine.node(&program.body, &Environment::default()) {
         Ok(_) => false,
         Err(Stop::Fault) => true,
@@ -39,6 +41,8 @@ struct Machine<'a> {
     depth: usize,
     /// Each method's name, `this`, function and surroundings. No two have one name.
     methods: Vec<(&'a str, Variable, &'a Node, Environment<'a>)>,
+    /// Those of the functions that have been called.
+    parameters: HashSet<Variable>,
 }
 
 type Outcome<'a, T = Value<'a>> = Result<T, Stop<'a>>;
@@ -181,6 +185,7 @@ impl<'a> Machine<'a> {
         }
         let scope =
             parameters.iter().zip(arguments).fold(outer.clone(), |scope, (name, value)| scope.with(*name, value));
+        self.parameters.extend(parameters);
         self.depth += 1;
         let outcome = self.node(&parts[0], &scope);
         self.depth -= 1;

@@ -94,6 +94,11 @@ impl<'a> Machine<'a> {
         if let Form::Field(name) = &target.form {
             place.push(Value::String(name.clone()));
         }
+        // A parameter may have no annotation, and then nothing says that a read outside an array is to give null.
+        let is_parameter = matches!(&target.form, Form::Variable(variable) if self.parameters.contains(variable));
+        let reads = value.form == Form::Fitted && value.parts[0].form == Form::Index;
+        let value =
+            if is_parameter && reads && !value.ty.members().contains(&Type::Float) { &value.parts[0] } else { value };
         let new = match symbol.trim_end_matches('=') {
             "" => self.node(value, scope)?,
             operator => {

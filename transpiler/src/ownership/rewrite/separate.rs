@@ -165,10 +165,10 @@ impl Separator<'_, '_> {
             return self.builder.prepend(expr, before);
         }
         match &mut expr.kind {
-            ExprKind::Is(subject, _)
-            | ExprKind::Match(subject, _)
-            | ExprKind::Switch { subject, .. }
-            | ExprKind::Coalesce(subject, _) => return self.detach(subject),
+            ExprKind::Is(subject, _) | ExprKind::Coalesce(subject, _) => return self.detach(subject),
+            ExprKind::Match(subject, _) | ExprKind::Switch { subject, .. } => {
+                self.builder.hoist_owned(subject, "value", &mut before);
+            }
             ExprKind::Builtin(_, operands) if operands.first().is_some_and(|source| self.collect(source)) => return,
             ExprKind::Builtin(..) if has_callback && again => return loops::unroll(self.builder, expr),
             _ if !again => self.hoist_all(operands(expr), &mut before),

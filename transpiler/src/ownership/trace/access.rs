@@ -141,14 +141,14 @@ impl Tracer<'_> {
         self.event(Event::Access(place.clone(), access));
         let root = place.root;
         let is_own = self.trace.declared.contains_key(&root) && !self.plan.is_borrowed(root);
-        if matches!(access, Access::Read | Access::Change) || !place.has_only_fields() || !is_own {
+        let repoints = access == Access::Replace && place.path.is_empty() && self.plan.aliases.contains(&root);
+        if matches!(access, Access::Read | Access::Change) || !place.has_only_fields() || !(is_own || repoints) {
             self.trace.usage.read.insert(root);
         }
         if !writes {
             return;
         }
         self.writes.push((place.clone(), access));
-        let repoints = access == Access::Replace && place.path.is_empty() && self.plan.aliases.contains(&root);
         if repoints {
             self.trace.usage.mutable.insert(root);
             return;
@@ -238,6 +238,7 @@ impl Tracer<'_> {
     ) {
         let mut copy = self.happening(node, ty, span);
         copy.often = self.plan.calls.repeats(self.function, id);
+        copy.period = copy.period.filter(|_| !self.is_glancing);
         let Some(place) = origin.place else {
             if origin.shared {
                 borrowers.iter().for_each(|borrower| self.fix(Fix::Borrow(*borrower)));

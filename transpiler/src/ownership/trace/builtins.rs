@@ -27,8 +27,8 @@ impl Tracer<'_> {
         }
         let effects = callback.map(|closure| self.effects_of(closure)).unwrap_or_default();
         let rest = |tracer: &mut Self, from: usize| {
-            let origins =
-                operands.iter().zip(row.params).skip(from).map(|(operand, param)| tracer.operand(operand, *param));
+            let params = operands.iter().zip(row.params).enumerate().skip(from);
+            let origins = params.map(|(at, (operand, param))| tracer.operand(operand, *param, &operands[at + 1..]));
             let origins: Vec<Origin> = origins.collect();
             tracer.perform(&effects);
             origins
@@ -63,12 +63,13 @@ impl Tracer<'_> {
             }
         }
         if builtin == Builtin::Defer {
-            self.trace.usage.effects.add(&self.plan.value_effects);
+            // The block runs while the guards that are held around this statement are still there.
+            self.perform(&self.plan.value_effects);
         }
     }
 
     /// Gives where a collection's elements are.
-    fn operand(&mut self, operand: &Expr, (pass, ty): (Pass, Ty)) -> Origin {
+    fn operand(&mut self, operand: &Expr, (pass, ty): (Pass, Ty), later: &[Expr]) -> Origin {
         if let (Pass::Keep, ExprKind::Builtin(Builtin::ToJson, converted)) = (pass, &operand.kind)
             && let ExprKind::Variable(variable) = converted[0].kind
         {
@@ -83,7 +84,7 @@ impl Tracer<'_> {
                 return origin;
             }
             (Pass::Refer, _) if operand.ty.is_copy() => self.lend(operand, false),
-            _ => self.inspect(operand),
+            _ => self.inspect(operand, later),
         }
         Origin::default()
     }

@@ -1,7 +1,7 @@
 //! Expressions, evaluated for their value.
 
 use super::access::Origin;
-use super::{Access, Effects, Fix, Holder, Lent, Tracer};
+use super::{Access, Effects, Fix, Holder, Lent, Tracer, has_calls};
 use crate::ir::{Block, Expr, ExprKind, FunctionId, FunctionKind, Piece, Type, VariableId};
 use crate::ownership::places::{Place, is_place, is_whole_place};
 use crate::ownership::shapes::{Hold, Node, may_hold_cells};
@@ -14,17 +14,17 @@ impl Tracer<'_> {
         }
         match &expr.kind {
             ExprKind::If(condition, then, otherwise) => self.choose(condition, then, otherwise.as_ref()),
-            ExprKind::Switch { subject, cases, default } => self.scope(|tracer| {
-                tracer.held_subject(expr.id, |tracer| tracer.read(subject));
-                let fork = tracer.segment;
+            ExprKind::Switch { subject, cases, default } => {
+                self.held_subject(expr.id, |tracer| tracer.read(subject));
+                let fork = self.segment;
                 let mut ends = if default.is_none() && expr.ty == Type::Null { vec![fork] } else { Vec::new() };
                 for body in cases.iter().map(|(_, body)| body).chain(default) {
-                    tracer.resume_from(&[fork]);
-                    tracer.conditionally(|tracer| tracer.block(body));
-                    ends.push(tracer.segment);
+                    self.resume_from(&[fork]);
+                    self.conditionally(|tracer| tracer.block(body));
+                    ends.push(self.segment);
                 }
-                tracer.resume_from(&ends);
-            }),
+                self.resume_from(&ends);
+            }
             ExprKind::Match(subject, arms) => {
                 let bindings: Vec<VariableId> = arms.iter().filter_map(|arm| arm.case.binding).collect();
                 self.held_subject(expr.id, |tracer| tracer.subject(subject, &bindings, true));
@@ -44,7 +44,7 @@ impl Tracer<'_> {
             _ => self.operation(expr.id, |tracer| tracer.operands(expr)),
         }
         if expr.ty == Type::Never {
-            self.resume_from(&[]);
+            self.leave();
         }
     }
 
@@ -81,7 +81,7 @@ impl Tracer<'_> {
             ExprKind::Builtin(builtin, operands) => self.builtin(expr, *builtin, operands),
             ExprKind::Format(pieces) => self.format(pieces),
             ExprKind::Query(query) => {
-                query.params.iter().for_each(|param| self.operation(param.id, |tracer| tracer.inspect(param)));
+                query.params.iter().for_each(|param| self.operation(param.id, |tracer| tracer.inspect(param, [])));
                 self.perform(&Effects { acts: true, ..Effects::default() });
             }
             ExprKind::Arithmetic(_, left, right) if expr.ty == Type::Str => {
@@ -89,7 +89,17 @@ impl Tracer<'_> {
                 self.lend(right, false);
             }
             ExprKind::Arithmetic(_, left, right) => [left, right].iter().for_each(|side| self.value(side)),
-            ExprKind::Compare(_, left, right) => [left, right].iter().for_each(|side| self.inspect(side)),
+            // Rust compares all but its primitive types through references.
+            ExprKind::Compare(_, left, right)
+                if left.ty.is_copy() && !matches!(left.ty, Type::Int | Type::Float | Type::Bool) =>
+            {
+                self.lend(left, false);
+                self.read(right);
+            }
+            ExprKind::Compare(_, left, right) => {
+                self.inspect(left, [&**right]);
+                self.inspect(right, []);
+            }
             ExprKind::Is(subject, _) => self.lend(subject, false),
             ExprKind::Negate(operand)
             | ExprKind::Not(operand)
@@ -103,10 +113,10 @@ impl Tracer<'_> {
 
     /// `format!` borrows even numbers.
     pub(super) fn format(&mut self, pieces: &[Piece]) {
-        for piece in pieces {
-            if let Piece::Value(value, _) = piece {
-                if value.ty.is_copy() { self.lend(value, false) } else { self.inspect(value) }
-            }
+        let mut values =
+            pieces.iter().filter_map(|piece| if let Piece::Value(value, _) = piece { Some(value) } else { None });
+        while let Some(value) = values.next() {
+            if value.ty.is_copy() { self.lend(value, false) } else { self.inspect(value, values.clone()) }
         }
         // The values are written only now, while the guards of the later ones are still there.
         if pieces.iter().any(|piece| matches!(piece, Piece::Value(value, _) if may_hold_cells(&value.ty))) {
@@ -115,17 +125,14 @@ impl Tracer<'_> {
     }
 
     /// An operand that is read all the way down, once the later operands have been evaluated.
-    pub(super) fn inspect(&mut self, expr: &Expr) {
-        match (&expr.kind, &expr.ty) {
-            // What a literal holds is only looked at, so its copies have no life of their own.
-            (ExprKind::Array(_) | ExprKind::Map(_) | ExprKind::Construct(..) | ExprKind::Widen(_), _)
-                if !is_place(expr) && !super::stmts::has_calls(expr) =>
-            {
-                self.trace.usage.log.glanced.extend(parts(expr));
-                self.read(expr);
-            }
-            _ => self.read(expr),
-        }
+    pub(super) fn inspect<'e>(&mut self, expr: &Expr, later: impl IntoIterator<Item = &'e Expr>) {
+        let is_literal =
+            matches!(expr.kind, ExprKind::Array(_) | ExprKind::Map(_) | ExprKind::Construct(..) | ExprKind::Widen(_));
+        let outer = self.is_glancing;
+        // What a literal holds is only looked at, so its copies have no life of their own.
+        self.is_glancing |= is_literal && !is_place(expr) && !has_calls(expr) && !later.into_iter().any(has_calls);
+        self.read(expr);
+        self.is_glancing = outer;
         if may_hold_cells(&expr.ty) {
             self.perform(&Effects { reads_deeply: true, ..Effects::default() });
         }
@@ -288,11 +295,4 @@ impl Tracer<'_> {
     pub(super) fn holder_is_loop(&self) -> bool {
         matches!(self.holder, Holder::Stmt(_))
     }
-}
-
-/// The spans of the values that a literal is made of.
-fn parts(literal: &Expr) -> Vec<crate::span::Span> {
-    let mut spans = Vec::new();
-    literal.each(|inner| spans.extend(is_place(inner).then_some(inner.span)));
-    spans
 }

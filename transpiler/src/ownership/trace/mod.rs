@@ -183,6 +183,7 @@ pub fn trace(program: &Program, plan: &Plan, function: FunctionId) -> Trace {
         writes: Vec::new(),
         cell_writes: 0,
         replacing: None,
+        is_glancing: false,
         lookups: FxHashSet::default(),
     };
     for &param in &program[function].params {
@@ -221,6 +222,8 @@ struct Tracer<'a> {
     cell_writes: usize,
     /// An argument that the assignment around its call is about to replace.
     replacing: Option<ExprId>,
+    /// The copies that are made now are gone before anything can change.
+    is_glancing: bool,
     /// Aliases that are an `Option<&mut T>`, and so cannot be lent as a `&mut Option<T>`.
     lookups: FxHashSet<VariableId>,
 }
@@ -273,7 +276,14 @@ impl Tracer<'_> {
     }
 
     fn jump(&mut self, to: usize) {
-        self.link(self.segment, to);
+        let from = self.segment;
+        self.leave();
+        self.link(from, to);
+    }
+
+    /// Ends a path that does not come back. Its guards are dropped on the way out.
+    fn leave(&mut self) {
+        self.end(self.loans.iter().filter(|loan| loan.lasting).cloned().collect());
         self.resume_from(&[]);
     }
 

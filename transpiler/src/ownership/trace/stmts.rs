@@ -39,7 +39,7 @@ impl Tracer<'_> {
             StmtKind::For { key, item, source, body } => self.for_each(*key, *item, source, body),
             StmtKind::Return(value) => {
                 value.iter().for_each(|value| self.value(value));
-                self.resume_from(&[]);
+                self.leave();
                 // What follows is only reached if this is not.
                 self.branches += usize::from(self.branches > 0 && !self.program[self.function].result.is_fallible());
             }
