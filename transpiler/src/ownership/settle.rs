@@ -9,7 +9,7 @@ use super::places::Place;
 use super::rewrite::{self, Ids};
 use super::shapes::{Hold, Site};
 use super::trace::{self, Effects, Fix};
-use super::{Plan, explain, flows, holds, liveness, text};
+use super::{Plan, Usage, explain, flows, holds, liveness, text};
 use crate::builtins::Builtin;
 use crate::ir::{ExprKind, FunctionId, FunctionKind, Program, VariableId};
 use crate::options::Options;
@@ -169,11 +169,7 @@ impl Solver<'_> {
                 let mut trace = trace::trace(self.program, &self.plan, id);
                 liveness::check(&self.plan, &mut trace);
                 let mut usage = trace.usage;
-                let is_mutated = |param: &VariableId| {
-                    let class = self.plan.shapes.variable(*param);
-                    usage.log.mutations.iter().any(|mutation| self.plan.shapes.root(mutation.node) == class)
-                };
-                usage.mutated = self.program[id].params.iter().copied().filter(is_mutated).collect();
+                usage.mutated = self.mutated_inputs(id, &usage);
                 let old = self.plan.functions.remove(&id).unwrap_or_default();
                 // Within one run of rounds these only grow, so that the rounds end.
                 usage.changed.extend(&old.changed);
@@ -203,6 +199,16 @@ impl Solver<'_> {
         unsettled |= self.summarise_values(&order);
         let queues = self.plan.shapes.version != version && (had_cells || self.plan.shapes.has_queues());
         (fixed, unsettled || queues)
+    }
+
+    /// The parameters and free variables whose object the function changes, itself or through one that it lends a
+    /// variable to.
+    fn mutated_inputs(&self, id: FunctionId, usage: &Usage) -> FxHashSet<VariableId> {
+        let shapes = &self.plan.shapes;
+        let own = usage.log.mutations.iter().map(|mutation| shapes.root(mutation.node));
+        let classes: FxHashSet<_> = own.chain(usage.mutated.iter().map(|lent| shapes.variable(*lent))).collect();
+        let inputs = self.program[id].params.iter().chain(self.plan.free(id));
+        inputs.copied().filter(|input| classes.contains(&shapes.variable(*input))).collect()
     }
 
     /// Any function value may be any closure of its class. Gives whether that has brought something new.

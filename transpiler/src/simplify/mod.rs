@@ -10,6 +10,7 @@
 //!   meet only elements that are `Copy`, strings or JSON.
 //! - No variable is used before its `Let`, and no value that is given to an uncaptured variable goes unread.
 //! - No integer operation overflows on operands that are known when compiling.
+//! - A loop with a step defers nothing.
 //! - A test declares the top-level variables that it needs.
 
 mod collections;
@@ -30,6 +31,7 @@ mod prune;
 mod rebind;
 mod retype;
 mod shape;
+mod steps;
 mod stores;
 mod switch;
 mod test_setup;
@@ -49,6 +51,7 @@ pub fn simplify(program: &mut Program, options: &Options) {
     run(program, options, &[inline::name_directly, collections::tests_as_lookups, prune::prune, idioms::rewrite]);
     run(program, options, &[retype::narrow_at_once, prune::prune, guards::split_reused, narrow::bind, prune::prune]);
     run(program, options, &[inline::inline_subjects, loops::rewrite, collections::lower, idioms::rewrite]);
+    run(program, options, &[steps::after_deferred]);
     run(program, options, &[prune::prune, stores::remove_dead, late::initialise, narrow::tidy, prune::prune]);
     // Pruning may have left a variable that functions name without its value.
     early::declare_early(program, options);

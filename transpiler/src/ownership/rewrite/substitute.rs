@@ -7,6 +7,7 @@ use crate::builtins::Builtin;
 use crate::ir::{
     Block, Case, Expr, ExprKind, Stmt, StmtKind, Type, VariableId, VisitMut, walk_expr_mut, walk_stmt_mut,
 };
+use crate::ownership::places::is_same_place;
 use crate::ownership::trace::Fix;
 
 pub fn substitute(builder: &mut Builder, body: &mut Block, fixes: &[Fix]) {
@@ -52,6 +53,12 @@ impl Substituter<'_, '_> {
     }
 }
 
+fn is_self_assignment(target: &Expr, value: &Expr) -> bool {
+    let mut may_fault = false;
+    target.each(|part| may_fault |= !matches!(part.kind, ExprKind::Variable(_) | ExprKind::Field(..)));
+    !may_fault && is_same_place(target, value)
+}
+
 impl VisitMut for Substituter<'_, '_> {
     fn block(&mut self, block: &mut Block) {
         let mut notes = None;
@@ -66,6 +73,8 @@ impl VisitMut for Substituter<'_, '_> {
                     self.builder.changed = true;
                     notes.get_or_insert(stmt.notes);
                 }
+                // Two names for one object have become the same name.
+                StmtKind::Assign { ref target, ref value } if is_self_assignment(target, value) => {}
                 _ => block.stmts.push(stmt),
             }
             if let Some(next) = block.stmts.get_mut(start)
