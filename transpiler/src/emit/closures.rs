@@ -9,7 +9,7 @@ use super::exprs::Context;
 use super::names::ident;
 use super::places::Purpose;
 use crate::ir::{Expr, ExprKind, FunctionId, StmtKind, Type};
-use crate::ownership::{Site, Storage};
+use crate::ownership::{Role, Site, Storage};
 
 impl Emitter<'_> {
     /// A closure that a built-in calls with values of these shapes, or with references to them.
@@ -131,6 +131,12 @@ impl Emitter<'_> {
         let is_plain = matches!(function.result, Type::Bool | Type::Str | Type::Model(_));
         let node = self.plan.shapes.at(&Site::Result(closure));
         let result = (!is_plain).then(|| self.result_type(&function.result, node)).flatten();
+        // Left to itself, Rust would take the result of a closure that always faults to be `!`.
+        let always_faults = matches!(function.body.stmts.last().map(|last| &last.kind),
+            Some(StmtKind::Expr(last) | StmtKind::Return(Some(last))) if last.ty == Type::Never);
+        let is_mapped =
+            always_faults && self.plan.is_of_builtin(closure) && self.plan.role(closure) == Some(Role::Callback);
+        let result = result.or_else(|| (is_mapped && !is_plain).then(|| quote!(-> ())));
         let body = self.stmts(&function.body.stmts);
         quote!(|#(#params),*| #result { #check #body })
     }

@@ -131,6 +131,10 @@ impl Plan {
         self.calls.roles.get(&closure).copied()
     }
 
+    pub fn is_of_builtin(&self, closure: FunctionId) -> bool {
+        self.calls.of_builtins.contains(&closure)
+    }
+
     pub fn is_recursive(&self, function: FunctionId) -> bool {
         self.calls.recursive.contains(&function)
     }

@@ -2,36 +2,47 @@
 
 use super::Context;
 use super::collections::is_plain;
-use super::facts::{Slot, Uses, slots_read};
+use super::facts::{Facts, Slot, Uses, slots_read};
 use super::flow::Jumps;
 use super::nodes::*;
 use super::shape::*;
 use crate::builtins::Builtin;
 use crate::ir::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// `items.each(function(item) { … })` as a statement.
 pub fn inline_each(context: &mut Context, body: &mut Block) {
-    InlineEach(context.program).block(body);
+    let declared = |stmt: &Stmt| if let StmtKind::Let(variable, _) = stmt.kind { Some(variable) } else { None };
+    let later = body.stmts.iter().filter_map(declared).collect();
+    InlineEach { program: context.program, facts: context.facts, later }.block(body);
 }
 
-struct InlineEach<'a>(&'a mut Program);
+struct InlineEach<'a> {
+    program: &'a mut Program,
+    facts: &'a Facts,
+    /// The outermost variables whose declarations are still to come. A callback may name one, but a loop may not.
+    later: FxHashSet<VariableId>,
+}
 
 impl VisitMut for InlineEach<'_> {
     fn stmt(&mut self, stmt: &mut Stmt) {
         if let StmtKind::Expr(Expr { kind: ExprKind::Builtin(Builtin::Each, operands), .. }) = &mut stmt.kind
             && let [source, Expr { kind: ExprKind::Closure(closure), .. }] = &mut operands[..]
-            && let [item] = self.0[*closure].params[..]
-            && source.ty.element() == Some(&self.0[item].ty)
-            && !Jumps::of(&self.0[*closure].body).returns_from_inner_loop
+            && let [item] = self.program[*closure].params[..]
+            && source.ty.element() == Some(&self.program[item].ty)
+            && !Jumps::of(&self.program[*closure].body).returns_from_inner_loop
+            && !self.facts.free_variables(*closure).any(|variable| self.later.contains(&variable))
         {
-            let mut body = std::mem::take(&mut self.0[*closure].body);
+            let mut body = std::mem::take(&mut self.program[*closure].body);
             each_block_mut(&mut body, |block| {
                 block.stmts = block.stmts.drain(..).flat_map(return_as_continue).collect()
             });
             stmt.kind = StmtKind::For { key: None, item, source: Iterable::Each(take(source)), body };
         }
         walk_stmt_mut(self, stmt);
+        if let StmtKind::Let(variable, _) = &stmt.kind {
+            self.later.remove(variable);
+        }
     }
 }
 

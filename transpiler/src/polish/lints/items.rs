@@ -98,10 +98,17 @@ fn must_call(function: &Ident, expr: &Expr) -> bool {
         Expr::Binary(logic) if matches!(logic.op, syn::BinOp::And(_) | syn::BinOp::Or(_)) => {
             must_call(function, &logic.left)
         }
-        Expr::Closure(_) | Expr::ForLoop(_) | Expr::While(_) => false,
+        Expr::ForLoop(each) => must_call(function, &each.expr),
+        Expr::While(repeat) => must_call(function, &repeat.cond),
+        Expr::Closure(_) => false,
         _ => {
-            let may_skip = |part: &Expr| matches!(part, Expr::If(_) | Expr::Match(_) | Expr::Closure(_));
-            contains(expr, |part| arguments_for(function, part).is_some()) && !contains(expr, may_skip)
+            let is_call = |part: &Expr| arguments_for(function, part).is_some();
+            let may_skip_it = |part: &Expr| {
+                matches!(part, Expr::If(_) | Expr::Match(_) | Expr::Closure(_))
+                    && contains(part, is_call)
+                    && !must_call(function, part)
+            };
+            is_call(expr) || (contains(expr, is_call) && !contains(expr, may_skip_it))
         }
     }
 }
