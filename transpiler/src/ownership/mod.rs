@@ -89,7 +89,7 @@ pub struct Usage {
     takes: FxHashSet<ExprId>,
     /// Stages that feed the next one without being collected.
     fused: FxHashSet<ExprId>,
-    /// Parameters and free variables whose own array, map or fields are changed.
+    /// Parameters whose own array, map or fields are changed.
     mutated: FxHashSet<VariableId>,
     log: holds::Log,
 }

@@ -7,7 +7,7 @@ use super::captures::{Captures, Storage};
 use super::holds::Change;
 use super::places::Place;
 use super::rewrite::{self, Ids};
-use super::shapes::{Hold, Site};
+use super::shapes::{Hold, Node, Shapes, Site};
 use super::trace::{self, Effects, Fix};
 use super::{Plan, Usage, explain, flows, holds, liveness, text};
 use crate::builtins::Builtin;
@@ -169,7 +169,7 @@ impl Solver<'_> {
                 let mut trace = trace::trace(self.program, &self.plan, id);
                 liveness::check(&self.plan, &mut trace);
                 let mut usage = trace.usage;
-                usage.mutated = self.mutated_inputs(id, &usage);
+                usage.mutated = self.mutated_params(id, &usage);
                 let old = self.plan.functions.remove(&id).unwrap_or_default();
                 // Within one run of rounds these only grow, so that the rounds end.
                 usage.changed.extend(&old.changed);
@@ -196,19 +196,29 @@ impl Solver<'_> {
                 }
             }
         }
-        unsettled |= self.summarise_values(&order);
+        unsettled |= self.summarise_values(&order) | self.spread_mutations();
         let queues = self.plan.shapes.version != version && (had_cells || self.plan.shapes.has_queues());
         (fixed, unsettled || queues)
     }
 
-    /// The parameters and free variables whose object the function changes, itself or through one that it lends a
-    /// variable to.
-    fn mutated_inputs(&self, id: FunctionId, usage: &Usage) -> FxHashSet<VariableId> {
-        let shapes = &self.plan.shapes;
-        let own = usage.log.mutations.iter().map(|mutation| shapes.root(mutation.node));
-        let classes: FxHashSet<_> = own.chain(usage.mutated.iter().map(|lent| shapes.variable(*lent))).collect();
-        let inputs = self.program[id].params.iter().chain(self.plan.free(id));
-        inputs.copied().filter(|input| classes.contains(&shapes.variable(*input))).collect()
+    /// The parameters whose object the function itself changes.
+    fn mutated_params(&self, id: FunctionId, usage: &Usage) -> FxHashSet<VariableId> {
+        let classes = mutated_classes(&self.plan.shapes, [usage]);
+        let params = self.program[id].params.iter().copied();
+        params.filter(|param| classes.contains(&self.plan.shapes.variable(*param))).collect()
+    }
+
+    /// A parameter may also be changed by an inner function, or by a function value that it is passed to. Gives
+    /// whether that has brought something new.
+    fn spread_mutations(&mut self) -> bool {
+        let Plan { shapes, functions, .. } = &mut self.plan;
+        let (classes, mut grew) = (mutated_classes(shapes, functions.values()), false);
+        for (id, usage) in functions {
+            for param in self.program[*id].params.iter().filter(|param| usage.changed.contains(param)) {
+                grew |= classes.contains(&shapes.variable(*param)) && usage.mutated.insert(*param);
+            }
+        }
+        grew
     }
 
     /// Any function value may be any closure of its class. Gives whether that has brought something new.
@@ -306,4 +316,8 @@ impl Solver<'_> {
         }
         changed
     }
+}
+
+fn mutated_classes<'a>(shapes: &Shapes, usages: impl IntoIterator<Item = &'a Usage>) -> FxHashSet<Node> {
+    usages.into_iter().flat_map(|usage| &usage.log.mutations).map(|mutation| shapes.root(mutation.node)).collect()
 }

@@ -103,6 +103,10 @@ impl<'a> Machine<'a> {
             "" => self.node(value, scope)?,
             operator => {
                 let old = if let [owner, key] = &place[..] { read(owner, key)? } else { self.node(target, scope)? };
+                // A missing key faults, but whether before or after the operand is left open.
+                if matches!(old, Value::Null) {
+                    return Err(Stop::Unsettled);
+                }
                 let operand = self.node(value, scope)?;
                 self.operate(operator, old, operand)?
             }

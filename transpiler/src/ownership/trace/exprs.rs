@@ -161,9 +161,6 @@ impl Tracer<'_> {
         let (place, mutable) = (Place::whole(variable), self.plan.changes(function, variable));
         self.trace.usage.log.exposed.insert(variable);
         self.borrow(&Origin { place: Some(place.clone()), ..Origin::default() }, mutable);
-        if self.plan.functions.get(&function).is_some_and(|usage| usage.mutated.contains(&variable)) {
-            self.trace.usage.mutated.insert(variable);
-        }
         if mutable && self.plan.is_assigned(variable) {
             self.writes.push((place.clone(), Access::Replace));
             self.event(super::Event::Echo(place, Access::Replace));
