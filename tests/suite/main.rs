@@ -1,5 +1,6 @@
 //! The end-to-end tests. To add one, add a file under `tests/cases`.
 
+mod aliases;
 mod generated;
 #[cfg(test)]
 mod growth;

@@ -43,8 +43,17 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
                     lints.note("clippy::map_clone", as_name(&copy.receiver) == names.last().copied());
                 }
                 ("map", Expr::Path(_)) => lints.note("clippy::map_identity", as_name(body) == names.last().copied()),
+                ("map", Expr::Block(steps)) => {
+                    let result = steps.block.stmts.last().and_then(stmt_expr).and_then(as_name);
+                    lints.note("clippy::manual_inspect", result.is_some() && result == names.last().copied());
+                }
                 _ => {}
             }
+        }
+        Expr::Reference(borrow) if borrow.mutability.is_none() => {
+            let is_one_copy = matches!(&*borrow.expr, Expr::Array(array)
+                if array.elems.len() == 1 && matches!(&array.elems[0], Expr::MethodCall(copy) if copy.method == "clone"));
+            lints.note("clippy::cloned_ref_to_slice_refs", is_one_copy);
         }
         Expr::Closure(closure) => {
             if let Some(Expr::Path(callee)) = forwarded(closure) {

@@ -7,7 +7,7 @@ mod items;
 mod logic;
 mod texts;
 
-use super::forms::macro_arguments;
+use super::forms::{macro_arguments, macro_name};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use syn::visit::{self, Visit};
@@ -127,7 +127,12 @@ impl Visit<'_> for Lints<'_> {
     }
 
     fn visit_macro(&mut self, call: &syn::Macro) {
-        macro_arguments(call).iter().flatten().for_each(|argument| self.visit_expr(argument));
+        for argument in macro_arguments(call).iter().flatten() {
+            // The text is taken before a later argument can change the value.
+            let is_text = matches!(argument, Expr::MethodCall(call) if call.method == "to_string");
+            self.note("clippy::to_string_in_format_args", is_text && macro_name(call) != "vec");
+            self.visit_expr(argument);
+        }
     }
 
     fn visit_pat_ident(&mut self, binding: &syn::PatIdent) {
