@@ -32,6 +32,8 @@ impl<'a> Checker<'a> {
             TypeKind::Function { params, result } => {
                 let params = self.annotations(params, owner)?;
                 let result = result.as_ref().map_or(Ok(Ty::NULL), |result| self.annotation(result, owner))?;
+                // A function and its callers share the signature, so that a call through it knows the possible bodies.
+                let site = if self.is_complete(ty) { Site { unit: UnitId::NONE, ..site } } else { site };
                 let types = &mut self.types;
                 let declared = || types.declared_signature(&params, result);
                 let signature = *self.site_signatures.entry(site).or_insert_with(declared);

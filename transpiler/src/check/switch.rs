@@ -126,9 +126,7 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Checked {
         let is_plain = |pattern: &syntax::Pattern| match pattern {
-            syntax::Pattern::Value(value) => {
-                !matches!(value.kind, syntax::ExprKind::Call(..) | syntax::ExprKind::Binary(..))
-            }
+            syntax::Pattern::Value(value) => !may_call(value),
             syntax::Pattern::Is(_) => true,
         };
         let mut stmts = Vec::new();
@@ -182,6 +180,32 @@ impl<'a> Checker<'a> {
         preceded(stmts, self.finish_chain(links, branches))
     }
 
+    fn range_test(
+        &mut self,
+        subject: Expr,
+        bounds: [&'a syntax::Expr; 2],
+        inclusive: bool,
+        span: Span,
+    ) -> Checked<Test> {
+        let (mut bounds, mut stmts) =
+            (self.gather(bounds, |checker, bound| checker.expr(bound, Want::Value))?, Vec::new());
+        // Both bounds are evaluated, whatever the subject is.
+        if bounds.iter().any(node::may_change_state) {
+            bounds = bounds.into_iter().map(|bound| self.bind("bound", bound, &mut stmts)).collect();
+        }
+        let numbers = self.types.or(Ty::INT, Ty::FLOAT);
+        let mut test = self.test(subject.clone(), Sought::Type(numbers));
+        let upper = if inclusive { Comparison::LessOrEqual } else { Comparison::Less };
+        for (comparison, bound) in [Comparison::GreaterOrEqual, upper].into_iter().zip(bounds) {
+            test = self.connect(test, true, |checker| {
+                let number = checker.narrowed(checker.unnarrowed(subject.clone()));
+                let compared = checker.compare(comparison, number, bound, span)?;
+                Ok(checker.unknown(compared))
+            })?;
+        }
+        Ok(Test { expr: node::sequence(stmts, test.expr), ..test })
+    }
+
     /// `seen` gathers the enum values and booleans that the cases name.
     fn pattern_test(
         &mut self,
@@ -201,22 +225,7 @@ impl<'a> Checker<'a> {
             syntax::ExprKind::Null => Ok(self.test(subject, Sought::Type(Ty::NULL))),
             syntax::ExprKind::Str(name) if by_name => Ok(self.test(subject, Sought::Named(name))),
             syntax::ExprKind::Range { start: Some(start), end: Some(end), inclusive } => {
-                let numbers = self.types.or(Ty::INT, Ty::FLOAT);
-                let is_number = self.test(subject.clone(), Sought::Type(numbers));
-                let upper = if *inclusive { Comparison::LessOrEqual } else { Comparison::Less };
-                [(Comparison::GreaterOrEqual, start), (upper, end)].into_iter().try_fold(
-                    is_number,
-                    |test, (comparison, bound)| {
-                        self.connect(test, true, |checker| {
-                            let (number, bound) = (
-                                checker.narrowed(checker.unnarrowed(subject.clone())),
-                                checker.expr(bound, Want::Value)?,
-                            );
-                            let compared = checker.compare(comparison, number, bound, value.span)?;
-                            Ok(checker.unknown(compared))
-                        })
-                    },
-                )
+                self.range_test(subject, [start, end], *inclusive, value.span)
             }
             _ => {
                 let expected = self.expr(value, Want::Value)?;
@@ -236,5 +245,12 @@ impl<'a> Checker<'a> {
                 Ok(test)
             }
         }
+    }
+}
+
+fn may_call(pattern: &syntax::Expr) -> bool {
+    match &pattern.kind {
+        syntax::ExprKind::Range { start, end, .. } => start.iter().chain(end).any(|bound| may_call(bound)),
+        kind => matches!(kind, syntax::ExprKind::Call(..) | syntax::ExprKind::Binary(..)),
     }
 }

@@ -278,6 +278,7 @@ impl Solver<'_> {
             let is_new = match *fix {
                 Fix::Own(variable) => plan.aliases.remove(&variable) | plan.owned.insert(variable),
                 Fix::Borrow(variable) => !plan.owned.contains(&variable) && plan.aliases.insert(variable),
+                Fix::Release(variable) => plan.aliases.remove(&variable),
                 Fix::Enclose(variable) => plan.aliases.remove(&variable) | self.enclosed.insert(variable),
                 Fix::Join(param) => plan.joined.insert(param),
                 Fix::Collect(stage) => plan.collected.insert(stage),

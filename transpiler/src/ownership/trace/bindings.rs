@@ -167,6 +167,9 @@ impl Tracer<'_> {
         } else {
             let is_plain = self.plan.shapes.hold(self.plan.shapes.of(source)) == Hold::Owned;
             if is_plain && !is_place(source) {
+                if self.plan.aliases.contains(&item) {
+                    self.fix(Fix::Release(item));
+                }
                 return self.value(source);
             }
             if is_plain && !self.plan.aliases.contains(&item) && !holders.is_empty() {

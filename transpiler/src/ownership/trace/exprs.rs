@@ -273,6 +273,8 @@ impl Tracer<'_> {
             self.borrow(origin, true);
             return others(self);
         };
+        // The reservation already conflicts with a `&mut` that the other operands use.
+        self.access(place, Access::Read);
         let mark = self.loans.len();
         self.loans.push(self.loan(Lent::Place(place.clone()), false));
         others(self);

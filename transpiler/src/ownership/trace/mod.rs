@@ -27,6 +27,8 @@ pub enum Fix {
     Own(VariableId),
     /// The variable refers to its place, which is still needed.
     Borrow(VariableId),
+    /// The loop's variable is given values, since what it referred to is now made for the loop.
+    Release(VariableId),
     /// The variable's place is written out at each use.
     Substitute(VariableId),
     /// The variable goes in a cell, or behind a lock if it is a static.
