@@ -41,6 +41,7 @@ fn text_stays_right_while_it_grows_between_reads() {
 }
 
 #[test]
+#[allow(clippy::reversed_empty_ranges, reason = "a negative bound counts from the end")]
 fn a_shared_part_is_a_text_like_any_other() {
     for sample in SAMPLES {
         let mut text = Text::from(sample.repeat(30) + "!");
@@ -72,7 +73,7 @@ fn a_character_is_ordered_as_its_string() {
     for text in ["", "0", "5", "5x", "9", "9 ", "e", "é", "éa", "\u{7f}", "🦀"] {
         for character in ['\0', '0', '5', '9', 'é', '🦀'] {
             let order = text.partial_cmp(character.to_string().as_str());
-            assert_eq!(text.partial_cmp(&Char(character)), order);
+            assert_eq!(PartialOrd::partial_cmp(&text, &Char(character)), order);
             assert_eq!(Char(character).partial_cmp(&text), order.map(Ordering::reverse));
             assert_eq!(Char(character) == text, order == Some(Ordering::Equal));
         }
