@@ -83,7 +83,17 @@ pub fn settle_list(declaration: &mut Stmt, later: &[Stmt], vector: &syn::Path) -
     let is_it = |expr: &Expr| as_name(expr) == Some(name);
     let is_lent = |expr: &Expr| matches!(expr, Expr::Reference(borrow) if is_it(&borrow.expr));
     let (mut as_slice, mut lent) = (0, 0);
-    let users: Vec<Stmt> = later.iter().filter(|stmt| uses(stmt, name) > 0).cloned().collect();
+    let mut users = Vec::new();
+    for stmt in later.iter().filter(|stmt| uses(stmt, name) > 0) {
+        // From here on the name is another variable's.
+        if let Stmt::Local(syn::Local { pat, init: Some(init), .. }) = stmt
+            && declared(pat) == Some(name)
+        {
+            users.push(Stmt::Expr((*init.expr).clone(), None));
+            break;
+        }
+        users.push(stmt.clone());
+    }
     let users = syn::Block { brace_token: Default::default(), stmts: users };
     block_contains(&users, |part| {
         lent += usize::from(is_lent(part));

@@ -1,6 +1,6 @@
 //! Folds every expression, and removes what cannot run and what has no effect.
 
-use super::flow::{diverges, stmt_diverges};
+use super::flow::{Jumps, block_diverges, diverges, stmt_diverges};
 use super::fold::{binds, fold};
 use super::nodes::*;
 use super::shape::*;
@@ -138,6 +138,9 @@ impl Prune<'_, '_> {
             }
             StmtKind::While { body, step, .. } => {
                 self.drop_value(body);
+                if block_diverges(body) && !Jumps::of(body).continues {
+                    step.clear();
+                }
                 *step = self.tidied(std::mem::take(step)).stmts;
             }
             StmtKind::For { body, .. } => self.drop_value(body),

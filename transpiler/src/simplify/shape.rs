@@ -65,7 +65,11 @@ pub fn operands(expr: &mut Expr) -> Vec<&mut Expr> {
 pub fn stmt_operands(stmt: &mut Stmt) -> Vec<&mut Expr> {
     match &mut stmt.kind {
         StmtKind::Let(_, value) | StmtKind::Return(value) => value.iter_mut().collect(),
-        StmtKind::Assign { target, value } => operands(target).into_iter().chain([value]).collect(),
+        StmtKind::Assign { target, value } => match target.kind {
+            // A key that never comes has left only its effects of the target.
+            ExprKind::Block(_) => vec![target, value],
+            _ => operands(target).into_iter().chain([value]).collect(),
+        },
         StmtKind::Update { target, value, .. } => vec![target, value],
         StmtKind::Expr(first)
         | StmtKind::LetElse { subject: first, .. }

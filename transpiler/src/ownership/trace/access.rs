@@ -43,6 +43,10 @@ impl Tracer<'_> {
             ExprKind::Field(base, position) => self.open(base, to_change).then(Step::Field(*position)),
             ExprKind::Index(base, key) | ExprKind::Lookup(base, key) => {
                 let origin = self.open(base, to_change);
+                // The collection is borrowed before the key is read, perhaps through another name for it.
+                if let Some(place) = origin.place.as_ref().filter(|_| to_change && self.reads_alias(key)) {
+                    self.event(Event::Access(place.clone(), Access::Change));
+                }
                 self.while_lent(&origin, to_change, |tracer| tracer.read(key));
                 origin.then(Step::Element)
             }
@@ -54,6 +58,15 @@ impl Tracer<'_> {
             }
             _ => Origin::default(),
         }
+    }
+
+    fn reads_alias(&self, expr: &Expr) -> bool {
+        let mut found = false;
+        expr.each(|part| {
+            found |=
+                matches!(part.kind, ExprKind::Variable(id) if self.plan.aliases.contains(&id) && is_object(&part.ty))
+        });
+        found
     }
 
     pub(super) fn locate_variable(&mut self, variable: VariableId, to_change: bool) -> Origin {

@@ -10,12 +10,16 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
         matches!(argument, Expr::Reference(borrow) if borrow.mutability.is_none()
             && matches!(&*borrow.expr, Expr::MethodCall(copy) if copy.method == "to_vec"))
     };
+    // Such braces let go of a cell.
+    let is_braced = |argument: &Expr| as_block(argument).and_then(only_tail).is_some();
     match expr {
         Expr::Call(call) => {
+            lints.note("unused_braces", call.args.iter().any(is_braced));
             lints.note("clippy::redundant_closure_call", matches!(*call.func, Expr::Closure(_)));
             lints.note("clippy::unnecessary_to_owned", call.args.iter().any(is_copied));
         }
         Expr::MethodCall(call) => {
+            lints.note("unused_braces", call.args.iter().any(is_braced));
             lints.note("clippy::unnecessary_to_owned", call.args.iter().any(is_copied));
             let is_called = |expr: &Expr, name: &str| matches!(expr, Expr::MethodCall(call) if call.method == name);
             lints.note("clippy::suspicious_map", call.method == "count" && is_called(&call.receiver, "map"));
