@@ -67,7 +67,10 @@ fn only_needed_parentheses_and_borrows_stay() {
     check(r#"println!("{}", (&(*a).b).length());"#, r#"println!("{}", a.b.length());"#);
     check("&a == &b", "a == b");
     check("n = n + 1; g(P { x: x })", "n += 1; g(P { x })");
-    unchanged("g((*shared).clone(), (*a).min(b), { cell.borrow().n })");
+    unchanged("g((*shared).clone(), (*a).min(b))");
+    let lets_go = "fn f() { g({ cell.borrow().n }) }";
+    assert!(printed(lets_go, true).contains("g({ cell.borrow().n })"));
+    allows(lets_go, "unused_braces");
     unchanged("n = n + bump(&mut n);");
 }
 
