@@ -59,6 +59,26 @@ impl JobResult for Result<(), Error> {
     }
 }
 
+/// For a job that always ends the program or faults.
+impl JobResult for never::Never {
+    fn into_result(self) -> Result<(), Error> {
+        self
+    }
+}
+
+/// Stable Rust lets `!` be written only as a function's result.
+mod never {
+    pub type Never = <fn() -> ! as Function>::Output;
+
+    pub trait Function {
+        type Output;
+    }
+
+    impl<T> Function for fn() -> T {
+        type Output = T;
+    }
+}
+
 /// A job that starts at the end of its statement, once the methods here have described it.
 pub struct Job(Option<Plan>);
 

@@ -8,7 +8,7 @@ use super::code::{Code, Form, Level, Shape};
 use super::exprs::Context;
 use super::names::ident;
 use super::places::Purpose;
-use crate::ir::{Expr, ExprKind, FunctionId, StmtKind, Type};
+use crate::ir::{Block, Expr, ExprKind, FunctionId, Stmt, StmtKind, Type, Visit, walk_stmt};
 use crate::ownership::{Role, Site, Storage};
 
 impl Emitter<'_> {
@@ -128,7 +128,8 @@ impl Emitter<'_> {
             let code = self.typed(value);
             return self.forwarded(closure, params, value, &code).unwrap_or_else(|| quote!(|#(#params),*| #code));
         }
-        let is_plain = matches!(function.result, Type::Bool | Type::Str | Type::Model(_));
+        let is_plain =
+            matches!(function.result, Type::Bool | Type::Str | Type::Model(_)) && returns_a_value(&function.body);
         let node = self.plan.shapes.at(&Site::Result(closure));
         let result = (!is_plain).then(|| self.result_type(&function.result, node)).flatten();
         // Left to itself, Rust would take the result of a closure that always faults to be `!`.
@@ -175,4 +176,20 @@ impl Emitter<'_> {
         let function = if is_field { quote!((#function)) } else { function.at(Level::Atom) };
         Code::atom(quote!(#function(#(#arguments),*)))
     }
+}
+
+/// Without a `return` that gives a value, Rust has nothing to infer a closure's result from.
+fn returns_a_value(body: &Block) -> bool {
+    struct Finder(bool);
+
+    impl Visit for Finder {
+        fn stmt(&mut self, stmt: &Stmt) {
+            self.0 |= matches!(&stmt.kind, StmtKind::Return(Some(value)) if value.ty != Type::Never);
+            walk_stmt(self, stmt);
+        }
+    }
+
+    let mut finder = Finder(false);
+    finder.block(body);
+    finder.0
 }
