@@ -133,7 +133,12 @@ impl<'a> Checker<'a> {
                 }
                 _ => self.want_for(slot),
             };
-            let value = self.expr(value, want).map_err(|halt| halt.after_values(parts(&place)))?;
+            let value = match &place {
+                Place::Element(map, ..) if self.is_headers(map) => self.header_values(value),
+                Place::Field(_, model, position) if self.is_headers_field(*model, *position) => self.all_headers(value),
+                _ => self.expr(value, want),
+            };
+            let value = value.map_err(|halt| halt.after_values(parts(&place)))?;
             return self.store(place, slot, value, target.span, span);
         };
         let old = self.old_value(&place, target)?;

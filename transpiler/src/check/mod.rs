@@ -26,6 +26,7 @@ mod expr;
 mod facts;
 mod finish;
 mod global;
+mod headers;
 mod library;
 mod lower;
 mod method;
