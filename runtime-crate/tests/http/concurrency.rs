@@ -75,6 +75,28 @@ fn handlers_that_wait_for_the_turn_do_not_hold_up_those_that_need_none() {
 }
 
 #[test]
+fn quick_handlers_of_large_bodies_do_not_hold_up_other_requests() {
+    let mut program = Program::start(&[("TOKIO_WORKER_THREADS", "1")], || {
+        static RELEASED: Barrier = Barrier::new(2);
+        let server = http::Server::new();
+        server
+            .post("/digest", |_| {
+                println!("digesting");
+                RELEASED.wait();
+                Response::empty(204)
+            })
+            .quick();
+        server.get("/release", |_| Response::new(200, &RELEASED.wait().is_leader()));
+        server.start(0);
+    });
+    let port = program.port();
+    let large = wire::send(port, "POST /digest", &["Content-Length: 100000"], &vec![b'x'; 100_000]);
+    assert_eq!(program.line(), "digesting");
+    assert_eq!(wire::get(port, "/release").status, 200);
+    assert_eq!(Answer::read(large).status, 204);
+}
+
+#[test]
 fn others_run_while_a_handler_sleeps_or_calls_its_own_server() {
     let (mut program, port) = Program::serve(|| {
         static WOKEN: AtomicBool = AtomicBool::new(false);

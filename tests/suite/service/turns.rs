@@ -7,7 +7,7 @@ fn each_route_is_described_as_its_path_says() {
     let translated = Program::translate(&repository().join("tests/suite/service/turns.tsl"), Mode::Plain).unwrap();
     let rust = &translated.program.expect(&translated.report).files[0].1;
     let routes: Vec<&str> = rust.split("\"/").skip(1).collect();
-    assert_eq!(routes.len(), 13, "{rust}");
+    assert_eq!(routes.len(), 18, "{rust}");
     for route in routes {
         let path = route.split('"').next().unwrap();
         for method in ["reads_state", "changes_state", "quick"] {

@@ -9,7 +9,7 @@ use super::code::{Code, Form, Level};
 use super::exprs::Context;
 use super::places::Purpose;
 use super::types::Ability;
-use crate::builtins::{Builtin, Effect, Pass, Rust};
+use crate::builtins::{Builtin, Effect, Owner, Pass, Rust};
 use crate::ir::{
     Comparison, Expr, ExprKind, Finish, FunctionId, Literal, Program, Query, Stmt, StmtKind, Term, Type, Visit,
     walk_expr, walk_stmt,
@@ -81,7 +81,7 @@ impl Emitter<'_> {
         quote!(#start(#(#others,)* #closure) #turn #quick)
     }
 
-    /// Whether a handler cannot be slow.
+    /// Whether a handler cannot be slow on a small request. The runtime looks at the size of each.
     fn is_quick(&self, handler: FunctionId) -> bool {
         self.plan.reached_from([handler]).into_iter().all(|id| {
             let mut finder = Slowness { program: self.program, plan: self.plan, found: self.plan.is_recursive(id) };
@@ -210,6 +210,16 @@ impl Slowness<'_> {
     }
 }
 
+/// Whether a few bytes of a request could ask for any amount of work, as a count or as a pattern.
+fn has_open_cost(builtin: Builtin, operands: &[Expr]) -> bool {
+    let deciding = match builtin {
+        Builtin::Repeat | Builtin::PadStart | Builtin::PadEnd => &operands[1],
+        _ if builtin.row().owner == Owner::Module("regex") => &operands[0],
+        _ => return false,
+    };
+    !matches!(deciding.kind, ExprKind::Literal(_))
+}
+
 impl Visit for Slowness<'_> {
     fn stmt(&mut self, stmt: &Stmt) {
         self.found |= matches!(stmt.kind, StmtKind::While { .. } | StmtKind::For { .. });
@@ -218,11 +228,12 @@ impl Visit for Slowness<'_> {
 
     fn expr(&mut self, expr: &Expr) {
         self.found |= match &expr.kind {
-            ExprKind::Builtin(builtin, _) => {
+            ExprKind::Builtin(builtin, operands) => {
                 let row = builtin.row();
                 matches!(row.effect, Effect::Blocks | Effect::Yields)
                     || row.params.iter().any(|(pass, _)| *pass == Pass::Call)
                     || matches!(builtin, Builtin::Sort | Builtin::RangeArray | Builtin::RangeArrayInclusive)
+                    || has_open_cost(*builtin, operands)
             }
             ExprKind::Query(query) => !self.is_by_key(query),
             // The runtime knows what `next` runs.

@@ -11,6 +11,9 @@ use super::incoming::{self, Limits};
 use crate::http::body::TEXT;
 use crate::http::{Request, Response, headers};
 
+/// A handler without a loop still takes time in proportion to the body that it parses or splits.
+const MAX_QUICK_BODY: usize = 16 << 10;
+
 #[derive(Clone)]
 pub(super) struct Service {
     server: Server,
@@ -40,7 +43,8 @@ impl Service {
 
 async fn run(exchange: Exchange, request: Request) -> Outcome {
     let access = exchange.needs.access;
-    if may_run_on_worker(&exchange)
+    if request.body.len() <= MAX_QUICK_BODY
+        && may_run_on_worker(&exchange)
         && let Some(_turn) = access.try_take()
     {
         return exchange.run(request, true);
