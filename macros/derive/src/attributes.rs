@@ -11,6 +11,8 @@ use syn::{Attribute, DeriveInput, Error, Expr, Ident, LitStr, Path, Type};
 pub struct Container {
     pub ident: Ident,
     pub name: String,
+    /// A script in a host stores it.
+    pub hosted: bool,
     /// The path of the runtime's module for expansions.
     pub support: TokenStream,
 }
@@ -36,17 +38,19 @@ pub struct Member {
 impl Container {
     pub fn of(input: &DeriveInput) -> syn::Result<Container> {
         let mut name = input.ident.unraw().to_string();
+        let mut hosted = false;
         let mut runtime: Option<Path> = None;
         each_setting(&input.attrs, |key, meta| {
             match key {
                 "rename" => name = stored_name(&meta)?,
+                "hosted" => hosted = true,
                 "crate" => runtime = Some(meta.value()?.parse::<LitStr>()?.parse()?),
-                _ => return Err(meta.error("expected `rename` or `crate`")),
+                _ => return Err(meta.error("expected `rename`, `crate` or `hosted`")),
             }
             Ok(())
         })?;
         let runtime = runtime.map_or_else(names::runtime, |path| quote!(#path));
-        Ok(Container { ident: input.ident.clone(), name, support: quote!(#runtime::db::expansion) })
+        Ok(Container { ident: input.ident.clone(), name, hosted, support: quote!(#runtime::db::expansion) })
     }
 }
 

@@ -8,7 +8,7 @@ use syn::Error;
 use syn::spanned::Spanned;
 
 pub fn expand(container: &Container, fields: &syn::Fields, has_table: bool) -> syn::Result<TokenStream> {
-    let Container { ident, name, support } = container;
+    let Container { ident, name, hosted, support } = container;
     let fields = fields.iter().map(Field::of).collect::<syn::Result<Vec<_>>>()?;
     require_distinct(fields.iter().map(|field| (&field.ident, &field.name)))?;
     check_key(ident, &fields, has_table)?;
@@ -25,6 +25,13 @@ pub fn expand(container: &Container, fields: &syn::Fields, has_table: bool) -> s
             impl #support::Model for #ident {
                 const DECLARATION: &'static #support::Declaration = &__DECLARATION;
             }
+        }
+    });
+    let listing = hosted.then(|| {
+        quote! {
+            #[#support::linkme::distributed_slice(#support::HOSTED)]
+            #[linkme(crate = #support::linkme)]
+            static __HOSTED: &#support::Declaration = &__DECLARATION;
         }
     });
 
@@ -68,6 +75,7 @@ pub fn expand(container: &Container, fields: &syn::Fields, has_table: bool) -> s
             }
 
             #table
+            #listing
         };
     })
 }

@@ -4,7 +4,7 @@ use super::engine::Lock;
 use super::problem::{Outcome, Problem};
 use super::session::Session;
 use super::value::Value;
-use super::{interpreter, migrate, sql};
+use super::{interpreter, migrate, namesakes, sql};
 use crate::schema::{Column, Dialect, Names, Storage, Table, quoted};
 
 /// Raise it with any change that an earlier release would misread.
@@ -17,6 +17,7 @@ pub(super) struct Ready {
     /// The model's columns in the order of its fields, under their stored names.
     pub table: Table,
     pub save: String,
+    pub insert: String,
     pub delete: String,
 }
 
@@ -27,6 +28,9 @@ pub(super) fn make_ready(session: &mut Session, wanted: Table) -> Outcome<Ready>
         // Another process may get the lock first, so the entry is read again under it.
         _ => session.atomically(Lock::Exclusive, |session| match entry(session, &wanted.model)? {
             Some(stored) if serves(&stored, &wanted) => Ok(stored),
+            Some(stored) if namesakes::has_other_owner(&wanted, |other| serves(&stored, other)) => {
+                Err(namesakes::clash(&wanted.model))
+            }
             Some(stored) if has_rows(session, &stored)? => {
                 let table = migrate::adapt(session, stored, &wanted)?;
                 record(session, &table).map(|()| table)
@@ -41,8 +45,9 @@ pub(super) fn make_ready(session: &mut Session, wanted: Table) -> Outcome<Ready>
     let columns = wanted.columns.iter().filter_map(|column| stored.column(&column.field)).cloned().collect();
     let table = Table { columns, ..stored };
     let save = sql::upsert(session.dialect, &table);
+    let insert = sql::insertion_if_new(session.dialect, &table);
     let delete = format!("DELETE FROM {} WHERE {}", quoted(&table.name), sql::by_key(session.dialect, &table));
-    Ok(Ready { wanted, table, save, delete })
+    Ok(Ready { wanted, table, save, insert, delete })
 }
 
 fn serves(stored: &Table, wanted: &Table) -> bool {

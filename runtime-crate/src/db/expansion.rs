@@ -1,8 +1,10 @@
 //! What the derives and `query!` expand to. Nothing here is promised to later releases.
 
+pub use linkme;
 pub use tsl_derive::checked_query;
 
 pub use super::describe::{Constant, Describer, describe_id};
+pub use super::namesakes::HOSTED;
 pub use super::problem::Outcome;
 pub use super::query::{Argument, argument, query};
 pub use super::record::{Declaration, DeclaredField, Reader, Writer};

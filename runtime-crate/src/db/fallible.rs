@@ -13,6 +13,11 @@ pub fn save(model: &impl Model) -> Result<(), Error> {
     Ok(write::save(model)?)
 }
 
+/// See [`db::insert`](super::insert).
+pub fn insert(model: &impl Model) -> Result<(), Error> {
+    Ok(write::insert(model)?)
+}
+
 /// See [`db::save_all`](super::save_all).
 pub fn save_all(models: impl IntoIterator<Item: Model>) -> Result<(), Error> {
     Ok(write::save_all(models)?)

@@ -20,6 +20,7 @@
 //! assert_eq!(query!(Parcel, "WHERE grams > ?1", 500).count(), 1);
 //! ```
 
+mod batch;
 mod catalog;
 mod check;
 mod convert;
@@ -34,6 +35,7 @@ pub mod expansion;
 pub mod fallible;
 mod interpreter;
 mod migrate;
+mod namesakes;
 mod permits;
 mod problem;
 mod query;
@@ -69,10 +71,25 @@ pub fn save(model: &impl Model) {
     or_fault(write::save(model));
 }
 
-/// Saves every model, or none.
+/// Adds the model's row. A row with its key, or with the same value in a `unique` field, is an `Error` and stays.
+#[track_caller]
+pub fn insert(model: &impl Model) -> Result<(), Error> {
+    unless_duplicate(write::insert(model))
+}
+
+/// Saves every model, or none. A `unique` value may pass from one of them to another.
 #[track_caller]
 pub fn save_all(models: impl IntoIterator<Item: Model>) {
     or_fault(write::save_all(models));
+}
+
+/// As [`save_all`] for rows of several models, each of which `saves` saves. It must do nothing else with them.
+#[track_caller]
+pub fn save_together(saves: impl FnOnce()) {
+    or_fault(batch::run(|| {
+        saves();
+        Ok(())
+    }));
 }
 
 /// As [`save`], but another row with the same value in a `unique` field is an `Error`.
@@ -117,6 +134,12 @@ pub fn try_transaction<T>(body: impl FnOnce() -> Result<T, Error>) -> Result<T, 
 #[track_caller]
 pub fn dry_run<T>(body: impl FnOnce() -> T) -> T {
     or_fault(transaction::run(body, |_| false))
+}
+
+/// Keeps the model's name for it. A script's `init` calls this, and so faults if another script has taken the name.
+#[track_caller]
+pub fn reserve<M: Model>() {
+    or_fault(namesakes::reserve(M::DECLARATION));
 }
 
 /// A value for a `generated` field: a UUID that sorts after every earlier one of this process.

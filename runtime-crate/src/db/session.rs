@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use foldhash::fast::RandomState;
 
+use super::batch::Batch;
 use super::catalog::{self, Ready};
 use super::engine::{Connection, Lock, OnRow};
 use super::problem::{Cause, Outcome, Problem};
@@ -29,12 +30,14 @@ pub(super) struct Session {
     provisional: Vec<Arc<Ready>>,
     tables: HashMap<usize, Arc<Ready>, RandomState>,
     pub plans: HashMap<PlanKey, Arc<(Arc<Ready>, Plan)>, RandomState>,
+    /// The `save_all` that is under way.
+    pub saving: Option<Batch>,
 }
 
 impl Session {
     pub fn new(connection: Box<dyn Connection>, dialect: Dialect, committed: Arc<Mutex<Vec<Arc<Ready>>>>) -> Session {
         let (provisional, tables, plans) = Default::default();
-        Session { connection, dialect, depth: 0, failure: None, committed, provisional, tables, plans }
+        Session { connection, dialect, depth: 0, failure: None, committed, provisional, tables, plans, saving: None }
     }
 
     pub fn is_reusable(&self) -> bool {

@@ -1,12 +1,15 @@
 //! Saves and deletes single rows.
 
+use std::sync::Arc;
+
+use super::batch;
 use super::catalog::Ready;
 use super::engine::Lock;
 use super::problem::{Cause, Outcome, Problem};
 use super::record::Declaration;
 use super::session::Session;
 use super::stored::Model;
-use super::transaction::{self, with_session};
+use super::transaction::with_session;
 use super::value::Value;
 use crate::schema::{Column, Dialect};
 
@@ -15,8 +18,13 @@ pub(super) fn save<M: Model>(model: &M) -> Outcome<()> {
     outcome.map_err(|problem| problem.during(format_args!("cannot save {}", M::DECLARATION.name)))
 }
 
+pub(super) fn insert<M: Model>(model: &M) -> Outcome<()> {
+    let outcome = model.store().and_then(|record| insert_record(M::DECLARATION, record));
+    outcome.map_err(|problem| problem.during(format_args!("cannot insert {}", M::DECLARATION.name)))
+}
+
 pub(super) fn save_all(models: impl IntoIterator<Item: Model>) -> Outcome<()> {
-    transaction::run(|| models.into_iter().try_for_each(|model| save(&model)), Result::is_ok)?
+    batch::run(|| models.into_iter().try_for_each(|model| save(&model)))
 }
 
 pub(super) fn delete<M: Model>(model: &M) -> Outcome<()> {
@@ -25,6 +33,30 @@ pub(super) fn delete<M: Model>(model: &M) -> Outcome<()> {
 }
 
 fn save_record(declaration: &'static Declaration, record: Value) -> Outcome<()> {
+    with_row(declaration, record, |session, ready, row| {
+        let outcome = put(session, ready, &ready.save, &row).map(drop);
+        batch::note(session, ready, row, outcome)
+    })
+}
+
+fn insert_record(declaration: &'static Declaration, record: Value) -> Outcome<()> {
+    with_row(declaration, record, |session, ready, row| {
+        if put(session, ready, &ready.insert, &row)? > 0 {
+            return Ok(());
+        }
+        let key = ready.table.columns.iter().zip(&row).filter(|(column, _)| column.key);
+        let key: Vec<_> = key.map(|(column, value)| format!("{} {}", column.field, value.describe())).collect();
+        let cause = Cause::Duplicate(ready.table.name.clone());
+        Err(Problem::caused(cause, format_args!("there is already a row with {}", key.join(" and "))))
+    })
+}
+
+/// Gives `work` the record as its table's columns hold it.
+fn with_row(
+    declaration: &'static Declaration,
+    record: Value,
+    work: impl FnOnce(&mut Session, &Arc<Ready>, Vec<Value>) -> Outcome<()>,
+) -> Outcome<()> {
     let mut row = fields(record);
     // Two saves that run side by side could each wait for the other's unique value.
     let has_unique = declaration.fields.iter().any(|field| field.unique);
@@ -32,14 +64,20 @@ fn save_record(declaration: &'static Declaration, record: Value) -> Outcome<()> 
     with_session(Some(lock), |session| {
         let ready = session.table(declaration)?;
         encode(&mut row, &ready.table.columns, session.dialect)?;
-        let outcome = if has_unique && session.dialect == Dialect::Postgres {
-            // A duplicate would otherwise spoil the whole of an open transaction.
-            session.atomically(lock, |session| session.execute(&ready.save, &row))
-        } else {
-            write(session, lock, &ready.save, &row)
-        };
-        outcome.map(drop).map_err(|problem| explain_duplicate(problem, &ready, &row))
+        work(session, &ready, row)
     })
+}
+
+/// Runs a statement that takes a whole row.
+pub(super) fn put(session: &mut Session, ready: &Ready, sql: &str, row: &[Value]) -> Outcome<u64> {
+    let has_unique = ready.table.columns.iter().any(|column| column.uniqueness() == Some(true));
+    let outcome = if has_unique && session.dialect == Dialect::Postgres {
+        // A duplicate would otherwise spoil the whole of an open transaction.
+        session.atomically(Lock::Exclusive, |session| session.execute(sql, row))
+    } else {
+        write(session, Lock::Shared, sql, row)
+    };
+    outcome.map_err(|problem| explain_duplicate(problem, ready, row))
 }
 
 fn delete_record(declaration: &'static Declaration, record: Value) -> Outcome<()> {

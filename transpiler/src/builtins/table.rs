@@ -235,6 +235,9 @@ table! {
     SaveUnique: Internal, "save"(Refer Any) -> Fallible(&Null), Blocks, Function("db::save_unique");
     SaveAll: Module("db"), "saveAll"(Refer Elements) -> Null, Blocks, Rule;
     SaveAllUnique: Internal, "saveAll"(Refer Elements) -> Fallible(&Null), Blocks, Rule;
+    /// `saveAll` of several models: the closure saves each row.
+    SaveTogether: Internal, "saveAll"(Call Rule) -> Null, Blocks, Rule;
+    InsertRow: Module("db"), "insert"(Refer Any) -> Fallible(&Null), Blocks, Function("db::insert");
     /// `db.deleteAll(M)` is a `Query` that deletes, with its count dropped.
     Delete: Module("db"), "delete"(Refer Any) -> Null, Blocks, Function("db::delete");
     /// The closure takes nothing, and its result is the whole's.

@@ -50,6 +50,9 @@ impl<'a> Checker<'a> {
     /// `checked` is the form that reports a broken `@unique`.
     fn write(&mut self, which: Builtin, checked: Builtin, model: ModelId, operand: Expr, span: Span) -> Expr {
         self.mark_stored(model, span);
+        if which == Builtin::InsertRow {
+            return builtin(which, vec![operand], self.types.or(Ty::NULL, Ty::ERROR), span);
+        }
         if which != Builtin::Delete && self.program[model].fields.iter().any(|field| field.unique) {
             return builtin(checked, vec![operand], self.types.or(Ty::NULL, Ty::ERROR), span);
         }
@@ -71,7 +74,7 @@ impl<'a> Checker<'a> {
         let mut stmts = Vec::new();
         let result = self.types.fixed(Ty::NULL);
         let closure = self.saving_closure(rows, Callback { params: &[], result, gives: Gives::Value }, &mut stmts);
-        Ok(sequence(stmts, builtin(Builtin::Transaction, vec![closure], Ty::NULL, span)))
+        Ok(sequence(stmts, builtin(Builtin::SaveTogether, vec![closure], Ty::NULL, span)))
     }
 
     /// Saves the elements of an array of several models one by one.
@@ -165,6 +168,8 @@ impl<'a> Checker<'a> {
                 _ => false,
             };
             let function = self.function_field(id, &mut FxHashSet::default());
+            let is_used = self.declared.models[id.0 as usize].stored_at.is_some();
+            self.program[id].hosted = is_used && self.options.target.exports();
             if self.options.target.exports() && function.is_none() && module.syntax.body.stmts.iter().any(imports_db) {
                 self.mark_stored(id, self.program[id].span);
                 self.program[id]

@@ -186,7 +186,7 @@ impl<'a> Checker<'a> {
         written: &'a [syntax::Field],
     ) -> ModelId {
         let (name, module, docs) = (name.to_owned(), ModuleId(span.file.0), docs.to_vec());
-        self.program.models.push(ir::Model { name, module, fields, stored: false, docs, span });
+        self.program.models.push(ir::Model { name, module, fields, stored: false, hosted: false, docs, span });
         let (methods, constructors) = (Vec::new(), Vec::new());
         let info = ModelInfo { fields: written, methods, constructors, home: UnitId::NONE, stored_at: None };
         self.declared.models.push(info);

@@ -33,7 +33,7 @@ impl<'a> Checker<'a> {
                 let source = self.argument_as(&call.arguments[0], Ty::STR)?;
                 self.parse_json_as(source, &call.arguments[1], call.span)
             }
-            Builtin::Save | Builtin::SaveAll | Builtin::Delete | Builtin::Transaction => {
+            Builtin::Save | Builtin::SaveAll | Builtin::InsertRow | Builtin::Delete | Builtin::Transaction => {
                 self.call_database(rows[0], call)
             }
             _ => self.call_rows(&rows, None, call),

@@ -113,10 +113,10 @@ impl Emitter<'_> {
     }
 
     fn require_for(&mut self, builtin: Builtin, operands: &[Expr]) {
-        use Builtin::{Delete, IndexOf, Join, NotFound, Save, SaveUnique};
+        use Builtin::{Delete, IndexOf, InsertRow, Join, NotFound, Save, SaveUnique};
         match builtin {
             Join | IndexOf | NotFound => self.require(&operands[0].ty, Ability::Show),
-            Save | SaveUnique | Delete => self.require(&operands[0].ty, Ability::Stored),
+            Save | SaveUnique | InsertRow | Delete => self.require(&operands[0].ty, Ability::Stored),
             Builtin::NewServer => drop(self.output.features.insert("server")),
             _ => {}
         }

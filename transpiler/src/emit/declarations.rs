@@ -37,6 +37,7 @@ impl Emitter<'_> {
         if is_stored {
             derives.push(self.runtime(if model.stored { "Model" } else { "Stored" }));
             attributes.extend(self.model_attribute((name != model.name).then_some(&model.name)));
+            attributes.extend(model.hosted.then(|| quote!(#[model(hosted)])));
         }
         let fields = (0..model.fields.len()).map(|position| self.field(id, position, !serde.is_empty(), is_stored));
         let fields: Vec<TokenStream> = fields.collect();

@@ -114,6 +114,7 @@ impl Emitter<'_> {
         }
         let calls = inits.iter().map(|module| self.item(*module, "init"));
         let (body, runtime) = (quote!({ #(#calls();)* #body }), self.runtime_crate());
+        let reservations = if target == Target::Library { self.reservations() } else { TokenStream::new() };
         let entry = match target {
             Target::Block | Target::Items => {
                 let result = self.result_type(&self.program[id].result, self.plan.shapes.at(&Site::Result(id)));
@@ -127,6 +128,7 @@ impl Emitter<'_> {
                 pub fn init() -> #runtime::http::Router {
                     static ROUTER: std::sync::OnceLock<#runtime::http::Router> = std::sync::OnceLock::new();
                     places::TABLE.install();
+                    #reservations
                     ROUTER.get_or_init(|| #runtime::http::hosted(script)).clone()
                 }
             },
@@ -136,11 +138,22 @@ impl Emitter<'_> {
                 pub fn init() {
                     static ONCE: std::sync::Once = std::sync::Once::new();
                     places::TABLE.install();
+                    #reservations
                     ONCE.call_once(script);
                 }
             },
         };
         self.add(items, u32::MAX, entry);
+    }
+
+    /// Statements that fault if another script of the host stores a different model under one of this script's names.
+    fn reservations(&mut self) -> TokenStream {
+        let models = (0..).map(ModelId).zip(&self.program.models).filter(|(_, model)| model.hosted);
+        let reserve = |(id, model): (ModelId, &crate::ir::Model)| {
+            let (reserve, model) = (self.runtime_at("db::reserve", model.span), self.model_path(id));
+            quote!(#reserve::<#model>();)
+        };
+        models.map(reserve).collect()
     }
 
     fn tests(&mut self, functions: &[FunctionId], inits: &[ModuleId], items: &mut Items) {

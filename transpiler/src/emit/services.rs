@@ -135,8 +135,9 @@ impl Emitter<'_> {
                 let rows = if is_temporary { rows } else { rows.reference(false) };
                 Code::atom(quote!(#save(#rows)))
             }
-            Builtin::Transaction => {
+            Builtin::Transaction | Builtin::SaveTogether => {
                 let run = match &expr.ty {
+                    _ if builtin == Builtin::SaveTogether => "db::save_together",
                     ty if ty.is_fallible() => "db::try_transaction",
                     ty if *ty == Type::ERROR => "db::dry_run",
                     _ => "db::transaction",

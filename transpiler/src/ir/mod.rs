@@ -154,6 +154,8 @@ pub struct Model {
     pub fields: Vec<Field>,
     /// It has a table: the program saves, finds or deletes it.
     pub stored: bool,
+    /// The script itself stores it, inside a host whose other scripts may have a model of this name.
+    pub hosted: bool,
     pub docs: Vec<String>,
     pub span: Span,
 }

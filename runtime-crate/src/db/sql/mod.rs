@@ -7,5 +7,5 @@ mod statement;
 mod tree;
 
 pub(super) use operand::Binding;
-pub(super) use statement::{Finish, Plan, by_key, insertion, names, upsert};
+pub(super) use statement::{Finish, Plan, by_key, insertion, insertion_if_new, names, upsert};
 pub use tree::{Clauses, Node, Operator};

@@ -121,6 +121,11 @@ pub(in crate::db) fn insertion(dialect: Dialect, table: &Table) -> String {
     format!("INSERT INTO {} ({}) VALUES ({values})", quoted(&table.name), names(&table.columns, ""))
 }
 
+/// Adds a row, unless there is one with its key.
+pub(in crate::db) fn insertion_if_new(dialect: Dialect, table: &Table) -> String {
+    format!("{} ON CONFLICT ({}) DO NOTHING", insertion(dialect, table), names(table.keys(), ""))
+}
+
 /// Adds a row or changes the one with its key. Columns that `table` leaves out keep their data.
 pub(in crate::db) fn upsert(dialect: Dialect, table: &Table) -> String {
     let others = table.columns.iter().filter(|column| !column.key).map(|column| quoted(&column.name));
