@@ -10,3 +10,4 @@ mod scripts;
 #[cfg(unix)]
 mod service;
 mod sizes;
+mod snapshots;

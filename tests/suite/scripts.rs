@@ -14,15 +14,20 @@ fn scripts_behave_with_and_without_sharing() {
             case.build_only = true;
             case
         });
-    let mut all: Vec<Case> = cases().into_iter().chain(examples).chain(Case::find(&doc_samples(""))).collect();
+    let samples = Case::find(&doc_samples(""));
+    assert!(!samples.is_empty(), "the docs have no sample fenced as `tsl`");
+    let mut all: Vec<Case> = cases().into_iter().chain(examples).chain(samples).collect();
     all.retain(|case| case.name.contains(&std::env::var("TSL_ONLY").unwrap_or_default()));
+    assert!(!all.is_empty(), "TSL_ONLY selects no script");
     check("suite", &all, &[Mode::Plain, Mode::Shared, Mode::Postgres]).assert_passed();
 }
 
 #[test]
 fn samples_that_are_not_run_are_refused_or_accepted_as_marked() {
     for (suffix, is_valid) in [(",error", false), (",check", true)] {
-        for sample in fs::read_dir(doc_samples(suffix)).unwrap().map(|entry| entry.unwrap().path()) {
+        let samples: Vec<_> = fs::read_dir(doc_samples(suffix)).unwrap().map(|entry| entry.unwrap().path()).collect();
+        assert!(!samples.is_empty(), "the docs have no sample fenced as `tsl{suffix}`");
+        for sample in samples {
             let translated = Program::translate(&sample, Mode::Plain).unwrap();
             assert_eq!(translated.program.is_some(), is_valid, "{}\n{}", sample.display(), translated.report);
         }
