@@ -83,6 +83,58 @@ fn ranges_and_conditions_hold_with_and_without_middleware() {
 }
 
 #[test]
+fn a_range_is_shortened_to_the_file_or_ignored_where_it_cannot_be_used() {
+    let (tree, server) = site();
+    fs::write(tree.path().join("site/empty.txt"), "").unwrap();
+    let host = Host::of(&server);
+    let ask = |target: &str, range: &str| wire::ask(host.port, target, &[&format!("Range: {range}")], b"");
+    for (range, expected) in [
+        ("bytes=-3", (206, "789")),
+        ("bytes=-25", (206, "0123456789")),
+        ("BYTES=8-", (206, "89")),
+        ("bytes=08-400", (206, "89")),
+        ("bytes=9-99999999999999999999999", (206, "9")),
+        ("bytes=10-", (416, "")),
+        ("bytes=10-12", (416, "")),
+        ("bytes=-0", (416, "")),
+    ] {
+        assert_eq!(ask("GET /files/two%20words.css", range).summary(), expected, "{range}");
+    }
+    for range in ["bytes=0-1,4-5", "lines=0-1", "bytes=5-2", "bytes=-", "bytes=a-b", "bytes=+1-2", "é"] {
+        assert_eq!(ask("GET /files/two%20words.css", range).summary(), (200, "0123456789"), "{range}");
+    }
+    assert_eq!(ask("GET /files/empty.txt", "bytes=0-").summary(), (200, ""));
+    let head = ask("HEAD /files/two%20words.css", "bytes=2-4");
+    assert_eq!((head.status, head.header("Content-Length")), (200, Some("10")));
+}
+
+#[test]
+fn a_download_is_resumed_only_from_the_same_version() {
+    let (tree, server) = site();
+    let host = Host::of(&server);
+    let resume = |from: u8, version: &str| {
+        let headers = [&*format!("Range: bytes={from}-"), &format!("If-Range: {version}")];
+        wire::ask(host.port, "GET /files/two%20words.css", &headers, b"")
+    };
+    let first = wire::get(host.port, "/files/two%20words.css");
+    let (tag, date) = (first.header("ETag").unwrap(), first.header("Last-Modified").unwrap());
+    for version in [tag, date] {
+        assert_eq!(resume(7, version).summary(), (206, "789"));
+        assert_eq!(resume(10, version).status, 416);
+    }
+    for version in [&format!("W/{tag}"), "\"été\""] {
+        assert_eq!(resume(7, version).summary(), (200, "0123456789"));
+    }
+    let path = tree.path().join("site/two words.css");
+    fs::write(&path, "abcde").unwrap();
+    fs::File::options().write(true).open(path).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    for version in [tag, date] {
+        assert_eq!(resume(2, version).summary(), (200, "abcde"));
+        assert_eq!(resume(7, version).summary(), (200, "abcde"));
+    }
+}
+
+#[test]
 fn middleware_may_change_text_and_mark_or_withhold_other_files() {
     let (_tree, server) = site();
     server.middleware(|request, next| {

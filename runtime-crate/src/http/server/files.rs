@@ -7,11 +7,12 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::LazyLock;
 
 use axum::body::{Body, HttpBody};
-use axum::http::header::CONTENT_LENGTH;
+use axum::http::header::{CONTENT_LENGTH, RANGE};
 use axum::http::{HeaderName, HeaderValue, Uri};
 use tokio::runtime::{Builder, Runtime};
 use tower_http::services::ServeFile;
 
+use super::ranges;
 use crate::http::{Request, Response, headers};
 
 /// Middleware sees a text file up to this size as the response's body. Other files are streamed past it.
@@ -112,15 +113,12 @@ impl File {
     }
 
     async fn open(&self, request: &Request, show_text: bool) -> io::Result<(Response, Option<Attachment>)> {
-        let mut asked = axum::http::Request::new(());
-        for (name, values) in &request.headers {
-            for value in values {
-                if let (Ok(name), Ok(value)) = (HeaderName::try_from(name), HeaderValue::try_from(value)) {
-                    asked.headers_mut().append(name, value);
-                }
-            }
+        let range = self.path.metadata().ok().and_then(|file| ranges::wanted(request, file.len()));
+        let mut answer = self.ask(request, range.as_deref()).await?;
+        if range.is_some() && ranges::is_outdated(request, answer.headers()) {
+            answer = self.ask(request, None).await?;
         }
-        let (head, body) = ServeFile::new(&self.path).try_call(asked).await?.into_parts();
+        let (head, mut body) = answer.into_parts();
         let mut response = Response::empty(head.status.as_u16().into());
         for (name, value) in &head.headers {
             let mut value = headers::decode_value(value.as_bytes());
@@ -129,7 +127,6 @@ impl File {
             }
             headers::append(&mut response.headers, name.as_str(), value);
         }
-        let mut body = Body::new(body);
         let length = head.headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse::<usize>().ok());
         if body.is_end_stream() || (show_text && length.is_none_or(|length| length <= MAX_SHOWN_BYTES)) {
             let bytes = axum::body::to_bytes(body, usize::MAX).await.map_err(io::Error::other)?;
@@ -142,6 +139,23 @@ impl File {
         }
         let attachment = Attachment { status: response.status, length, body };
         Ok((response, Some(attachment)))
+    }
+
+    /// What tower-http answers to the request, with this range in place of its own.
+    async fn ask(&self, request: &Request, range: Option<&str>) -> io::Result<axum::response::Response> {
+        let mut asked = axum::http::Request::new(());
+        for (name, values) in &request.headers {
+            for value in values {
+                if let (Ok(name), Ok(value)) = (HeaderName::try_from(name), HeaderValue::from_bytes(value.as_bytes())) {
+                    asked.headers_mut().append(name, value);
+                }
+            }
+        }
+        asked.headers_mut().remove(RANGE);
+        if let Some(range) = range {
+            asked.headers_mut().insert(RANGE, range.try_into().map_err(io::Error::other)?);
+        }
+        Ok(ServeFile::new(&self.path).try_call(asked).await?.map(Body::new))
     }
 }
 

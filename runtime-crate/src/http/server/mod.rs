@@ -7,6 +7,7 @@ mod hosting;
 mod incoming;
 mod listener;
 mod local;
+mod ranges;
 mod routes;
 mod service;
 
