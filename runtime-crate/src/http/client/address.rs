@@ -5,7 +5,8 @@
 use std::fmt;
 use std::net::IpAddr;
 
-use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use ureq::http::Uri;
 
 /// What people type in a path or a query, and the wire does not take. Non-ASCII text is always escaped.
@@ -76,15 +77,40 @@ impl Address {
         &self.0
     }
 
+    /// The URL's user and password, as the value of an `Authorization` header.
+    pub fn credentials(&self) -> Option<String> {
+        let (written, _) = self.0.authority()?.as_str().rsplit_once('@')?;
+        let mut pair: Vec<u8> = percent_decode_str(written).collect();
+        if !written.contains(':') {
+            pair.push(b':');
+        }
+        Some(format!("Basic {}", BASE64_STANDARD.encode(pair)))
+    }
+
+    /// What comes before the path, without the user and password.
+    pub fn origin(&self) -> String {
+        format!("{}://{}", self.scheme(), self.host_and_port())
+    }
+
+    /// The port is there if the URL has one.
+    pub fn host_and_port(&self) -> String {
+        self.0.port().map_or_else(|| self.host().to_owned(), |port| format!("{}:{port}", self.host()))
+    }
+
+    /// The path and the query.
+    pub fn target(&self) -> &str {
+        self.0.path_and_query().map_or("/", |target| target.as_str())
+    }
+
     fn scheme(&self) -> &str {
         self.0.scheme_str().unwrap_or_default()
     }
 
-    fn host(&self) -> &str {
+    pub fn host(&self) -> &str {
         self.0.host().unwrap_or_default()
     }
 
-    fn port(&self) -> u16 {
+    pub fn port(&self) -> u16 {
         self.0.port_u16().unwrap_or(if self.is_secure() { 443 } else { 80 })
     }
 }
@@ -92,11 +118,7 @@ impl Address {
 /// For messages, so without the password and the query, where keys travel.
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}://{}", self.scheme(), self.host())?;
-        if let Some(port) = self.0.port() {
-            write!(f, ":{port}")?;
-        }
-        f.write_str(self.0.path())
+        write!(f, "{}{}", self.origin(), self.0.path())
     }
 }
 

@@ -1,6 +1,9 @@
 //! `http.client`: blocking calls over HTTP and HTTPS, on connections that are kept alive.
 
 mod address;
+mod connection;
+mod proxy;
+mod reply;
 mod transport;
 
 use std::time::{Duration, Instant};
@@ -90,14 +93,14 @@ impl Call {
         loop {
             let failed = |cause: String| Error::new(format!("{method} {address} failed: {cause}"));
             let reply = transport::send(&self, &address, deadline).map_err(failed)?;
-            let Some((status, location)) = transport::redirect(&reply) else {
-                return transport::read(reply).map_err(failed);
+            let Some((status, location)) = reply::redirect(&reply) else {
+                return reply::read(reply).map_err(failed);
             };
             if redirects == MAX_REDIRECTS {
                 return Err(failed(format!("more than {MAX_REDIRECTS} redirects")));
             }
             let next = address.join(&location).map_err(|cause| failed(format!("its redirect is invalid: {cause}")))?;
-            transport::discard(reply);
+            reply::discard(reply);
             self.redirect(status, address.trusts(&next));
             address = next;
             redirects += 1;

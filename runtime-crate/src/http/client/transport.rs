@@ -1,102 +1,145 @@
 //! One round trip through ureq, and its failures in plain words.
 
-use std::io::{self, Read};
 use std::sync::{Arc, LazyLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use ureq::http::header::LOCATION;
+use ureq::http::Request;
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
+use ureq::unversioned::resolver::DefaultResolver;
+use ureq::unversioned::transport::{Connector, DefaultConnector};
 use ureq::{Agent, AsSendBody, Body};
 
 use super::address::Address;
+use super::connection::{Stale, Watcher};
+use super::proxy::Proxy;
 use super::{Call, TIME_LIMIT};
-use crate::http::Response;
-use crate::http::headers::{self, Headers};
+use crate::http::headers;
 
-const MAX_REPLY_MIB: u64 = 64;
-
-type Reply = ureq::http::Response<Body>;
+pub(super) type Reply = ureq::http::Response<Body>;
 
 /// There are two, so that only a program that speaks HTTPS pays for loading certificates.
-static PLAIN: LazyLock<Agent> = LazyLock::new(|| agent(RootCerts::WebPki));
-static SECURE: LazyLock<Agent> = LazyLock::new(|| agent(trusted_roots()));
+static PLAIN: LazyLock<Agents> = LazyLock::new(|| Agents::new(RootCerts::WebPki));
+static SECURE: LazyLock<Agents> = LazyLock::new(|| Agents::new(trusted_roots()));
+
+struct Agents {
+    /// Speaks to the server, directly or through a proxy's tunnel.
+    usual: Agent,
+    /// Hands requests to a proxy.
+    forwarding: Agent,
+}
+
+/// How a request reaches its server.
+enum Way<'a> {
+    Direct,
+    Tunnel(&'a Address),
+    /// Plain HTTP takes no tunnel, as proxies commonly open one only to port 443.
+    Forwarded(&'a Address),
+}
 
 pub(super) fn send(call: &Call, address: &Address, deadline: Instant) -> Result<Reply, String> {
-    match call.body.as_deref() {
-        Some(body) => send_with(call, address, deadline, body),
-        None if matches!(call.method, "GET" | "DELETE") => send_with(call, address, deadline, ()),
-        None => send_with(call, address, deadline, ""),
-    }
-}
-
-fn send_with(call: &Call, address: &Address, deadline: Instant, body: impl AsSendBody) -> Result<Reply, String> {
-    let mut request = ureq::http::Request::builder().method(call.method).uri(address.uri());
-    for (name, values) in call.headers.iter().filter(|(name, _)| !headers::is_framing(name)) {
-        for value in values {
-            request = request.header(name, value.as_bytes());
-        }
-    }
-    let request = request.body(body).map_err(|error| error.to_string())?;
-    let agent = if address.is_secure() { &*SECURE } else { &*PLAIN };
-    let time_left = deadline.saturating_duration_since(Instant::now());
-    let mut settings = agent.configure_request(request).timeout_global(Some(time_left));
-    if address.is_loopback() {
-        settings = settings.proxy(None);
-    }
-    agent.run(settings.build()).map_err(describe)
-}
-
-/// The status and the location, if the reply is a redirect.
-pub(super) fn redirect(reply: &Reply) -> Option<(u16, String)> {
-    let status = reply.status().as_u16();
-    let location = reply.headers().get(LOCATION).filter(|_| matches!(status, 301..=303 | 307 | 308))?;
-    Some((status, headers::decode_value(location.as_bytes())))
-}
-
-/// Reads a short body to its end, which lets the connection be used again. Failing only closes it.
-pub(super) fn discard(reply: Reply) {
-    io::copy(&mut reply.into_body().into_reader().take(1 << 16), &mut io::sink()).ok();
-}
-
-pub(super) fn read(reply: Reply) -> Result<Response, String> {
-    let (head, mut body) = reply.into_parts();
-    let too_large = || format!("the reply is larger than {MAX_REPLY_MIB} MiB");
-    let limit = MAX_REPLY_MIB << 20;
-    let mut bytes = Vec::new();
-    body.as_reader().take(limit + 1).read_to_end(&mut bytes).map_err(|error| describe(error.into()))?;
-    if bytes.len() as u64 > limit {
-        return Err(too_large());
-    }
-    let status = head.status.as_u16();
-    let is_latin = body.charset().is_some_and(|name| name.trim_matches('"').eq_ignore_ascii_case("iso-8859-1"));
-    let text = match String::from_utf8(bytes) {
-        Ok(text) => text,
-        Err(error) if is_latin => headers::decode_value(error.as_bytes()),
-        Err(_) => {
-            let kind = body.mime_type().unwrap_or("no content type");
-            return Err(format!("the reply (status {status}, {kind}) is not UTF-8 text"));
-        }
+    let proxy = Proxy::for_address(address)?;
+    let way = match &proxy {
+        None => Way::Direct,
+        Some(proxy) if address.is_secure() => Way::Tunnel(&proxy.address),
+        Some(proxy) => Way::Forwarded(&proxy.address),
     };
-    let mut received = Headers::ignoring_case();
-    for (name, value) in &head.headers {
-        headers::append(&mut received, name.as_str(), headers::decode_value(value.as_bytes()));
+    let mut trip = Trip { call, address, way, deadline, needs_new_connection: false };
+    let mut reply = trip.make();
+    // The server may have acted on the request, so only one that does no more the second time is repeated.
+    if reply.as_ref().is_err_and(Stale::caused) && matches!(call.method, "GET" | "HEAD" | "PUT" | "DELETE") {
+        trip.needs_new_connection = true;
+        reply = trip.make();
     }
-    Ok(Response { status: status.into(), body: text, headers: received })
+    reply.map_err(|error| match &proxy {
+        Some(proxy) => format!("{} (through the proxy in {})", describe(error), proxy.variable),
+        None => describe(error),
+    })
 }
 
-fn agent(roots: RootCerts) -> Agent {
-    #[allow(deprecated, reason = "ring has no post-quantum key exchange, but builds far sooner than aws-lc")]
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
-    Agent::config_builder()
-        .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).root_certs(roots).build())
-        .http_status_as_error(false)
-        // ureq would neither repeat a body after a 307 nor hold back a custom credential.
-        .max_redirects(0)
-        .max_idle_connections(128)
-        .max_idle_connections_per_host(32)
-        .user_agent(concat!("tsl/", env!("CARGO_PKG_VERSION")))
-        .build()
-        .new_agent()
+struct Trip<'a> {
+    call: &'a Call,
+    address: &'a Address,
+    way: Way<'a>,
+    deadline: Instant,
+    needs_new_connection: bool,
+}
+
+impl Trip<'_> {
+    fn make(&self) -> Result<Reply, ureq::Error> {
+        match self.call.body.as_deref() {
+            Some(body) => self.make_with(body),
+            None if matches!(self.call.method, "GET" | "DELETE") => self.make_with(()),
+            None => self.make_with(""),
+        }
+    }
+
+    fn make_with(&self, body: impl AsSendBody) -> Result<Reply, ureq::Error> {
+        let agent = match self.way {
+            Way::Direct | Way::Tunnel(_) => &Agents::of(self.address).usual,
+            Way::Forwarded(proxy) => &Agents::of(proxy).forwarding,
+        };
+        let time_left = self.deadline.saturating_duration_since(Instant::now());
+        let mut settings = agent.configure_request(self.head().body(body)?).timeout_global(Some(time_left));
+        if let Way::Tunnel(proxy) = self.way {
+            settings = settings.proxy(Some(ureq::Proxy::new(&proxy.uri().to_string())?));
+        }
+        if self.needs_new_connection {
+            settings = settings.max_idle_age(Duration::ZERO);
+        }
+        agent.run(settings.build())
+    }
+
+    fn head(&self) -> ureq::http::request::Builder {
+        let (address, given) = (self.address, &self.call.headers);
+        // A part of a compressed body cannot be unpacked.
+        let encoding = if given.contains_key("Range") { "identity" } else { "gzip" };
+        let mut defaults =
+            vec![("Accept-Encoding", Some(encoding.to_owned())), ("Authorization", address.credentials())];
+        let mut head = Request::builder().method(self.call.method);
+        if let Way::Forwarded(proxy) = self.way {
+            head = head.uri(format!("{}/{}{}", proxy.origin(), address.origin(), address.target()));
+            defaults.extend([("Host", Some(address.host_and_port())), ("Proxy-Authorization", proxy.credentials())]);
+        } else {
+            head = head.uri(address.uri());
+        }
+        for (name, value) in defaults {
+            if let Some(value) = value.filter(|_| !given.contains_key(name)) {
+                head = head.header(name, value);
+            }
+        }
+        for (name, values) in given.iter().filter(|(name, _)| !headers::is_framing(name)) {
+            for value in values {
+                head = head.header(name, value.as_bytes());
+            }
+        }
+        head
+    }
+}
+
+impl Agents {
+    fn of(peer: &Address) -> &'static Self {
+        if peer.is_secure() { &SECURE } else { &PLAIN }
+    }
+
+    fn new(roots: RootCerts) -> Self {
+        #[allow(deprecated, reason = "ring has no post-quantum key exchange, but builds far sooner than aws-lc")]
+        let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let settings = Agent::config_builder()
+            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).root_certs(roots).build())
+            .http_status_as_error(false)
+            // ureq would neither repeat a body after a 307 nor hold back a custom credential.
+            .max_redirects(0)
+            .proxy(None)
+            .max_idle_connections(128)
+            .max_idle_connections_per_host(32)
+            .user_agent(concat!("tsl/", env!("CARGO_PKG_VERSION")))
+            .build();
+        let agent = |forwards| {
+            let connector = DefaultConnector::new().chain(Watcher { forwards });
+            Agent::with_parts(settings.clone(), connector, DefaultResolver::default())
+        };
+        Self { usual: agent(false), forwarding: agent(true) }
+    }
 }
 
 /// The system's certificates, or Mozilla's on a system that has none, such as a bare container.
@@ -109,7 +152,7 @@ fn trusted_roots() -> RootCerts {
     found.iter().map(|certificate| Certificate::from_der(certificate).to_owned()).into()
 }
 
-fn describe(error: ureq::Error) -> String {
+pub(super) fn describe(error: ureq::Error) -> String {
     match error {
         ureq::Error::Timeout(_) => format!("timed out after {} s", TIME_LIMIT.as_secs()),
         ureq::Error::Io(error) => error.to_string(),

@@ -1,5 +1,9 @@
 //! The client, against servers that each test starts.
 
+mod compression;
+mod proxies;
+mod repeats;
+
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::Arc;
@@ -44,18 +48,37 @@ fn accept_one(serve: impl FnOnce(TcpStream) -> io::Result<()> + Send + 'static) 
     port
 }
 
-fn answer(stream: &mut (impl Read + Write), reply: &[u8]) -> io::Result<()> {
-    for line in BufReader::new(&mut *stream).lines() {
-        if line?.is_empty() {
-            break;
+/// Reads one request, and gives its head in lower case.
+fn read_request(stream: &mut impl Read) -> io::Result<String> {
+    let mut reader = BufReader::new(stream);
+    let mut head = String::new();
+    while !head.ends_with("\r\n\r\n") {
+        if reader.read_line(&mut head)? == 0 {
+            return Err(io::ErrorKind::UnexpectedEof.into());
         }
     }
+    let head = head.to_ascii_lowercase();
+    let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")).unwrap_or("0");
+    reader.read_exact(&mut vec![0; length.parse().unwrap()])?;
+    Ok(head)
+}
+
+/// Answers one request with its own head.
+fn reflect(stream: &mut (impl Read + Write)) -> io::Result<()> {
+    let head = read_request(stream)?;
+    write!(stream, "HTTP/1.1 200 OK\r\nContent-Length: {}\r\n\r\n{head}", head.len())?;
+    stream.flush()
+}
+
+fn answer(stream: &mut (impl Read + Write), reply: &[u8]) -> io::Result<()> {
+    read_request(stream)?;
     stream.write_all(reply)?;
     stream.flush()
 }
 
-fn get_reply(reply: &'static [u8]) -> Result<Response, Error> {
-    let port = accept_one(|mut stream| answer(&mut stream, reply));
+fn get_reply(reply: &[u8]) -> Result<Response, Error> {
+    let reply = reply.to_vec();
+    let port = accept_one(move |mut stream| answer(&mut stream, &reply));
     client::get(&format!("http://127.0.0.1:{port}")).send()
 }
 
@@ -99,6 +122,16 @@ fn credentials_do_not_follow_a_redirect_to_another_origin() {
 }
 
 #[test]
+fn the_user_and_password_of_a_url_are_sent_decoded() {
+    let (_host, base) = echo();
+    let call = |user: &str| client::get(&format!("{}/echo", base.replace("//", &format!("//{user}@"))));
+    // They stand for `me@sea:a/b` and `me:`.
+    assert_eq!(call("me%40sea:a%2Fb").send().unwrap().body, "GET [Basic bWVAc2VhOmEvYg==] ");
+    assert_eq!(call("me").send().unwrap().body, "GET [Basic bWU6] ");
+    assert_eq!(call("me:a").header("Authorization", "own").send().unwrap().body, "GET [own] ");
+}
+
+#[test]
 fn a_connection_is_used_again() {
     let port = accept_one(|mut stream| {
         (0..3).try_for_each(|_| answer(&mut stream, b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok"))
@@ -128,6 +161,9 @@ fn a_failure_names_its_cause_and_no_secret() {
 fn a_reply_must_be_text() {
     let latin = get_reply(b"HTTP/1.0 200 OK\r\nContent-Type: text/plain; charset=ISO-8859-1\r\n\r\ncaf\xe9");
     assert_eq!(latin.unwrap().body, "café");
+    let quoted =
+        get_reply(b"HTTP/1.0 200 OK\r\nContent-Type: text/csv;header=absent; CharSet=\"iso-8859-1\"\r\n\r\n\xe5");
+    assert_eq!(quoted.unwrap().body, "å");
     let error = get_reply(b"HTTP/1.0 200 OK\r\nContent-Type: image/png\r\n\r\n\x89\xff").unwrap_err();
     assert!(error.message.ends_with("(status 200, image/png) is not UTF-8 text"), "{error}");
 }
@@ -142,19 +178,25 @@ fn a_reply_may_have_64_mib() {
     assert!(error.message.ends_with("larger than 64 MiB"), "{error}");
 }
 
-/// Serves HTTPS once with a new certificate for `name`, and gives the port and the certificate.
-fn secure_server(name: &str) -> (u16, String) {
+/// The settings of an HTTPS server with a new certificate for `name`, and that certificate.
+fn secure_settings(name: &str) -> (Arc<rustls::ServerConfig>, String) {
     let identity = rcgen::generate_simple_self_signed([name.to_owned()]).unwrap();
     let key = PrivateKeyDer::Pkcs8(identity.signing_key.serialize_der().into());
     #[allow(deprecated, reason = "it is the provider that the client is built with")]
     let provider = Arc::new(rustls::crypto::ring::default_provider());
     let settings = rustls::ServerConfig::builder_with_provider(provider).with_safe_default_protocol_versions().unwrap();
     let settings = settings.with_no_client_auth().with_single_cert(vec![identity.cert.der().clone()], key).unwrap();
+    (settings.into(), identity.cert.pem())
+}
+
+/// Serves HTTPS once with a new certificate for `name`, and gives the port and the certificate.
+fn secure_server(name: &str) -> (u16, String) {
+    let (settings, certificate) = secure_settings(name);
     let port = accept_one(|stream| {
-        let mut stream = rustls::StreamOwned::new(rustls::ServerConnection::new(settings.into()).unwrap(), stream);
+        let mut stream = rustls::StreamOwned::new(rustls::ServerConnection::new(settings).unwrap(), stream);
         answer(&mut stream, b"HTTP/1.1 200 OK\r\nContent-Length: 6\r\n\r\nsealed")
     });
-    (port, identity.cert.pem())
+    (port, certificate)
 }
 
 #[test]
