@@ -5,6 +5,7 @@ mod brackets;
 mod declared;
 mod habits;
 mod layout;
+mod ruling;
 mod scan;
 mod strings;
 mod token;
@@ -31,6 +32,7 @@ pub fn lex(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Option<Le
     let (mut lexed, outcome) = scan::scan(file, text);
     let balanced = outcome.and_then(|()| brackets::check(&lexed.tokens, text));
     let Err(fatal) = balanced else {
+        diagnostics.extend(lexed.comments.iter().filter_map(|&comment| ruling::hidden_code(comment, text)));
         layout::arrange(&mut lexed, text, diagnostics);
         return Some(lexed);
     };

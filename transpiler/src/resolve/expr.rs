@@ -8,8 +8,10 @@ use crate::syntax::*;
 impl<'a> Resolver<'a, '_> {
     pub(super) fn expr(&mut self, expr: &'a Expr) {
         match &expr.kind {
-            ExprKind::Null | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Float(_) | ExprKind::Str(_) => {}
+            ExprKind::Null | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Float(_) => {}
+            ExprKind::Str(text) => self.string(text, expr.span),
             ExprKind::Interpolation(pieces) => {
+                self.holes.note_interpolation(pieces);
                 for piece in pieces {
                     if let Piece::Value(value, _) = piece {
                         self.expr(value);
@@ -21,6 +23,7 @@ impl<'a> Resolver<'a, '_> {
             ExprKind::Array(items) => items.iter().for_each(|item| self.expr(item)),
             ExprKind::Map(entries) => {
                 for (key, value) in entries {
+                    self.holes.note_key(key);
                     self.expr_or(key, "a key that is text needs its quotes");
                     self.expr(value);
                 }
@@ -33,6 +36,7 @@ impl<'a> Resolver<'a, '_> {
             ExprKind::Call(callee, arguments) => {
                 self.expr(callee);
                 self.refuse_bare_find(callee, expr.span);
+                self.note_arguments(callee, arguments);
                 arguments.iter().for_each(|argument| self.expr(argument));
             }
             ExprKind::Query(query) => self.query(query),
@@ -123,16 +127,12 @@ impl<'a> Resolver<'a, '_> {
             self.diagnostics.push(error.help("a declaration of the same name hides the import"));
         }
         self.expr(&query.model);
-        self.within(Place { has_this: true, model: None, ..self.place }, |resolver| {
-            query.conditions.iter().for_each(|condition| resolver.condition(condition));
+        query.conditions.iter().for_each(|condition| self.doubt_condition(condition));
+        let row = Some(self.row_of(&query.model));
+        self.within(Place { has_this: true, model: None, row, ..self.place }, |resolver| {
+            query.conditions.iter().for_each(|condition| resolver.expr(condition));
         });
         query.limit.iter().chain(&query.offset).for_each(|amount| self.expr(amount));
-    }
-
-    fn condition(&mut self, condition: &'a Expr) {
-        let ExprKind::Binary(_, left, right) = &condition.kind else { return self.expr(condition) };
-        self.expr_or(left, "in a query, a field is written `this.name`");
-        self.expr(right);
     }
 
     fn refuse_bare_find(&mut self, callee: &Expr, call: Span) {

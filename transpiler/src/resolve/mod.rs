@@ -2,23 +2,30 @@
 //! the declaration, assigning to a constant, and `this`, `break` or `import` out of place.
 
 mod expr;
+mod holes;
 mod names;
+mod row;
 mod scope;
 mod stmt;
 mod unknown;
+mod usage;
 
 pub use names::*;
 use rustc_hash::FxHashMap;
+pub use usage::{Goal, Usage, Uses};
 
 use crate::diagnostic::Diagnostics;
 use crate::load::{Module, Script};
 use crate::span::{FileId, Span};
+use holes::Holes;
+use row::Row;
 use scope::Scope;
 
 /// The result can be checked even after errors, so that one run reports type errors too.
 pub fn resolve(script: &Script, diagnostics: &mut Diagnostics) -> Names {
     let mut names = Names::default();
     let mut exports = Exports::default();
+    let mut holes = Holes::default();
     for file in &script.run_order {
         let module = &script.modules[file.0 as usize];
         let mut resolver = Resolver {
@@ -26,6 +33,7 @@ pub fn resolve(script: &Script, diagnostics: &mut Diagnostics) -> Names {
             names: &mut names,
             exports: &exports,
             diagnostics,
+            holes: &mut holes,
             scopes: Vec::new(),
             place: Place::default(),
             reported: Vec::new(),
@@ -33,6 +41,11 @@ pub fn resolve(script: &Script, diagnostics: &mut Diagnostics) -> Names {
         let top_level = resolver.scoped_statements(&module.syntax.body.stmts);
         exports.insert(*file, top_level.into_exports());
     }
+    // An error such as that of `f"{name}"` already says what to write.
+    if !diagnostics.has_errors() {
+        diagnostics.extend(holes.warnings());
+    }
+    names.usage = usage::find(script, &names);
     names
 }
 
@@ -44,6 +57,7 @@ struct Resolver<'a, 'run> {
     names: &'run mut Names,
     exports: &'run Exports<'a>,
     diagnostics: &'run mut Diagnostics,
+    holes: &'run mut Holes<'a>,
     /// Outermost first.
     scopes: Vec<Scope<'a>>,
     place: Place,
@@ -63,6 +77,7 @@ struct Place {
     has_this: bool,
     /// The scope that holds the names of the fields and methods of the innermost model.
     model: Option<usize>,
+    row: Option<Row>,
 }
 
 impl Resolver<'_, '_> {

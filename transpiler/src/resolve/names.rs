@@ -4,6 +4,7 @@ use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
+use super::Usage;
 use crate::span::{FileId, Span};
 use crate::syntax::Name;
 
@@ -12,7 +13,10 @@ pub struct Names {
     pub declarations: Vec<Declaration>,
     /// The standard modules that some file imports.
     pub standard_modules: Vec<&'static str>,
+    pub usage: Usage,
     pub(super) bindings: FxHashMap<Span, Binding>,
+    /// The names of each model's fields.
+    pub(super) fields: FxHashMap<DeclarationId, Vec<String>>,
 }
 
 impl Names {

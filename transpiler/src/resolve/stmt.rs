@@ -27,6 +27,11 @@ impl<'a> Resolver<'a, '_> {
         };
         let binding = self.create(&name.text, name.span, kind);
         self.announce(&name.text, Some(binding));
+        if let StmtKind::Declare { value: Some(Expr { kind: ExprKind::Model(model), .. }), .. } = &stmt.kind
+            && let Binding::Declared(id) = binding
+        {
+            self.names.fields.insert(id, model.fields.iter().map(|field| field.name.text.clone()).collect());
+        }
     }
 
     fn stmt(&mut self, stmt: &'a Stmt) {

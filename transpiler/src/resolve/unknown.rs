@@ -13,7 +13,8 @@ impl<'a> Resolver<'a, '_> {
             return;
         }
         let mut error = Diagnostic::error(name.span, format!("`{text}` is not declared"));
-        let help = self.member_hint(text).or_else(|| foreign_value(text).map(String::from));
+        let help = self.member_hint(text).or_else(|| self.field_hint(text));
+        let help = help.or_else(|| foreign_value(text).map(String::from));
         error.help.extend(help.or_else(|| self.near_value(text)).or_else(|| self.export_hint(text)));
         error.help.extend(hint.map(String::from));
         self.diagnostics.push(self.with_ended_declaration(error, name));

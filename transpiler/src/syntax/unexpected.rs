@@ -90,6 +90,12 @@ fn hint(before: &[Token], found: Option<Token>, wanted: &str, text: &str) -> Opt
             _ => None,
         };
     };
+    let prefix = before.last().filter(|name| name.kind == Kind::Name && name.span.end == found.span.start);
+    match prefix.filter(|_| found.kind == Kind::Str).map(|name| name.text(text)) {
+        Some("f" | "F" | "s" | "rf" | "fr") => return Some("to put values into a string, write `$\"text {value}\"`"),
+        Some("r" | "R" | "u" | "b") => return Some("leave the letter out; in `\"\\d\"` the backslash is kept"),
+        Some(_) | None => {}
+    }
     let after_type = before.iter().nth_back(1).is_some_and(|token| token.kind == Kind::Colon);
     Some(match (found.kind, wanted) {
         (kind, "a name") if kind.is_keyword() => "a keyword cannot be the name of a variable",

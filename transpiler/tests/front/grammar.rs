@@ -126,6 +126,13 @@ fn queries() {
     check_query("for t in db.find(m.T) {} limit n { f(t) }", "for t in <All m.T [] limit n> {f(t)}");
     check_query("if db.find(T) {} count > 0 { a }", "if (<Count T []> > 0) {a}");
     check_query("db.find(T) {} first?.name ?? b", "(<First T []>?.name ?? b)");
+    check_query(
+        "db.find(T) {} offset a ?? b ?? 0 limit c ?? 1 + d",
+        "<All T [] limit (c ?? (1 + d)) offset ((a ?? b) ?? 0)>",
+    );
+    check_query("db.find(T) {} limit a ?? 2 first ?? b", "(<First T [] limit (a ?? 2)> ?? b)");
+    check_query("db.find(T) {} limit a ?? 2 == b", "(<All T [] limit (a ?? 2)> == b)");
+    check_query("db.find(T) {} limit a ?? []", "(<All T [] limit a> ?? [])");
     check_query("if xs.find(f) { a }", "if xs.find(f) {a}");
     check("import db as store\nstore.find(T) {} delete", "import db as store; <Delete T []>");
 }

@@ -94,7 +94,7 @@ impl Layout<'_> {
         self.peek(ahead).is_some_and(|token| token.kind == Kind::Name || token.kind.is_keyword())
     }
 
-    /// The operand is arithmetic: a comparison or anything looser applies to the whole query.
+    /// The operand is arithmetic, perhaps with `??`: a comparison or anything looser applies to the whole query.
     fn window(&mut self) {
         self.emit(Kind::Window);
         let mut frame = self.frame(Context::Other);
@@ -104,6 +104,8 @@ impl Layout<'_> {
                 _ if !frame.headers.is_empty() => true,
                 kind if !frame.complete => !kind.only_starts_statement() || self.previous() == Some(Kind::Dot),
                 Kind::ParenOpen | Kind::BracketOpen => !token.starts_line,
+                // `?? []` can only be meant for the rows.
+                Kind::Coalesce => !(self.next_is(1, Kind::BracketOpen) && self.next_is(2, Kind::BracketClose)),
                 kind => matches!(kind, Kind::Dot | Kind::Power | Kind::Product | Kind::Plus | Kind::Minus | Kind::Else),
             };
             if !continues {

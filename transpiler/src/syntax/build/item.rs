@@ -18,7 +18,12 @@ pub struct Annotation {
 
 /// A member of a model.
 pub enum Item {
-    Field(Field, Span),
+    Field {
+        field: Field,
+        span: Span,
+        /// The marks after its type, up to the end of the last one's name or argument.
+        trailing: Option<Span>,
+    },
     Method(Method),
     Refused(Span),
 }
@@ -37,6 +42,8 @@ impl Builder<'_> {
     pub fn field(&mut self, before: Vec<Annotation>, name: Name, annotation: Type, after: Vec<Annotation>) -> Item {
         let first = before.first().map_or(name.span, |first| first.span);
         let span = first.to(after.last().map_or(annotation.span, |last| last.span));
+        let trailing = after.first().zip(after.last());
+        let trailing = trailing.map(|(first, last)| first.span.to(last.argument.map_or(last.span, |old| old.span)));
         let mut field = Field { name, annotation, id: false, index: false, unique: false, was: None, docs: Vec::new() };
         for Annotation { name, argument, span } in before.into_iter().chain(after) {
             match (name.text.as_str(), argument) {
@@ -57,7 +64,7 @@ impl Builder<'_> {
                 }
             }
         }
-        Item::Field(field, span)
+        Item::Field { field, span, trailing }
     }
 
     pub fn method(&mut self, annotations: Vec<Annotation>, name: Name, value: Expr) -> Item {
@@ -73,15 +80,16 @@ impl Builder<'_> {
     }
 
     pub fn model(&mut self, keyword: Token, (items, braces): (Vec<Item>, Span)) -> Expr {
+        items.windows(2).for_each(|pair| self.doubt_marks(&pair[0], &pair[1]));
         let spans = items.iter().map(|item| match item {
-            Item::Field(_, span) | Item::Refused(span) => *span,
+            Item::Field { span, .. } | Item::Refused(span) => *span,
             Item::Method(method) => method.name.span.to(method.function.span),
         });
         let docs = self.docs(spans.collect(), braces);
         let mut model = Model::default();
         for (item, docs) in items.into_iter().zip(docs) {
             match item {
-                Item::Field(field, _) => model.fields.push(Field { docs, ..field }),
+                Item::Field { field, .. } => model.fields.push(Field { docs, ..field }),
                 Item::Method(method) if method.name.text == "constructor" => {
                     model.constructors.push(Method { docs, ..method });
                 }
@@ -92,6 +100,18 @@ impl Builder<'_> {
         let fields = model.fields.iter().map(|field| &field.name);
         self.require_distinct(fields.chain(model.methods.iter().map(|method| &method.name)), "model");
         self.expr(keyword.span.to(braces), ExprKind::Model(Box::new(model)))
+    }
+
+    /// A mark between two fields on one line belongs to the earlier, and can be read as the later's.
+    fn doubt_marks(&mut self, earlier: &Item, later: &Item) {
+        let Item::Field { field: owner, trailing: Some(marks), .. } = earlier else { return };
+        let Item::Field { field: next, span, .. } = later else { return };
+        if self.text[marks.end as usize..span.start as usize].contains([',', ';', '\n']) {
+            return;
+        }
+        let (owner, next) = (&owner.name.text, &next.name.text);
+        let warning = Diagnostic::warning(*marks, format!("this mark belongs to `{owner}`, and not to `{next}`"));
+        self.report(warning.help(format!("put a comma before it to mark `{next}`, or after it to mark `{owner}`")));
     }
 
     pub fn enumeration(&mut self, keyword: Token, (mut members, braces): (Vec<EnumMember>, Span)) -> Expr {
