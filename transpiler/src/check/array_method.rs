@@ -137,8 +137,10 @@ impl<'a> Checker<'a> {
         let possible = self.types.listed(possible);
         let impossible = self.types.without(sought.ty(), possible);
         if possible == Ty::NEVER && element != Ty::NEVER && sought.ty() != Ty::NULL {
-            let message = format!("{} never holds {}", self.quoted(array.ty()), self.quoted(impossible));
-            self.frame.diagnostics.push(Diagnostic::warning(sought.span, message));
+            let warning = Diagnostic::warning(sought.span, "this is never found, because it is of another type");
+            let label = format!("{} never holds {}", self.quoted(array.ty()), self.quoted(impossible));
+            let help = self.conversion_help(impossible, element);
+            self.frame.diagnostics.push(warning.label(label).help(help));
         }
         let mut stmts = Vec::new();
         let array = if impossible == Ty::NEVER { array } else { self.repeatable("items", array, &mut stmts) };

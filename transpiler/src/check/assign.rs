@@ -111,7 +111,7 @@ impl<'a> Checker<'a> {
     fn element_place(&mut self, base: Expr, key: Expr) -> Checked<Place> {
         Ok(match self.types.kind(base.ty()) {
             Kind::Array(element) => Place::Element(base, self.convert(key, Ty::INT)?, element),
-            Kind::Map(keys, values) => Place::Element(base, self.map_key(key, keys)?, values),
+            Kind::Map(keys, values) => Place::Element(base, self.stored_key(key, keys)?, values),
             Kind::Json => Place::Json(base, self.json_key(key)?),
             _ => return self.not_indexable(&base),
         })

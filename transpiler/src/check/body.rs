@@ -102,6 +102,7 @@ impl<'a> Checker<'a> {
         params: &mut Vec<VariableId>,
         stmts: &mut Vec<Stmt>,
     ) -> Checked<()> {
+        self.consider_default(param);
         let (variable, span) = (self.variable_named(&param.name)?, param.name.span);
         let slot = self.slot_of(variable);
         if let Some(annotation) = &param.annotation {
@@ -232,7 +233,10 @@ impl<'a> Checker<'a> {
         }
         match self.unit().gives {
             Gives::Value | Gives::Response => Ok(value),
-            Gives::Truth => Ok(self.truthy(value)),
+            Gives::Truth => {
+                self.doubt_test(&value, value.span);
+                Ok(self.truthy(value))
+            }
             Gives::SortKey => self.sort_key(value),
             Gives::Outcome => {
                 let groups = [self.types.common(value.ty(), Ty::ERROR), self.types.without(value.ty(), Ty::ERROR)];

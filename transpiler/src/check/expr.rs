@@ -38,7 +38,8 @@ impl<'a> Checker<'a> {
             Written::Index(base, index) => self.index(base, index, want, span),
             Written::Call(callee, arguments) => {
                 let arguments: Vec<Argument> = arguments.iter().map(Argument::Written).collect();
-                self.call(callee, Call { arguments: &arguments, span, want })
+                let value = self.call(callee, Call { arguments: &arguments, span, want })?;
+                self.doubt_result(value, callee, span)
             }
             Written::Query(query) => self.query(query, span),
             Written::Negate(operand) => {
@@ -56,7 +57,11 @@ impl<'a> Checker<'a> {
             Written::Binary(Operator::Coalesce, ..) => self.coalesce(expr, want),
             Written::Not(_)
             | Written::Is(..)
-            | Written::Binary(Operator::And | Operator::Or | Operator::Compare(_), ..) => self.condition_value(expr),
+            | Written::Binary(Operator::And | Operator::Or | Operator::Compare(_), ..) => {
+                let value = self.condition_value(expr)?;
+                self.doubt_logic(expr, want);
+                Ok(value)
+            }
             Written::Range { start: Some(start), end: Some(end), inclusive } => {
                 let bounds = self.gather([start, end], |checker, bound| checker.expr_as(bound, Ty::INT))?;
                 let which = if *inclusive { Builtin::RangeArrayInclusive } else { Builtin::RangeArray };
@@ -119,7 +124,7 @@ impl<'a> Checker<'a> {
             }
             let key = checker.expr(part, Want::Value)?;
             name = node::written_key(&key).map(str::to_owned);
-            checker.map_key(key, keys)
+            checker.stored_key(key, keys)
         })?;
         let types = [self.types.read(keys), self.types.read(values)];
         let parts = self.gather(parts.into_iter().zip(types.into_iter().cycle()), |checker, (part, ty)| {

@@ -26,6 +26,7 @@ impl Checker<'_> {
         let mut lowering = Lowering::default();
         self.lower_declarations(&mut lowering);
         self.check_stored_models();
+        self.warn_of_foreign_keys();
         diagnostics.extend(self.reported.drain(..));
         if is_partial && !diagnostics.has_errors() {
             let error = Diagnostic::error(self.first_partial(), "some types here cannot be inferred");

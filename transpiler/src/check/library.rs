@@ -105,6 +105,7 @@ impl<'a> Checker<'a> {
             }
             (builtins::Ty::Key, Kind::Map(keys, _)) => {
                 let key = self.argument(argument, Want::Value)?;
+                self.note_sought(receiver, &key);
                 self.map_key(key, keys)
             }
             (builtins::Ty::Any, Kind::Json) => {

@@ -19,6 +19,7 @@ mod contract;
 mod convert;
 mod database;
 mod declare;
+mod defaults;
 mod describe;
 mod dispatch;
 mod distinct;
@@ -30,10 +31,13 @@ mod headers;
 mod library;
 mod lower;
 mod method;
+mod misuse;
 mod node;
 mod operator;
 mod partial;
 mod query;
+mod review;
+mod sought;
 mod specialise;
 mod stmt;
 mod switch;
@@ -80,6 +84,9 @@ pub fn check(
         site_variables: FxHashMap::default(),
         loop_changes: FxHashMap::default(),
         empty_arguments: FxHashSet::default(),
+        keys: sought::Keys::default(),
+        defaults: defaults::Defaults::default(),
+        last_tested: None,
         frame: Frame::default(),
         nesting: 0,
         wrong_units: 0,
@@ -91,7 +98,14 @@ pub fn check(
         checker.types.reading = reading;
         checker.infer();
         let has_records = checker.types.has_used_keys;
-        (checker.finish(&mut found), found, has_records)
+        let has_defaults = checker.defaults.need_trying;
+        let program = checker.finish(&mut found);
+        if has_defaults && !found.has_errors() {
+            let mut checker = new_checker();
+            checker.types.reading = reading;
+            found.extend(checker.wrong_defaults());
+        }
+        (program, found, has_records)
     };
     if is_recovering {
         let mut checker = new_checker();
@@ -105,6 +119,9 @@ pub fn check(
     }
     let (program, found, _) = outcome;
     diagnostics.extend(found);
+    if !diagnostics.has_errors() {
+        review::review(&program, diagnostics);
+    }
     if cfg!(debug_assertions) && !diagnostics.has_errors() {
         let broken =
             crate::ir::verify(&program).into_iter().map(|(span, rule)| format!("{}: {rule}", sources.place(span)));
@@ -135,6 +152,10 @@ struct Checker<'a> {
     loop_changes: FxHashMap<Site, stmt::LoopChanges>,
     /// The places of `[]` and `{}` that are passed to parameters without a full annotation.
     empty_arguments: FxHashSet<Span>,
+    keys: sought::Keys,
+    defaults: defaults::Defaults,
+    /// The place and type of the latest value that was used as a condition.
+    last_tested: Option<(Span, Ty)>,
     frame: Frame,
     /// Units whose check is under way, each waiting for the next.
     nesting: usize,

@@ -1,9 +1,9 @@
-//! Works out what a script does with the value of each call, `&&` and `||`, following it through variables and
-//! results. The checker's warnings use this to tell a value that is meant from one that nothing looks at.
+//! Works out what a script does with the value of each call, `&&` and `||`, following it through variables,
+//! parameters and results. The checker's warnings use this to tell a value that is meant from one that nothing looks at.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Binding, DeclarationId, Names, Predeclared};
+use super::{Binding, DeclarationId, DeclarationKind, Names, Predeclared};
 use crate::load::Script;
 use crate::span::Span;
 use crate::syntax::*;
@@ -62,6 +62,8 @@ enum Sink<'a> {
     Read,
     Opened,
     Variable(DeclarationId),
+    /// The parameter of a function at this position.
+    Argument(DeclarationId, usize),
     /// The calls of a function.
     Result(DeclarationId),
     /// The calls of every method of this name.
@@ -85,7 +87,7 @@ pub fn find(script: &Script, names: &Names) -> Usage {
         Sink::Dropped => Goal::Nowhere,
         Sink::Opened => Goal::Opened,
         Sink::Result(_) | Sink::Method(_) | Sink::Callback(_) => Goal::Returned,
-        Sink::Tested | Sink::Classified | Sink::Read | Sink::Variable(_) => Goal::Elsewhere,
+        Sink::Tested | Sink::Classified | Sink::Read | Sink::Variable(_) | Sink::Argument(..) => Goal::Elsewhere,
     };
     let variables = (0..names.declarations.len() as u32).map(DeclarationId);
     Usage {
@@ -168,7 +170,13 @@ impl<'a> Walk<'a> {
 
     fn bind(&mut self, variable: Option<DeclarationId>, value: &'a Expr) {
         match (variable, &value.kind) {
-            (Some(id), ExprKind::Function(function)) => self.function(function, Sink::Result(id)),
+            (Some(id), ExprKind::Function(function)) => {
+                for (position, param) in function.params.iter().enumerate() {
+                    let param = self.names.declaration(param.name.span).map_or(Sink::Read, Sink::Variable);
+                    self.link(Sink::Argument(id, position), param);
+                }
+                self.function(function, Sink::Result(id));
+            }
             _ => self.expr(value, variable.map_or(Sink::Read, Sink::Variable)),
         }
     }
@@ -270,6 +278,12 @@ impl<'a> Walk<'a> {
     fn call(&mut self, callee: &'a Expr, arguments: &'a [Expr], sink: Sink<'a>) {
         let mut callback_result = Sink::Dropped;
         match (self.declaration(callee), &callee.kind) {
+            (Some(id), _) if self.names[id].kind == DeclarationKind::Function => {
+                self.link(Sink::Result(id), sink);
+                return (0..)
+                    .zip(arguments)
+                    .for_each(|(position, value)| self.expr(value, Sink::Argument(id, position)));
+            }
             (Some(id), _) => self.link(Sink::Result(id), sink),
             (None, ExprKind::Member { name, .. }) => {
                 self.link(Sink::Method(&name.text), sink);
