@@ -55,3 +55,18 @@ fn types_that_keep_growing_are_refused() {
     let doubling = numbered(40, |n| format!("var m{n} = {{\"list\": [m{0}], \"map\": {{1: m{0}}}}}", n - 1));
     assert!(Checked::new(&format!("var m0 = 1\n{doubling}")).report().contains("more than 2000 parts"));
 }
+
+#[test]
+fn a_posted_instance_is_followed_through_calls_that_fan_out() {
+    let levels = numbered(300, |n| format!("const f{n} = function(x: Note): Note {{ f{0}(f{0}(x)) }}", n - 1));
+    let text = format!(
+        "import db\nimport http\nconst Note = model {{ text: string }}
+        const f0 = function(x: Note): Note {{ x }}\n{levels}
+        http.Server().post(\"/\", function(req) {{
+          db.save(f300(try req.json(Note))) # warning: a client can replace
+          db.save(f300(Note(\"own\")))
+          http.Response(201)
+        }})"
+    );
+    assert_eq!(Checked::new(&text).differences(&text), [""; 0]);
+}

@@ -39,7 +39,10 @@ impl Run<'_, '_> {
             }
             Pop | PopOrNull => elements,
             Slice | SliceInclusive | Values => self.container(span, &elements),
-            Concat => self.container(span, &(&elements | &self.analysis.elements(last))),
+            Concat => {
+                let further = self.analysis.elements(last);
+                self.container(span, &(&elements | &further))
+            }
             MapEach => {
                 let results = self.callback(last_operand, &[elements]);
                 self.container(span, &results)
@@ -50,7 +53,8 @@ impl Run<'_, '_> {
             }
             Reduce => {
                 let totals = self.container(span, &values[1]);
-                let results = self.callback(last_operand, &[self.analysis.elements(&totals), elements]);
+                let total = self.analysis.elements(&totals);
+                let results = self.callback(last_operand, &[total, elements]);
                 self.container(span, &results);
                 self.analysis.elements(&totals)
             }

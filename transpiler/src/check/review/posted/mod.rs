@@ -2,22 +2,22 @@
 //! which row is replaced.
 //!
 //! The program is run on stand-ins for its values: a [`Value`] is the set of places where it may have been made. Each
-//! function is followed apart for each place that calls it. The sets only grow and there are only so many, so the
-//! rounds end.
+//! function is followed apart for each place that calls it, and again when something that it has read grows. There
+//! are only so many places, so that ends.
 
 mod builtins;
 mod run;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builtins::Builtin;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{ExprKind, FunctionId, FunctionKind, ModelId, Program, VariableId};
+use crate::ir::{ExprKind, FunctionId, FunctionKind, ModelId, Program, Type, VariableId};
 use crate::span::Span;
 
-/// A callee is followed before its caller goes on, down to this depth. Deeper ones wait their turn in the round.
+/// A callee is followed before its caller goes on, down to this depth. Deeper ones wait their turn.
 const EAGER_DEPTH: usize = 100;
 
 type Value = BTreeSet<Origin>;
@@ -32,6 +32,12 @@ enum Origin {
     /// An array, a map or an instance that the script makes.
     Made(Span, CallId),
     Closure(FunctionId, CallId),
+}
+
+impl Origin {
+    fn is_posted(&self) -> bool {
+        matches!(self, Origin::Posted(..))
+    }
 }
 
 /// Something that holds values.
@@ -73,10 +79,12 @@ struct Analysis<'p> {
     cells: FxHashMap<Cell, Value>,
     /// What the variables may hold when a pass of each loop starts.
     loops: FxHashMap<(Span, CallId), Locals>,
-    /// Those that this round has followed with their latest arguments.
-    followed: FxHashSet<CallId>,
+    /// The calls that have read each cell since it last grew.
+    readers: FxHashMap<Cell, BTreeSet<CallId>>,
+    /// The calls that are to be followed, in order and as a set.
+    queue: VecDeque<CallId>,
+    waiting: FxHashSet<CallId>,
     running: Vec<CallId>,
-    has_grown: bool,
     /// Each save of a posted instance, with its model and the place that reads it from the request.
     saves: BTreeMap<Span, (ModelId, Span)>,
 }
@@ -92,9 +100,10 @@ pub fn replacing_saves(program: &Program) -> Vec<Diagnostic> {
         declared: FxHashSet::default(),
         cells: FxHashMap::default(),
         loops: FxHashMap::default(),
-        followed: FxHashSet::default(),
+        readers: FxHashMap::default(),
+        queue: VecDeque::new(),
+        waiting: FxHashSet::default(),
         running: Vec::new(),
-        has_grown: false,
         saves: BTreeMap::new(),
     };
     analysis.settle();
@@ -108,12 +117,31 @@ pub fn replacing_saves(program: &Program) -> Vec<Diagnostic> {
     analysis.saves.into_iter().map(warning).collect()
 }
 
+/// Whether the program takes posts, and reads an instance with a hidden `_id` from any JSON.
 fn may_save_posted(program: &Program) -> bool {
     let mut has_post = false;
+    let mut decoded: Vec<Type> = Vec::new();
     for function in &program.functions {
-        function.body.each_expr(|expr| has_post |= matches!(expr.kind, ExprKind::Builtin(Builtin::RoutePost, _)));
+        function.body.each_expr(|expr| match expr.kind {
+            ExprKind::Builtin(Builtin::RoutePost, _) => has_post = true,
+            ExprKind::Builtin(Builtin::ParseJsonAs | Builtin::FromJson | Builtin::JsonFits, _) => {
+                decoded.push(expr.ty.clone());
+            }
+            _ => {}
+        });
     }
-    has_post && program.models.iter().flat_map(|model| &model.fields).any(|field| field.generated)
+    let mut models = FxHashSet::default();
+    while let Some(ty) = decoded.pop() {
+        for member in ty.members() {
+            match member {
+                Type::Model(model) if models.insert(*model) => {
+                    decoded.extend(program[*model].fields.iter().map(|field| field.ty.clone()));
+                }
+                _ => decoded.extend(member.element().cloned()),
+            }
+        }
+    }
+    has_post && models.into_iter().flat_map(|model| &program[model].fields).any(|field| field.generated)
 }
 
 impl Analysis<'_> {
@@ -125,34 +153,35 @@ impl Analysis<'_> {
         for function in top_levels.chain(tests) {
             self.call(function, program[function].span, None, &[]);
         }
-        while std::mem::take(&mut self.has_grown) {
-            self.followed.clear();
-            let mut next = 0;
-            while next < self.calls.len() {
-                self.follow(CallId(next));
-                next += 1;
-            }
+        while let Some(id) = self.queue.pop_front() {
+            self.follow(id);
         }
     }
 
     fn call(&mut self, function: FunctionId, site: Span, outer: Option<CallId>, arguments: &[Value]) -> Value {
-        let posted = arguments.iter().map(|argument| !posted_part(argument).is_empty()).collect();
-        let id = *self.call_ids.entry(Call { function, site, outer, posted }).or_insert_with_key(|call| {
-            self.calls.push(call.clone());
-            self.has_grown = true;
-            CallId(self.calls.len() - 1)
-        });
+        let posted = arguments.iter().map(|argument| argument.iter().any(Origin::is_posted)).collect();
+        let call = Call { function, site, outer, posted };
+        let unused = CallId(self.calls.len());
+        let id = *self.call_ids.entry(call.clone()).or_insert(unused);
         for (position, argument) in arguments.iter().enumerate() {
-            if self.add(Cell::Argument(id, position), argument) {
-                self.followed.remove(&id);
-            }
+            self.add(Cell::Argument(id, position), argument);
         }
-        self.follow(id);
+        if id == unused {
+            self.calls.push(call);
+            self.wake(id);
+            self.follow(id);
+        }
         self.get(Cell::Result(id))
     }
 
+    fn wake(&mut self, id: CallId) {
+        if self.waiting.insert(id) {
+            self.queue.push_back(id);
+        }
+    }
+
     fn follow(&mut self, id: CallId) {
-        if self.running.len() < EAGER_DEPTH && !self.running.contains(&id) && self.followed.insert(id) {
+        if self.running.len() < EAGER_DEPTH && self.waiting.remove(&id) {
             self.running.push(id);
             run::body(self, id);
             self.running.pop();
@@ -164,29 +193,39 @@ impl Analysis<'_> {
         std::iter::successors(Some(id), |id| self.calls[id.0].outer)
     }
 
-    fn get(&self, cell: Cell) -> Value {
-        self.cells.get(&cell).cloned().unwrap_or_default()
+    /// Nothing if the cell has never been written.
+    fn read(&mut self, cell: Cell) -> Option<&Value> {
+        self.readers.entry(cell).or_default().extend(self.running.last());
+        self.cells.get(&cell)
     }
 
-    /// Gives whether the cell holds more now.
-    fn add(&mut self, cell: Cell, value: &Value) -> bool {
-        let held = self.cells.entry(cell).or_default();
-        let has_grown = !value.is_subset(held);
-        held.extend(value);
-        self.has_grown |= has_grown;
-        has_grown
+    fn get(&mut self, cell: Cell) -> Value {
+        self.read(cell).cloned().unwrap_or_default()
+    }
+
+    fn add(&mut self, cell: Cell, value: &Value) {
+        if self.cells.get(&cell).is_some_and(|held| value.is_subset(held)) {
+            return;
+        }
+        self.cells.entry(cell).or_default().extend(value);
+        for reader in self.readers.remove(&cell).into_iter().flatten() {
+            self.wake(reader);
+        }
     }
 
     /// A field of a posted instance is posted too, until the script assigns to it.
-    fn field(&self, instance: &Value, model: ModelId, position: usize) -> Value {
-        let held = |&origin: &Origin| match self.cells.get(&Cell::Field(origin, model, position)) {
-            Some(assigned) => assigned.clone(),
-            None => posted_part(&Value::from([origin])),
-        };
-        instance.iter().flat_map(held).collect()
+    fn field(&mut self, instance: &Value, model: ModelId, position: usize) -> Value {
+        let mut value = Value::new();
+        for &origin in instance {
+            match self.read(Cell::Field(origin, model, position)) {
+                Some(assigned) => value.extend(assigned),
+                None => value.extend(Some(origin).filter(Origin::is_posted)),
+            }
+        }
+        value
     }
 
-    fn elements(&self, container: &Value) -> Value {
+    fn elements(&mut self, container: &Value) -> Value {
         let added = container.iter().flat_map(|&origin| self.get(Cell::Elements(origin)));
         added.chain(posted_part(container)).collect()
     }
@@ -204,5 +243,5 @@ impl Analysis<'_> {
 }
 
 fn posted_part(value: &Value) -> Value {
-    value.iter().copied().filter(|origin| matches!(origin, Origin::Posted(..))).collect()
+    value.iter().copied().filter(Origin::is_posted).collect()
 }

@@ -19,7 +19,8 @@ pub fn body(analysis: &mut Analysis, call: CallId) {
     let function = &analysis.program[analysis.calls[call.0].function];
     let mut run = Run { analysis, call, locals: Some(Locals::new()), loops: Vec::new(), callbacks: Vec::new() };
     for (position, &param) in function.params.iter().enumerate() {
-        run.declare(param, run.analysis.get(Cell::Argument(call, position)));
+        let argument = run.analysis.get(Cell::Argument(call, position));
+        run.declare(param, argument);
     }
     run.block(&function.body);
 }
@@ -65,7 +66,8 @@ impl Run<'_, '_> {
                     Iterable::Each(source) => self.expr(source),
                 };
                 self.repeat(stmt.span, |run| {
-                    run.declare(*item, run.analysis.elements(&source));
+                    let elements = run.analysis.elements(&source);
+                    run.declare(*item, elements);
                     run.block(body);
                 });
             }
@@ -81,17 +83,15 @@ impl Run<'_, '_> {
     fn give(&mut self, value: Value) {
         match self.callbacks.last_mut() {
             Some((_, returned)) => returned.extend(value),
-            None => drop(self.analysis.add(Cell::Result(self.call), &value)),
+            None => self.analysis.add(Cell::Result(self.call), &value),
         }
         self.end_pass(self.callbacks.last().map(|(span, _)| *span));
     }
 
-    /// One pass for each round, from all that earlier passes have left.
+    /// Follows one pass, from all that earlier passes have left. If it leaves more, the call is followed again.
     fn repeat(&mut self, span: Span, pass: impl FnOnce(&mut Self)) {
-        if self.locals.is_none() {
-            return;
-        }
-        self.end_pass(Some(span));
+        let Some(entry) = self.locals.take() else { return };
+        merge(self.analysis.loops.entry((span, self.call)).or_default(), entry);
         self.locals = self.analysis.loops.get(&(span, self.call)).cloned();
         self.loops.push(span);
         pass(self);
@@ -101,8 +101,10 @@ impl Run<'_, '_> {
     }
 
     fn end_pass(&mut self, of_loop: Option<Span>) {
-        if let (Some(locals), Some(span)) = (self.locals.take(), of_loop) {
-            self.analysis.has_grown |= merge(self.analysis.loops.entry((span, self.call)).or_default(), locals);
+        if let (Some(locals), Some(span)) = (self.locals.take(), of_loop)
+            && merge(self.analysis.loops.entry((span, self.call)).or_default(), locals)
+        {
+            self.analysis.wake(self.call);
         }
     }
 
@@ -129,17 +131,20 @@ impl Run<'_, '_> {
     }
 
     /// The call that has declared a variable.
-    fn owner(&self, variable: VariableId) -> Option<CallId> {
-        self.analysis
-            .enclosing(self.call)
-            .find(|&call| self.analysis.cells.contains_key(&Cell::Variable(call, variable)))
+    fn owner(&mut self, variable: VariableId) -> Option<CallId> {
+        if self.locals.as_ref().is_some_and(|locals| locals.contains_key(&variable)) {
+            return Some(self.call);
+        }
+        let outer: Vec<CallId> = self.analysis.enclosing(self.call).skip(1).collect();
+        outer.into_iter().find(|&call| self.analysis.read(Cell::Variable(call, variable)).is_some())
     }
 
-    fn variable(&self, variable: VariableId) -> Value {
+    fn variable(&mut self, variable: VariableId) -> Value {
         if let Some(own) = self.locals.as_ref().and_then(|locals| locals.get(&variable)) {
             return own | &self.analysis.get(Cell::Captured(self.call, variable));
         }
-        self.analysis.get(self.owner(variable).map_or(Cell::Global(variable), |owner| Cell::Variable(owner, variable)))
+        let cell = self.owner(variable).map_or(Cell::Global(variable), |owner| Cell::Variable(owner, variable));
+        self.analysis.get(cell)
     }
 
     fn assign(&mut self, target: &Expr, value: Value) {
