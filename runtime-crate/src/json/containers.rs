@@ -4,6 +4,7 @@ use std::ops::RangeBounds;
 
 use smol_str::{SmolStr, ToSmolStr};
 
+use super::link::{Change, Link};
 use super::value::{Json, Value};
 use crate::fault::fault;
 use crate::sync::Shared;
@@ -30,6 +31,10 @@ impl Json {
         match &self.0 {
             Value::Array(items) => items.borrow()[at(key.key().index())].clone(),
             Value::String(text) => text.char_at(key.key().index()).into(),
+            Value::Link(link) if link.0.is_array() => match link.0.get(key.key()) {
+                Some(element) => element,
+                None => link.0.contents().at(key.key()),
+            },
             _ => self.get(key),
         }
     }
@@ -43,6 +48,7 @@ impl Json {
             Value::Object(entries) => key.with_name(|name| entries.borrow().get(name).cloned().into()),
             Value::Array(items) => items.borrow().get_at(key.index()).cloned().into(),
             Value::String(text) => text.get_char(key.index()).into(),
+            Value::Link(link) => link.0.get(key).into(),
             _ => self.cannot_index(key),
         }
     }
@@ -53,6 +59,7 @@ impl Json {
         match &self.0 {
             Value::Object(entries) => key.with_name(|name| entries.borrow_mut().insert(name.into(), value)),
             Value::Array(items) => items.borrow_mut()[at(key.index())] = value,
+            Value::Link(link) => link.0.change(Change::Set(key, value)),
             _ => self.is_not("an array or a map"),
         }
     }
@@ -62,6 +69,7 @@ impl Json {
         match &self.0 {
             Value::Object(entries) => key.key().with_name(|name| entries.borrow_mut().delete(name)),
             Value::Array(items) => items.borrow_mut().remove_at(key.key().index()),
+            Value::Link(link) => link.0.change(Change::Remove(key.key())),
             _ => self.is_not("an array or a map"),
         }
     }
@@ -71,6 +79,7 @@ impl Json {
         match &self.0 {
             Value::Array(items) => items.borrow().slice(range).to_vec().into(),
             Value::String(text) => text.slice(range).into(),
+            Value::Link(link) => link.0.contents().slice(range),
             _ => self.is_not("an array or a string"),
         }
     }
@@ -81,6 +90,7 @@ impl Json {
             Value::Array(items) => items.borrow().length(),
             Value::Object(entries) => entries.borrow().length(),
             Value::String(text) => text.length(),
+            Value::Link(link) => link.0.length(),
             _ => self.is_not("an array, a map or a string"),
         }
     }
@@ -95,6 +105,7 @@ impl Json {
                 key => key.with_name(|name| entries.borrow().contains_key(name)),
             },
             Value::String(text) => text.contains(sought.string()),
+            Value::Link(link) => link.0.contents().contains(sought),
             _ => self.is_not("an array, a map or a string"),
         }
     }
@@ -104,28 +115,47 @@ impl Json {
         match &self.0 {
             Value::Array(items) => items.borrow().index_of(sought),
             Value::String(text) => text.index_of(sought.string()),
+            Value::Link(link) => link.0.contents().index_of(sought),
             _ => self.is_not("an array or a string"),
         }
     }
 
     #[track_caller]
     pub fn push(&self, value: Json) {
-        self.array().borrow_mut().push(value);
+        match &self.0 {
+            Value::Link(link) => link.0.change(Change::Insert(link.0.length(), value)),
+            _ => self.array().borrow_mut().push(value),
+        }
     }
 
     #[track_caller]
     pub fn pop(&self) -> Json {
-        self.array().borrow_mut().pop_last()
+        match &self.0 {
+            Value::Link(link) if link.0.is_array() && link.0.length() > 0 => {
+                let last = self.at(-1);
+                self.remove(-1);
+                last
+            }
+            Value::Link(link) => link.0.contents().pop(),
+            _ => self.array().borrow_mut().pop_last(),
+        }
     }
 
     #[track_caller]
     pub fn pop_or_null(&self) -> Json {
-        self.array().borrow_mut().pop().into()
+        match &self.0 {
+            Value::Link(link) if link.0.is_array() && link.0.length() == 0 => Json::NULL,
+            Value::Link(_) => self.pop(),
+            _ => self.array().borrow_mut().pop().into(),
+        }
     }
 
     #[track_caller]
     pub fn insert(&self, index: i64, value: Json) {
-        self.array().borrow_mut().insert_at(index, value);
+        match &self.0 {
+            Value::Link(link) => link.0.change(Change::Insert(index, value)),
+            _ => self.array().borrow_mut().insert_at(index, value),
+        }
     }
 
     #[track_caller]
@@ -138,29 +168,44 @@ impl Json {
 
     #[track_caller]
     pub fn reverse(&self) {
-        self.array().borrow_mut().reverse();
+        match &self.0 {
+            Value::Link(_) => self.refill(self.elements().into_iter().rev().collect()),
+            _ => self.array().borrow_mut().reverse(),
+        }
     }
 
     /// The same elements in a new array.
     #[track_caller]
     pub fn elements(&self) -> Vec<Json> {
-        self.array().get()
+        match &self.0 {
+            Value::Link(link) => link.0.contents().elements(),
+            _ => self.array().get(),
+        }
     }
 
     /// Puts these elements in place of the array's own.
     #[track_caller]
     pub fn refill(&self, elements: Vec<Json>) {
-        self.array().set(elements);
+        match &self.0 {
+            Value::Link(link) => link.0.change(Change::Refill(elements)),
+            _ => self.array().set(elements),
+        }
     }
 
     #[track_caller]
     pub fn keys(&self) -> Vec<String> {
-        self.object().borrow().keys().map(|key| key.as_str().to_owned()).collect()
+        match &self.0 {
+            Value::Link(link) => link.0.contents().keys(),
+            _ => self.object().borrow().keys().map(|key| key.as_str().to_owned()).collect(),
+        }
     }
 
     #[track_caller]
     pub fn values(&self) -> Vec<Json> {
-        self.object().borrow().values().cloned().collect()
+        match &self.0 {
+            Value::Link(link) => link.0.contents().values(),
+            _ => self.object().borrow().values().cloned().collect(),
+        }
     }
 
     /// What `for value in` visits; see [`entries`](Self::entries).
@@ -180,6 +225,14 @@ impl Json {
             Value::String(text) => {
                 let characters: Shared<Vec<Json>> = text.characters().map(Json::from).collect();
                 Walk::Array(characters, 0..text.chars().count())
+            }
+            Value::Link(link) => {
+                let keys = if link.0.is_array() {
+                    Vec::from_iter((0..link.0.length()).map(Json::from))
+                } else {
+                    Vec::from_iter(self.keys().into_iter().map(Json::from))
+                };
+                Walk::Link(link.clone(), keys.into_iter())
             }
             _ => self.is_not("an array, a map or a string"),
         }
@@ -219,6 +272,7 @@ impl Json {
 enum Walk {
     Array(Shared<Vec<Json>>, std::ops::Range<usize>),
     Object(Shared<Map<SmolStr, Json>>, std::vec::IntoIter<SmolStr>),
+    Link(Link, std::vec::IntoIter<Json>),
 }
 
 impl Iterator for Walk {
@@ -235,6 +289,7 @@ impl Iterator for Walk {
                 let value = entries.borrow().get(&key)?.clone();
                 Some((Json(Value::String(key)), value))
             }),
+            Self::Link(link, keys) => keys.find_map(|key| link.0.get(key.key()).map(|value| (key, value))),
         }
     }
 }
@@ -242,7 +297,7 @@ impl Iterator for Walk {
 impl Key<'_> {
     #[inline]
     #[track_caller]
-    fn index(self) -> i64 {
+    pub(super) fn index(self) -> i64 {
         match self {
             Self::Index(index) => index,
             Self::Name(name) => Json::from(name).is_not("an integer as the index"),
@@ -253,12 +308,19 @@ impl Key<'_> {
     /// JSON's keys are strings, so an integer stands for its digits.
     #[inline]
     #[track_caller]
-    fn with_name<T>(self, action: impl FnOnce(&str) -> T) -> T {
+    pub(super) fn with_name<T>(self, action: impl FnOnce(&str) -> T) -> T {
         match self {
             Self::Name(name) => action(name),
             Self::Index(index) => action(&index.to_smolstr()),
             Self::Other(other) => other.is_not("a string as the key"),
         }
+    }
+}
+
+impl JsonKey for Key<'_> {
+    #[inline]
+    fn key(&self) -> Key<'_> {
+        *self
     }
 }
 

@@ -93,6 +93,10 @@ impl<'de> Deserializer<'de> for Reader<'_> {
                 let entries = entries.borrow();
                 visitor.visit_map(Fields { rest: entries.iter().map(|(key, value)| (&**key, value)), current: None })
             }
+            Value::Link(link) => {
+                let _inside = cycle::descend(link.0.address()).map_err(de::Error::custom)?;
+                Reader { json: &link.0.contents(), ..self }.deserialize_any(visitor)
+            }
         }
     }
 
@@ -116,9 +120,17 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         deserialize_unit: Value::Null => "null",
         deserialize_bool: Value::Boolean(_) => "a boolean",
         deserialize_str: Value::String(_) => "a string",
-        deserialize_string: Value::String(_) => "a string",
-        deserialize_seq: Value::Array(_) => "an array",
-        deserialize_map: Value::Object(_) => "a map"
+        deserialize_string: Value::String(_) => "a string"
+    }
+
+    #[inline]
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
+        self.expect(self.json.is("array"), "an array", visitor)
+    }
+
+    #[inline]
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
+        self.expect(self.json.is("map"), "a map", visitor)
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {

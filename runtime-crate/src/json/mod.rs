@@ -3,6 +3,7 @@
 mod containers;
 mod convert;
 mod direct;
+mod link;
 mod members;
 mod object;
 mod operators;
@@ -12,6 +13,7 @@ mod write;
 
 pub use containers::JsonKey;
 pub use direct::parse_as;
+pub use link::Linkable;
 #[doc(hidden)]
 pub use members::{MemberValue, read_enum, read_union};
 pub use object::{Object, object};

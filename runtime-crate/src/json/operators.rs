@@ -22,6 +22,8 @@ impl Json {
         match (&self.0, &other.0) {
             (Value::String(left), Value::String(right)) => [left.as_str(), right].concat().into(),
             (Value::Array(left), Value::Array(right)) => [&left.borrow()[..], &right.borrow()].concat().into(),
+            (Value::Link(link), _) => link.0.contents().plus(other),
+            (_, Value::Link(link)) => self.plus(&link.0.contents()),
             _ => match self.operands("+", other) {
                 Integers(left, right) => left.wrapping_add(right).into(),
                 Floats(left, right) => (left + right).into(),
@@ -127,6 +129,8 @@ impl PartialEq for Json {
             (Value::String(left), Value::String(right)) => left == right,
             (Value::Array(left), Value::Array(right)) => left == right,
             (Value::Object(left), Value::Object(right)) => left == right,
+            (Value::Link(link), _) => link.0.contents() == *other,
+            (_, Value::Link(link)) => *self == link.0.contents(),
             _ => match self.numbers(other) {
                 Some(Integers(left, right)) => left == right,
                 Some(Floats(left, right)) => left == right,
@@ -202,6 +206,8 @@ impl SortKey for Json {
                 let _inside = cycle::descend_or_fault(left.address());
                 left.order(right)
             }
+            (Value::Link(link), ..) => link.0.contents().order(other),
+            (_, Value::Link(link), _) => self.order(&link.0.contents()),
             _ => fault_at_noted(format_args!("cannot put {} and {} in order", self.describe(), other.describe())),
         }
     }

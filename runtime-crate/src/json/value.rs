@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 use smol_str::SmolStr;
 
+use super::link::Link;
 use crate::number::{cannot_convert, checked_truncate};
 use crate::sync::Shared;
 use crate::{AsShown, Characters, Error, Map, Outcome, Show, parse_float, parse_integer};
@@ -23,6 +24,7 @@ pub(super) enum Value {
     String(SmolStr),
     Array(Shared<Vec<Json>>),
     Object(Shared<Map<SmolStr, Json>>),
+    Link(Link),
 }
 
 impl Json {
@@ -36,14 +38,15 @@ impl Json {
 
     /// What `typeof` gives.
     pub fn type_name(&self) -> &'static str {
-        match self.0 {
+        match &self.0 {
             Value::Null => "null",
             Value::Boolean(_) => "boolean",
             Value::Integer(_) => "integer",
             Value::Float(_) => "float",
             Value::String(_) => "string",
             Value::Array(_) => "array",
-            Value::Object(_) => "map",
+            Value::Link(link) if link.0.is_array() => "array",
+            Value::Object(_) | Value::Link(_) => "map",
         }
     }
 
@@ -66,7 +69,7 @@ impl Json {
             Value::Integer(number) => *number != 0,
             Value::Float(number) => *number != 0.0,
             Value::String(text) => !text.is_empty(),
-            Value::Array(_) | Value::Object(_) => true,
+            Value::Array(_) | Value::Object(_) | Value::Link(_) => true,
         }
     }
 
@@ -119,7 +122,8 @@ impl Json {
         match &self.0 {
             Value::Null => "null".into(),
             Value::Array(_) => "an array".into(),
-            Value::Object(_) => "a map".into(),
+            Value::Link(link) if link.0.is_array() => "an array".into(),
+            Value::Object(_) | Value::Link(_) => "a map".into(),
             Value::String(text) if text.get_char(QUOTED).is_some() => {
                 format!("a string that starts {:?}", text.substring(0, QUOTED))
             }
@@ -138,6 +142,7 @@ impl Json {
             Value::String(text) => text,
             Value::Array(items) => items,
             Value::Object(entries) => entries,
+            Value::Link(link) => link,
         }
     }
 }
@@ -189,6 +194,7 @@ impl fmt::Debug for Json {
             Value::String(text) => text.fmt(f),
             Value::Array(items) => items.fmt(f),
             Value::Object(entries) => entries.fmt(f),
+            Value::Link(link) => link.fmt(f),
             _ => self.write_to(f),
         }
     }
@@ -204,6 +210,7 @@ impl Serialize for Json {
             Value::String(text) => text.serialize(serializer),
             Value::Array(items) => items.serialize(serializer),
             Value::Object(entries) => entries.serialize(serializer),
+            Value::Link(link) => link.serialize(serializer),
         }
     }
 }

@@ -172,3 +172,17 @@ fn the_wrong_kind_is_a_fault() {
     assert_eq!(fault_of(|| one.push(Json::NULL)), "expected an array, found the integer 1");
     assert!(fault_of(|| parsed("[1,null]").sort()).starts_with("cannot put"));
 }
+
+#[test]
+fn a_link_is_another_name_for_its_array() {
+    let numbers = tsl_runtime::sync::Shared::new(vec![1_i64]);
+    let linked = Json::link(numbers.clone());
+    let loose = Json::link_or_copy(numbers.clone());
+    linked.push(2_i64.into());
+    numbers.borrow_mut().push(3);
+    assert_eq!(loose, parsed("[1, 2, 3]"));
+
+    loose.push("four".into());
+    assert_eq!(loose, parsed(r#"[1, 2, 3, "four"]"#));
+    assert_eq!(linked, parsed("[1, 2, 3]"));
+}

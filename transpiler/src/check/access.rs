@@ -148,7 +148,16 @@ impl<'a> Checker<'a> {
                     _ => element,
                 };
                 let [whole, possible] = [element, possible].map(|ty| self.types.or(ty, Ty::NULL));
-                Ok(self.narrow(node::node(ExprKind::Lookup(Box::new(base), Box::new(key)), whole, span), possible))
+                let found = node::node(ExprKind::Lookup(Box::new(base), Box::new(key)), whole, span);
+                if self.types.includes(whole, possible) {
+                    return Ok(self.narrow(found, possible));
+                }
+                // Where a map holds JSON, that stands for the null of a missing key.
+                let stored = self.types.without(possible, Ty::NULL);
+                self.split(found, &[stored, Ty::JSON], |checker, part| {
+                    let value = if part.ty() == Ty::JSON { node::null(span) } else { part };
+                    Ok(checker.widen(value, possible))
+                })
             }
             Kind::Str => {
                 let operands = vec![base, self.convert(key, Ty::INT)?];

@@ -213,7 +213,7 @@ impl<'a> Checker<'a> {
         let chosen = self.finish_chain(vec![link], branches);
         match chosen {
             Ok(Expr { kind: ExprKind::If(_, _, Some(otherwise)), ty, .. })
-                if is_tested && present != Ty::JSON && self.types.same(ty.ty(), present) =>
+                if is_tested && !self.types.has(present, Ty::JSON) && self.types.same(ty.ty(), present) =>
             {
                 let ends = if otherwise.tail.is_some() { present } else { Ty::NEVER };
                 let fallback = match otherwise {

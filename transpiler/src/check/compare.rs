@@ -89,6 +89,10 @@ impl<'a> Checker<'a> {
             return Ok(signed(equal));
         }
         let mut ty = self.types.union([left.ty(), right.ty(), if needs_json { Ty::JSON } else { Ty::NEVER }]);
+        // An instance equals the JSON that it would be written as.
+        let as_json = self.types.all_json(ty);
+        let functions = self.types.filter(ty, |_, kind| matches!(kind, Kind::Function(_)));
+        ty = self.types.or(as_json, functions);
         if needs_floats {
             ty = self.types.without(ty, Ty::INT);
         }
@@ -98,7 +102,10 @@ impl<'a> Checker<'a> {
     /// Compares a union that is an enum in Rust with a literal, without making one of that.
     fn equals_constant(&mut self, union: &Expr, constant: &Expr, span: Span) -> Option<Expr> {
         let core = self.types.filter(union.ty(), |member, _| member != Ty::NULL && member != Ty::ERROR);
-        if !matches!(constant.kind, ExprKind::Literal(_)) || !self.types.is_union(core) {
+        if !matches!(constant.kind, ExprKind::Literal(_))
+            || !self.types.is_union(core)
+            || self.types.has(core, Ty::JSON)
+        {
             return None;
         }
         let wanted = constant.ty();

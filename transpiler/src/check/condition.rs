@@ -232,7 +232,7 @@ impl<'a> Checker<'a> {
         flow
     }
 
-    /// `picked` is `Error` if the subject may be one and that is sought too.
+    /// `picked` are the sought members that the subject has beside JSON.
     fn test_json(&mut self, subject: Expr, sought: Sought, picked: Ty) -> Test {
         let (span, mut stmts) = (subject.span, Vec::new());
         let wanted = match sought {
@@ -264,15 +264,16 @@ impl<'a> Checker<'a> {
             }
         };
         let mut expr = tests.into_iter().reduce(node::or).unwrap_or(boolean(false, span));
-        if picked == Ty::ERROR {
-            expr = node::or(is(subject.clone(), Ty::ERROR), expr);
-        } else if subject.ty() != Ty::JSON {
+        let rest = self.types.without(subject.ty(), picked);
+        if rest != Ty::JSON {
             expr = node::and(is(subject.clone(), Ty::JSON), expr);
+        }
+        if picked != Ty::NEVER {
+            expr = node::or(is(subject.clone(), picked), expr);
         }
         let mut scalars = [Ty::INT, Ty::FLOAT, Ty::STR, Ty::BOOL].into_iter();
         let scalar = scalars.find(|&scalar| wanted.len() < 2 && self.is_sought(scalar, sought));
         let known = self.types.or(scalar.unwrap_or(Ty::JSON), picked);
-        let rest = self.types.without(subject.ty(), picked);
         Test { expr: sequence(stmts, expr), yes: self.knowing(&subject, known), no: self.knowing(&subject, rest) }
     }
 

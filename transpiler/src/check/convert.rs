@@ -67,7 +67,9 @@ impl<'a> Checker<'a> {
             let value = self.narrow(value, fitting);
             return Ok(self.widen(value, target));
         }
-        let (as_json, others): (Vec<_>, Vec<_>) = changed.into_iter().partition(|(_, step)| *step == Step::ToJson);
+        // An array or a map goes on its own, since the JSON may become another name for it.
+        let (as_json, others): (Vec<_>, Vec<_>) =
+            changed.into_iter().partition(|&(member, step)| step == Step::ToJson && !self.types.is_compound(member));
         let as_json = self.types.union(as_json.into_iter().map(|(member, _)| member));
         let mut groups: Vec<(Ty, Option<Step>)> = others.into_iter().map(|(ty, step)| (ty, Some(step))).collect();
         groups.push((as_json, Some(Step::ToJson)));
@@ -90,7 +92,10 @@ impl<'a> Checker<'a> {
         if member == Ty::JSON {
             return (self.json_members(target) != Ty::NEVER).then_some(Step::FromJson);
         }
-        if candidates.contains(&Ty::JSON) {
+        let has_own_place = |checker: &mut Self| {
+            candidates.iter().any(|&other| checker.types.is_compound(other)) && checker.types.stays_beside_json(member)
+        };
+        if candidates.contains(&Ty::JSON) && !has_own_place(self) {
             return (member != Ty::ERROR && self.json_members(member) != Ty::NEVER).then_some(Step::ToJson);
         }
         if member == Ty::INT && candidates.contains(&Ty::FLOAT) {
@@ -99,15 +104,18 @@ impl<'a> Checker<'a> {
         if let Some(partner) = self.types.partner(member, &candidates) {
             return Some(Step::Keep(partner));
         }
+        if !is_function(self, member) {
+            return (candidates.contains(&Ty::JSON) && member != Ty::ERROR).then_some(Step::ToJson);
+        }
         let adapted = candidates.into_iter().find(|&candidate| is_function(self, candidate));
-        adapted.filter(|&adapted| is_function(self, member) && self.can_adapt(member, adapted)).map(Step::Adapt)
+        adapted.filter(|&adapted| self.can_adapt(member, adapted)).map(Step::Adapt)
     }
 
     fn take_step(&mut self, value: Expr, step: Option<Step>, target: Ty) -> Checked {
         Ok(match step {
             None | Some(Step::Keep(_)) => value,
             Some(Step::ToFloat) => to_float(value),
-            Some(Step::ToJson) => self.as_json(value),
+            Some(Step::ToJson) => self.literal_as_json(value)?,
             Some(Step::FromJson) => {
                 for member in self.types.members(target) {
                     if let Kind::Array(contents) | Kind::Map(_, contents) = self.types.kind(member)
@@ -144,6 +152,49 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// A literal becomes JSON part by part if it holds a value that has a name elsewhere.
+    fn literal_as_json(&mut self, value: Expr) -> Checked {
+        if !self.holds_named_object(&value) {
+            return Ok(self.as_json(value));
+        }
+        let mut part = |part: Expr| self.convert(unwidened(part), Ty::JSON);
+        let (kind, ty) = match value.kind {
+            ExprKind::Array(items) => {
+                let items = items.into_iter().map(part).collect::<Checked<_>>()?;
+                (ExprKind::Array(items), self.types.array_of(Ty::JSON))
+            }
+            ExprKind::Map(entries) => {
+                let entries =
+                    entries.into_iter().map(|(key, value)| Ok((key, part(value)?))).collect::<Checked<_>>()?;
+                (ExprKind::Map(entries), self.types.map_of(Ty::STR, Ty::JSON))
+            }
+            _ => return Ok(self.as_json(value)),
+        };
+        Ok(self.as_json(node::node(kind, ty, value.span)))
+    }
+
+    fn holds_named_object(&mut self, literal: &Expr) -> bool {
+        let parts: Vec<&Expr> = match &literal.kind {
+            ExprKind::Array(items) => items.iter().collect(),
+            ExprKind::Map(entries) if entries.iter().all(|(key, _)| key.ty() == Ty::STR) => {
+                entries.iter().map(|(_, value)| value).collect()
+            }
+            _ => return false,
+        };
+        let element = self.element_type(literal.ty());
+        let is_named_object =
+            |part: &Expr| {
+                let part = if let ExprKind::Widen(member) = &part.kind { member } else { part };
+                match part.kind {
+                    ExprKind::Array(_) | ExprKind::Map(_) => self.holds_named_object(part),
+                    _ => self.types.members(part.ty()).into_iter().any(|member| {
+                        matches!(self.types.kind(member), Kind::Array(_) | Kind::Map(..) | Kind::Model(_))
+                    }),
+                }
+            };
+        parts.into_iter().any(is_named_object) && self.json_members(element) == element
+    }
+
     /// A type is about to be read from JSON, so whatever it leaves open holds JSON.
     pub(super) fn expect_json_in(&mut self, ty: Ty) {
         let (mut pending, mut seen) = (self.types.members(ty), rustc_hash::FxHashSet::default());
@@ -156,6 +207,7 @@ impl<'a> Checker<'a> {
                     if let Kind::Map(key, _) = self.types.kind(member) {
                         self.types.flow(key, Ty::STR);
                     }
+                    self.types.make_all_json(contents);
                     self.types.flow(contents, Ty::JSON);
                     let contents = self.types.read(contents);
                     pending.extend(self.types.members(contents));
@@ -211,6 +263,10 @@ impl<'a> Checker<'a> {
         };
         error.help(help)
     }
+}
+
+fn unwidened(value: Expr) -> Expr {
+    if let ExprKind::Widen(member) = value.kind { *member } else { value }
 }
 
 pub fn to_float(value: Expr) -> Expr {

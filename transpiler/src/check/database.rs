@@ -146,6 +146,11 @@ impl<'a> Checker<'a> {
                         pending.extend(fields.filter_map(|position| self.field_type(model, position).ok()));
                     }
                     Kind::Array(contents) | Kind::Map(_, contents) if self.types.peek(contents) != Ty::NEVER => {
+                        let held = self.types.peek(contents);
+                        if self.types.has(held, Ty::JSON) {
+                            self.types.make_all_json(contents);
+                            has_changed |= self.types.peek(contents) != held;
+                        }
                         pending.push(self.types.peek(contents));
                     }
                     Kind::Array(contents) | Kind::Map(_, contents) if self.types.is_open(contents) => {

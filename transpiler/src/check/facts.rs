@@ -140,7 +140,7 @@ impl Checker<'_> {
             let json = self.narrow(place, Ty::JSON);
             return super::node::builtin(Builtin::FromJson, vec![json.clone()], ty, json.span);
         }
-        let is_json = self.types.has(declared, Ty::JSON) && ty != Ty::ERROR;
+        let is_json = self.types.has(declared, Ty::JSON) && !self.types.includes(declared, ty);
         let ty = if is_json { self.types.or(ty, Ty::JSON) } else { ty };
         let known = self.types.common(declared, ty);
         if known == Ty::NEVER { place } else { self.narrow(place, known) }

@@ -10,7 +10,8 @@ use crate::ir::{Expr, ExprKind};
 impl Checker<'_> {
     pub(super) fn allow_partial(&mut self, value: &Expr, fitting: Ty) {
         let mut whole = value.ty();
-        if self.types.includes(fitting, whole) {
+        // What suits parsed JSON is found out as the program runs, so that alone is no cause for a warning.
+        if matches!(self.types.without(whole, fitting), Ty::NEVER | Ty::JSON) {
             return;
         }
         match self.fact_about(value).map(|fact| (fact.basis, fact.ty)) {

@@ -260,10 +260,33 @@ impl Emitter<'_> {
         }
     }
 
+    /// JSON that is another name for one of the script's own values.
+    fn json_link(&mut self, operand: &Expr) -> Code {
+        let json = self.runtime("Json");
+        self.require(&operand.ty, Ability::Serialize);
+        if matches!(operand.ty, Type::Union(_)) {
+            let (cell, value) = (self.threaded_or_not("Shared"), self.value(operand));
+            return Code::atom(quote!(#json::view(#cell::new(#value))));
+        }
+        let value = self.value_as(operand, Shape::new(Form::Value, Hold::Shared), Context::Typed);
+        match &operand.ty {
+            Type::Map(key, _) if **key != Type::Str => Code::atom(quote!(#json::view(#value))),
+            Type::Array(_) | Type::Map(..) => {
+                self.require(&operand.ty, Ability::Deserialize);
+                let link = if self.plan.may_be_outgrown(operand) { quote!(link_or_copy) } else { quote!(link) };
+                Code::atom(quote!(#json::#link(#value)))
+            }
+            _ => Code::atom(quote!(#json::view(#value))),
+        }
+    }
+
     fn json_of(&mut self, expr: &Expr, operand: &Expr) -> Code {
         let json = self.runtime("Json");
         let holds_json = operand.ty.element() == Some(&Type::Json)
             && !matches!(&operand.ty, Type::Map(key, _) if **key != Type::Str);
+        if self.plan.is_linked(self.program, operand) {
+            return self.json_link(operand);
+        }
         let source = match &operand.ty {
             Type::Null if matches!(operand.kind, ExprKind::Literal(_)) => return Code::atom(quote!(#json::NULL)),
             Type::Int | Type::Float | Type::Bool => self.value(operand),

@@ -140,7 +140,8 @@ impl Emitter<'_> {
     /// From an `Option` of an element to the script's optional, where the element may be a sum itself.
     fn found(&mut self, found: Code, element: &Type, whole: &Type) -> Code {
         if element.payload().is_none()
-            && !matches!(element, Type::Json | Type::Null | Type::Model(crate::ir::ModelId::ERROR))
+            && !element.has(&Type::Json)
+            && !matches!(element, Type::Null | Type::Model(crate::ir::ModelId::ERROR))
         {
             return found;
         }

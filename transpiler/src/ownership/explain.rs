@@ -52,21 +52,6 @@ pub fn describe(program: &Program, plan: &mut Plan) {
     plan.explanations = notes;
 }
 
-/// Parsed JSON holds only its own kind of value, so it does not see a change to what was copied into it.
-pub fn warn_of_changes_after_json(program: &Program, plan: &mut Plan) {
-    for log in plan.calls.order.iter().map(|id| &plan.functions[id].log) {
-        for &(variable, copied) in &log.put_in_json {
-            let mut changes = log.mutations.iter().filter(|change| change.variable == Some(variable));
-            if let Some(change) = changes.find(|change| change.span.start >= copied.end) {
-                let message =
-                    format!("the JSON gets a copy of `{}`, and does not see later changes", program[variable].name);
-                let warning = Diagnostic::warning(copied, message).related(change.span, "it is changed here");
-                plan.warnings.push(warning.help("change it first, or change it through the JSON"));
-            }
-        }
-    }
-}
-
 /// Rust code cannot rely on a signature that shows a cell.
 pub fn warn_of_shared_exports(program: &Program, plan: &mut Plan) {
     for &id in plan.calls.order.iter().filter(|id| plan.exported.contains(id)) {

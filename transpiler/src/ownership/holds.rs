@@ -30,8 +30,6 @@ pub struct Log {
     pub fresh: FxHashSet<VariableId>,
     /// Variables whose value may have another name.
     pub exposed: FxHashSet<VariableId>,
-    /// Variables whose value is put into parsed JSON, which takes a copy.
-    pub put_in_json: Vec<(VariableId, Span)>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,6 +59,9 @@ pub fn choose(program: &Program, plan: &mut Plan) -> (FxHashSet<Node>, Change) {
             }
         }
     }
+    for (node, _, change) in plan.guests.classes(&plan.shapes) {
+        last_change.extend(change.map(|span| (node, (usize::MAX, span))));
+    }
     let mut chooser = Chooser {
         program,
         shapes: &mut plan.shapes,
@@ -72,7 +73,9 @@ pub fn choose(program: &Program, plan: &mut Plan) -> (FxHashSet<Node>, Change) {
     for log in logs {
         for copy in &log.copies {
             let time = copy.period.map_or(usize::MAX, |period| period.first);
-            chooser.copy(copy.node, &copy.ty, time, copy.often, copy.span);
+            // A reference count would not make a conversion to JSON cheaper.
+            let often = copy.often && !plan.guests.is_at(copy.span, &copy.ty);
+            chooser.copy(copy.node, &copy.ty, time, often, copy.span);
         }
     }
     (chooser.earliest_copy.into_keys().collect(), chooser.changed)

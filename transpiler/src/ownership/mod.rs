@@ -9,6 +9,7 @@ mod captures;
 mod explain;
 mod flows;
 mod holds;
+mod json;
 mod liveness;
 mod places;
 mod rewrite;
@@ -44,6 +45,7 @@ pub struct Plan {
     pub views: views::Views,
     calls: calls::Calls,
     captures: captures::Captures,
+    guests: json::Guests,
     /// Parameters that are passed by value, and variables that must own theirs.
     owned: FxHashSet<VariableId>,
     /// Variables that are references to a place.

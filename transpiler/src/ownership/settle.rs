@@ -9,7 +9,7 @@ use super::places::Place;
 use super::rewrite::{self, Ids};
 use super::shapes::{Hold, Node, Shapes, Site};
 use super::trace::{self, Effects, Fix};
-use super::{Plan, Usage, explain, flows, holds, liveness, text};
+use super::{Plan, Usage, explain, flows, holds, json, liveness, text};
 use crate::builtins::Builtin;
 use crate::ir::{ExprKind, FunctionId, FunctionKind, Program, VariableId};
 use crate::options::Options;
@@ -31,13 +31,15 @@ pub fn settle(program: &mut Program, options: &Options) -> Plan {
         rewrites: FxHashMap::default(),
         stuck: Vec::new(),
     };
+    solver.plan.guests = json::Guests::of(solver.program);
     solver.prepare();
     // A new hold can undo the proof behind a rewrite, so each round starts from the functions as they were.
     let original = solver.program.functions.clone();
-    loop {
+    let copied = loop {
         solver.fix_all();
-        match solver.choose_holds() {
-            Change::None => break,
+        let (copied, change) = solver.choose_holds();
+        match change {
+            Change::None => break copied,
             Change::Slight => continue,
             Change::Thorough => {}
         }
@@ -46,11 +48,13 @@ pub fn settle(program: &mut Program, options: &Options) -> Plan {
         solver.enclosed.clear();
         solver.plan.separated.clear();
         solver.plan.own_operands.clear();
-    }
+    };
     debug_assert!(solver.stuck.is_empty(), "conflicts are left: {:?}", solver.stuck);
+    // Parsed JSON may reach any thread, and so may what it has a name for.
+    solver.plan.captures.threaded |= !solver.plan.links(solver.program).is_empty();
     solver.plan.views = super::views::find(solver.program, &solver.plan);
     explain::describe(solver.program, &mut solver.plan);
-    explain::warn_of_changes_after_json(solver.program, &mut solver.plan);
+    json::warn(solver.program, &mut solver.plan, &copied);
     explain::warn_of_shared_exports(solver.program, &mut solver.plan);
     solver.plan
 }
@@ -303,7 +307,8 @@ impl Solver<'_> {
         outcome
     }
 
-    fn choose_holds(&mut self) -> Change {
+    /// Gives the classes that were copied, and what changed.
+    fn choose_holds(&mut self) -> (FxHashSet<Node>, Change) {
         let (copied, mut changed) = holds::choose(self.program, &mut self.plan);
         let plan = &mut self.plan;
         if std::mem::take(&mut plan.shapes.was_reheld) {
@@ -315,7 +320,7 @@ impl Solver<'_> {
                 changed = changed.max(if plan.joined.insert(param) { Change::Slight } else { Change::None });
             }
         }
-        changed
+        (copied, changed)
     }
 }
 

@@ -89,6 +89,7 @@ fn within_reach(program: &Program, plan: &Plan, task: FunctionId) -> Cells {
         }
         cells.insert(if core == Type::Json { Cell::Json } else { Cell::Class(node) });
         match &core {
+            Type::Json => pending.extend(plan.links(program).into_iter().map(|(node, ty, _)| (ty, node))),
             Type::Model(model) => pending.extend(
                 (program[*model].fields.iter().enumerate())
                     .map(|(position, field)| (field.ty.clone(), plan.shapes.at(&Site::Field(*model, position)))),

@@ -9,7 +9,7 @@ use crate::span::Span;
 
 /// Whether an `Option` of this type is the script's type with null added.
 pub fn is_plain(element: &Type) -> bool {
-    !matches!(element, Type::Null | Type::Json) && element.payload().is_none()
+    *element != Type::Null && !element.has(&Type::Json) && element.payload().is_none()
 }
 
 /// Writes `m.contains(k)` as `m[k] != null`, so that one rule binds the value for both. [`lower`] undoes it.
@@ -63,7 +63,7 @@ fn directly(expr: &mut Expr) -> Option<Expr> {
     match &mut expr.kind {
         ExprKind::Narrow(lookup) if !expr.ty.has(&Type::Null) => {
             let ExprKind::Lookup(container, key) = &mut lookup.kind else { return None };
-            let element = container.ty.element().filter(|element| **element != Type::Json)?.clone();
+            let element = container.ty.element().filter(|element| !element.has(&Type::Json))?.clone();
             let index = ExprKind::Index(Box::new(take(container)), Box::new(take(key)));
             Some(convert(Expr::new(index, element, lookup.span), &expr.ty))
         }

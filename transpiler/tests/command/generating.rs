@@ -126,13 +126,14 @@ const longer = function(chain: Chain): Chain { return Chain(chain) }
 }
 
 #[test]
-fn a_change_that_json_will_not_see_gets_a_warning() {
+fn json_gets_a_link_only_where_a_copy_would_differ() {
     let script = |last: &str| {
         format!("import json\nvar all = try json.parse(\"[]\")\nvar one = [1]\none.push(2)\nall.push(one)\n{last}\n")
     };
-    let folder = Folder::with(&[("late.tsl", &script("one.push(3)")), ("early.tsl", &script("println(all)"))]);
-    folder.tsl2rs(&["check", "late.tsl"]).ends_with(0).says("the JSON gets a copy of `one`");
-    assert!(!folder.tsl2rs(&["check", "early.tsl"]).ends_with(0).stderr.contains("warning"));
+    let late = script("one.push(3)\nprintln(all)");
+    let folder = Folder::with(&[("late.tsl", &late), ("early.tsl", &script("all.push(3)\nprintln(all, one)"))]);
+    folder.tsl2rs(&["check", "--explain", "late.tsl"]).ends_with(0).says("this array lives in a shared cell");
+    folder.tsl2rs(&["check", "--explain", "early.tsl"]).prints("No value needs a shared cell.\n");
 }
 
 #[test]

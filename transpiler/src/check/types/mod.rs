@@ -1,6 +1,7 @@
 //! Types while they are inferred. What is not known yet stands in a slot that only ever widens, and a unit that has
 //! read a slot is checked again when it does.
 
+mod json;
 mod record;
 mod signature;
 mod slot;
@@ -168,16 +169,14 @@ impl Types {
         }
     }
 
-    /// The type of a value of any of these. JSON takes in all else but `Error`, and containers that Rust could not
-    /// tell apart become one.
+    /// The type of a value of any of these. JSON takes in what it can hold, and containers that Rust could not tell
+    /// apart become one.
     pub fn union(&mut self, types: impl IntoIterator<Item = Ty>) -> Ty {
         let mut members = Vec::new();
         for ty in types {
             members.extend(self.members(ty));
         }
-        if members.contains(&Ty::JSON) {
-            members.retain(|&member| member == Ty::JSON || member == Ty::ERROR);
-        }
+        self.absorb_into_json(&mut members, false);
         members.sort();
         members.dedup();
         let compounds: Vec<Ty> = members.iter().copied().filter(|&member| self.is_compound(member)).collect();

@@ -50,9 +50,14 @@ impl Types {
         let Some(record) = self.record(slot).filter(|_| !ignores_keys) else { return whole };
         record.asked.insert(key.to_owned());
         let stored: Vec<Ty> = record.named.get(key).into_iter().flatten().chain(&record.unnamed).copied().collect();
-        let stored = stored.into_iter().map(|member| self.canonical(member)).collect();
+        let mut stored: Vec<Ty> = stored.into_iter().map(|member| self.canonical(member)).collect();
+        if self.has(whole, Ty::JSON) {
+            let members = self.members(whole);
+            stored.iter_mut().filter(|member| !members.contains(member)).for_each(|member| *member = Ty::JSON);
+            stored.extend(stored.is_empty().then_some(Ty::JSON));
+        }
         let stored = self.listed(stored);
-        let stored = if self.includes(whole, stored) && !self.has(whole, Ty::JSON) { stored } else { whole };
+        let stored = if self.includes(whole, stored) { stored } else { whole };
         self.has_used_keys |= stored != whole;
         stored
     }

@@ -22,6 +22,8 @@ pub(super) struct Cell {
     origin: Option<Span>,
     /// For the contents of a bare `array` or `map`: the flag that says that JSON was given to it.
     json_flag: Option<Slot>,
+    /// It is read from JSON or stored as JSON, where an instance is a map like any other.
+    is_all_json: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,6 +48,7 @@ impl Types {
             readers: Vec::new(),
             origin,
             json_flag: None,
+            is_all_json: false,
         });
         slot
     }
@@ -105,6 +108,13 @@ impl Types {
         cell.json_flag.filter(|_| cell.mode == Mode::Open)
     }
 
+    /// From now on, JSON in this slot takes in every other member.
+    pub fn make_all_json(&mut self, slot: Slot) {
+        if self.is_open(slot) && !std::mem::replace(&mut self.cell(slot).is_all_json, true) {
+            self.wake(slot);
+        }
+    }
+
     pub fn origin(&mut self, slot: Slot) -> Option<Span> {
         self.cell(slot).origin
     }
@@ -120,11 +130,11 @@ impl Types {
 
     /// The slot's type, without being woken when it changes.
     pub fn peek(&mut self, slot: Slot) -> Ty {
-        let &mut Cell { mode, received, mixes_numbers, .. } = self.cell(slot);
+        let &mut Cell { mode, received, mixes_numbers, is_all_json, .. } = self.cell(slot);
         if !matches!(self.kind(received), super::Kind::Union(_)) {
             return self.canonical(received);
         }
-        let ty = self.union([received]);
+        let ty = if is_all_json { self.all_json(received) } else { self.union([received]) };
         let members = self.members(ty);
         let only_numbers = members.iter().all(|&member| member.is_number() || member == Ty::NULL);
         let becomes_float = mode == Mode::Open && !mixes_numbers && only_numbers && members.contains(&Ty::FLOAT);
@@ -134,16 +144,25 @@ impl Types {
     /// All that has flowed in, as it came. Looking at it merges nothing.
     pub(super) fn received(&mut self, slot: Slot) -> Vec<Ty> {
         self.watch(slot);
-        let &mut Cell { mode, received, mixes_numbers, .. } = self.cell(slot);
+        let &mut Cell { mode, received, mixes_numbers, is_all_json, .. } = self.cell(slot);
         let mut members = self.members(received);
-        if members.contains(&Ty::JSON) {
-            members.retain(|&member| member == Ty::JSON || member == Ty::ERROR);
-        }
+        self.absorb_into_json(&mut members, is_all_json);
         let only_numbers = members.iter().all(|&member| member.is_number() || member == Ty::NULL);
         if mode == Mode::Open && !mixes_numbers && only_numbers && members.contains(&Ty::FLOAT) {
             members.retain(|&member| member != Ty::INT);
         }
         members
+    }
+
+    /// As `received`, with what JSON would take in too.
+    pub(super) fn arrivals(&mut self, slot: Slot) -> Vec<Ty> {
+        self.watch(slot);
+        let received = self.cell(slot).received;
+        self.members(received)
+    }
+
+    pub(super) fn is_all_json(&mut self, slot: Slot) -> bool {
+        self.cell(slot).is_all_json
     }
 
     pub(super) fn certain(&mut self, slot: Slot) -> Vec<Ty> {
@@ -212,13 +231,20 @@ impl Types {
         let (readers, mixes, json_flag) = (std::mem::take(&mut cell.readers), cell.mixes_numbers, cell.json_flag);
         let record = cell.record.take().map(|record| *record);
         cell.parent = kept;
+        let was_all_json = cell.is_all_json;
+        if was_all_json {
+            self.make_all_json(kept);
+        }
         let is_record = self.record(kept).is_some();
         let has_same_keys = self.record(kept).as_deref() == record.as_ref();
         self.merge_records(kept, record, before);
         let &mut Cell { received, mixes_numbers, .. } = self.cell(kept);
         let (present, arriving) = (self.members(received), self.members(before));
-        let is_unchanged =
-            has_same_keys && present == arriving && mixes == mixes_numbers && was_open == self.is_open(kept);
+        let is_unchanged = has_same_keys
+            && was_all_json == self.is_all_json(kept)
+            && present == arriving
+            && mixes == mixes_numbers
+            && was_open == self.is_open(kept);
         if self.is_open(kept) {
             let cell = self.cell(kept);
             cell.json_flag = cell.json_flag.or(json_flag);

@@ -201,7 +201,7 @@ impl Tracer<'_> {
         }
     }
 
-    fn happening(&self, node: Node, ty: &Type, span: Span) -> Happening {
+    pub(super) fn happening(&self, node: Node, ty: &Type, span: Span) -> Happening {
         Happening { node, ty: ty.clone(), period: self.period, span, often: false, variable: None }
     }
 

@@ -4,12 +4,15 @@ use super::access::Origin;
 use super::{Cell, Effects, Fix, Lent, Tracer};
 use crate::builtins::{Builtin, Effect, Pass, Ty};
 use crate::ir::{Expr, ExprKind, FunctionId};
-use crate::ownership::places::{Step, is_stream};
+use crate::ownership::places::{Step, is_stream, root};
 use crate::ownership::shapes::may_hold_cells;
 
 impl Tracer<'_> {
     pub(super) fn builtin(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) {
         use Builtin::{AllOf, AnyOf, Filter, Find, Insert, Length, MapEach, Push, Reduce, Remove, RemoveKey, Sum};
+        if builtin == Builtin::ToJson && self.plan.guests.is_at(operands[0].span, &operands[0].ty) {
+            return self.put_in_json(&operands[0]);
+        }
         let row = builtin.row();
         let callback = callback(operands).filter(|_| row.params.iter().any(|(pass, _)| *pass == Pass::Call));
         let changes_item = |closure: FunctionId| {
@@ -57,7 +60,7 @@ impl Tracer<'_> {
         }
         match row.effect {
             Effect::None | Effect::Part => {}
-            Effect::ReadsJson | Effect::ChangesJson => self.touch(Cell::Json, row.effect == Effect::ChangesJson),
+            Effect::ReadsJson | Effect::ChangesJson => self.touch_json(row.effect == Effect::ChangesJson),
             Effect::World | Effect::Blocks | Effect::Yields => {
                 self.perform(&Effects { acts: true, yields: row.effect == Effect::Yields, ..Effects::default() });
             }
@@ -68,13 +71,35 @@ impl Tracer<'_> {
         }
     }
 
+    /// Parsed JSON is one more name for the value, unless this is its last use.
+    fn put_in_json(&mut self, value: &Expr) {
+        if root(value).is_some_and(|root| self.plan.is_borrowed(root)) {
+            // Taking it by value would change the function's signature.
+            self.lend(value, false);
+            let copy = self.happening(self.plan.shapes.of(value), &value.ty, value.span);
+            self.trace.usage.log.copies.push(copy);
+        } else {
+            // The JSON outlasts the literal that the value is written in.
+            let was_glancing = std::mem::replace(&mut self.is_glancing, false);
+            self.value(value);
+            self.is_glancing = was_glancing;
+        }
+        self.touch_json(false);
+        self.perform(&Effects { reads_deeply: may_hold_cells(&value.ty), ..Effects::default() });
+    }
+
+    fn touch_json(&mut self, to_change: bool) {
+        self.touch(Cell::Json, to_change);
+        for (node, _, is_changed) in self.plan.links(self.program) {
+            self.perform(&Effects { reads_deeply: true, ..Effects::default() });
+            if to_change && is_changed {
+                self.touch(Cell::Class(node), true);
+            }
+        }
+    }
+
     /// Gives where a collection's elements are.
     fn operand(&mut self, operand: &Expr, (pass, ty): (Pass, Ty), later: &[Expr]) -> Origin {
-        if let (Pass::Keep, ExprKind::Builtin(Builtin::ToJson, converted)) = (pass, &operand.kind)
-            && let ExprKind::Variable(variable) = converted[0].kind
-        {
-            self.trace.usage.log.put_in_json.push((variable, operand.span));
-        }
         match (pass, &operand.kind) {
             (Pass::Call, ExprKind::Closure(closure)) => self.closure(operand, *closure),
             (Pass::Keep | Pass::Store, _) => self.value(operand),
