@@ -5,7 +5,7 @@
 use jiff::Timestamp;
 use jiff::fmt::strtime::{self, BrokenDownTime};
 use jiff::fmt::temporal::DateTimeParser;
-use jiff::tz::TimeZone;
+use jiff::tz::{Offset, TimeZone};
 
 use crate::fault::fault;
 use crate::{Error, Outcome};
@@ -36,10 +36,38 @@ pub fn parse(text: &str, pattern: &str) -> Result<i64, Error> {
 /// As [`parse`], in this zone.
 pub fn parse_in(text: &str, pattern: &str, zone: &str) -> Result<i64, Error> {
     let zone = find_zone(zone)?;
-    let instant = strtime::parse(pattern, text).and_then(|parts| instant_of(parts, zone));
+    let instant = read_parts(text, pattern).and_then(|parts| instant_of(parts, zone));
     instant
         .map(Timestamp::as_millisecond)
         .map_err(|error| Error::new(format!("cannot read '{text}' as a time of the form '{pattern}': {error}")))
+}
+
+/// Each of jiff's directives for an offset reads one spelling. Ours read `+0530`, `+05:30`, `Z` and a final `+05` alike.
+fn read_parts(text: &str, pattern: &str) -> Result<BrokenDownTime, jiff::Error> {
+    strtime::parse(pattern, text).or_else(|error| {
+        let Some((before, after)) = around_offset(pattern) else { return Err(error) };
+        let read_as = |spelling: &str| strtime::parse([before, spelling, after].concat(), text).ok();
+        let with_digits = ["%z", "%:::z"].into_iter().find_map(read_as);
+        let in_utc = || {
+            let mut parts = ["Z", "z"].into_iter().find_map(read_as)?;
+            parts.set_offset(Some(Offset::UTC));
+            Some(parts)
+        };
+        with_digits.or_else(in_utc).ok_or(error)
+    })
+}
+
+/// The pattern before and after its `%z` or `%:z`.
+fn around_offset(pattern: &str) -> Option<(&str, &str)> {
+    let mut rest = pattern;
+    loop {
+        let start = pattern.len() - rest.len() + rest.find('%')?;
+        let directive = pattern[start + 1..].trim_start_matches(':');
+        if let Some(after) = directive.strip_prefix('z') {
+            return Some((&pattern[..start], after));
+        }
+        rest = directive.strip_prefix('%').unwrap_or(directive);
+    }
 }
 
 fn instant_of(mut parts: BrokenDownTime, zone: TimeZone) -> Result<Timestamp, jiff::Error> {

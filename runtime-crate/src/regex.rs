@@ -1,5 +1,6 @@
 //! Regular expressions, in the syntax of the `regex` crate.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::OnceLock;
@@ -69,10 +70,12 @@ impl Pattern {
         Some(groups.iter().map(|group| group.map_or("", |group| group.as_str()).to_owned()).collect())
     }
 
-    /// Replaces every match. In `with`, `$1` and `${name}` stand for groups, and `$$` for a dollar sign.
+    /// Replaces every match. In `with`, `$1`, `$name` and `${name}` stand for groups, and `$$` for a dollar sign.
+    /// Without braces the longest number or name that the pattern has is meant, so `$1px` is group 1 and then `px`.
     #[track_caller]
     pub fn replace(&self, text: &str, with: &str) -> String {
-        self.regex().replace_all(text, with).into_owned()
+        let regex = self.regex();
+        regex.replace_all(text, with_braces(regex, with)).into_owned()
     }
 
     #[track_caller]
@@ -83,6 +86,43 @@ impl Pattern {
         let regex = compile(self.literal);
         self.compiled.get_or_init(|| regex)
     }
+}
+
+/// Ends each group's name with a brace, as the crate would take all letters and digits for the name. A `$` that names
+/// no group stays as text, where the crate would drop it with the word after it.
+fn with_braces<'a>(regex: &Regex, with: &'a str) -> Cow<'a, str> {
+    if !with.contains('$') {
+        return Cow::Borrowed(with);
+    }
+    let mut braced = String::with_capacity(with.len() + 8);
+    let mut rest = with;
+    while let Some((before, after)) = rest.split_once('$') {
+        braced.push_str(before);
+        rest = match leading_group(regex, after) {
+            Some((group, later)) => {
+                braced.extend(["${", group, "}"]);
+                later
+            }
+            None => {
+                braced.push_str("$$");
+                after.strip_prefix('$').unwrap_or(after)
+            }
+        };
+    }
+    Cow::Owned(braced + rest)
+}
+
+/// The number or name of a group that the text starts with, and the text after it.
+fn leading_group<'a>(regex: &Regex, text: &'a str) -> Option<(&'a str, &'a str)> {
+    let names = || regex.capture_names().flatten();
+    let is_number = |digits: &str| digits.parse().is_ok_and(|number: usize| number < regex.captures_len());
+    if let Some(inside) = text.strip_prefix('{') {
+        return inside.split_once('}').filter(|(group, _)| is_number(group) || names().any(|name| name == *group));
+    }
+    let digits = text.bytes().take_while(u8::is_ascii_digit).count();
+    let number = (1..=digits).take_while(|length| is_number(&text[..*length])).last();
+    let length = number.or_else(|| names().filter(|name| text.starts_with(name)).map(str::len).max())?;
+    Some(text.split_at(length))
 }
 
 #[track_caller]

@@ -30,6 +30,21 @@ fn an_offset_in_the_text_wins_over_the_zone() {
 }
 
 #[test]
+fn an_offset_is_read_in_each_spelling() {
+    assert_eq!(parse("2024-02-29 00:00+01", "%F %R%z"), Ok(LEAP_DAY - HOUR));
+    let offsets = [("-0330", 7 * HOUR / 2), ("-03:30", 7 * HOUR / 2), ("+0100", -HOUR), ("Z", 0), ("z", 0)];
+    for pattern in ["%%z %F %R%z.", "%%z %F %R%:z."] {
+        for (offset, later) in offsets {
+            let text = std::format!("%z 2024-02-29 00:00{offset}.");
+            assert_eq!(parse_in(&text, pattern, "+09:00"), Ok(LEAP_DAY + later), "{text} as {pattern}");
+        }
+        for offset in ["", "Y", "+1", "+01:", "+01:3", "+01:75"] {
+            assert!(parse(&std::format!("%z 2024-02-29 00:00{offset}."), pattern).is_err(), "{offset} as {pattern}");
+        }
+    }
+}
+
+#[test]
 fn bad_text_is_an_error_and_a_bad_request_a_fault() {
     assert!(parse("2023-02-29", "%F").unwrap_err().message.starts_with("cannot read '2023-02-29'"));
     assert!(parse("2024-02-29 and more", "%F").is_err());

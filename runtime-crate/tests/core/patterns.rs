@@ -21,3 +21,15 @@ fn computed_patterns_are_reused_and_checked() {
     assert!((0..200).all(|number| Pattern::new(&format!("^{number}$")).matches(&number.to_string())));
     assert_eq!(fault_of(|| Pattern::new("(a")), "'(a' is not a regular expression: unclosed group");
 }
+
+#[test]
+fn a_group_in_a_replacement_ends_where_the_pattern_has_no_longer_one() {
+    let pair = Pattern::new(r"(?<key>\w+)=(?<keyed>\w+)(!)?");
+    let replaced = |with| pair.replace("depth=9", with);
+    assert_eq!(replaced("$2m_$1_$3."), "9m_depth_.");
+    assert_eq!(replaced("$200 ${2}00 $0é"), "900 900 depth=9é");
+    assert_eq!(replaced("$key_$keyed_$keys"), "depth_9_depths");
+    assert_eq!(replaced("$$1 $$$2 $"), "$1 $9 $");
+    assert_eq!(replaced("$7 $HOME ${none} ${1"), "$7 $HOME ${none} ${1");
+    assert_eq!(Pattern::new(&"(.)".repeat(11)).replace("abcdefghijk", "$11$10$12"), "kja2");
+}
