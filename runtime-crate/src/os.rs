@@ -2,12 +2,13 @@
 
 use std::ffi::OsString;
 use std::io::{self, BufRead};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use crate::fault::fault;
 use crate::output;
 use crate::program::{self, Role};
 use crate::text::decode::BYTE_ORDER_MARK;
+use crate::text::lines::find_line_end;
 
 /// The environment variable, if it is set.
 #[track_caller]
@@ -44,42 +45,73 @@ pub fn exit(status: i64) -> ! {
 }
 
 /// The next line of standard input without its line end, or nothing once the input has ended.
+///
+/// Bytes that are not UTF-8 become U+FFFD, and the first line with such bytes is named in a warning.
 #[track_caller]
 pub fn read_line() -> Option<String> {
-    static STARTED: AtomicBool = AtomicBool::new(false);
-    let mut line = match read_line_bytes().map(String::from_utf8) {
-        Ok(Ok(line)) if line.is_empty() => return None,
-        Ok(Ok(line)) => line,
-        Ok(Err(_)) => fault("the input is not UTF-8 text"),
+    static INPUT: Mutex<Input> =
+        Mutex::new(Input { lines_read: 0, has_read_ahead: false, is_after_return: false, has_warned: false });
+    let line = INPUT.lock().unwrap_or_else(PoisonError::into_inner).next_line();
+    match line {
+        Ok(line) => line,
         Err(error) => fault(format_args!("cannot read the input: {error}")),
-    };
-    if !STARTED.swap(true, Relaxed) && line.starts_with(BYTE_ORDER_MARK) {
-        line.remove(0);
     }
-    if let Some(text) = line.strip_suffix('\n') {
-        line.truncate(text.strip_suffix('\r').unwrap_or(text).len());
-    }
-    Some(line)
 }
 
-/// Output is flushed only before a read that may wait: a prompt is seen, and a filter stays buffered.
-fn read_line_bytes() -> io::Result<Vec<u8>> {
-    static HAS_READ_AHEAD: AtomicBool = AtomicBool::new(false);
-    let mut input = io::stdin().lock();
-    let mut line = Vec::new();
-    loop {
-        if !HAS_READ_AHEAD.load(Relaxed) {
-            output::flush();
+struct Input {
+    lines_read: u64,
+    has_read_ahead: bool,
+    /// The last line ended in `\r`, so a `\n` that comes next belongs to it. Looking at once might mean waiting.
+    is_after_return: bool,
+    has_warned: bool,
+}
+
+impl Input {
+    fn next_line(&mut self) -> io::Result<Option<String>> {
+        let Some(bytes) = self.next_bytes()? else { return Ok(None) };
+        self.lines_read += 1;
+        let mut line = String::from_utf8(bytes).unwrap_or_else(|error| self.mend(error.as_bytes()));
+        if self.lines_read == 1 && line.starts_with(BYTE_ORDER_MARK) {
+            line.remove(0);
         }
-        let mut available = match input.fill_buf() {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-            other => other?,
-        };
-        let taken = available.read_until(b'\n', &mut line)?;
-        HAS_READ_AHEAD.store(!available.is_empty(), Relaxed);
-        input.consume(taken);
-        if taken == 0 || line.ends_with(b"\n") {
-            return Ok(line);
+        Ok(Some(line))
+    }
+
+    fn mend(&mut self, bytes: &[u8]) -> String {
+        if !std::mem::replace(&mut self.has_warned, true) {
+            output::write_error(&format!(
+                "warning: line {} of the input is not UTF-8 text; bad bytes, here and later, are read as U+FFFD\n",
+                self.lines_read
+            ));
+        }
+        String::from_utf8_lossy(bytes).into_owned()
+    }
+
+    /// Output is flushed only before a read that may wait: a prompt is seen, and a filter stays buffered.
+    fn next_bytes(&mut self) -> io::Result<Option<Vec<u8>>> {
+        let mut input = io::stdin().lock();
+        let mut line = Vec::new();
+        loop {
+            if !self.has_read_ahead {
+                output::flush();
+            }
+            let available = match input.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                other => other?,
+            };
+            if available.is_empty() {
+                return Ok(Some(line).filter(|line| !line.is_empty()));
+            }
+            let start = usize::from(self.is_after_return && available[0] == b'\n');
+            let end = find_line_end(&available[start..]).map(|length| start + length);
+            line.extend_from_slice(&available[start..end.unwrap_or(available.len())]);
+            let taken = end.map_or(available.len(), |end| end + 1);
+            self.is_after_return = end.is_some_and(|end| available[end] == b'\r');
+            self.has_read_ahead = taken < available.len();
+            input.consume(taken);
+            if end.is_some() {
+                return Ok(Some(line));
+            }
         }
     }
 }

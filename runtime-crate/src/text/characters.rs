@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
 
+use super::lines::Lines;
 use crate::Error;
 use crate::array::{clamp, outside};
 use crate::fault::fault;
@@ -27,6 +28,12 @@ pub trait Characters {
 
     /// The script's `split`: an empty separator gives the characters.
     fn pieces<'a>(&'a self, separator: &str) -> Pieces<'a>;
+
+    /// The script's `lines`: unlike [`str::lines`], a lone `\r` ends one too.
+    #[inline]
+    fn split_lines(&self) -> Lines<'_> {
+        Lines(self.slice(0..))
+    }
 
     fn index_of(&self, part: &str) -> Result<i64, Error>;
 
@@ -212,7 +219,7 @@ impl<'a> Iterator for Pieces<'a> {
         let rest = self.rest?;
         let found = match &self.separator {
             Separator::Nothing => Some((rest.chars().next()?.len_utf8(), 0)),
-            Separator::Byte(byte) => find_byte(rest, *byte).map(|end| (end, 1)),
+            Separator::Byte(byte) => find_either(rest.as_bytes(), *byte, *byte).map(|end| (end, 1)),
             Separator::Longer(separator) => rest.find(&**separator).map(|end| (end, separator.len())),
         };
         self.rest = found.map(|(end, skipped)| &rest[end + skipped..]);
@@ -220,18 +227,21 @@ impl<'a> Iterator for Pieces<'a> {
     }
 }
 
-/// Eight bytes at a time with no set-up, which suits pieces as short as words. The byte is ASCII.
-#[inline]
-fn find_byte(text: &str, byte: u8) -> Option<usize> {
+/// Eight bytes at a time with no set-up, which suits pieces as short as words.
+#[inline(always)]
+pub(super) fn find_either(bytes: &[u8], first: u8, second: u8) -> Option<usize> {
     const ONES: u64 = u64::from_le_bytes([0x01; 8]);
     const HIGH_BITS: u64 = u64::from_le_bytes([0x80; 8]);
-    let (words, remainder) = text.as_bytes().as_chunks::<8>();
+    let (firsts, seconds) = (ONES * u64::from(first), ONES * u64::from(second));
+    let (words, remainder) = bytes.as_chunks::<8>();
     for (index, word) in words.iter().enumerate() {
-        let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
-        let zero_bytes = differences.wrapping_sub(ONES) & !differences & HIGH_BITS;
-        if zero_bytes != 0 {
-            return Some(index * 8 + zero_bytes.trailing_zeros() as usize / 8);
+        let word = u64::from_le_bytes(*word);
+        let (from_first, from_second) = (word ^ firsts, word ^ seconds);
+        let zero_bytes =
+            (from_first.wrapping_sub(ONES) & !from_first) | (from_second.wrapping_sub(ONES) & !from_second);
+        if zero_bytes & HIGH_BITS != 0 {
+            return Some(index * 8 + (zero_bytes & HIGH_BITS).trailing_zeros() as usize / 8);
         }
     }
-    remainder.iter().position(|&other| other == byte).map(|index| words.len() * 8 + index)
+    remainder.iter().position(|&byte| byte == first || byte == second).map(|index| words.len() * 8 + index)
 }

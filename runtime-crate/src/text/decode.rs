@@ -1,5 +1,7 @@
 //! Turns the bytes of a file into text, or says why they are not text.
 
+use super::Characters;
+
 pub(crate) const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// Takes UTF-8, with or without a byte-order mark, and UTF-16 with one.
@@ -16,7 +18,8 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String, String> {
     }
     String::from_utf8(bytes).map_err(|error| {
         let (valid, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
-        let line = 1 + valid.iter().filter(|&&byte| byte == b'\n').count();
+        // The bad byte gets a stand-in, so that its line counts also if it is the first there.
+        let line = (String::from_utf8_lossy(valid) + "?").split_lines().count();
         format!("not UTF-8 text: line {line} has the byte 0x{:02X}; if it is text, save it as UTF-8", rest[0])
     })
 }

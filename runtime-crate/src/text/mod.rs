@@ -4,6 +4,7 @@ mod buffer;
 mod characters;
 pub(crate) mod decode;
 mod indexed;
+pub(crate) mod lines;
 mod order;
 mod traits;
 

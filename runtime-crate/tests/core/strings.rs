@@ -111,3 +111,13 @@ fn bad_uses_are_faults() {
     assert_eq!(fault_of(|| "ab".repeated(-1)), "cannot repeat a string -1 times");
     assert!(fault_of(|| "ab".pad_start(i64::MAX, " ")).contains("not enough memory"));
 }
+
+#[test]
+fn each_kind_of_line_end_ends_one_line() {
+    let parts = ["", "\n", "\r", "é", "longer than a word"];
+    for choice in 0..parts.len().pow(5) {
+        let text: String = (0..5).map(|place| parts[choice / parts.len().pow(place) % parts.len()]).collect();
+        let plain = text.replace("\r\n", "\n").replace('\r', "\n");
+        assert_eq!(Vec::from_iter(text.split_lines()), Vec::from_iter(plain.lines()), "{text:?}");
+    }
+}

@@ -215,7 +215,10 @@ impl Emitter<'_> {
                 let (map, method) = (self.open(&operands[0], Purpose::Read), ident(builtin.row().name));
                 self.copied(map.dot(quote!(#method())), self.element_shape(stage), stage)
             }
-            Builtin::Lines => (self.locate(&operands[0], Purpose::Read).dot(quote!(lines())), Shape::STR),
+            Builtin::Lines => {
+                self.use_prelude();
+                (self.locate(&operands[0], Purpose::Read).dot(quote!(split_lines())), Shape::STR)
+            }
             Builtin::Split => {
                 let text = self.locate(&operands[0], Purpose::Read);
                 let pieces = match &operands[1].kind {
