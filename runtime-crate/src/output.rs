@@ -10,7 +10,7 @@ use crate::{fault, program, stack};
 
 const BUFFER_SIZE: usize = 32 * 1024;
 
-static PENDING: Mutex<Pending> = Mutex::new(Pending { bytes: Vec::new(), limit: 0 });
+static PENDING: Mutex<Pending> = Mutex::new(Pending { bytes: Vec::new(), limit: 0, reader_left: false, is_log: false });
 
 thread_local! {
     static LINE: Cell<String> = const { Cell::new(String::new()) };
@@ -42,7 +42,10 @@ pub fn print_line(arguments: fmt::Arguments<'_>) {
     }
     line.push('\n');
     if program::is_running() {
-        pending().append(line.as_bytes());
+        let goes_on = pending().append(line.as_bytes());
+        if !goes_on {
+            program::end(0);
+        }
     } else {
         std::print!("{line}");
     }
@@ -79,11 +82,13 @@ pub fn flushed<F>(function: F) -> F {
     function
 }
 
-/// As [`flush`], for a signal handler: it does nothing if that would mean waiting for the buffer.
+/// Hands what is buffered to a signal handler that is about to end the process, unless that would mean waiting.
 #[allow(dead_code, reason = "only some platforms have the handler")]
-pub(crate) fn try_flush() {
-    if let Ok(mut pending) = PENDING.try_lock() {
-        pending.flush();
+pub(crate) fn salvage(write: impl FnOnce(&[u8])) {
+    if let Ok(pending) = PENDING.try_lock() {
+        write(&pending.bytes);
+        // Kept locked, so that no other thread writes the same lines.
+        std::mem::forget(pending);
     }
 }
 
@@ -98,6 +103,13 @@ pub(crate) fn stop_buffering() {
     pending.limit = 0;
 }
 
+/// From now on the output is a server's log, whose loss does not end the program.
+#[cfg(feature = "server")]
+pub(crate) fn start_logging() {
+    stop_buffering();
+    pending().is_log = true;
+}
+
 fn pending() -> MutexGuard<'static, Pending> {
     PENDING.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -105,34 +117,48 @@ fn pending() -> MutexGuard<'static, Pending> {
 struct Pending {
     bytes: Vec<u8>,
     limit: usize,
+    /// The output is a pipe that has been closed. Only printing ends the program for that: a flush may be on the way
+    /// to a fault or an exit, whose status must stand.
+    reader_left: bool,
+    is_log: bool,
 }
 
 impl Pending {
-    fn append(&mut self, line: &[u8]) {
+    /// Gives whether the program is to go on.
+    fn append(&mut self, line: &[u8]) -> bool {
         if self.bytes.len() + line.len() > self.limit {
             self.flush();
-            if line.len() > self.limit {
-                return write_out(line);
-            }
         }
-        self.bytes.extend_from_slice(line);
+        if line.len() > self.limit {
+            self.write_out(line);
+        } else {
+            self.bytes.extend_from_slice(line);
+        }
+        !self.reader_left || self.is_log
     }
 
     fn flush(&mut self) {
         if !self.bytes.is_empty() {
-            write_out(&self.bytes);
-            self.bytes.clear();
+            let mut lines = std::mem::take(&mut self.bytes);
+            self.write_out(&lines);
+            lines.clear();
+            self.bytes = lines;
         }
     }
-}
 
-fn write_out(lines: &[u8]) {
-    match io::stdout().write_all(lines) {
-        Ok(()) => {}
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
-        Err(error) => {
-            _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
-            std::process::exit(1)
+    fn write_out(&mut self, lines: &[u8]) {
+        match io::stdout().write_all(lines) {
+            Ok(()) => {}
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                if self.is_log && !self.reader_left {
+                    _ = writeln!(io::stderr(), "warning: the output has been closed; the server goes on without it");
+                }
+                self.reader_left = true;
+            }
+            Err(error) => {
+                _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
+                std::process::exit(1)
+            }
         }
     }
 }

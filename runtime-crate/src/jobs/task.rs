@@ -2,10 +2,10 @@
 
 use std::panic::Location;
 
-use crate::{Error, Fault, catch, output, turn};
+use crate::{Error, Fault, catch, output, stack, turn};
 
-/// Address space only, until recursion reaches it. Less than the top level's, as there may be a thousand such threads.
-pub(crate) const STACK_BYTES: usize = if usize::BITS >= 64 { 1 << 27 } else { 1 << 22 };
+/// For a thread that calls [`attempt`].
+pub(crate) const STACK_BYTES: usize = stack::THREAD_BYTES;
 
 /// What a function does with variables that are shared and changed.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,7 +49,7 @@ pub(crate) fn attempt<T>(
     place: &'static Location<'static>,
     work: impl FnOnce() -> Result<T, Error>,
 ) -> Option<T> {
-    let failure = match catch(work) {
+    let failure = match stack::on_task_stack(|| catch(work)) {
         Ok(Ok(value)) => return Some(value),
         Ok(Err(error)) => Fault::at(error, place),
         Err(fault) => fault,

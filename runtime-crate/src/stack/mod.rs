@@ -6,19 +6,36 @@ use crate::fault::fault;
 
 cfg_select! {
     all(any(target_os = "linux", target_os = "macos"), any(target_arch = "x86_64", target_arch = "aarch64")) => {
+        mod overflow;
+        mod room;
         mod switched;
+        #[cfg(feature = "jobs")]
+        mod task_stack;
         use switched as platform;
+
+        /// For a thread that runs handlers or jobs, which move to a stack of their own.
+        #[cfg(feature = "jobs")]
+        pub(crate) const THREAD_BYTES: usize = 2 << 20;
     }
     _ => {
         mod threaded;
         use threaded as platform;
+
+        /// For a thread that runs handlers or jobs.
+        #[cfg(feature = "jobs")]
+        pub(crate) const THREAD_BYTES: usize = TASK_DEPTH;
     }
 }
 
 pub(crate) use platform::on_large_stack;
+#[cfg(feature = "jobs")]
+pub(crate) use platform::on_task_stack;
 
 /// Address space only: a page costs memory once recursion reaches it.
 pub(crate) const LARGE: usize = if usize::BITS >= 64 { 1 << 30 } else { 1 << 28 };
+/// How deep a handler or job may recurse. Less than the top level, as a thousand of them may do so at once.
+#[cfg(feature = "jobs")]
+const TASK_DEPTH: usize = if usize::BITS >= 64 { 1 << 27 } else { 1 << 22 };
 /// What is kept free for the calls between two checks, and for reporting the fault.
 const RESERVE: usize = 256 * 1024;
 const UNKNOWN: usize = usize::MAX;

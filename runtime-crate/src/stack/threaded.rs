@@ -20,6 +20,11 @@ pub(crate) fn on_large_stack<T: Send>(body: impl FnOnce() -> T + Send) -> T {
     })
 }
 
+#[cfg(feature = "jobs")]
+pub(crate) fn on_task_stack<T>(body: impl FnOnce() -> T) -> T {
+    body()
+}
+
 pub(super) fn thread_stack() -> Option<Range<usize>> {
     None
 }

@@ -143,3 +143,59 @@ fn a_prompt_is_seen_before_the_program_waits() {
     drop(input);
     assert_eq!(finish(child, output), (Some(0), "[last]\n".into(), String::new()));
 }
+
+#[test]
+fn input_is_split_at_each_kind_of_line_end_and_mended() {
+    let (mut child, mut output) = start(|| {
+        while let Some(line) = os::read_line() {
+            println!("[{line}]");
+        }
+    });
+    let mut input = child.stdin.take().unwrap();
+    input.write_all(b"one\r").unwrap();
+    assert_eq!(next_line(&mut output), "[one]\n");
+    input.write_all(b"\ntwo\r\rcaf\xe9\r\n\n\xff\r").unwrap();
+    drop(input);
+    let (status, printed, errors) = finish(child, output);
+    assert_eq!((status, printed.as_str()), (Some(0), "[two]\n[]\n[caf\u{fffd}]\n[]\n[\u{fffd}]\n"));
+    assert!(errors.starts_with("warning: line 4 of the input") && errors.lines().count() == 1, "{errors}");
+}
+
+#[test]
+fn a_closed_pipe_does_not_hide_a_failure() {
+    let script = || {
+        let ending = os::read_line();
+        println!("unread");
+        match ending.as_deref() {
+            Some("fault") => fault("broken"),
+            Some("overflow") => drop(descend(0, -1)),
+            Some("complaint") => eprintln!("refused"),
+            _ => {}
+        }
+        os::exit(3)
+    };
+    let mut endings = vec![("fault", 1, "error: broken"), ("exit", 3, ""), ("complaint", 3, "refused")];
+    if cfg!(any(target_os = "linux", target_os = "macos")) {
+        endings.push(("overflow", 1, "error: stack overflow"));
+    }
+    for (ending, expected, message) in endings {
+        let (mut child, output) = start(script);
+        drop(output);
+        child.stdin.take().unwrap().write_all(ending.as_bytes()).unwrap();
+        let (status, _, errors) = finish(child, std::io::empty());
+        assert!(status == Some(expected) && errors.starts_with(message), "{ending}: {status:?}, {errors}");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_a_program_that_prints_slowly() {
+    let (child, output) = start(|| {
+        for _ in 0..2_000 {
+            println!("again");
+            time::sleep(10);
+        }
+        os::exit(3)
+    });
+    drop(output);
+    assert_eq!(finish(child, std::io::empty()), (Some(0), String::new(), String::new()));
+}

@@ -11,6 +11,7 @@ mod lifecycle;
 mod limits;
 mod messages;
 mod middleware;
+mod process;
 mod program;
 mod routing;
 mod wire;

@@ -54,7 +54,7 @@ fn listen(service: Service, host: &str, port: u16) -> io::Result<()> {
     shutdown::watch_signals()?;
     let (stop, stopped) = oneshot::channel::<()>();
     shutdown::on_request(move || drop(stop));
-    crate::output::stop_buffering();
+    crate::output::start_logging();
     crate::println!("Server listening on {}", url(listener.local_addr()?));
     runtime.block_on(runtime.spawn(accept(listener, service, stopped)))?;
     Ok(())
