@@ -1,5 +1,8 @@
 //! The forms of a response, and what may never be sent.
 
+use std::io::Write;
+use std::net::TcpStream;
+
 use tsl_runtime::prelude::*;
 
 use crate::program::Program;
@@ -97,4 +100,35 @@ fn the_wire_holds_only_what_is_valid() {
     assert!(sent.head.contains("Set-Cookie: a=1\r\nSet-Cookie: b=2"), "{}", sent.head);
     let errors = program.stop().errors;
     assert!(errors.contains("not 1000") && errors.contains("X-Note holds a line break"), "{errors}");
+}
+
+#[test]
+fn a_header_beyond_ascii_is_sent_as_utf8() {
+    let (_program, port) = Program::serve(|| {
+        let server = http::Server::new();
+        server.get("/", |_| Response::empty(303).with_header("Location", "/häfen/東京"));
+        server.start(0);
+    });
+    assert_eq!(wire::get(port, "/").header("Location"), Some("/häfen/東京"));
+}
+
+#[test]
+fn a_205_has_no_body() {
+    let (_program, port) = Program::serve(|| {
+        let server = http::Server::new();
+        server.get("/", |_| Response::text(205, "cleared"));
+        server.start(0);
+    });
+    let answer = wire::get(port, "/");
+    assert_eq!((answer.summary(), answer.header("Content-Length")), ((205, ""), Some("0")));
+}
+
+#[test]
+fn a_request_names_one_host_unless_it_is_of_the_old_protocol() {
+    let (_program, port) = Program::serve(|| http::Server::new().start(0));
+    for (rest, status) in [("1.1", 400), ("1.1\r\nHost: a\r\nHost: b", 400), ("1.1\r\nHost: a", 404), ("1.0", 404)] {
+        let mut stream = TcpStream::connect(("127.0.0.1", port)).unwrap();
+        stream.write_all(format!("GET / HTTP/{rest}\r\nConnection: close\r\n\r\n").as_bytes()).unwrap();
+        assert_eq!(wire::Answer::read(stream).status, status, "{rest}");
+    }
 }

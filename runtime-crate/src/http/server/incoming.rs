@@ -26,12 +26,19 @@ pub(super) struct Limits {
     pub head_time: Duration,
     pub body_bytes: usize,
     pub body_time: Duration,
+    /// How long it may take none of its answer.
+    pub stall_time: Duration,
 }
 
 impl Limits {
     pub fn from_environment() -> Result<Self, String> {
-        let (head_time, body_time) = (Duration::from_secs(30), Duration::from_secs(60));
-        Ok(Self { head_bytes: 64 << 10, head_time, body_bytes: max_body()?, body_time })
+        Ok(Self {
+            head_bytes: 64 << 10,
+            head_time: Duration::from_secs(30),
+            body_bytes: max_body()?,
+            body_time: Duration::from_secs(60),
+            stall_time: Duration::from_secs(30),
+        })
     }
 }
 

@@ -19,6 +19,7 @@ use tokio::sync::oneshot;
 
 use super::Server;
 use super::service::Service;
+use super::stalls::StallLimited;
 use crate::jobs::{shutdown, task};
 use crate::turn;
 
@@ -98,10 +99,11 @@ async fn accept(listener: TcpListener, service: Service, mut stopped: oneshot::R
         match accepted {
             Ok((stream, _)) => {
                 stream.set_nodelay(true).ok();
+                let stream = StallLimited::new(stream, service.limits.stall_time);
                 let service = Arc::new(service.clone());
                 let respond = service_fn(move |request| {
                     let service = Arc::clone(&service);
-                    async move { Ok::<_, Infallible>(service.respond(request).await) }
+                    async move { Ok::<_, Infallible>(service.respond_on_own_port(request).await) }
                 });
                 tokio::spawn(connections.watch(protocol.serve_connection(TokioIo::new(stream), respond)));
             }
@@ -143,6 +145,28 @@ mod tests {
     #[test]
     fn a_stalled_head_loses_its_connection() {
         assert_eq!(answer_to_stalled("GET / HTTP/1.1\r\nHost:"), "");
+    }
+
+    #[test]
+    fn a_client_that_stops_reading_does_not_hold_up_the_end() {
+        // More than the system's buffers take.
+        const LENGTH: usize = 64 << 20;
+        let runtime = tokio::runtime::Runtime::new().unwrap();
+        let listener = runtime.block_on(bind("127.0.0.1", 0)).unwrap();
+        let mut client = std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+        let server = Server::new();
+        server.get("/", |_| crate::http::Response::text(200, "x".repeat(LENGTH)));
+        let mut service = Service::new(&server).unwrap();
+        service.limits.stall_time = Duration::from_millis(200);
+        let (stop, stopped) = oneshot::channel();
+        let serving = runtime.spawn(accept(listener, service, stopped));
+
+        client.write_all(b"GET / HTTP/1.1\r\nHost: a\r\n\r\n").unwrap();
+        client.read_exact(&mut [0]).unwrap();
+        drop(stop);
+        let ended = runtime.block_on(async { tokio::time::timeout(Duration::from_secs(20), serving).await });
+        assert!(matches!(ended, Ok(Ok(()))));
+        assert!(io::copy(&mut client, &mut io::sink()).unwrap() < LENGTH as u64);
     }
 
     #[test]

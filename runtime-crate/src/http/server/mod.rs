@@ -10,6 +10,7 @@ mod local;
 mod ranges;
 mod routes;
 mod service;
+mod stalls;
 
 use std::fmt;
 use std::sync::{Arc, PoisonError, RwLock};

@@ -1,8 +1,9 @@
 //! The async side of a request: reads it, chooses the thread for its handlers, and encodes their answer.
 
 use axum::body::{Body, Bytes, HttpBody};
-use axum::http::header::CONTENT_TYPE;
-use axum::http::{HeaderName, HeaderValue, StatusCode};
+use axum::http::header::{CONTENT_TYPE, HOST};
+use axum::http::{HeaderName, HeaderValue, StatusCode, Version};
+use hyper::body::Incoming;
 use tokio::runtime::{Handle, RuntimeFlavor};
 
 use super::Server;
@@ -27,6 +28,15 @@ impl Service {
             crate::eprintln!("warning: there is no folder {} to serve static files from", folder.display());
         }
         Ok(Self { server: server.clone(), limits })
+    }
+
+    /// As `respond`, with the check of `Host` that is up to whoever owns the port.
+    pub async fn respond_on_own_port(&self, request: axum::http::Request<Incoming>) -> axum::response::Response {
+        let hosts = request.headers().get_all(HOST).iter().count();
+        if hosts > 1 || (hosts == 0 && request.version() == Version::HTTP_11) {
+            return encode((Response::text(400, "The request must have one Host header"), None));
+        }
+        self.respond(request).await
     }
 
     pub async fn respond<B>(&self, request: axum::http::Request<B>) -> axum::response::Response
@@ -64,7 +74,12 @@ fn may_run_on_worker(exchange: &Exchange) -> bool {
 }
 
 /// The handler's checks have passed, so no conversion here fails.
-fn encode((response, file): Outcome) -> axum::response::Response {
+fn encode((mut response, mut file): Outcome) -> axum::response::Response {
+    // hyper leaves out the body of a 204 or a 304, but not of a 205.
+    if response.status == 205 {
+        response.body.clear();
+        file = None;
+    }
     let has_text = !response.body.is_empty();
     let mut encoded = match file {
         Some(file) => file.into_response(),
@@ -74,7 +89,7 @@ fn encode((response, file): Outcome) -> axum::response::Response {
     *encoded.status_mut() = status.unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     for (name, values) in response.headers.into_iter().filter(|(name, _)| !headers::is_framing(name)) {
         for value in values {
-            if let (Ok(name), Ok(value)) = (HeaderName::try_from(&name), HeaderValue::try_from(value)) {
+            if let (Ok(name), Ok(value)) = (HeaderName::try_from(&name), HeaderValue::try_from(value.into_bytes())) {
                 encoded.headers_mut().append(name, value);
             }
         }
