@@ -75,9 +75,13 @@ fn catch_signals() -> io::Result<impl FnOnce() + Send> {
     let seen = Arc::new(AtomicBool::new(false));
     #[cfg(unix)]
     let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
+    // `tsl2rs run --watch` passes on a signal that may have come here too, and does the forcing itself.
+    let is_watched = std::env::var_os("TSL_WATCHED").is_some();
     for signal in [SIGINT, SIGTERM] {
         // Actions run in this order, so the first one finds the flag set only at a second signal.
-        signal_hook::flag::register_conditional_default(signal, Arc::clone(&seen))?;
+        if !is_watched {
+            signal_hook::flag::register_conditional_default(signal, Arc::clone(&seen))?;
+        }
         signal_hook::flag::register(signal, Arc::clone(&seen))?;
     }
     Ok(move || {

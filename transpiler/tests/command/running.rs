@@ -1,9 +1,10 @@
 //! `run` and `test`.
 
 use std::fs::File;
+use std::path::Path;
 use std::process::{Child, Command};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use crate::folder::{Folder, Outcome};
 
@@ -54,6 +55,46 @@ fn scripts_of_one_name_run_at_once() {
 }
 
 #[test]
+fn a_cache_from_the_future_starts_no_other_script() {
+    let folder = Folder::with(&[("ebb.tsl", "println(1)\n"), ("flood.tsl", "println(2)\n")]);
+    let run = |script| Outcome::of(folder.command(&["run", script]).env("TSL2RS_CACHE", folder.path("cache")));
+    run("ebb.tsl").prints("1\n");
+    postdate(&folder.path("cache/target"));
+    run("flood.tsl").prints("2\n");
+
+    // Without the stamp, only cargo's own report shows that it has built nothing.
+    postdate(&folder.path("cache/target"));
+    std::fs::remove_file(folder.path("cache/target/last-build")).unwrap();
+    folder.write("ebb.tsl", "println(3)\n");
+    run("ebb.tsl").prints("3\n");
+}
+
+fn postdate(folder: &Path) {
+    for path in std::fs::read_dir(folder).expect("a folder").map(|entry| entry.expect("an entry").path()) {
+        if path.is_dir() {
+            postdate(&path);
+        } else {
+            let later = SystemTime::now() + Duration::from_secs(3600);
+            File::open(path).and_then(|file| file.set_modified(later)).expect("a file of our own");
+        }
+    }
+}
+
+#[test]
+fn the_users_cargo_settings_do_not_change_what_a_script_means() {
+    let script = "import os\nprintln(9223372036854775807 + os.args().length())\n";
+    let settings = "[profile.dev]\noverflow-checks = true\n\n\
+                    [build]\ntarget = \"wasm32-unknown-unknown\"\nrustflags = [\"-Coverflow-checks=on\"]\n";
+    let folder = Folder::with(&[("one.tsl", script), ("two.tsl", script), (".cargo/config.toml", settings)]);
+    let run = |script, environment: &[(&str, &str)]| {
+        let mut command = folder.command(&["run", script]);
+        Outcome::of(command.env("TSL2RS_CACHE", folder.path("cache")).envs(environment.iter().copied()))
+    };
+    run("one.tsl", &[]).prints("-9223372036854775808\n");
+    run("two.tsl", &[("RUSTFLAGS", "-Coverflow-checks=on")]).prints("-9223372036854775808\n");
+}
+
+#[test]
 fn tests_are_filtered_and_fail_at_the_scripts_line() {
     let script = "import ./sums\ntest \"adds small numbers\" {\n  assert sums.add(1, 2) == 3\n}\n";
     let module = "const add = function(a: integer, b: integer): integer { return a + b }\n\
@@ -89,6 +130,25 @@ fn watch_restarts_on_a_change_and_outlasts_an_error() {
     std::fs::remove_file(folder.path("beat")).unwrap();
     thread::sleep(Duration::from_millis(200));
     assert!(!folder.path("beat").exists(), "the program outlived the watcher");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_to_the_whole_group_lets_a_watched_program_finish_its_work() {
+    use std::os::unix::process::CommandExt;
+
+    let script = "import fs\nimport time\ntime.every(10, function() {\n  fs.writeFile(\"begun\", \"\")\n  \
+                  while !fs.exists(\"go\") { time.sleep(10) }\n  fs.writeFile(\"done\", \"\")\n})\n";
+    let folder = Folder::with(&[("app.tsl", script)]);
+    let mut watcher = Watcher(folder.command(&["run", "--watch", "app.tsl"]).process_group(0).spawn().unwrap());
+    wait_until(|| folder.path("begun").exists());
+    let group = format!("-{}", watcher.0.id());
+    assert!(Command::new("sh").args(["-c", "kill -s INT -- $0", &group]).status().unwrap().success());
+    // Time for the watcher to pass the signal on.
+    thread::sleep(Duration::from_secs(1));
+    folder.write("go", "");
+    assert!(watcher.0.wait().unwrap().success());
+    assert!(folder.path("done").exists());
 }
 
 struct Watcher(Child);

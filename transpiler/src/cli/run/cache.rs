@@ -25,7 +25,7 @@ pub fn executable(script: &Path, code: &Code, goal: Goal) -> Result<PathBuf, Fai
     let project = Project::binary(&Names::of(Path::new(cargo::PACKAGE)), code);
     let script_key = script_key(script, goal);
     let programs = cache.join(PROGRAMS);
-    let home = programs.join(format!("{script_key}-{}", hash((&project.generated, &project.manifest))));
+    let home = programs.join(format!("{script_key}-{}", hash((&project.generated, &project.manifest, &project.seeds))));
     let executable = home.join(Names::of(script).binary + env::consts::EXE_SUFFIX);
     if keep(&executable) {
         return Ok(executable);
@@ -40,7 +40,9 @@ pub fn executable(script: &Path, code: &Code, goal: Goal) -> Result<PathBuf, Fai
         // The last script's lock file has lost the versions of the features that it did not use.
         let _ = fs::remove_file(workshop.join("Cargo.lock"));
         project.write(&workshop, true)?;
-        let built = cargo::build(&workshop, &cache.join("target"), goal)?;
+        let target = cache.join("target");
+        discard_if_ahead(&target).map_err(unusable)?;
+        let built = cargo::build(&workshop, &target, goal)?;
         prune(&programs, &script_key);
         let draft = home.join(".draft");
         let copy = || fs::create_dir_all(&home).and(fs::copy(&built, &draft)).and(fs::rename(&draft, &executable));
@@ -95,6 +97,24 @@ fn take_turn(cache: &Path) -> io::Result<File> {
         Err(TryLockError::Error(error)) => return Err(error),
     }
     Ok(lock)
+}
+
+/// cargo takes a source that is no newer than its last build for unchanged. So nothing in `target` can be trusted after
+/// the clock was set back, or if it came from a machine whose clock is ahead.
+fn discard_if_ahead(target: &Path) -> io::Result<()> {
+    let stamp = target.join("last-build");
+    let last_build = fs::metadata(&stamp).and_then(|stamp| stamp.modified()).ok();
+    // The time is read from a file, as a network drive has a clock of its own.
+    let renew = || {
+        fs::create_dir_all(target)?;
+        fs::write(&stamp, "\n")?;
+        fs::metadata(&stamp)?.modified()
+    };
+    if last_build > Some(renew()?) {
+        fs::remove_dir_all(target)?;
+        renew()?;
+    }
+    Ok(())
 }
 
 fn prune(programs: &Path, script_key: &str) {

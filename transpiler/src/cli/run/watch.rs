@@ -18,6 +18,8 @@ use crate::cli::report::{self, Failure};
 const POLL: Duration = Duration::from_millis(200);
 /// How long a program has to finish its open requests.
 const GRACE: Duration = Duration::from_secs(10);
+/// Ctrl-C reaches the program as well as us. This variable keeps it from taking our SIGTERM for a second signal.
+const WATCHED: &str = "TSL_WATCHED";
 
 pub fn watch(request: &Run) -> Result<ExitCode, Failure> {
     let stopping = Arc::new(AtomicBool::new(false));
@@ -33,8 +35,11 @@ pub fn watch(request: &Run) -> Result<ExitCode, Failure> {
         match build(request) {
             _ if stopping.load(Ordering::Relaxed) => break,
             Ok(executable) => {
-                drop(running.take());
-                running = Some(Running(program(&executable, request).spawn().map_err(cannot_start)?));
+                if let Some(outdated) = running.take() {
+                    outdated.stop(|| false);
+                }
+                let mut program = program(&executable, request);
+                running = Some(Running(program.env(WATCHED, "1").spawn().map_err(cannot_start)?));
             }
             Err(failure) if is_first && !request.script().is_file() => return Err(failure),
             Err(failure) => {
@@ -53,6 +58,11 @@ pub fn watch(request: &Run) -> Result<ExitCode, Failure> {
         }
         // An editor may save in several steps.
         thread::sleep(POLL / 2);
+    }
+    if let Some(last) = running {
+        // From here on, the flag stands for a second signal.
+        stopping.store(false, Ordering::Relaxed);
+        last.stop(|| stopping.load(Ordering::Relaxed));
     }
     Ok(ExitCode::SUCCESS)
 }
@@ -84,18 +94,23 @@ impl Snapshot {
     }
 }
 
-/// A program that is stopped when this is dropped.
+/// A program that is killed when this is dropped.
 struct Running(Child);
 
-impl Drop for Running {
-    fn drop(&mut self) {
+impl Running {
+    fn stop(mut self, is_urgent: impl Fn() -> bool) {
         let is_alive = |child: &mut Child| matches!(child.try_wait(), Ok(None));
         if is_alive(&mut self.0) && ask_to_stop(&self.0) {
             let deadline = Instant::now() + GRACE;
-            while is_alive(&mut self.0) && Instant::now() < deadline {
+            while is_alive(&mut self.0) && Instant::now() < deadline && !is_urgent() {
                 thread::sleep(POLL / 10);
             }
         }
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
         let _ = self.0.kill();
         let _ = self.0.wait();
     }
