@@ -16,6 +16,7 @@ const BASELINE: &str = "size";
 #[test]
 fn work_grows_in_proportion_to_the_data() {
     if Command::new("valgrind").arg("--version").output().is_err() {
+        assert!(std::env::var_os("CI").is_none(), "the growth tests need valgrind, which is not installed");
         return eprintln!("Skipped the growth tests: valgrind is not installed.");
     }
     let mut batch = Batch::new("growth");
