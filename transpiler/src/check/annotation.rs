@@ -1,12 +1,14 @@
 //! The types that annotations stand for. A bare `array`, `map` or `function` gets slots of its own.
 
+use rustc_hash::FxHashSet;
+
 use super::declare::{Item, Meaning};
 use super::types::{Kind, Ty};
 use super::unit::{Role, Site, UnitId};
 use super::{Checked, Checker, Halt};
 use crate::diagnostic::Diagnostic;
 use crate::ir::ModelId;
-use crate::resolve::{Binding, Predeclared};
+use crate::resolve::{Binding, DeclarationId, Predeclared};
 use crate::span::Span;
 use crate::syntax::{self, TypeKind};
 
@@ -111,11 +113,12 @@ impl<'a> Checker<'a> {
 
     /// Whether it leaves nothing to inference.
     pub(super) fn is_complete(&self, ty: &syntax::Type) -> bool {
-        self.is_complete_within(ty, crate::limits::NESTING)
+        self.is_complete_beside(ty, &mut FxHashSet::default())
     }
 
-    fn is_complete_within(&self, ty: &syntax::Type, depth: usize) -> bool {
-        let is_complete = |inner| self.is_complete_within(inner, depth);
+    /// `seen` are the named types that need no second look.
+    fn is_complete_beside(&self, ty: &syntax::Type, seen: &mut FxHashSet<DeclarationId>) -> bool {
+        let mut is_complete = |inner| self.is_complete_beside(inner, seen);
         match &ty.kind {
             TypeKind::Null => true,
             TypeKind::AnyFunction => false,
@@ -127,7 +130,9 @@ impl<'a> Checker<'a> {
                     !arguments.is_empty() && arguments.iter().all(is_complete)
                 }
                 Some(Binding::Declared(id)) => match self.declared.items.get(&id) {
-                    Some(Item::Type(_, named)) => depth == 0 || self.is_complete_within(named, depth - 1),
+                    Some(Item::Type(_, named)) if !self.declared.unfolded.contains_key(&id) => {
+                        !seen.insert(id) || self.is_complete_beside(named, seen)
+                    }
                     _ => true,
                 },
                 _ => true,

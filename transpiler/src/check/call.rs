@@ -135,7 +135,7 @@ impl<'a> Checker<'a> {
         let filled = self.fill_defaults(function, &mut values, &mut keys, &mut stmts, call.span);
         filled.map_err(|halt| halt.after(stmts.clone()))?;
 
-        let unit = self.specialise(id, keys.clone())?;
+        let unit = self.specialise(id, keys, call.span)?;
         let mut values = values.into_iter();
         let mut operands: Vec<Expr> = values.by_ref().take(usize::from(self.is_method(id))).collect();
         for (position, value) in values.enumerate() {

@@ -62,6 +62,7 @@ impl<'a> Checker<'a> {
             }
             _ => {
                 let value = self.expr(expr, Want::Value)?;
+                self.doubt_test(&value, expr.span);
                 self.truth_test(value)
             }
         };

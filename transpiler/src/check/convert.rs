@@ -259,6 +259,7 @@ impl<'a> Checker<'a> {
             }
             (Kind::Enum(id), _) if self.enum_value_type(id) == core => "an enum's underlying value is its `.value`",
             (_, Kind::Enum(id)) if self.enum_value_type(id) == found => "`fromValue(…)` gives the member with a value",
+            _ if self.types.has(target, Ty::RESPONSE) => "make a response of it: `http.Response(200, …)`",
             _ => return error,
         };
         error.help(help)

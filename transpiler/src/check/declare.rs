@@ -20,6 +20,8 @@ pub struct Declared<'a> {
     pub models: Vec<ModelInfo<'a>>,
     /// The named types whose meaning is being worked out.
     pub unfolding: Vec<DeclarationId>,
+    /// The named types of top levels that leave nothing to inference.
+    pub unfolded: FxHashMap<DeclarationId, Ty>,
 }
 
 #[derive(Clone, Copy)]
@@ -278,6 +280,11 @@ impl<'a> Checker<'a> {
 
     pub(super) fn declaration_meaning(&mut self, id: DeclarationId) -> Checked<Option<Meaning<'a>>> {
         let Some(&item) = self.declared.items.get(&id) else { return Ok(self.type_argument(id).map(Meaning::Type)) };
+        if let Some(&ty) = self.declared.unfolded.get(&id) {
+            return Ok(Some(Meaning::Type(ty)));
+        }
+        self.types.spend_steps(self.declared.unfolding.len());
+        self.go_on(self.names[id].span)?;
         if self.declared.unfolding.contains(&id) {
             let declaration = &self.names[id];
             let error = Diagnostic::error(declaration.span, format!("`{}` is defined by itself", declaration.name));
@@ -293,6 +300,12 @@ impl<'a> Checker<'a> {
             Item::Extern(..) => Ok(Some(Meaning::Extern(id))),
         };
         self.declared.unfolding.pop();
+        if let (Item::Type(_, written), Ok(Some(Meaning::Type(ty)))) = (item, &meaning)
+            && self.names[id].top_level
+            && self.is_complete(written)
+        {
+            self.declared.unfolded.insert(id, *ty);
+        }
         meaning
     }
 

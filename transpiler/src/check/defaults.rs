@@ -18,16 +18,14 @@ use crate::syntax;
 pub struct Defaults {
     /// Some default is more than a literal that fits.
     pub need_trying: bool,
-    are_tried: bool,
+    pub are_tried: bool,
     /// For each default, the error that it had in the latest check of each unit.
     outcomes: BTreeMap<Span, BTreeMap<UnitId, Option<Diagnostic>>>,
 }
 
 impl<'a> Checker<'a> {
-    /// Infers with every default tried. One that suits some specialisation of its function is taken to be right.
-    pub(super) fn wrong_defaults(mut self) -> Vec<Diagnostic> {
-        self.defaults.are_tried = true;
-        self.infer();
+    /// After an inference with every default tried. One that suits some specialisation is taken to be right.
+    pub(super) fn wrong_defaults(self) -> Vec<Diagnostic> {
         let live: FxHashSet<UnitId> = self.live_units().into_iter().map(|(unit, _)| unit).collect();
         let errors = self.defaults.outcomes.into_values().filter_map(|by_unit| {
             let outcomes = by_unit.into_iter().filter(|(unit, _)| live.contains(unit)).map(|(_, error)| error);

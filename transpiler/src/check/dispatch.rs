@@ -22,9 +22,15 @@ impl<'a> Checker<'a> {
             return operation(self, subject);
         }
         members.sort_by_key(|&member| (member == Ty::NULL, member == Ty::ERROR));
-        self.frame.copies = if self.frame.variant == 0 { 0 } else { self.frame.copies + members.len() };
+        let earlier_copies = self.frame.copies;
+        self.frame.copies = if self.frame.variant == 0 { 0 } else { earlier_copies + members.len() };
         if self.frame.copies > limits::UNION_CASES {
-            return Err(Halt::Failed);
+            if earlier_copies > limits::UNION_CASES {
+                return Err(Halt::Failed);
+            }
+            let message = format!("the unions here combine to more than {} cases", limits::UNION_CASES);
+            let error = Diagnostic::error(subject.span, message);
+            return self.overrun(error.help("put the inner results into variables first"));
         }
         let mut stmts = Vec::new();
         let (whole, span) = (subject.clone(), subject.span);
@@ -35,7 +41,7 @@ impl<'a> Checker<'a> {
             let mark = self.mark();
             self.frame.flow = entry.clone();
             let part = self.narrow(subject.clone(), member);
-            let arm = self.in_variant(member.0, |checker| operation(checker, part));
+            let arm = self.in_copy(span, &[member], |checker| operation(checker, part));
             let has_error = self.is_wrong_since(mark);
             if has_error || matches!(arm, Err(Halt::Failed)) {
                 let refusal = self.take_back(mark);
@@ -57,10 +63,8 @@ impl<'a> Checker<'a> {
             arms.push((member, arm));
         }
         self.frame.flow = if exit.is_dead { entry } else { exit };
-        if self.frame.copies > limits::UNION_CASES && self.frame.variant == 0 {
-            let error =
-                Diagnostic::error(span, format!("the unions here combine to more than {} cases", limits::UNION_CASES));
-            return self.fail(error.help("put the inner results into variables first"));
+        if self.frame.copies > limits::UNION_CASES {
+            return Err(Halt::Failed);
         }
         if arms.is_empty() {
             if let Some((_, refusal)) = first_refusal {

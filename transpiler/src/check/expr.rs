@@ -16,6 +16,7 @@ impl<'a> Checker<'a> {
     pub(super) fn expr(&mut self, expr: &'a syntax::Expr, want: Want) -> Checked {
         use syntax::ExprKind as Written;
         let span = expr.span;
+        self.go_on(span)?;
         match &expr.kind {
             Written::Null | Written::Bool(_) | Written::Int(_) | Written::Float(_) | Written::Str(_) => {
                 let literal = declare::literal(expr).ok_or(Halt::Failed)?;

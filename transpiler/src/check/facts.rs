@@ -1,21 +1,19 @@
 //! What is known at a point of a body beyond declared types: narrowing, definite assignment and reachability.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Checker;
+use super::fact_tree::Facts;
 use super::node::Typed;
 use super::types::{Kind, Ty};
 use super::unit::UnitId;
 use crate::builtins::Builtin;
 use crate::ir::{Expr, ExprKind, ModelId, VariableId};
 
-/// Beyond this many, the oldest fact is forgotten, which keeps a branch cheap in a long script.
-const REMEMBERED_FACTS: usize = 256;
-
 #[derive(Debug, Clone, Default)]
 pub struct Flow {
     pub is_dead: bool,
-    pub facts: Vec<Fact>,
+    pub facts: Facts,
     /// Declared without a value, and perhaps not assigned since.
     pub unassigned: Vec<VariableId>,
 }
@@ -43,7 +41,7 @@ pub enum Basis {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Path {
     pub root: VariableId,
-    pub fields: Rc<[(ModelId, usize)]>,
+    pub fields: Arc<[(ModelId, usize)]>,
 }
 
 /// Something that an assignment changes and that a fact may rest on.
@@ -59,37 +57,39 @@ impl Flow {
     }
 
     pub fn fact(&self, path: &Path) -> Option<&Fact> {
-        self.facts.iter().find(|fact| fact.path == *path)
+        self.facts.get(path)
     }
 
     pub fn learn(&mut self, path: Path, ty: Ty, basis: Basis) {
-        self.facts.retain(|fact| fact.path != path);
-        if self.facts.len() == REMEMBERED_FACTS {
-            self.facts.remove(0);
-        }
-        self.facts.push(Fact { path, ty, basis });
+        self.facts.edit(path.root, |facts| {
+            facts.retain(|fact| fact.path != path);
+            facts.push(Fact { path, ty, basis });
+        });
     }
 
     pub fn forget(&mut self, path: &Path) {
-        self.facts.retain(|fact| fact.path.root != path.root || !fact.path.fields.starts_with(&path.fields));
+        self.facts.edit(path.root, |facts| facts.retain(|fact| !fact.path.fields.starts_with(&path.fields)));
     }
 
     pub fn doubt(&mut self, change: Change) {
-        for fact in &mut self.facts {
-            let is_affected = match change {
-                Change::Variable(variable) => fact.path.root == variable,
-                Change::Field(model, position) => fact.path.fields.contains(&(model, position)),
-            };
-            if is_affected && fact.basis != Basis::Impossible {
-                fact.basis = Basis::Doubtful;
-            }
+        match change {
+            Change::Variable(variable) => self.facts.edit(variable, |facts| facts.iter_mut().for_each(Fact::doubt)),
+            Change::Field(model, position) => self.facts = self.facts.doubt_field((model, position)),
+        }
+    }
+}
+
+impl Fact {
+    pub fn doubt(&mut self) {
+        if self.basis != Basis::Impossible {
+            self.basis = Basis::Doubtful;
         }
     }
 }
 
 impl Path {
     pub fn of_variable(root: VariableId) -> Path {
-        Path { root, fields: Rc::default() }
+        Path { root, fields: Arc::default() }
     }
 }
 
@@ -98,18 +98,15 @@ impl Checker<'_> {
         if left.is_dead || right.is_dead {
             return if left.is_dead { right } else { left };
         }
-        let mut joined = Flow { unassigned: left.unassigned, ..Flow::default() };
-        for (position, fact) in left.facts.into_iter().enumerate() {
-            let in_step = right.facts.get(position).filter(|other| other.path == fact.path);
-            let Some(other) = in_step.or_else(|| right.fact(&fact.path)) else { continue };
+        let facts = left.facts.common(&right.facts, &mut |fact, other| {
             if (fact.basis == Basis::Impossible) != (other.basis == Basis::Impossible) {
-                joined.facts.push(if fact.basis == Basis::Impossible { other.clone() } else { fact });
-                continue;
+                return if fact.basis == Basis::Impossible { other.clone() } else { fact.clone() };
             }
             let mut members = self.types.members(fact.ty);
             members.extend(self.types.members(other.ty));
-            joined.facts.push(Fact { ty: self.types.listed(members), basis: fact.basis.min(other.basis), ..fact });
-        }
+            Fact { path: fact.path.clone(), ty: self.types.listed(members), basis: fact.basis.min(other.basis) }
+        });
+        let mut joined = Flow { is_dead: false, facts, unassigned: left.unassigned };
         joined.unassigned.extend(right.unassigned);
         joined.unassigned.sort();
         joined.unassigned.dedup();
@@ -196,14 +193,15 @@ impl Checker<'_> {
     }
 
     /// The facts that still hold whenever a function made here is called.
-    pub(super) fn lasting_facts(&self) -> Vec<Fact> {
-        let lasting = self.frame.flow.facts.iter().filter_map(|fact| {
+    pub(super) fn lasting_facts(&self) -> Facts {
+        self.frame.flow.facts.lasting(&|fact| {
+            if self.program[fact.path.root].name == "this" {
+                return Some(Fact { basis: Basis::Doubtful, ..fact.clone() });
+            }
             let declaration = &self.names[self.variables[fact.path.root.0 as usize].declaration?];
             let is_constant = fact.path.fields.is_empty() && !declaration.reassigned;
             let basis = if is_constant { fact.basis } else { Basis::Doubtful };
             declaration.captured.then(|| Fact { basis, ..fact.clone() })
-        });
-        let of_this = self.frame.flow.facts.iter().filter(|fact| self.program[fact.path.root].name == "this");
-        lasting.chain(of_this.map(|fact| Fact { basis: Basis::Doubtful, ..fact.clone() })).collect()
+        })
     }
 }

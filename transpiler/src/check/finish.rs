@@ -22,6 +22,12 @@ const SHOWN_CALLS: usize = 4;
 impl Checker<'_> {
     pub(super) fn finish(mut self, diagnostics: &mut Diagnostics) -> Program {
         self.types.agenda.reader = UnitId::NONE;
+        if let Some(error) = self.stopped {
+            diagnostics.push(error);
+            return self.program;
+        }
+        // What is left to do takes time in proportion to the types, and must get true answers.
+        self.types.lift_step_limit();
         let is_partial = self.report(diagnostics);
         let mut lowering = Lowering::default();
         self.lower_declarations(&mut lowering);
@@ -46,7 +52,9 @@ impl Checker<'_> {
         let users: FxHashMap<UnitId, (UnitId, Span)> =
             live.iter().filter_map(|&(unit, user)| Some((unit, user?))).collect();
         for &(unit, _) in &live {
-            for diagnostic in std::mem::take(&mut self.units[unit.index()].outcome.diagnostics) {
+            let outcome = &mut self.units[unit.index()].outcome;
+            diagnostics.extend(outcome.overruns.drain(..));
+            for diagnostic in std::mem::take(&mut outcome.diagnostics) {
                 diagnostics.push(if diagnostic.is_error() {
                     self.with_calls(diagnostic, unit, &users)
                 } else {

@@ -24,6 +24,7 @@ mod describe;
 mod dispatch;
 mod distinct;
 mod expr;
+mod fact_tree;
 mod facts;
 mod finish;
 mod global;
@@ -34,9 +35,11 @@ mod method;
 mod misuse;
 mod node;
 mod operator;
+mod overrun;
 mod partial;
 mod query;
 mod review;
+mod sharing;
 mod sought;
 mod specialise;
 mod stmt;
@@ -57,6 +60,7 @@ use crate::options::Options;
 use crate::resolve::Names;
 use crate::source::Sources;
 use crate::span::Span;
+use crate::stack::StackMark;
 
 /// The program is complete only if no error was reported, here or before.
 pub fn check(
@@ -88,29 +92,41 @@ pub fn check(
         defaults: defaults::Defaults::default(),
         last_tested: None,
         frame: Frame::default(),
-        nesting: 0,
+        specialisations: specialise::Specialisations::default(),
+        sharing: sharing::Sharing::default(),
+        stack: StackMark::here(),
+        stopped: None,
         wrong_units: 0,
         is_recovering,
         reported: Vec::new(),
     };
+    let inferred = |reading, tries_defaults| {
+        let mut kept_apart = FxHashSet::default();
+        loop {
+            let mut checker = new_checker();
+            checker.types.reading = reading;
+            checker.defaults.are_tried = tries_defaults;
+            checker.sharing = sharing::Sharing::apart(kept_apart);
+            checker.infer();
+            match checker.wrongly_shared() {
+                Some(functions) => kept_apart = functions,
+                None => return checker,
+            }
+        }
+    };
     let attempt = |reading| {
-        let (mut checker, mut found) = (new_checker(), Diagnostics::default());
-        checker.types.reading = reading;
-        checker.infer();
-        let has_records = checker.types.has_used_keys;
+        let checker = inferred(reading, false);
+        let mut found = Diagnostics::default();
+        let has_records = checker.types.has_used_keys && checker.stopped.is_none();
         let has_defaults = checker.defaults.need_trying;
         let program = checker.finish(&mut found);
         if has_defaults && !found.has_errors() {
-            let mut checker = new_checker();
-            checker.types.reading = reading;
-            found.extend(checker.wrong_defaults());
+            found.extend(inferred(reading, true).wrong_defaults());
         }
         (program, found, has_records)
     };
     if is_recovering {
-        let mut checker = new_checker();
-        checker.infer();
-        return checker.finish(diagnostics);
+        return inferred(Reading::ByKey, false).finish(diagnostics);
     }
     let mut outcome = attempt(Reading::ByKey);
     if outcome.2 && outcome.1.has_errors() {
@@ -157,8 +173,12 @@ struct Checker<'a> {
     /// The place and type of the latest value that was used as a condition.
     last_tested: Option<(Span, Ty)>,
     frame: Frame,
-    /// Units whose check is under way, each waiting for the next.
-    nesting: usize,
+    specialisations: specialise::Specialisations,
+    sharing: sharing::Sharing,
+    /// Where the checks that are under way on this thread began.
+    stack: StackMark,
+    /// The limit at which inference has ended.
+    stopped: Option<Diagnostic>,
     /// How many units had an error in their latest check.
     wrong_units: usize,
     /// There are errors, which may be why a slot is empty, so checking goes on after a read of one.

@@ -84,8 +84,8 @@ impl<'a> Checker<'a> {
         let result = self.split(left, &lefts, |checker, left| {
             let partners = rows.next().map(|(_, partners)| partners).unwrap_or_default();
             checker.split(right.clone(), &partners, |checker, right| {
-                let variant = left.ty().0.rotate_left(16) ^ right.ty().0;
-                checker.in_variant(variant, |checker| operation(checker, left.clone(), right))
+                let members = [left.ty(), right.ty()];
+                checker.in_copy(left.span, &members, |checker| operation(checker, left.clone(), right))
             })
         });
         Some(preceded(stmts, result))

@@ -1,23 +1,25 @@
 //! Finds or makes the unit of a named function for the types of some arguments.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declare::{DefinitionId, Item};
-use super::types::{Kind, Ty};
+use super::types::{Kind, Outline, Slot, Ty};
 use super::unit::{Source, UnitId};
 use super::variable::Local;
 use super::{Checked, Checker};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{FunctionKind, ModelId};
 use crate::limits;
+use crate::span::Span;
 use crate::syntax;
 
-/// Up to this many units of one function keep apart containers that only look the same so far. Beyond, those share
-/// a unit and so a type, which keeps the work in proportion to the program.
-const SEPARATE_UNITS: usize = 48;
+/// A copy of the shortest function counts as this many bytes.
+const LEAST_COPY_BYTES: usize = 64;
 
 /// What one argument contributes to the choice of a unit.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Key {
     /// Nothing: the parameter's annotation says it all.
     Declared,
@@ -26,49 +28,160 @@ pub enum Key {
     Type(Ty),
 }
 
-impl<'a> Checker<'a> {
-    pub(super) fn specialise(&mut self, definition: DefinitionId, keys: Vec<Key>) -> Checked<UnitId> {
-        let parent = self.home(definition);
-        let mut siblings = self.definition(definition).units.clone();
-        siblings.retain(|unit| self.units[unit.index()].parent == Some(parent));
-        if let Some(&unit) = siblings.iter().find(|&&unit| self.keys_match(unit, &keys, false)) {
-            return Ok(unit);
-        }
-        let creators = std::iter::successors(Some(self.frame.unit), |&unit| {
-            (unit != UnitId::NONE).then(|| self.units[unit.index()].creator)
+impl Key {
+    pub fn types(keys: &[Key]) -> Vec<Ty> {
+        let types = keys.iter().map(|key| match key {
+            Key::Declared => Ty::NEVER,
+            Key::Value(ty) | Key::Type(ty) => *ty,
         });
-        let is_own = |unit: &UnitId| matches!(self.units[unit.index()].source, Source::Named(own) if own == definition);
-        let recursion: Vec<UnitId> = creators.filter(is_own).collect();
-        let mut shareable = siblings.clone();
-        shareable.retain(|unit| siblings.len() >= SEPARATE_UNITS || recursion.contains(unit));
-        if let Some(&unit) = shareable.iter().find(|&&unit| self.keys_match(unit, &keys, true)) {
+        types.collect()
+    }
+}
+
+/// The units of one function that name the same outer variables.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Family {
+    pub definition: DefinitionId,
+    parent: UnitId,
+}
+
+/// The units of named functions, by their keys.
+#[derive(Default)]
+pub struct Specialisations {
+    /// By canonical keys. Where those of two units have become the same, the older unit serves.
+    by_keys: FxHashMap<(Family, Vec<Key>), UnitId>,
+    /// The units whose canonical keys change when a slot is merged away.
+    by_slot: FxHashMap<Slot, BTreeSet<UnitId>>,
+    census: FxHashMap<Family, Census>,
+    copied_bytes: usize,
+}
+
+/// Counts the different types among the units of a family. Many units may have arguments that look the same.
+#[derive(Default)]
+struct Census {
+    uncounted: Vec<UnitId>,
+    outlines: FxHashSet<Outline>,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn specialise(&mut self, definition: DefinitionId, keys: Vec<Key>, call: Span) -> Checked<UnitId> {
+        let family = Family { definition, parent: self.home(definition) };
+        self.follow_merges();
+        let wanted = (family, self.canonical_keys(&keys));
+        if let Some(&unit) = self.specialisations.by_keys.get(&wanted) {
             return Ok(unit);
         }
-        let (name, function) = (self.definition(definition).name, self.definition(definition).function);
-        if recursion.len() >= limits::SPECIALISATION_DEPTH || siblings.len() >= limits::SPECIALISATIONS {
-            let message = match siblings.len() {
-                limits::SPECIALISATIONS.. => format!("`{}` is called with too many different types", name.text),
-                _ => format!("`{}` calls itself with ever new types", name.text),
-            };
-            return self.fail(Diagnostic::error(name.span, message).help("annotate its parameters"));
+        let recursion = self.recursion_of(definition);
+        let mut own = recursion.iter().rev().copied();
+        let alike =
+            own.find(|&unit| self.units[unit.index()].parent == Some(family.parent) && self.keys_match(unit, &keys));
+        if let Some(unit) = alike.or_else(|| self.shared_unit(family, &keys)) {
+            return Ok(unit);
         }
-        let unit = self.add_unit(Source::Named(definition), function.span, Some(parent));
+        self.check_limits(family, recursion.len())?;
+        let lineage = self.lineage_for(call, &Key::types(&keys))?;
+        let function = self.definition(definition).function;
+        let unit = self.add_unit(Source::Named(definition), function.span, Some(family.parent));
         for (param, key) in function.params.iter().zip(&keys) {
             if let (Key::Type(ty), Some(id)) = (key, self.names.declaration(param.name.span)) {
                 self.units[unit.index()].locals.insert(id, Local::Type(*ty));
             }
         }
+        self.offer_to_share(family, &keys, unit);
         self.units[unit.index()].keys = keys;
+        self.units[unit.index()].lineage = lineage;
         self.declared.definitions[definition.0].units.push(unit);
+        self.specialisations.census.entry(family).or_default().uncounted.push(unit);
+        self.index_unit(unit);
         Ok(unit)
     }
 
-    fn keys_match(&mut self, unit: UnitId, keys: &[Key], is_lenient: bool) -> bool {
-        keys.iter().enumerate().all(|(position, &key)| match (key, self.units[unit.index()].keys[position]) {
-            (Key::Value(given), Key::Value(known)) if is_lenient => self.types.alike(given, known),
-            (Key::Value(given), Key::Value(known)) | (Key::Type(given), Key::Type(known)) => {
-                self.types.same(given, known)
+    /// The units of a function whose checks have led to the current one, the latest first.
+    fn recursion_of(&self, definition: DefinitionId) -> Vec<UnitId> {
+        let Some(&oldest) = self.definition(definition).units.first() else { return Vec::new() };
+        let creators = std::iter::successors(Some(self.frame.unit), |unit| Some(self.units[unit.index()].creator));
+        let is_own = |unit: &UnitId| matches!(self.units[unit.index()].source, Source::Named(own) if own == definition);
+        creators.take_while(|&unit| unit >= oldest).filter(is_own).collect()
+    }
+
+    /// Fails if a family cannot have one more unit.
+    fn check_limits(&mut self, family: Family, recursion: usize) -> Checked<()> {
+        let definition = self.definition(family.definition);
+        let name = definition.name;
+        let span = definition.function.span;
+        let error = |message: String| {
+            Diagnostic::error(name.span, format!("`{}` {message}", name.text)).help("annotate its parameters")
+        };
+        if definition.units.is_empty() {
+            return Ok(());
+        }
+        if self.has_too_many_types(family) {
+            let most = limits::SPECIALISATIONS;
+            return self.overrun(error(format!("is called with too many different types: more than {most}")));
+        }
+        if recursion >= limits::SPECIALISATION_DEPTH {
+            let most = limits::SPECIALISATION_DEPTH;
+            return self.overrun(error(format!("calls itself with ever new types: more than {most} in a row")));
+        }
+        let bytes = LEAST_COPY_BYTES.max((span.end - span.start) as usize);
+        self.specialisations.copied_bytes += bytes;
+        if self.specialisations.copied_bytes > limits::COPIED_BYTES {
+            let most = limits::COPIED_BYTES >> 20;
+            let message = format!("is checked again for each call, and such copies come to more than {most} MiB");
+            return self.stop(error(message));
+        }
+        Ok(())
+    }
+
+    fn has_too_many_types(&mut self, family: Family) -> bool {
+        let census = self.specialisations.census.entry(family).or_default();
+        if census.outlines.len() + census.uncounted.len() < limits::SPECIALISATIONS {
+            return false;
+        }
+        for unit in census.uncounted.drain(..) {
+            let outline = self.types.outline(&Key::types(&self.units[unit.index()].keys));
+            census.outlines.insert(outline.without_keys());
+        }
+        census.outlines.len() >= limits::SPECIALISATIONS
+    }
+
+    fn canonical_keys(&mut self, keys: &[Key]) -> Vec<Key> {
+        let canonical = keys.iter().map(|&key| match key {
+            Key::Declared => Key::Declared,
+            Key::Value(ty) => Key::Value(self.types.canonical(ty)),
+            Key::Type(ty) => Key::Type(self.types.canonical(ty)),
+        });
+        canonical.collect()
+    }
+
+    fn index_unit(&mut self, id: UnitId) {
+        let unit = &self.units[id.index()];
+        let (Source::Named(definition), Some(parent)) = (unit.source, unit.parent) else { return };
+        let keys = self.canonical_keys(&unit.keys.clone());
+        let types = Key::types(&keys);
+        let serving = self.specialisations.by_keys.entry((Family { definition, parent }, keys)).or_insert(id);
+        if *serving < id {
+            return;
+        }
+        *serving = id;
+        for slot in types.into_iter().flat_map(|ty| self.types.names_in(ty)) {
+            self.specialisations.by_slot.entry(slot).or_default().insert(id);
+        }
+    }
+
+    fn follow_merges(&mut self) {
+        while let Some(slot) = self.types.merged_away.pop() {
+            for unit in self.specialisations.by_slot.remove(&slot).unwrap_or_default() {
+                self.index_unit(unit);
             }
+        }
+    }
+
+    /// Whether the keys differ from those of the unit only in what nothing has filled yet.
+    fn keys_match(&mut self, unit: UnitId, keys: &[Key]) -> bool {
+        keys.iter().enumerate().all(|(position, &key)| match (key, self.units[unit.index()].keys[position]) {
+            (Key::Value(given), Key::Value(known)) => self.types.alike(given, known),
+            (Key::Type(given), Key::Type(known)) => self.types.same(given, known),
             (given, known) => given == known,
         })
     }
@@ -116,7 +229,7 @@ impl<'a> Checker<'a> {
             for definition in definitions {
                 let function = self.definition(definition).function;
                 if self.is_annotated(function)
-                    && let Ok(unit) = self.specialise(definition, vec![Key::Declared; function.params.len()])
+                    && let Ok(unit) = self.specialise(definition, vec![Key::Declared; function.params.len()], name.span)
                 {
                     self.frame.uses.push((unit, name.span));
                 }
@@ -162,30 +275,38 @@ impl<'a> Checker<'a> {
         for position in 0..self.declared.definitions.len() {
             let mut units = self.declared.definitions[position].units.clone();
             units.retain(|unit| live.contains(unit));
-            for &unit in &units {
-                let keys = self.units[unit.index()].keys.clone();
-                for (param, key) in keys.iter().enumerate() {
-                    if !self.is_empty_argument(*key) {
-                        continue;
-                    }
-                    let filled = units.iter().find_map(|&other| match self.units[other.index()].keys[param] {
-                        Key::Value(ty) => {
-                            (self.element_type(ty) != Ty::NEVER && self.keys_match(other, &keys, true)).then_some(ty)
-                        }
-                        _ => None,
-                    });
-                    if let (Key::Value(empty), Some(filled)) = (key, filled) {
-                        self.types.fill_like(*empty, filled);
-                        has_changed = true;
-                    }
-                }
+            for param in 0..self.declared.definitions[position].function.params.len() {
+                has_changed |= self.type_empty_parameter(&units, param);
             }
         }
         has_changed
     }
 
-    fn is_empty_argument(&mut self, key: Key) -> bool {
-        let Key::Value(ty) = key else { return false };
+    fn type_empty_parameter(&mut self, units: &[UnitId], param: usize) -> bool {
+        let mut empty = Vec::new();
+        let mut filled = Vec::new();
+        for &unit in units {
+            let key = self.units[unit.index()].keys[param];
+            match key {
+                Key::Value(ty) if self.is_empty_argument(ty) => empty.push((unit, ty)),
+                Key::Value(ty) if self.element_type(ty) != Ty::NEVER => filled.push((unit, ty)),
+                _ => {}
+            }
+        }
+        let mut has_changed = false;
+        for (unit, ty) in empty {
+            let keys = self.units[unit.index()].keys.clone();
+            if self.is_empty_argument(ty)
+                && let Some(&(_, example)) = filled.iter().find(|(other, _)| self.keys_match(*other, &keys))
+            {
+                self.types.fill_like(ty, example);
+                has_changed |= !self.is_empty_argument(ty);
+            }
+        }
+        has_changed
+    }
+
+    fn is_empty_argument(&mut self, ty: Ty) -> bool {
         let (Kind::Array(contents) | Kind::Map(_, contents)) = self.types.kind(ty) else { return false };
         self.types.peek(contents) == Ty::NEVER
             && self.types.origin(contents).is_some_and(|span| self.empty_arguments.contains(&span))

@@ -6,20 +6,19 @@ use super::Checker;
 use super::body::{Gives, Outlet};
 use super::closure::Callee;
 use super::declare::DefinitionId;
-use super::facts::{Change, Fact, Flow};
+use super::fact_tree::Facts;
+use super::facts::{Change, Flow};
 use super::specialise::Key;
 use super::stmt::Loop;
-use super::types::{Signature, Slot, Ty};
+use super::types::{Lineage, Signature, Slot, Ty};
 use super::variable::Local;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Block, Expr, VariableId};
 use crate::limits;
 use crate::resolve::DeclarationId;
 use crate::span::Span;
+use crate::stack::{StackMark, on_big_stack};
 use crate::syntax;
-
-/// A callee is checked before its caller goes on, down to this depth. Deeper ones wait their turn.
-const EAGER_NESTING: usize = 200;
 
 /// Until the end of checking, the `FunctionId`s in the IR hold these numbers.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -52,7 +51,8 @@ pub struct Unit<'a> {
     pub changes: FxHashSet<Change>,
     /// Woken when `changes` grows, and when it gains or loses its errors.
     pub signal: Slot,
-    pub inherited: Vec<Fact>,
+    pub inherited: Facts,
+    pub lineage: Lineage,
     pub locals: FxHashMap<DeclarationId, Local>,
     pub this: Option<VariableId>,
     pub outcome: Outcome,
@@ -82,6 +82,8 @@ pub struct Outcome {
     /// The units that it calls or makes, and where.
     pub uses: Vec<(UnitId, Span)>,
     pub diagnostics: Vec<Diagnostic>,
+    /// The limits that it has passed.
+    pub overruns: Vec<Diagnostic>,
     /// A part is missing from `body` because of an error.
     pub is_partial: bool,
 }
@@ -116,6 +118,7 @@ pub struct Frame {
     pub last_partial: Option<(usize, Ty)>,
     pub uses: Vec<(UnitId, Span)>,
     pub diagnostics: Vec<Diagnostic>,
+    pub overruns: Vec<Diagnostic>,
     pub is_partial: bool,
 }
 
@@ -144,6 +147,7 @@ impl<'a> Checker<'a> {
     pub(super) fn infer(&mut self) {
         self.add_unit(Source::Nothing, Span::default(), None);
         self.types.agenda.take(UnitId::NONE);
+        self.types.allow_steps_for(self.sources.files().iter().map(|source| source.text.len()).sum());
         self.declare_builtin_models();
         for module in &self.script.modules {
             let span = Span { file: module.file, ..module.syntax.body.span };
@@ -157,29 +161,47 @@ impl<'a> Checker<'a> {
             self.run(self.top_levels[file.0 as usize]);
         }
         self.settle();
-        while self.use_uncalled_results() | self.fill_stored_fields() | self.type_empty_arguments() {
+        while self.stopped.is_none()
+            && self.use_uncalled_results() | self.fill_stored_fields() | self.type_empty_arguments()
+        {
             self.settle();
         }
-        // An error leaves slots empty and so hides what follows. Going on regardless may even resolve it.
-        let had_errors = self.is_recovering;
-        for _ in 0..4 {
-            if had_errors || self.has_errors() == self.is_recovering {
-                break;
+        if self.is_recovering {
+            return;
+        }
+        // An error leaves slots empty and so hides what follows. Going on regardless may even resolve it, which a check
+        // of the usual kind must then confirm. Whenever this ends, the script is either right or has an error.
+        for _ in 0..2 {
+            if self.stopped.is_some() || !self.has_errors() {
+                return;
             }
-            self.is_recovering = !self.is_recovering;
-            (0..self.units.len() as u32).for_each(|unit| self.types.agenda.wake(UnitId(unit)));
-            self.settle();
+            self.check_all_again(true);
+            if self.has_errors() {
+                return;
+            }
+            self.check_all_again(false);
         }
+    }
+
+    fn check_all_again(&mut self, is_recovering: bool) {
+        self.is_recovering = is_recovering;
+        (0..self.units.len() as u32).for_each(|unit| self.types.agenda.wake(UnitId(unit)));
+        self.settle();
     }
 
     fn settle(&mut self) {
         while let Some(unit) = self.types.agenda.pop() {
             self.run(unit);
         }
+        // The steps may have run out after the last look at them.
+        self.go_on(self.units[self.top_levels[0].index()].span).ok();
     }
 
     fn has_errors(&self) -> bool {
-        let is_wrong = |unit: &UnitId| self.units[unit.index()].outcome.is_wrong();
+        let is_wrong = |unit: &UnitId| {
+            let outcome = &self.units[unit.index()].outcome;
+            outcome.is_wrong() || !outcome.overruns.is_empty()
+        };
         self.reported.iter().any(Diagnostic::is_error) || self.live_units().iter().map(|(unit, _)| unit).any(is_wrong)
     }
 
@@ -210,7 +232,8 @@ impl<'a> Checker<'a> {
             passes_error: self.types.open(None),
             changes: FxHashSet::default(),
             signal: self.types.open(None),
-            inherited: Vec::new(),
+            inherited: Facts::default(),
+            lineage: self.types.lineage,
             locals: FxHashMap::default(),
             this: None,
             outcome: Outcome::default(),
@@ -223,36 +246,51 @@ impl<'a> Checker<'a> {
 
     /// Brings a unit up to date now, unless that is already under way.
     pub(super) fn run(&mut self, id: UnitId) {
-        if self.units[id.index()].is_running || self.nesting == EAGER_NESTING {
+        if self.units[id.index()].is_running {
             return;
         }
-        while self.types.agenda.take(id) {
+        if self.stack.is_far_behind() {
+            return self.run_on_new_stack(id);
+        }
+        while self.types.agenda.take(id) && self.go_on(self.units[id.index()].span).is_ok() {
             let unit = &mut self.units[id.index()];
             unit.checks += 1;
             if unit.checks > limits::INFERENCE_ROUNDS {
-                let error = Diagnostic::error(unit.span, "the types here do not settle");
-                self.wrong_units += usize::from(!unit.outcome.is_wrong());
-                unit.outcome.diagnostics = vec![error.help("annotate the parameters, variables and results")];
+                unit.outcome.diagnostics.retain(Diagnostic::is_error);
+                unit.outcome.overruns = vec![super::overrun::unsettled(unit.span)];
                 return;
             }
             unit.is_running = true;
             let flow = Flow { facts: unit.inherited.clone(), ..Flow::default() };
             let outer = std::mem::replace(&mut self.frame, Frame { unit: id, flow, ..Frame::default() });
             self.types.agenda.reader = id;
-            self.nesting += 1;
+            let outer_lineage = std::mem::replace(&mut self.types.lineage, unit.lineage);
             let (params, body) = self.body();
             let result = Some(self.outlet_type());
-            self.nesting -= 1;
+            self.types.lineage = outer_lineage;
             self.types.agenda.reader = outer.unit;
-            let Frame { uses, diagnostics, is_partial, .. } = std::mem::replace(&mut self.frame, outer);
+            let Frame { uses, diagnostics, overruns, is_partial, .. } = std::mem::replace(&mut self.frame, outer);
             let unit = &mut self.units[id.index()];
             unit.is_running = false;
             let was_wrong = unit.outcome.is_wrong();
-            unit.outcome = Outcome { params, result, body, uses, diagnostics, is_partial };
+            unit.outcome = Outcome { params, result, body, uses, diagnostics, overruns, is_partial };
             if was_wrong != unit.outcome.is_wrong() {
                 self.wrong_units = if was_wrong { self.wrong_units - 1 } else { self.wrong_units + 1 };
                 self.types.wake(unit.signal);
             }
+        }
+    }
+
+    /// A callee is checked before its caller goes on, however long the chain of calls is.
+    fn run_on_new_stack(&mut self, id: UnitId) {
+        let outer = self.stack;
+        let outcome = on_big_stack(|| {
+            self.stack = StackMark::here();
+            self.run(id);
+        });
+        self.stack = outer;
+        if let Err(bug) = outcome {
+            std::panic::resume_unwind(Box::new(bug.cause));
         }
     }
 

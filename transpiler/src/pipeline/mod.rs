@@ -1,15 +1,12 @@
 //! Runs the stages in order. The command, the macros and build scripts all translate through here.
 
-mod thread;
-
 use std::path::Path;
-
-pub use thread::{Bug, on_big_stack};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::load::{self, Script};
 use crate::options::Options;
 use crate::source::Sources;
+pub use crate::stack::{Bug, on_big_stack};
 use crate::{check, emit, ir, ownership, resolve, simplify};
 
 /// One script on its way to Rust: the files read so far, and what there is to say about them.

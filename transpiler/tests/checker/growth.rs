@@ -1,10 +1,6 @@
 //! Inference ends on hostile scripts, and what it makes grows in proportion to the script.
 
-use crate::Checked;
-
-fn numbered(count: usize, line: impl Fn(usize) -> String) -> String {
-    (1..=count).map(|number| line(number) + "\n").collect()
-}
+use crate::{Checked, numbered};
 
 #[test]
 fn calls_that_fan_out_give_one_function_for_each_type() {

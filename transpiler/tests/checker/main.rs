@@ -4,6 +4,7 @@
 //! `# warning: TEXT`, or `# type: T` for what the line declares, with ` & ` between specialisations. Anything else that
 //! is reported fails the case.
 
+mod caps;
 mod growth;
 mod options;
 mod verify;
@@ -97,6 +98,10 @@ impl Checked {
             .extend(unexpected.into_iter().map(|found| format!("{}: unexpected: {}", place(found), found.plain())));
         differences
     }
+}
+
+fn numbered(count: usize, line: impl Fn(usize) -> String) -> String {
+    (1..=count).map(|number| line(number) + "\n").collect()
 }
 
 fn describe(program: &Program, ty: &Type) -> String {

@@ -27,7 +27,15 @@ fn a_script_past_a_limit_is_refused() {
     let calls = lines(SPECIALISATIONS + 1, |n| format!("const M{n} = model {{ a: integer }}\nshow(M{n}(1))"));
     let doubling = lines(60, |n| format!("var m{n} = {{\"list\": [m{0}], \"map\": {{1: m{0}}}}}", n - 1));
     let methods = "const A = model { f = function(n) { 1 } }\nconst B = model { f = function(n) { 2 } }";
+    let padding = " ".repeat(10_000);
+    let fanning = lines(40, |n| {
+        format!("const f{n} = function(g) {{ f{0}(function() {{}}){padding}f{0}(function() {{}}) }}", n - 1)
+    });
+    let bare_names = lines(60, |n| format!("const T{n} = T{0} | T{0}", n - 1));
     for (script, limit) in [
+        (format!("const f0 = function(g) {{ g() }}\n{fanning}f40(function() {{}})"), "more than 8 MiB"),
+        (format!("const T0 = array | null\n{bare_names}var x: T60"), "more than 100 million steps"),
+        ("var node = {}\nwhile true {\nnode[1] = {}\nnode = node[1]\n}".into(), "more than 4 times"),
         (" ".repeat(FILE_BYTES + 1), "larger than 4 MiB"),
         (format!("{}1{}", many("["), many("]")), "levels deep"),
         (format!("1{}", many(" + 1")), "chains more than"),

@@ -2,14 +2,18 @@
 //! read a slot is checked again when it does.
 
 mod json;
+mod lineage;
+mod outline;
 mod record;
 mod signature;
 mod slot;
 mod unify;
 
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::sync::Arc;
 
+pub use lineage::Lineage;
+pub use outline::Outline;
 pub use record::Reading;
 use rustc_hash::FxHashMap;
 pub use signature::{Shape, Signature};
@@ -17,6 +21,7 @@ pub use slot::Slot;
 
 use super::unit::UnitId;
 use crate::ir::{EnumId, ModelId};
+use crate::limits;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Ty(pub u32);
@@ -63,11 +68,17 @@ pub enum Kind {
 pub struct Types {
     kinds: Vec<Kind>,
     interned: FxHashMap<Kind, Ty>,
-    unions: Vec<Rc<[Ty]>>,
-    interned_unions: FxHashMap<Rc<[Ty]>, Ty>,
+    unions: Vec<Arc<[Ty]>>,
+    interned_unions: FxHashMap<Arc<[Ty]>, Ty>,
     cells: Vec<slot::Cell>,
     fixed_slots: FxHashMap<Ty, Slot>,
     signatures: Vec<signature::Entry>,
+    links: Vec<lineage::Link>,
+    /// That of the slots which are opened now.
+    pub lineage: Lineage,
+    /// The slots that have been merged into others since this was last emptied. A signature counts as its signal.
+    pub merged_away: Vec<Slot>,
+    steps_left: u64,
     pub agenda: Agenda,
     pub reading: Reading,
     /// Some key has been found to hold only some of its map's values.
@@ -106,12 +117,32 @@ impl Agenda {
 impl Types {
     pub fn new() -> Types {
         use Kind::*;
-        let mut types = Types::default();
+        let mut types = Types { steps_left: limits::INFERENCE_STEPS, ..Types::default() };
         let models = [ModelId::ERROR, ModelId::REQUEST, ModelId::RESPONSE].map(Model);
         for kind in [Never, Null, Bool, Int, Float, Str, Json, Server].into_iter().chain(models) {
             types.intern(kind);
         }
         types
+    }
+
+    /// There is this much more script to check.
+    pub fn allow_steps_for(&mut self, bytes: usize) {
+        if !self.is_out_of_steps() {
+            self.steps_left += bytes as u64 * limits::INFERENCE_STEPS_PER_BYTE;
+        }
+    }
+
+    /// From then on no answer can be trusted, and inference must stop.
+    pub fn is_out_of_steps(&self) -> bool {
+        self.steps_left == 0
+    }
+
+    pub fn lift_step_limit(&mut self) {
+        self.steps_left = u64::MAX;
+    }
+
+    pub fn spend_steps(&mut self, steps: usize) {
+        self.steps_left = self.steps_left.saturating_sub(steps as u64);
     }
 
     pub fn intern(&mut self, kind: Kind) -> Ty {
@@ -160,6 +191,7 @@ impl Types {
             Kind::Never => Vec::new(),
             Kind::Union(list) => {
                 let list = self.unions[list].clone();
+                self.spend_steps(list.len());
                 let mut members: Vec<Ty> = list.iter().map(|&member| self.canonical(member)).collect();
                 members.sort();
                 members.dedup();
@@ -240,7 +272,7 @@ impl Types {
         if let Some(&ty) = self.interned_unions.get(&members[..]) {
             return ty;
         }
-        let list: Rc<[Ty]> = members.into();
+        let list: Arc<[Ty]> = members.into();
         self.unions.push(list.clone());
         let ty = self.intern(Kind::Union(self.unions.len() - 1));
         self.interned_unions.insert(list, ty);

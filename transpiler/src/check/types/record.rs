@@ -28,6 +28,14 @@ pub(super) struct Record {
     asked: BTreeSet<String>,
 }
 
+impl Record {
+    /// What is stored under each key that is written out, and then under all others.
+    pub(super) fn entries(&self) -> Vec<(Option<String>, Vec<Ty>)> {
+        let named = self.named.iter().map(|(key, members)| (Some(key.clone()), members.clone()));
+        named.chain([(None, self.unnamed.clone())]).collect()
+    }
+}
+
 /// A key of a map, `depth` containers inside a type, can hold only some members of the map's values.
 pub struct Assumption {
     pub depth: usize,

@@ -97,6 +97,7 @@ impl Types {
         let entry = self.entry(gone);
         let (theirs, their_signal, bodies) = (entry.shape.clone(), entry.signal, std::mem::take(&mut entry.bodies));
         entry.parent = kept;
+        self.merged_away.push(their_signal);
         let entry = self.entry(kept);
         let (ours, our_signal) = (entry.shape.clone(), entry.signal);
         entry.bodies.extend(bodies);
@@ -109,6 +110,10 @@ impl Types {
             self.merge(ours, theirs);
         }
         self.merge(ours.result, theirs.result);
+    }
+
+    pub(super) fn signal_of(&mut self, signature: Signature) -> Slot {
+        self.entry(signature).signal
     }
 
     pub(super) fn signature_root(&mut self, mut signature: Signature) -> Signature {

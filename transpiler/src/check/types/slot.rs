@@ -1,7 +1,7 @@
 //! Slots: the type of a variable, a result or a container's contents, joined from all that flows into it.
 
 use super::record::Record;
-use super::{Ty, Types};
+use super::{Lineage, Ty, Types};
 use crate::check::unit::UnitId;
 use crate::span::Span;
 
@@ -20,6 +20,7 @@ pub(super) struct Cell {
     record: Option<Box<Record>>,
     readers: Vec<UnitId>,
     origin: Option<Span>,
+    lineage: Lineage,
     /// For the contents of a bare `array` or `map`: the flag that says that JSON was given to it.
     json_flag: Option<Slot>,
     /// It is read from JSON or stored as JSON, where an instance is a map like any other.
@@ -47,6 +48,7 @@ impl Types {
             record: None,
             readers: Vec::new(),
             origin,
+            lineage: self.lineage,
             json_flag: None,
             is_all_json: false,
         });
@@ -117,6 +119,14 @@ impl Types {
 
     pub fn origin(&mut self, slot: Slot) -> Option<Span> {
         self.cell(slot).origin
+    }
+
+    pub(super) fn lineage_of(&mut self, slot: Slot) -> Lineage {
+        self.cell(slot).lineage
+    }
+
+    pub(super) fn mixes_numbers(&mut self, slot: Slot) -> bool {
+        self.cell(slot).mixes_numbers
     }
 
     pub fn is_open(&mut self, slot: Slot) -> bool {
@@ -226,6 +236,7 @@ impl Types {
             (false, true) => (left, right),
             _ => (left.min(right), left.max(right)),
         };
+        self.merged_away.push(gone);
         let (was_open, before) = (self.is_open(gone), self.cell(gone).received);
         let cell = self.cell(gone);
         let (readers, mixes, json_flag) = (std::mem::take(&mut cell.readers), cell.mixes_numbers, cell.json_flag);

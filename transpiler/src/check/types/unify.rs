@@ -117,8 +117,10 @@ impl Types {
     }
 
     fn matches(&mut self, left: Ty, right: Ty, how: Likeness, assumed: &mut Assumed) -> bool {
+        self.spend_steps(1);
         match (self.kind(left), self.kind(right)) {
             _ if left == right => true,
+            _ if self.is_out_of_steps() => false,
             (Kind::Array(left), Kind::Array(right)) => self.slots_match(left, right, Ty::NULL, how, assumed),
             (Kind::Map(left_key, left), Kind::Map(right_key, right)) => {
                 self.slots_match(left_key, right_key, Ty::STR, how, assumed)
@@ -194,6 +196,7 @@ impl Types {
 
     fn reaches(&mut self, from: Slot, goal: Slot, seen: &mut FxHashSet<Slot>) -> bool {
         let from = self.root(from);
+        self.spend_steps(1);
         from == goal
             || (seen.insert(from)
                 && self.received(from).into_iter().any(|member| match self.kind(member) {

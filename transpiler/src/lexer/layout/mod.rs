@@ -130,7 +130,9 @@ impl Layout<'_> {
     /// In `@id a: string @id b: string` the second `@id` is not another of the first field's.
     fn repeats_annotation(&self, item: &[Token]) -> bool {
         let name = self.peek(1).map(|token| token.text(self.text));
-        item.windows(2).take(16).any(|pair| pair[0].kind == Kind::At && Some(pair[1].text(self.text)) == name)
+        // Marks stand before a field or after it, and there are few kinds of them.
+        let mut ends = item.windows(2).take(16).chain(item.windows(2).rev().take(16));
+        ends.any(|pair| pair[0].kind == Kind::At && Some(pair[1].text(self.text)) == name)
     }
 
     /// Takes one token, or a group that it opens.

@@ -28,6 +28,22 @@ pub fn on_big_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Bug> 
     })
 }
 
+/// A place on the stack of the current thread.
+#[derive(Clone, Copy)]
+pub struct StackMark(usize);
+
+impl StackMark {
+    pub fn here() -> StackMark {
+        let local = 0u8;
+        StackMark(std::ptr::from_ref(std::hint::black_box(&local)).addr())
+    }
+
+    /// Whether so much has been used since the mark that a recursion without a bound should move to a new stack.
+    pub fn is_far_behind(self) -> bool {
+        self.0.abs_diff(StackMark::here().0) > STACK_BYTES / 8
+    }
+}
+
 fn has_room(bytes: usize) -> bool {
     let mut untouched = Vec::<u8>::new();
     std::hint::black_box(&mut untouched).try_reserve_exact(bytes).is_ok()
