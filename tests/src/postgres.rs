@@ -4,8 +4,11 @@ use std::process::Command;
 
 use crate::process::run;
 
+/// Without one, the cases are not run on PostgreSQL, which CI does not allow.
 pub fn server() -> Option<String> {
-    std::env::var("TSL_TEST_POSTGRES").ok()
+    let server = std::env::var("TSL_TEST_POSTGRES").ok();
+    assert!(server.is_some() || std::env::var_os("CI").is_none(), "CI must run the tests under .ci/postgres");
+    server
 }
 
 /// It is dropped with all its tables.

@@ -77,7 +77,7 @@ fn vacate(session: &mut Session, ready: &Ready, column: &Column, key: &[Value]) 
 
 /// A boolean has no value to spare.
 fn drop_index(session: &mut Session, ready: &Ready, column: &Column) -> Outcome<()> {
-    let creation = column.index_creation(&ready.table.name);
+    let creation = column.index_creation(&ready.table.name, session.dialect);
     let (Some(batch), Some(index), Some(creation)) = (&mut session.saving, &column.index, creation) else {
         return Ok(());
     };

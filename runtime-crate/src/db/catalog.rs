@@ -4,7 +4,7 @@ use super::engine::Lock;
 use super::problem::{Outcome, Problem};
 use super::session::Session;
 use super::value::Value;
-use super::{interpreter, migrate, namesakes, sql};
+use super::{changes, interpreter, migrate, namesakes, renames, sql};
 use crate::schema::{Column, Dialect, Names, Storage, Table, quoted};
 
 /// Raise it with any change that an earlier release would misread.
@@ -31,11 +31,7 @@ pub(super) fn make_ready(session: &mut Session, wanted: Table) -> Outcome<Ready>
             Some(stored) if namesakes::has_other_owner(&wanted, |other| serves(&stored, other)) => {
                 Err(namesakes::clash(&wanted.model))
             }
-            Some(stored) if has_rows(session, &stored)? => {
-                let table = migrate::adapt(session, stored, &wanted)?;
-                record(session, &table).map(|()| table)
-            }
-            Some(stored) => recreate(session, &stored, wanted.clone()),
+            Some(stored) => change(session, stored, &wanted),
             None => {
                 let table = create(session, wanted.clone())?;
                 interpreter::bring_over(session, &table).map(|()| table)
@@ -50,6 +46,29 @@ pub(super) fn make_ready(session: &mut Session, wanted: Table) -> Outcome<Ready>
     Ok(Ready { wanted, table, save, insert, delete })
 }
 
+/// Adapts the table, and has each change said once it is committed.
+fn change(session: &mut Session, stored: Table, wanted: &Table) -> Outcome<Table> {
+    let action = format!("the model no longer fits its rows in {}", session.label());
+    renames::check(&stored, wanted).map_err(|problem| problem.during(&action))?;
+    let renames = renames::after(&stored, wanted);
+    let is_empty = !has_rows(session, &stored)?;
+    // An empty table is adapted too if it can be, since other processes may still use its columns.
+    let adapted = session.atomically(Lock::Exclusive, |session| migrate::adapt(session, stored.clone(), wanted));
+    let (table, said) = match adapted {
+        Ok((table, remarks)) => (table, [changes::between(&stored, wanted), remarks].concat()),
+        Err(_) if is_empty => {
+            let table = recreate(session, &stored, wanted.clone())?;
+            (table, vec!["the table had no rows, and was made anew for the changed model".to_owned()])
+        }
+        Err(problem) => return Err(problem.during(action)),
+    };
+    for change in said {
+        session.announce(format!("note: {} in {}: {change}\n", table.model, session.label()));
+    }
+    let table = Table { renames, ..table };
+    record(session, &table).map(|()| table)
+}
+
 fn serves(stored: &Table, wanted: &Table) -> bool {
     let is_same = |old: &Column, new: &Column| {
         (&old.ty, &old.definitions, old.key, old.generated, old.retired, old.uniqueness())
@@ -57,6 +76,7 @@ fn serves(stored: &Table, wanted: &Table) -> bool {
     };
     stored.columns.iter().filter(|column| !column.retired).count() == wanted.columns.len()
         && wanted.columns.iter().all(|new| stored.column(&new.field).is_some_and(|old| is_same(old, new)))
+        && wanted.columns.iter().all(|new| migrate::late_source(stored, wanted, new).is_none())
 }
 
 fn entry(session: &mut Session, model: &str) -> Outcome<Option<Table>> {

@@ -94,20 +94,19 @@ impl Conversion<'_> {
             field.was.clone().filter(|was| !is_known && old.iter().any(|old| old.name == *was))
         };
         let renamed: Vec<_> = new.iter().filter_map(source).collect();
-        let mut converted = Vec::new();
+        let mut values = Vec::new();
         for field in new.iter().filter(|field| !field.generated) {
             let name = source(field).or_else(|| Some(field.name.clone()).filter(|name| !renamed.contains(name)));
-            let is_kept = |kept: &Kept| kept.field == field.name || Some(&kept.field) == field.was.as_ref();
             let value = if let Some(position) = held.iter().position(|(old, _)| Some(&old.name) == name.as_ref()) {
                 let (old, value) = held.remove(position);
-                self.convert(value, &old.ty, &field.ty)
-            } else if let Some(position) = kept.iter().position(is_kept) {
-                let Kept { ty, definitions, document, .. } = kept.remove(position);
-                Conversion { from: &definitions, ..self }.convert(Value::from_document(&document)?, &ty, &field.ty)
+                self.convert(value, &old.ty, &field.ty).map(Some)
+            } else if let Some(value) = take_entry(&mut entries, &field.name).filter(|value| value.may_be(&field.ty)) {
+                // A process that has the field saved the row while the recorded model lacked it.
+                Ok(Some(value))
             } else {
-                Value::zero(&field.ty).ok_or_else(|| no_zero_value(&field.ty))
+                self.revive(&mut kept, &field.name, &field.ty)
             };
-            converted.push((field.name.clone(), value.map_err(|problem| problem.in_field(&field.name))?));
+            values.push((field, value.map_err(|problem| problem.in_field(&field.name))?));
         }
         for (field, value) in held {
             let is_named = field.ty.mentions(&|ty| matches!(ty, Type::Model(_) | Type::Enum(_)));
@@ -119,6 +118,12 @@ impl Conversion<'_> {
                 document: value.to_document()?,
             });
         }
+        let mut converted = Vec::new();
+        for (field, value) in values {
+            let is_marked = |old: &Field| old.name == field.name && old.was == field.was;
+            let value = self.complete(value, field, !old.iter().any(is_marked), &mut kept);
+            converted.push((field.name.clone(), value.map_err(|problem| problem.in_field(&field.name))?));
+        }
         let id = id.or_else(|| new.iter().any(|field| field.generated).then(|| Value::Text(super::new_id())));
         converted.extend(id.map(|id| (ID_KEY.to_owned(), id)));
         if !kept.is_empty() {
@@ -126,6 +131,38 @@ impl Conversion<'_> {
         }
         Ok(Value::Object(converted))
     }
+
+    /// Gives a field that has no value, or only its default, what is kept under the name in its mark.
+    fn complete(self, value: Option<Value>, field: &Field, is_mark_new: bool, kept: &mut Vec<Kept>) -> Outcome<Value> {
+        let zero = Value::zero(&field.ty);
+        let takes_over = |was: &&String| match &value {
+            None => true,
+            Some(value) => {
+                let fits = kept.iter().any(|kept| kept.field == **was && widens(&kept.ty, &field.ty));
+                is_mark_new && fits && zero.as_ref().is_some_and(|zero| zero.equals(value))
+            }
+        };
+        let earlier = match field.was.as_ref().filter(takes_over) {
+            Some(was) => self.revive(kept, was, &field.ty)?,
+            None => None,
+        };
+        earlier.or(value).or(zero).ok_or_else(|| no_zero_value(&field.ty))
+    }
+
+    /// Takes the data of a removed field out of `kept`, as a value of type `to`.
+    fn revive(self, kept: &mut Vec<Kept>, field: &str, to: &Type) -> Outcome<Option<Value>> {
+        let Some(position) = kept.iter().position(|kept| kept.field == field) else { return Ok(None) };
+        let Kept { ty, definitions, document, .. } = kept.remove(position);
+        Conversion { from: &definitions, ..self }.convert(Value::from_document(&document)?, &ty, to).map(Some)
+    }
+}
+
+/// What a nested model keeps of a field that another process, with an older model, has taken for removed.
+#[cold]
+pub(super) fn kept_value(entries: &[(String, Value)], field: &str, ty: &Type) -> Option<Value> {
+    let (_, kept) = entries.iter().find(|(key, _)| key == KEPT_KEY)?;
+    let kept: Vec<Kept> = serde_json::from_str(kept.as_text()?).ok()?;
+    Value::from_document(&kept.iter().find(|kept| kept.field == field && kept.ty == *ty)?.document).ok()
 }
 
 pub(super) fn no_zero_value(ty: &Type) -> Problem {

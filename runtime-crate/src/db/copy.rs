@@ -1,15 +1,16 @@
 //! `--db-import=FILE`: copies a SQLite file's rows to the program's database, by the layouts that the file records.
 
 use std::ffi::OsStr;
+use std::sync::Arc;
 
-use super::database::Database;
 use super::engine::Lock;
+use super::engine::sqlite::Sqlite;
 use super::problem::{Outcome, Problem};
 use super::session::Session;
 use super::target::Target;
 use super::value::Value;
 use super::{catalog, interpreter, selection, sql, write};
-use crate::schema::{Storage, Table, quoted};
+use crate::schema::{Dialect, Storage, Table, quoted};
 use crate::{output, program};
 
 /// If the command line asks for a copy, makes it in place of running the script.
@@ -35,17 +36,18 @@ fn copy(file: &OsStr) -> Outcome<Vec<(String, usize)>> {
         return Err(Problem::new("say where the rows go with --db=… or TSL_DB"));
     }
     let (source, destination) = (Target::parse(file)?, selection::current()?);
-    match &source {
+    let path = match &source {
         Target::File(path) if !path.is_file() => {
             return Err(Problem::new(format!("there is no file {}", path.display())));
         }
-        Target::File(_) if source != destination.target => {}
+        Target::File(path) if source != destination.target => path,
         _ => return Err(Problem::new("--db-import takes a SQLite file other than the destination")),
-    }
-    let (mut from, mut to) = (Database::new(source).lease(None)?, destination.lease(Some(Lock::Exclusive))?);
+    };
+    let mut from = Session::new(Box::new(Sqlite::open_to_read(path)?), Dialect::Sqlite, Arc::default());
+    let mut to = destination.lease(Some(Lock::Exclusive))?;
     // One transaction sees one state of the file, though a program may still be writing to it.
-    from.session().batch("BEGIN")?;
-    to.session().atomically(Lock::Exclusive, |to| copy_all(from.session(), to))
+    from.batch("BEGIN")?;
+    to.session().atomically(Lock::Exclusive, |to| copy_all(&mut from, to))
 }
 
 fn copy_all(from: &mut Session, to: &mut Session) -> Outcome<Vec<(String, usize)>> {

@@ -12,6 +12,45 @@ use super::value::{ID_KEY, KEPT_KEY, Value, check_depth, escaped};
 /// JSON has no infinity, so it is written as `{"$float": "inf"}`.
 pub(super) const FLOAT_KEY: &str = "$float";
 
+/// Stands for a part of a document in a query, as `{"$deep": "its JSON"}`. It is never stored.
+const DEEP_KEY: &str = "$deep";
+/// SQLite's JSON functions refuse a document of more than 1,000 levels, and no query reaches this far into one.
+const FOLDED_LEVEL: usize = 900;
+
+/// The document with each of its deepest parts as one string, or `None` if it has none.
+pub(super) fn folded(document: &[u8]) -> Option<String> {
+    if document.len() < 2 * FOLDED_LEVEL {
+        return None;
+    }
+    let (mut result, mut copied) = (String::new(), 0);
+    let (mut level, mut is_in_string) = (0, false);
+    let mut bytes = document.iter().enumerate();
+    while let Some((position, byte)) = bytes.next() {
+        match byte {
+            b'\\' => drop(bytes.next()),
+            b'"' => is_in_string = !is_in_string,
+            _ if is_in_string => {}
+            b'[' | b'{' => {
+                level += 1;
+                if level == FOLDED_LEVEL {
+                    result.push_str(str::from_utf8(&document[copied..position]).ok()?);
+                    copied = position;
+                }
+            }
+            b']' | b'}' => {
+                if level == FOLDED_LEVEL {
+                    let part = str::from_utf8(&document[copied..=position]).ok()?;
+                    result.push_str(&serde_json::json!({ DEEP_KEY: part }).to_string());
+                    copied = position + 1;
+                }
+                level = level.checked_sub(1)?;
+            }
+            _ => {}
+        }
+    }
+    if copied == 0 { None } else { Some(result + str::from_utf8(&document[copied..]).ok()?) }
+}
+
 impl Value {
     pub(super) fn to_document(&self) -> Outcome<String> {
         serde_json::to_string(&Written(self)).map_err(Problem::new)
@@ -149,6 +188,7 @@ impl<'de> Visitor<'de> for Reading {
             [(key, Value::Text(number))] if key == FLOAT_KEY => {
                 number.parse().map(Value::Float).map_err(de::Error::custom)
             }
+            [(key, Value::Text(part))] if key == DEEP_KEY => self.parse(part).map_err(de::Error::custom),
             _ => Ok(Value::Object(entries)),
         }
     }

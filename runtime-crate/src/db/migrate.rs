@@ -1,4 +1,4 @@
-//! Adapts a table with rows to its changed model. The caller's transaction undoes it all if anything is refused.
+//! Adapts a table to its changed model. The caller's transaction undoes it all if anything is refused.
 
 use super::catalog;
 use super::convert::{Conversion, no_zero_value};
@@ -8,17 +8,28 @@ use super::sql;
 use super::value::Value;
 use crate::schema::{Column, Index, Names, Storage, Table, quoted};
 
-pub(super) fn adapt(session: &mut Session, table: Table, wanted: &Table) -> Outcome<Table> {
-    let action = format!("the model no longer fits its rows in {}", session.label());
-    let mut migration = Migration { session, table };
-    migration.run(wanted).map_err(|problem| problem.during(action))?;
-    Ok(migration.table)
+/// Gives the table as it now is, and remarks on what was done with the rows.
+pub(super) fn adapt(session: &mut Session, table: Table, wanted: &Table) -> Outcome<(Table, Vec<String>)> {
+    let mut migration = Migration { session, table, remarks: Vec::new() };
+    migration.run(wanted)?;
+    Ok((migration.table, migration.remarks))
+}
+
+/// The position of the column that `new` is marked to take over, if `new` has had a column of its own meanwhile.
+pub(super) fn late_source(stored: &Table, wanted: &Table, new: &Column) -> Option<usize> {
+    let was = new.was.as_ref().filter(|was| !new.key && wanted.column(was).is_none())?;
+    let position = |field: &str| stored.columns.iter().position(|column| column.field == field);
+    let (source, target) = (position(was)?, position(&new.field)?);
+    // A column that was added beside the marked field is a different field, which only reused the name.
+    let is_earlier = source < target || stored.columns[target].retired;
+    (is_earlier && fits(&stored.columns[source], new).is_ok()).then_some(source)
 }
 
 struct Migration<'a> {
     session: &'a mut Session,
     /// As it stands after the steps so far.
     table: Table,
+    remarks: Vec<String>,
 }
 
 impl Migration<'_> {
@@ -27,14 +38,28 @@ impl Migration<'_> {
             self.follow_rename(new)?;
         }
         self.check_key(wanted)?;
+        let late: Vec<_> = wanted.columns.iter().map(|new| late_source(&self.table, wanted, new)).collect();
         for position in 0..self.table.columns.len() {
             if wanted.column(&self.table.columns[position].field).is_none() {
-                // New rows will all have the same default, which a unique index would refuse.
-                self.drop_index(position)?;
-                self.table.columns[position].retired = true;
+                self.retire(position)?;
             }
         }
-        wanted.columns.iter().try_for_each(|new| self.provide(new).map_err(|problem| problem.in_field(&new.field)))
+        for (new, source) in wanted.columns.iter().zip(late) {
+            self.provide(new, source).map_err(|problem| problem.in_field(&new.field))?;
+        }
+        Ok(())
+    }
+
+    /// A unique index stays, as a newer program that still runs may rely on it.
+    fn retire(&mut self, position: usize) -> Outcome<()> {
+        let column = &mut self.table.columns[position];
+        if std::mem::replace(&mut column.retired, true) {
+            return Ok(());
+        }
+        match column.index.clone().filter(|index| index.unique) {
+            Some(_) if !column.has_partial_index(self.session.dialect) => Ok(()),
+            unique => self.set_index(position, unique),
+        }
     }
 
     fn position(&self, field: &str) -> Option<usize> {
@@ -70,29 +95,68 @@ impl Migration<'_> {
         )))
     }
 
-    /// Makes the table hold the field `new`.
-    fn provide(&mut self, new: &Column) -> Outcome<()> {
+    /// Makes the table hold the field `new`, with the data of the column at `source` in the rows that have none.
+    fn provide(&mut self, new: &Column, source: Option<usize>) -> Outcome<()> {
         let position = match self.position(&new.field) {
+            Some(position) if self.is_in_the_way(position, new)? => {
+                self.set_aside(position).and_then(|()| self.add(new))?
+            }
             Some(position) => self.change(position, new).map(|()| position)?,
             None => self.add(new)?,
         };
+        if let Some(source) = source {
+            self.drop_index(position)?;
+            self.take_over(source, position)?;
+        }
         if self.table.columns[position].uniqueness() == new.uniqueness() {
             return Ok(());
         }
-        self.drop_index(position)?;
-        let column = &mut self.table.columns[position];
-        column.index.clone_from(&new.index);
-        column.name_index(&self.table.name, &mut catalog::names_in_use(self.session)?);
-        let Some(creation) = column.index_creation(&self.table.name) else { return Ok(()) };
-        self.session.batch(&creation).map_err(|problem| {
+        self.set_index(position, new.index.clone()).map_err(|problem| {
             let advice = "it is now unique, but several rows have the same value; \
                           leave @unique off until they differ, or make a new field optional";
             if problem.is_duplicate() { Problem::new(advice) } else { problem }
         })
     }
 
+    /// Whether the column is that of a removed field of another type, and holds no data.
+    fn is_in_the_way(&mut self, position: usize, new: &Column) -> Outcome<bool> {
+        let old = &self.table.columns[position];
+        if !old.retired || fits(old, new).is_ok() {
+            return Ok(false);
+        }
+        let (table, is_unset) = (quoted(&self.table.name), old.is_unset(self.session.dialect));
+        Ok(self.session.rows(&format!("SELECT 'row' FROM {table} WHERE NOT ({is_unset}) LIMIT 1"), &[])?.is_empty())
+    }
+
+    /// Keeps a column and its data under names that no field can have, and that no running program knows.
+    fn set_aside(&mut self, position: usize) -> Outcome<()> {
+        self.drop_index(position)?;
+        let field = format!("${}", self.table.columns[position].field);
+        let name = self.free_name(&field);
+        let column = &mut self.table.columns[position];
+        column.field.clone_from(&name);
+        let old_name = std::mem::replace(&mut column.name, name.clone());
+        self.alter(&format!("RENAME COLUMN {} TO {}", quoted(&old_name), quoted(&name)))
+    }
+
+    /// Follows a `@was` that came after its field. It is done once, so a default that is saved later stays.
+    fn take_over(&mut self, source: usize, target: usize) -> Outcome<()> {
+        let (old, new) = (self.table.columns[source].clone(), self.table.columns[target].clone());
+        let dialect = self.session.dialect;
+        let condition = format!("{} AND {} IS NOT NULL", new.is_unset(dialect), quoted(&old.name));
+        let count = self.convert_rows(&old, &new, &condition)?;
+        let rows = if count == 1 { "row" } else { "rows" };
+        self.remarks.push(format!(
+            "the field {} took the data of {} in {count} {rows} that still had its default",
+            new.field, old.field
+        ));
+        self.set_aside(source)
+    }
+
     fn add(&mut self, new: &Column) -> Outcome<usize> {
-        Value::zero(&new.ty).ok_or_else(|| no_zero_value(&new.ty))?;
+        if Value::zero(&new.ty).is_none() && catalog::has_rows(self.session, &self.table)? {
+            return Err(no_zero_value(&new.ty));
+        }
         let column = Column { name: self.free_name(&new.field), index: None, ..new.clone() };
         self.alter(&format!("ADD COLUMN {}", column.definition(self.session.dialect)))?;
         self.table.columns.push(column);
@@ -103,9 +167,11 @@ impl Migration<'_> {
         let old = self.table.columns[position].clone();
         // Rows added while a field was away have no value for it.
         if old.retired || (&old.ty, &old.definitions) != (&new.ty, &new.definitions) {
-            let conversion = Conversion { from: &old.definitions, to: &new.definitions };
-            conversion.check(&old.ty, &new.ty)?;
+            fits(&old, new)?;
             let dialect = self.session.dialect;
+            if old.has_partial_index(dialect) {
+                self.drop_index(position)?;
+            }
             if old.declared_type(dialect) == new.declared_type(dialect) {
                 self.rewrite(&old, &Column { name: old.name.clone(), ..new.clone() })?;
             } else {
@@ -139,10 +205,19 @@ impl Migration<'_> {
             let ty = dialect.type_name(new.storage());
             return self.session.batch(&format!("UPDATE {table} SET {target} = CAST({source} AS {ty})"));
         }
+        self.convert_rows(old, new, "TRUE").map(drop)
+    }
+
+    /// As `rewrite`, one by one for the rows that meet the condition. Gives their number.
+    fn convert_rows(&mut self, old: &Column, new: &Column, condition: &str) -> Outcome<usize> {
+        let (dialect, table) = (self.session.dialect, quoted(&self.table.name));
+        let (source, target) = (quoted(&old.name), quoted(&new.name));
         let parameter = dialect.parameter(self.table.keys().count(), new.storage());
         let update = format!("UPDATE {table} SET {target} = {parameter} WHERE {}", sql::by_key(dialect, &self.table));
-        let select = format!("SELECT {}, {source} FROM {table}", sql::names(self.table.keys(), ""));
-        for mut row in self.session.rows(&select, &[])? {
+        let select = format!("SELECT {}, {source} FROM {table} WHERE {condition}", sql::names(self.table.keys(), ""));
+        let rows = self.session.rows(&select, &[])?;
+        let count = rows.len();
+        for mut row in rows {
             let before = row.pop().unwrap_or_default();
             let after = converted(before.clone(), old, new)?;
             if source != target || !before.equals(&after) {
@@ -150,7 +225,16 @@ impl Migration<'_> {
                 self.session.execute(&update, &row)?;
             }
         }
-        Ok(())
+        Ok(count)
+    }
+
+    fn set_index(&mut self, position: usize, index: Option<Index>) -> Outcome<()> {
+        self.drop_index(position)?;
+        let column = &mut self.table.columns[position];
+        column.index = index;
+        column.name_index(&self.table.name, &mut catalog::names_in_use(self.session)?);
+        let creation = column.index_creation(&self.table.name, self.session.dialect);
+        creation.map_or(Ok(()), |creation| self.session.batch(&creation))
     }
 
     fn drop_index(&mut self, position: usize) -> Outcome<()> {
@@ -167,6 +251,10 @@ impl Migration<'_> {
     fn alter(&mut self, change: &str) -> Outcome<()> {
         self.session.batch(&format!("ALTER TABLE {} {change}", quoted(&self.table.name)))
     }
+}
+
+fn fits(old: &Column, new: &Column) -> Outcome<()> {
+    Conversion { from: &old.definitions, to: &new.definitions }.check(&old.ty, &new.ty)
 }
 
 /// What `new` holds for what `old` held.

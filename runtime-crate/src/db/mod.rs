@@ -22,6 +22,7 @@
 
 mod batch;
 mod catalog;
+mod changes;
 mod check;
 mod convert;
 #[cfg(feature = "postgres")]
@@ -40,6 +41,7 @@ mod permits;
 mod problem;
 mod query;
 mod record;
+mod renames;
 mod selection;
 mod session;
 mod sql;

@@ -1,5 +1,6 @@
 //! What the derives say about a struct, and how its fields are written and read.
 
+use super::convert::kept_value;
 use super::describe::Describer;
 use super::problem::{Outcome, Problem};
 use super::stored::{Param, Stored, type_of};
@@ -117,7 +118,8 @@ impl Reader {
 
     fn take_nested(&mut self, position: usize, ty: fn() -> Type) -> Value {
         let Value::Object(entries) = &mut self.source else { return Value::Null };
-        let value = take_entry(entries, self.declaration.fields[position].key_in_document());
+        let key = self.declaration.fields[position].key_in_document();
+        let value = take_entry(entries, key).or_else(|| kept_value(entries, key, &ty()));
         // A process that still runs with an older model leaves newer fields out.
         value.or_else(|| Value::zero(&ty())).unwrap_or_default()
     }

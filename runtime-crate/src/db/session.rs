@@ -8,10 +8,12 @@ use foldhash::fast::RandomState;
 use super::batch::Batch;
 use super::catalog::{self, Ready};
 use super::engine::{Connection, Lock, OnRow};
+use super::namesakes;
 use super::problem::{Cause, Outcome, Problem};
 use super::record::Declaration;
 use super::sql::{Finish, Plan};
 use super::value::Value;
+use crate::output;
 use crate::schema::Dialect;
 
 /// A query's clauses and model, by address.
@@ -28,6 +30,8 @@ pub(super) struct Session {
     committed: Arc<Mutex<Vec<Arc<Ready>>>>,
     /// Those made ready in the open transaction, which a rollback may take away again.
     provisional: Vec<Arc<Ready>>,
+    /// What to say once the open transaction is committed, each with the depth that it belongs to.
+    notices: Vec<(usize, String)>,
     tables: HashMap<usize, Arc<Ready>, RandomState>,
     pub plans: HashMap<PlanKey, Arc<(Arc<Ready>, Plan)>, RandomState>,
     /// The `save_all` that is under way.
@@ -36,8 +40,19 @@ pub(super) struct Session {
 
 impl Session {
     pub fn new(connection: Box<dyn Connection>, dialect: Dialect, committed: Arc<Mutex<Vec<Arc<Ready>>>>) -> Session {
-        let (provisional, tables, plans) = Default::default();
-        Session { connection, dialect, depth: 0, failure: None, committed, provisional, tables, plans, saving: None }
+        let (provisional, notices, tables, plans) = Default::default();
+        Session {
+            connection,
+            dialect,
+            depth: 0,
+            failure: None,
+            committed,
+            provisional,
+            notices,
+            tables,
+            plans,
+            saving: None,
+        }
     }
 
     pub fn is_reusable(&self) -> bool {
@@ -104,13 +119,24 @@ impl Session {
 
     /// Ends the innermost transaction. If it cannot be kept, it is undone.
     pub fn commit(&mut self) -> Outcome<()> {
-        let statement = if self.depth == 1 { "COMMIT" } else { "RELEASE SAVEPOINT nested" };
-        self.control(statement).inspect_err(|_| self.roll_back())?;
+        let outcome = if self.depth == 1 {
+            self.watched(|connection| connection.commit())
+        } else {
+            self.control("RELEASE SAVEPOINT nested")
+        };
+        outcome.inspect_err(|_| self.roll_back())?;
         self.depth -= 1;
+        self.notices.iter_mut().for_each(|(depth, _)| *depth = self.depth.min(*depth));
         if self.depth == 0 {
             self.publish();
+            self.notices.drain(..).for_each(|(_, notice)| output::write_error(&notice));
         }
         Ok(())
+    }
+
+    /// Writes to standard error, if and when the open transaction is committed.
+    pub fn announce(&mut self, notice: String) {
+        self.notices.push((self.depth, notice));
     }
 
     fn control(&mut self, sql: &str) -> Outcome<()> {
@@ -119,6 +145,7 @@ impl Session {
 
     pub fn roll_back(&mut self) {
         self.depth -= 1;
+        self.notices.retain(|(depth, _)| *depth <= self.depth);
         if self.depth == 0 {
             // If this fails, either the engine has undone everything itself or the connection is no longer usable.
             let _ = self.connection.batch("ROLLBACK");
@@ -152,7 +179,7 @@ impl Session {
         drop(committed);
         let ready = match known {
             Some(ready) if ready.wanted == wanted => ready,
-            Some(_) => return Err(Problem::new("two different models have this name, and would share a table")),
+            Some(_) => return Err(namesakes::clash(&wanted.model)),
             None => {
                 let ready = Arc::new(catalog::make_ready(self, wanted)?);
                 self.provisional.push(Arc::clone(&ready));

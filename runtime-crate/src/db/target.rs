@@ -2,10 +2,11 @@
 
 use std::ffi::OsStr;
 use std::path::PathBuf;
+use std::sync::{Mutex, Weak};
 
 #[cfg(feature = "postgres")]
 use super::engine::postgres;
-use super::engine::{Connection, sqlite};
+use super::engine::{Connection, Files, sqlite};
 use super::problem::{Outcome, Problem};
 use crate::schema::Dialect;
 
@@ -59,10 +60,10 @@ impl Target {
         }
     }
 
-    pub fn connect(&self) -> Outcome<Box<dyn Connection>> {
+    pub fn connect(&self, files: &Mutex<Weak<Files>>) -> Outcome<Box<dyn Connection>> {
         Ok(match self {
-            Target::Memory => Box::new(sqlite::Sqlite::open(None)?),
-            Target::File(path) => Box::new(sqlite::Sqlite::open(Some(path))?),
+            Target::Memory => Box::new(sqlite::Sqlite::in_memory()?),
+            Target::File(path) => Box::new(sqlite::Sqlite::open(path, files)?),
             #[cfg(feature = "postgres")]
             Target::Postgres(server) => Box::new(postgres::Postgres::open(server)?),
         })

@@ -78,6 +78,16 @@ impl Value {
         }
     }
 
+    /// Whether a field of this type is stored as this kind of value. What it holds is not looked at.
+    pub(super) fn may_be(&self, ty: &Type) -> bool {
+        match (ty.present(), self) {
+            (Type::Enum(_), Value::Text(_))
+            | (Type::Array(_), Value::Array(_))
+            | (Type::Model(_) | Type::Map(..), Value::Object(_)) => true,
+            _ => self.is_member(ty),
+        }
+    }
+
     /// Undoes [`Value::tagged`].
     pub(super) fn untagged(self, member: &Type) -> Value {
         match self {

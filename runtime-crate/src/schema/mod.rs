@@ -7,5 +7,5 @@ mod types;
 
 pub use dialect::{Dialect, Storage, quoted};
 pub use names::Names;
-pub use table::{Column, Index, Table};
+pub use table::{Column, Index, Rename, Table};
 pub use types::{Definitions, Field, Type};

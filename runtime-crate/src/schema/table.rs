@@ -8,6 +8,19 @@ pub struct Table {
     pub model: String,
     pub name: String,
     pub columns: Vec<Column>,
+    #[cfg_attr(feature = "db", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    pub renames: Vec<Rename>,
+}
+
+/// A field's earlier name, which no field has now.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "db", derive(serde::Serialize, serde::Deserialize))]
+pub struct Rename {
+    /// The nested model that has the field, unless the table's own model has it.
+    #[cfg_attr(feature = "db", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub within: Option<String>,
+    pub from: String,
+    pub to: String,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -46,7 +59,7 @@ impl Table {
             // A key of one column is indexed and unique already.
             columns.iter_mut().filter(|column| column.key).for_each(|column| column.index = None);
         }
-        Table { model: model.to_owned(), name: String::new(), columns }
+        Table { model: model.to_owned(), name: String::new(), columns, renames: Vec::new() }
     }
 
     pub fn choose_names(&mut self, in_database: &mut Names) {
@@ -73,7 +86,7 @@ impl Table {
         let keys = self.keys().map(|column| quoted(&column.name)).collect::<Vec<_>>().join(", ");
         let strict = if dialect == Dialect::Sqlite { " STRICT" } else { "" };
         let table = format!("CREATE TABLE {} (\n{columns}  PRIMARY KEY ({keys})\n){strict}", quoted(&self.name));
-        let indexes = self.columns.iter().filter_map(|column| column.index_creation(&self.name));
+        let indexes = self.columns.iter().filter_map(|column| column.index_creation(&self.name, dialect));
         std::iter::once(table).chain(indexes).collect()
     }
 }
@@ -117,23 +130,48 @@ impl Column {
     pub fn declared_type(&self, dialect: Dialect) -> String {
         let storage = self.storage();
         let collation = if matches!(storage, Storage::Text | Storage::Document) { dialect.collation() } else { "" };
-        let constraint = match self.ty {
-            _ if self.key => " NOT NULL",
-            Type::Boolean if dialect == Dialect::Postgres => " NOT NULL DEFAULT FALSE",
-            Type::Boolean | Type::Integer => " NOT NULL DEFAULT 0",
-            Type::Float => " NOT NULL DEFAULT 0.0",
-            Type::String => " NOT NULL DEFAULT ''",
-            Type::Array(_) => " NOT NULL DEFAULT '[]'",
-            Type::Map(..) => " NOT NULL DEFAULT '{}'",
-            Type::Null | Type::Json | Type::Enum(_) | Type::Model(_) | Type::Union(_) => "",
+        let constraint = match self.default(dialect) {
+            _ if self.key => " NOT NULL".to_owned(),
+            Some(default) => format!(" NOT NULL DEFAULT {default}"),
+            None => String::new(),
         };
         format!("{}{collation}{constraint}", dialect.type_name(storage))
     }
 
-    pub fn index_creation(&self, table: &str) -> Option<String> {
+    fn default(&self, dialect: Dialect) -> Option<&'static str> {
+        match self.ty {
+            Type::Boolean if dialect == Dialect::Postgres => Some("FALSE"),
+            Type::Boolean | Type::Integer => Some("0"),
+            Type::Float => Some("0.0"),
+            Type::String => Some("''"),
+            Type::Array(_) => Some("'[]'"),
+            Type::Map(..) => Some("'{}'"),
+            Type::Null | Type::Json | Type::Enum(_) | Type::Model(_) | Type::Union(_) => None,
+        }
+    }
+
+    /// A condition on rows: that the column holds what it gets when a program without the field adds a row.
+    pub fn is_unset(&self, dialect: Dialect) -> String {
+        match self.default(dialect) {
+            Some(default) => format!("{} = {default}", quoted(&self.name)),
+            None => format!("{} IS NULL", quoted(&self.name)),
+        }
+    }
+
+    /// Whether its index leaves out the default, which every row gets that is added while the field is away.
+    pub fn has_partial_index(&self, dialect: Dialect) -> bool {
+        self.retired && self.index.is_some() && self.default(dialect).is_some()
+    }
+
+    pub fn index_creation(&self, table: &str, dialect: Dialect) -> Option<String> {
         let Index { name, unique } = self.index.as_ref()?;
         let unique = if *unique { "UNIQUE " } else { "" };
-        Some(format!("CREATE {unique}INDEX {} ON {} ({})", quoted(name), quoted(table), quoted(&self.name)))
+        let creation = format!("CREATE {unique}INDEX {} ON {} ({})", quoted(name), quoted(table), quoted(&self.name));
+        Some(if self.has_partial_index(dialect) {
+            format!("{creation} WHERE NOT ({})", self.is_unset(dialect))
+        } else {
+            creation
+        })
     }
 }
 

@@ -49,3 +49,35 @@ fn a_name_that_is_no_path_is_refused_without_being_shown() {
     #[cfg(not(feature = "postgres"))]
     assert_mentions(&fault_of(|| db::configure("postgres://127.0.0.1/shop")), &["--postgres"]);
 }
+
+#[test]
+#[cfg(unix)]
+fn a_file_that_was_read_while_read_only_can_be_made_writable() {
+    use std::os::unix::fs::PermissionsExt;
+    let scratch = Scratch::sqlite();
+    add(1);
+    db::close();
+    // As such a read leaves them.
+    let index = scratch.file("test.db-shm");
+    fs::write(&index, [0; 32768]).unwrap();
+    fs::set_permissions(&index, fs::Permissions::from_mode(0o444)).unwrap();
+    add(2);
+    assert!(!index.metadata().unwrap().permissions().readonly());
+}
+
+#[test]
+#[cfg(unix)]
+fn running_out_of_descriptors_is_not_blamed_on_permissions() {
+    use crate::processes::{be, ending, program};
+    be(|| {
+        let _all: Vec<_> = std::iter::from_fn(|| fs::File::open(".").ok()).collect();
+        add(1);
+    });
+    let scratch = Scratch::sqlite();
+    let program = program(&scratch.name);
+    let mut limited = std::process::Command::new("sh");
+    limited.args(["-c", r#"ulimit -n 64 && exec "$@" 2>&1"#, "sh"]).arg(program.get_program()).args(program.get_args());
+    limited.envs(program.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    let (_, said) = ending(limited.stdout(std::process::Stdio::piped()).spawn().unwrap());
+    assert_mentions(&said, &["cannot save Tally", "Too many open files"]);
+}

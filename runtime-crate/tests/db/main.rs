@@ -2,17 +2,28 @@
 #![cfg(test)]
 #![cfg(feature = "db")]
 
+mod batches;
 mod changes;
 mod conditions;
 mod files;
 mod format;
 mod interpreter;
+mod limits;
+#[cfg(unix)]
+mod moved;
+mod namesakes;
 mod nested_changes;
+#[cfg(unix)]
+mod own_files;
 #[cfg(feature = "postgres")]
 mod postgres;
 mod processes;
 mod queries;
+mod releases;
+mod renames;
 mod scratch;
+#[cfg(feature = "postgres")]
+mod tls;
 mod transactions;
 mod values;
 

@@ -1,4 +1,4 @@
-//! What only a server has: connections, passwords and TLS; and moving a file's rows to it.
+//! What only a server has: connections and passwords; and moving a file's rows to it.
 
 use tsl_runtime::prelude::*;
 
@@ -10,7 +10,7 @@ use crate::values::{assert_surveys_are_stored, surveys};
 use crate::{assert_mentions, fault_of};
 
 /// The test's own connections to the server, but for the one that asks.
-const OWN: &str = "FROM pg_stat_activity JOIN pg_stat_ssl USING (pid) \
+pub const OWN: &str = "FROM pg_stat_activity JOIN pg_stat_ssl USING (pid) \
                    WHERE application_name = current_setting('application_name') AND pid <> pg_backend_pid()";
 
 #[test]
@@ -45,18 +45,24 @@ fn no_message_shows_the_password() {
 }
 
 #[test]
-fn tls_is_used_and_verified_as_asked() {
-    let (Some(scratch), Ok(authority)) = (Scratch::postgres(), std::env::var("TSL_TEST_POSTGRES_CA")) else { return };
-    let count_with = |options: &str| {
-        db::configure(&format!("{}&{options}", scratch.name));
-        query!(Tally, "").try_count()
-    };
-    add(1);
-    assert_eq!(scratch.sql(&format!("SELECT bool_or(ssl)::TEXT {OWN}")), ["true"]);
-    assert_eq!(count_with("sslmode=require"), Ok(1));
-    assert_eq!(count_with("sslmode=disable"), Ok(1));
-    assert_eq!(count_with(&format!("sslmode=verify-full&sslrootcert={authority}")), Ok(1));
-    assert_mentions(&count_with("sslmode=verify-full").unwrap_err().message, &["cannot connect", "certificate"]);
+fn a_read_gets_a_connection_while_saves_wait_for_a_transaction() {
+    const WAITING: &str = "AND wait_event = 'advisory'";
+    let Some(scratch) = Scratch::postgres() else { return };
+    add(0);
+    std::thread::scope(|scope| {
+        db::transaction(|| {
+            for id in 1..=30 {
+                scope.spawn(move || add(id));
+            }
+            let waiting = || scratch.sql(&format!("SELECT pid::TEXT {OWN} {WAITING}")).len();
+            while waiting() < 7 {
+                std::thread::yield_now();
+            }
+            assert_eq!(scope.spawn(ids).join().unwrap(), [0]);
+            assert_eq!(waiting(), 7);
+        });
+    });
+    assert_eq!(ids().len(), 31);
 }
 
 #[test]
@@ -95,4 +101,22 @@ fn an_import_copies_every_model_or_none() {
     assert_eq!(ids(), [1]);
     assert_surveys_are_stored();
     assert_old_rows_are_there();
+}
+
+#[test]
+fn an_import_leaves_its_source_as_it_was() {
+    be(|| fault("the script must not run"));
+    for mode in ["DELETE", "WAL"] {
+        let source = Scratch::sqlite();
+        add(1);
+        db::close();
+        source.sql(&format!("PRAGMA journal_mode = {mode}"));
+        let before = std::fs::read(&source.name).unwrap();
+        let mut import = program(source.file("copy.db").to_str().unwrap());
+        let (status, said) = ending(import.arg(format!("--db-import={}", source.name)).spawn().unwrap());
+        assert_eq!(status, Some(0), "{said}");
+        assert_mentions(&said, &["Tally: 1 row"]);
+        assert!(std::fs::read(&source.name).unwrap() == before);
+        assert!(!source.file("test.db-wal").exists());
+    }
 }

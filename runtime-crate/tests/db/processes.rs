@@ -30,6 +30,13 @@ pub fn program(database: &str) -> Command {
     command
 }
 
+/// Runs this test's program to a good end, and gives what it wrote.
+pub fn run_beside(scratch: &Scratch) -> String {
+    let (status, said) = ending(program(&scratch.name).spawn().unwrap());
+    assert_eq!(status, Some(0), "{said}");
+    said
+}
+
 /// The status, with the output and then the errors.
 pub fn ending(child: Child) -> (Option<i32>, String) {
     let output = child.wait_with_output().unwrap();

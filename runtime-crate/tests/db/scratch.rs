@@ -37,6 +37,10 @@ impl Scratch {
     pub fn postgres() -> Option<Scratch> {
         static NOTICE: Once = Once::new();
         let Some(url) = std::env::var("TSL_TEST_POSTGRES").ok().filter(|_| cfg!(feature = "postgres")) else {
+            assert!(
+                std::env::var_os("CI").is_none(),
+                "CI must run this under .ci/postgres, with the feature `postgres`"
+            );
             // Past the capture of a test's output, so that it is seen.
             let notice = "Skipped PostgreSQL: run the tests under .ci/postgres, with the feature `postgres`.";
             NOTICE.call_once(|| writeln!(std::io::stderr(), "{notice}").unwrap());

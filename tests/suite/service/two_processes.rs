@@ -18,6 +18,7 @@ const TRANSFERS: usize = 2000;
 #[test]
 fn two_processes_keep_the_total_and_outlive_a_restart_of_the_database() {
     let Some(cluster) = Cluster::start() else {
+        assert!(std::env::var_os("CI").is_none(), "CI must have PostgreSQL installed");
         // Past the test harness, which would hide it.
         return writeln!(std::io::stderr(), "Skipped the test of two processes: PostgreSQL is not installed.").unwrap();
     };

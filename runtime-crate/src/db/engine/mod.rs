@@ -7,17 +7,24 @@ mod server;
 pub(super) mod sqlite;
 #[cfg(feature = "postgres")]
 mod tls;
+mod watch;
 
 use std::time::Duration;
 
 use super::problem::Outcome;
 use super::value::Value;
+pub(super) use watch::Files;
 
 /// How long an operation waits for other writers.
 pub(super) const PATIENCE: Duration = Duration::from_secs(30);
 
 pub(super) fn waited_too_long() -> String {
     format!("another transaction kept the database for more than {} seconds", PATIENCE.as_secs())
+}
+
+/// Explains an engine's complaint about a column that it does not have.
+pub(super) fn column_is_gone(complaint: &str) -> String {
+    format!("{complaint}; the field has been renamed or its table changed since this program started")
 }
 
 /// Whom a writer keeps out. In SQLite every writer keeps out every other.
@@ -40,6 +47,8 @@ pub(super) trait Connection: Send {
 
     /// Opens a transaction and waits for the lock. If that fails, none is open.
     fn begin(&mut self, lock: Lock) -> Outcome<()>;
+
+    fn commit(&mut self) -> Outcome<()>;
 
     /// Runs a frequent statement of transaction control, in the cheapest way.
     fn control(&mut self, sql: &str) -> Outcome<()>;

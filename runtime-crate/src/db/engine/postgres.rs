@@ -9,12 +9,13 @@ use std::sync::LazyLock;
 
 use pollster::block_on;
 use tokio::runtime::{Builder, Handle};
+use tokio_postgres::config::SslMode;
 use tokio_postgres::error::SqlState;
 use tokio_postgres::types::{ToSql, Type};
 use tokio_postgres::{Client, Row, Statement};
 
 pub(in crate::db) use super::server::Server;
-use super::{Connection, Lock, OnRow, PATIENCE, tls, waited_too_long};
+use super::{Connection, Lock, OnRow, PATIENCE, column_is_gone, tls, waited_too_long};
 use crate::db::problem::{Cause, Outcome, Problem};
 use crate::db::value::Value;
 
@@ -43,10 +44,14 @@ impl Postgres {
         let label = server.label();
         let failed = |why: &dyn std::fmt::Display| Problem::new(format_args!("cannot connect to {label}: {why}"));
         let driver = DRIVER.as_ref().map_err(|error| failed(error))?;
-        let (config, tls) = (server.config.clone(), tls::connector(&server.trust).map_err(|why| failed(&why))?);
+        let (mut config, tls) = (server.config.clone(), tls::connector(&server.trust).map_err(|why| failed(&why))?);
         let (answer, answered) = std::sync::mpsc::channel();
         driver.spawn(async move {
-            match config.connect(tls).await {
+            let mut outcome = config.connect(tls.clone()).await;
+            if config.get_ssl_mode() == SslMode::Prefer && outcome.as_ref().is_err_and(may_be_about_tls) {
+                outcome = config.ssl_mode(SslMode::Disable).connect(tls).await.or(outcome);
+            }
+            match outcome {
                 Ok((client, connection)) => {
                     // The connection ends when its client is dropped, also by a caller that has given up.
                     drop(answer.send(Ok(client)));
@@ -80,6 +85,7 @@ impl Postgres {
                 (Cause::Duplicate(error.constraint().unwrap_or_default().to_owned()), why)
             }
             _ if code == Some(&SqlState::LOCK_NOT_AVAILABLE) => (Cause::Engine, waited_too_long()),
+            _ if code == Some(&SqlState::UNDEFINED_COLUMN) => (Cause::Engine, column_is_gone(&why)),
             _ if is_lost => (Cause::Engine, format!("the connection was lost ({why})")),
             _ => (Cause::Engine, why),
         };
@@ -101,6 +107,10 @@ impl Connection for Postgres {
         // At any stricter level the snapshot would be taken before the lock, and miss what its last holder wrote.
         let function = if lock == Lock::Shared { "pg_advisory_xact_lock_shared" } else { "pg_advisory_xact_lock" };
         self.batch(&format!("BEGIN ISOLATION LEVEL READ COMMITTED; SELECT {function}({LOCK_KEY})"))
+    }
+
+    fn commit(&mut self) -> Outcome<()> {
+        self.batch("COMMIT")
     }
 
     fn control(&mut self, sql: &str) -> Outcome<()> {
@@ -128,6 +138,12 @@ impl Connection for Postgres {
         }
         block_on(self.client.batch_execute(sql)).map_err(|error| self.problem(&error))
     }
+}
+
+/// Whether the handshake failed, or the server's rules have no place for this client, perhaps because it is encrypted.
+fn may_be_about_tls(error: &tokio_postgres::Error) -> bool {
+    // The driver tells the kinds of its own errors apart in words only.
+    error.to_string().contains("TLS handshake") || error.code() == Some(&SqlState::INVALID_AUTHORIZATION_SPECIFICATION)
 }
 
 fn bound<'a>(statement: &Statement, parameters: &'a [Value]) -> Vec<&'a (dyn ToSql + Sync)> {

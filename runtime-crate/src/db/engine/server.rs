@@ -30,25 +30,19 @@ impl Server {
         if query.contains('@') || address.matches('@').count() > 1 {
             return Err(invalid("write @ as %40 and ? as %3F inside a name or a password"));
         }
-        // The driver knows neither the modes that verify the server nor `sslrootcert`.
-        let (mut verifies, mut roots, mut passed) = (false, None, Vec::new());
+        // The driver knows neither all the modes nor `sslrootcert`.
+        let (mut mode, mut roots, mut passed) = (None, None, Vec::new());
         for setting in query.split('&').filter(|setting| !setting.is_empty()) {
             match setting.split_once('=') {
-                Some(("sslmode", "verify-full" | "verify-ca")) => verifies = true,
-                Some(("sslrootcert", file)) => roots = Some(percent_decode_str(file).decode_utf8_lossy()),
+                Some(("sslmode", name)) => mode = Some(name.to_owned()),
+                Some(("sslrootcert", file)) => roots = Some(percent_decode_str(file).decode_utf8_lossy().into_owned()),
                 _ => passed.push(setting),
             }
         }
         let url = if passed.is_empty() { address.to_owned() } else { format!("{address}?{}", passed.join("&")) };
         let mut config: Config = url.parse().map_err(|error| invalid(&explanation(&error)))?;
-        let trust = match roots.as_deref() {
-            None if !verifies => Trust::Anyone,
-            None | Some("system") => Trust::System,
-            Some(file) => Trust::File(PathBuf::from(file)),
-        };
-        if verifies || (trust != Trust::Anyone && config.get_ssl_mode() == SslMode::Prefer) {
-            config.ssl_mode(SslMode::Require);
-        }
+        let (mode, trust) = security(mode, roots)?;
+        config.ssl_mode(mode);
         add_defaults(&mut config);
         Ok(Server { config, trust })
     }
@@ -63,6 +57,34 @@ impl Server {
         };
         let port = self.config.get_ports().first().unwrap_or(&DEFAULT_PORT);
         format!("postgres://{host}:{port}/{}", self.config.get_dbname().unwrap_or_default())
+    }
+}
+
+/// What `sslmode` and `sslrootcert` ask for. The URL's settings win over libpq's variables.
+fn security(mode: Option<String>, roots: Option<String>) -> Outcome<(SslMode, Trust)> {
+    let variable = |name| Some(std::env::var_os(name)?.to_string_lossy().into_owned()).filter(|text| !text.is_empty());
+    let mode = mode.or_else(|| variable("PGSSLMODE"));
+    // Whoever names an authority in the URL wants the server checked, and no way round that.
+    let insists = roots.is_some();
+    let roots = roots.or_else(|| variable("PGSSLROOTCERT"));
+    let checks_name = match mode.as_deref() {
+        Some("disable") => return Ok((SslMode::Disable, Trust::Anyone)),
+        None | Some("allow" | "prefer") if insists || roots.as_deref() == Some("system") => true,
+        None | Some("allow" | "prefer") => return Ok((SslMode::Prefer, Trust::Anyone)),
+        Some("require") if roots.is_none() => return Ok((SslMode::Require, Trust::Anyone)),
+        Some("require" | "verify-ca") => false,
+        Some("verify-full") => true,
+        Some(_) => {
+            return Err(Problem::new(
+                "PostgreSQL's sslmode, or PGSSLMODE, is one of disable, allow, prefer, require, verify-ca and verify-full",
+            ));
+        }
+    };
+    match roots {
+        Some(file) if file != "system" => {
+            Ok((SslMode::Require, Trust::File { path: PathBuf::from(file), checks_name }))
+        }
+        _ => Ok((SslMode::Require, Trust::System)),
     }
 }
 

@@ -1,6 +1,7 @@
 //! SQLite, through rusqlite.
 
 use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::Duration;
 
 use rusqlite::config::DbConfig;
@@ -8,31 +9,79 @@ use rusqlite::functions::{Context, FunctionFlags};
 use rusqlite::types::ValueRef;
 use rusqlite::{CachedStatement, ErrorCode, OpenFlags};
 
-use super::{Connection, Lock, OnRow, PATIENCE, waited_too_long};
+use super::watch::{self, Files, Watch};
+use super::{Connection, Lock, OnRow, PATIENCE, column_is_gone, waited_too_long};
+use crate::db::document;
 use crate::db::problem::{Cause, Outcome, Problem};
 use crate::db::value::Value;
+use crate::fs::guard::Hold;
 
 /// SQLite's own wait grows to 100 ms, in which a busy process takes the lock again and again.
 const PAUSE: Duration = Duration::from_millis(1);
+const IN_MEMORY: &str = ":memory:";
 const CACHED_STATEMENTS: usize = 256;
+const PURE: FunctionFlags = FunctionFlags::SQLITE_UTF8.union(FunctionFlags::SQLITE_DETERMINISTIC);
 
 pub(in crate::db) struct Sqlite {
     connection: rusqlite::Connection,
     label: String,
+    watch: Option<Watch>,
+    /// After the connection, so that it is dropped after it.
+    _hold: Option<Hold>,
 }
 
 impl Sqlite {
-    /// Opens the file, or a database in memory.
-    pub fn open(path: Option<&Path>) -> Outcome<Sqlite> {
-        let label = path.map_or_else(|| ":memory:".to_owned(), |path| path.display().to_string());
-        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let opened = rusqlite::Connection::open_with_flags(path.unwrap_or(":memory:".as_ref()), flags);
-        let mut connection = opened.map_err(|error| match path.and_then(obstacle) {
-            Some(obstacle) => Problem::new(format_args!("database {label}: {obstacle}")),
-            None => problem(&label, &error),
-        })?;
+    pub fn in_memory() -> Outcome<Sqlite> {
+        let mut connection = connect(IN_MEMORY.as_ref(), OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+        set_up(&mut connection).map_err(|error| problem(IN_MEMORY, &error))?;
+        Ok(Sqlite { connection, label: IN_MEMORY.to_owned(), watch: None, _hold: None })
+    }
+
+    /// Opens or makes the file. `files` are those of the database's other connections, and this one must find the same.
+    pub fn open(path: &Path, files: &Mutex<Weak<Files>>) -> Outcome<Sqlite> {
+        let label = path.display().to_string();
+        let lost = |loss: String| Problem::new(format_args!("database {label}: {loss}"));
+        let mut shared = files.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = shared.upgrade();
+        let mut flags = OpenFlags::SQLITE_OPEN_READ_WRITE;
+        match &known {
+            Some(files) => _ = files.check_in_place().map_err(lost)?,
+            None => {
+                flags |= OpenFlags::SQLITE_OPEN_CREATE;
+                restore_permissions(path);
+            }
+        }
+        let mut hold = Hold::all_files();
+        let mut connection = connect(path, flags)?;
         set_up(&mut connection).map_err(|error| problem(&label, &error))?;
-        Ok(Sqlite { connection, label })
+        let files = known.unwrap_or_else(|| Arc::new(Files::at(path)));
+        *shared = Arc::downgrade(&files);
+        hold.narrow_to(files.identities());
+        let mut watch = Watch::new(files);
+        watch.check(&connection).map_err(lost)?;
+        Ok(Sqlite { connection, label, watch: Some(watch), _hold: Some(hold) })
+    }
+
+    /// Opens a file that must stay as it is, whatever its journal mode.
+    #[cfg(feature = "postgres")]
+    pub fn open_to_read(path: &Path) -> Outcome<Sqlite> {
+        let label = path.display().to_string();
+        // On closing, a connection that may write folds a log into the file, and one that may not leaves an empty log.
+        let [log, _] = watch::companions(path);
+        let flags = if log.exists() { OpenFlags::SQLITE_OPEN_READ_ONLY } else { OpenFlags::SQLITE_OPEN_READ_WRITE };
+        let mut connection = connect(path, flags)?;
+        connection.busy_handler(Some(pause)).map_err(|error| problem(&label, &error))?;
+        Ok(Sqlite { connection, label, watch: None, _hold: None })
+    }
+
+    /// Fails if the database's files are no longer those that the next run would open.
+    fn check_files(&mut self) -> Outcome<()> {
+        let outcome = match &mut self.watch {
+            Some(watch) if self.connection.is_autocommit() => watch.check(&self.connection),
+            Some(watch) => watch.files.check_in_place().map(drop),
+            None => Ok(()),
+        };
+        outcome.map_err(|loss| Problem::caused(Cause::Engine, format_args!("database {}: {loss}", self.label)))
     }
 
     fn bound(&self, sql: &str, parameters: &[Value]) -> rusqlite::Result<CachedStatement<'_>> {
@@ -78,6 +127,13 @@ impl Connection for Sqlite {
         self.control("BEGIN IMMEDIATE")
     }
 
+    fn commit(&mut self) -> Outcome<()> {
+        self.check_files()?;
+        self.control("COMMIT")?;
+        // A large transaction ends with a checkpoint, which would explain away the next change to the file.
+        self.check_files()
+    }
+
     fn control(&mut self, sql: &str) -> Outcome<()> {
         self.execute(sql, &[]).map(drop)
     }
@@ -98,8 +154,15 @@ impl Connection for Sqlite {
     }
 
     fn execute(&mut self, sql: &str, parameters: &[Value]) -> Outcome<u64> {
+        if self.connection.is_autocommit() {
+            self.check_files()?;
+        }
         let changed = self.bound(sql, parameters).and_then(|mut statement| statement.raw_execute());
-        changed.map(|count| count as u64).map_err(|error| problem(&self.label, &error))
+        let changed = changed.map_err(|error| problem(&self.label, &error))?;
+        if self.connection.is_autocommit() && self.watch.as_ref().is_some_and(Watch::expects_new_log) {
+            self.check_files()?;
+        }
+        Ok(changed as u64)
     }
 
     fn batch(&mut self, sql: &str) -> Outcome<()> {
@@ -107,13 +170,52 @@ impl Connection for Sqlite {
     }
 }
 
+impl Drop for Sqlite {
+    fn drop(&mut self) {
+        if let Some(watch) = &self.watch {
+            // An open transaction is undone in any case.
+            _ = self.connection.execute_batch("ROLLBACK");
+            watch.rescue(&self.connection);
+        }
+    }
+}
+
+fn connect(path: &Path, flags: OpenFlags) -> Outcome<rusqlite::Connection> {
+    rusqlite::Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX).map_err(|error| {
+        let label = path.display().to_string();
+        match obstacle(path) {
+            Some(obstacle) => Problem::new(format_args!("database {label}: {obstacle}")),
+            None => problem(&label, &error),
+        }
+    })
+}
+
+/// Reading a read-only database leaves a read-only log and index, which would keep it so after it has been made writable.
+fn restore_permissions(path: &Path) {
+    let Some(wanted) = path.metadata().ok().map(|file| file.permissions()).filter(|mode| !mode.readonly()) else {
+        return;
+    };
+    for companion in watch::companions(path) {
+        if companion.symlink_metadata().is_ok_and(|file| file.is_file() && file.permissions().readonly()) {
+            // If that is not allowed, a write will say that the database is read-only.
+            _ = std::fs::set_permissions(companion, wanted.clone());
+        }
+    }
+}
+
 fn set_up(connection: &mut rusqlite::Connection) -> rusqlite::Result<()> {
     connection.busy_handler(Some(pause))?;
     use_write_ahead_log(connection)?;
-    connection.execute_batch("PRAGMA synchronous = NORMAL")?;
+    // The first read makes the log and its index.
+    connection.execute_batch("PRAGMA synchronous = NORMAL; PRAGMA schema_version")?;
+    // Otherwise the quoted name of a column that has been renamed is taken for a string.
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
     // Otherwise a statement with a parameter for its LIMIT is compiled again each time that it runs.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
+    connection.create_scalar_function("folded", 1, PURE, |context: &mut Context<'_>| {
+        Ok(context.get_raw(0).as_bytes().ok().and_then(document::folded))
+    })?;
     define(connection, "starts_with", |text, part| Ok(text.starts_with(part)))?;
     define(connection, "ends_with", |text, part| Ok(text.ends_with(part)))?;
     define(
@@ -149,8 +251,7 @@ fn define(
     name: &str,
     test: fn(&str, &str) -> Outcome<bool>,
 ) -> rusqlite::Result<()> {
-    let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC;
-    connection.create_scalar_function(name, 2, flags, move |context: &mut Context<'_>| {
+    connection.create_scalar_function(name, 2, PURE, move |context: &mut Context<'_>| {
         let (Ok(left), Ok(right)) = (context.get_raw(0).as_str(), context.get_raw(1).as_str()) else { return Ok(None) };
         test(left, right).map(Some).map_err(|problem| rusqlite::Error::UserFunctionError(problem.to_string().into()))
     })
@@ -179,9 +280,16 @@ fn problem(label: &str, error: &rusqlite::Error) -> Problem {
         Some(ErrorCode::DatabaseBusy) => waited_too_long(),
         Some(ErrorCode::NotADatabase) => "the file is not a database".to_owned(),
         Some(ErrorCode::ReadOnly) => "the file or its folder is read-only".to_owned(),
-        Some(ErrorCode::CannotOpen) => "the file cannot be opened; check its permissions and its folder's".to_owned(),
+        // SQLite does not say when it has run out of descriptors. A pipe needs nothing else.
+        Some(ErrorCode::CannotOpen) => match std::io::pipe() {
+            Ok(_) => "the file cannot be opened; check its permissions and its folder's".to_owned(),
+            Err(error) => format!("the file cannot be opened: {error}"),
+        },
         Some(ErrorCode::DiskFull) => "the disk is full".to_owned(),
         Some(ErrorCode::SystemIoFailure) => format!("{message} (the disk may be full or failing, or a quota reached)"),
+        _ if message.starts_with("no such column") || message.contains("has no column named") => {
+            column_is_gone(&message)
+        }
         _ => message,
     };
     Problem::caused(cause, format_args!("database {label}: {message}"))

@@ -21,10 +21,8 @@ impl Renderer<'_> {
                 self.is_null(&operand)
             }
             Node::Truthy(inner) => self.truthy(inner),
-            Node::Binary(Operator::And, left, right) => {
-                format!("{} AND {}", self.condition(left), self.condition(right))
-            }
-            Node::Binary(Operator::Or, left, right) => any([self.condition(left), self.condition(right)]),
+            Node::Binary(Operator::And, ..) => balanced(&self.terms(node, Operator::And), "AND"),
+            Node::Binary(Operator::Or, ..) => balanced(&self.terms(node, Operator::Or), "OR"),
             Node::Binary(Operator::Equal, left, right) => self.on_operands(left, right, Self::equal),
             Node::Binary(Operator::In, element, list) => self.on_operands(element, list, Self::element),
             Node::Binary(Operator::Less, left, right) => self.order(left, "<", right),
@@ -36,6 +34,18 @@ impl Renderer<'_> {
             }
             _ => self.truthy(node),
         }
+    }
+
+    /// The conditions that a chain of one operator joins, in order.
+    fn terms(&mut self, chain: &Node, joint: Operator) -> Vec<String> {
+        let (mut pending, mut terms) = (vec![chain], Vec::new());
+        while let Some(node) = pending.pop() {
+            match *node {
+                Node::Binary(operator, left, right) if operator == joint => pending.extend([right, left]),
+                _ => terms.push(self.condition(node)),
+            }
+        }
+        terms
     }
 
     fn on_operands(
@@ -166,6 +176,15 @@ impl Renderer<'_> {
 fn are_alike(left: &Type, right: &Type) -> bool {
     matches!((left, right), (Type::Array(_), Type::Array(_)) | (Type::Map(..), Type::Map(..)))
         || left.tag() == right.tag()
+}
+
+/// SQLite refuses an expression of more than 1,000 levels, which a long chain would be.
+fn balanced(terms: &[String], joint: &str) -> String {
+    if let [only] = terms {
+        return only.clone();
+    }
+    let (left, right) = terms.split_at(terms.len().div_ceil(2));
+    format!("({} {joint} {})", balanced(left, joint), balanced(right, joint))
 }
 
 fn any(conditions: impl IntoIterator<Item = String>) -> String {

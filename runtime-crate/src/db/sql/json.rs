@@ -36,6 +36,14 @@ impl Dialect {
         }
     }
 
+    /// A document that may be deeper than the engine's JSON functions allow, in a form that they take.
+    pub(super) fn within_reach(self, document: String) -> String {
+        match self {
+            Dialect::Sqlite => format!("coalesce(folded({document}), {document})"),
+            Dialect::Postgres => document,
+        }
+    }
+
     /// The document under a key, or SQL's null.
     pub(super) fn entry(self, document: &str, key: &str) -> String {
         match self {

@@ -110,6 +110,9 @@ impl<'a> Renderer<'a> {
         let mut sql = format!("r.{}", quoted(&column.name));
         if column.storage() == Storage::Document {
             sql = self.dialect.document(&sql, has_models(&ty));
+            if is_unbounded(&column.ty, &column.definitions) {
+                sql = self.dialect.within_reach(sql);
+            }
         }
         if !keys.is_empty() {
             sql = self.dialect.extracted(&keys.iter().fold(sql, |sql, key| self.dialect.entry(&sql, key)), &ty);
@@ -131,7 +134,10 @@ impl<'a> Renderer<'a> {
         let storage = Storage::of(ty);
         let parameter = self.bind(binding, storage);
         match storage {
-            Storage::Document => self.dialect.document(&parameter, has_models(ty)),
+            Storage::Document if ty.mentions(&|ty| matches!(ty, Type::Json | Type::Model(_))) => {
+                self.dialect.within_reach(self.dialect.document(&parameter, has_models(ty)))
+            }
+            Storage::Document => self.dialect.document(&parameter, false),
             Storage::Text if self.dialect == Dialect::Postgres => format!("({parameter}{})", self.dialect.collation()),
             _ => parameter,
         }
@@ -150,7 +156,10 @@ impl<'a> Renderer<'a> {
         };
         // An engine may divide before it tests the guard that the script put first.
         let right = if symbol == "/" { format!("NULLIF({right}, 0)") } else { right };
-        computed(format!("({left} {symbol} {right})"), ty, &operands)
+        let sql = format!("({left} {symbol} {right})");
+        // PostgreSQL takes NaN for the greatest number. As null it meets no condition, as in SQLite.
+        let sql = if self.dialect == Dialect::Postgres && !is_whole { format!("NULLIF({sql}, 'NaN')") } else { sql };
+        computed(sql, ty, &operands)
     }
 
     fn join(&mut self, left: &Node, right: &Node) -> Operand {
@@ -216,6 +225,20 @@ impl<'a> Renderer<'a> {
 fn computed(sql: String, ty: Type, operands: &[Operand]) -> Operand {
     let is_certain = operands.iter().all(|operand| !matches!(operand.ty, Type::Union(_) | Type::Json));
     Operand::new(sql, if is_certain { ty } else { Type::union([ty, Type::Null]) })
+}
+
+/// Whether values of the type can be nested to any depth: it reaches JSON, or a model that holds itself.
+fn is_unbounded(ty: &Type, definitions: &Definitions) -> bool {
+    let mut open: Vec<&String> = definitions.models.keys().collect();
+    let is_open = |ty: &Type, open: &[&String]| {
+        ty.mentions(&|ty| *ty == Type::Json || matches!(ty, Type::Model(model) if open.contains(&model)))
+    };
+    let has_open_field =
+        |model: &str, open: &[&String]| definitions.fields(model).iter().any(|field| is_open(&field.ty, open));
+    while let Some(bounded) = open.iter().position(|model| !has_open_field(model, &open)) {
+        open.swap_remove(bounded);
+    }
+    is_open(ty, &open)
 }
 
 fn has_models(ty: &Type) -> bool {

@@ -10,9 +10,11 @@ use axum::body::{Body, HttpBody};
 use axum::http::header::{CONTENT_LENGTH, RANGE};
 use axum::http::{HeaderName, HeaderValue, Uri};
 use tokio::runtime::{Builder, Runtime};
-use tower_http::services::ServeFile;
+use tower_http::services::ServeDir;
 
+use super::disk::Disk;
 use super::ranges;
+use crate::fs::guard;
 use crate::http::{Request, Response, headers};
 
 /// Middleware sees a text file up to this size as the response's body. Other files are streamed past it.
@@ -67,7 +69,7 @@ impl Folder {
         // With symbolic links followed, it must still be a visible file inside the folder.
         let real = path.canonicalize().ok()?;
         let hidden = real.strip_prefix(&root).ok()?.iter().any(|name| name.as_encoded_bytes().starts_with(b"."));
-        (!hidden && real.is_file()).then_some(File { path, is_index })
+        (!hidden && real.is_file() && !guard::is_held(&real)).then_some(File { path, is_index })
     }
 }
 
@@ -155,7 +157,11 @@ impl File {
         if let Some(range) = range {
             asked.headers_mut().insert(RANGE, range.try_into().map_err(io::Error::other)?);
         }
-        Ok(ServeFile::new(&self.path).try_call(asked).await?.map(Body::new))
+        let name = self.path.file_name().unwrap_or_default().as_encoded_bytes();
+        let address = format!("/{}", percent_encoding::percent_encode(name, percent_encoding::NON_ALPHANUMERIC));
+        *asked.uri_mut() = address.try_into().map_err(io::Error::other)?;
+        let mut folder = ServeDir::with_backend(self.path.parent().unwrap_or(&self.path), Disk);
+        Ok(folder.try_call(asked).await?.map(Body::new))
     }
 }
 

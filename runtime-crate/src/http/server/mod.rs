@@ -1,5 +1,6 @@
 //! `http.Server`: the handle on which a script registers routes, middleware and folders.
 
+mod disk;
 mod exchange;
 mod files;
 mod handler;

@@ -1,16 +1,20 @@
 //! Files and folders. An `Error`'s message starts with the path.
 
+pub(crate) mod guard;
+
 use std::fmt::Display;
-use std::fs::{self, OpenOptions};
-use std::io::{self, Write};
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use crate::text::decode::decode;
 use crate::{Error, output};
+use guard::Guarded;
 
 /// Takes UTF-8, and UTF-16 with a byte-order mark. The mark is not part of the text.
 pub fn read_file(path: &str) -> Result<String, Error> {
-    let bytes = fs::read(path).map_err(|error| failed(path, &error))?;
+    let mut bytes = Vec::new();
+    with_file(path, OpenOptions::new().read(true), |mut file| file.read_to_end(&mut bytes).map(drop))?;
     decode(bytes).map_err(|cause| about(path, cause))
 }
 
@@ -18,14 +22,23 @@ pub fn read_file(path: &str) -> Result<String, Error> {
 pub fn write_file(path: &str, text: &str) -> Result<(), Error> {
     // The file may be where the output goes.
     output::flush();
-    fs::write(path, text).map_err(|error| failed(path, &error))
+    with_file(path, OpenOptions::new().write(true).create(true).truncate(false), |mut file| {
+        // A pipe or a device has no length to set.
+        if file.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
+            file.set_len(0)?;
+        }
+        file.write_all(text.as_bytes())
+    })
 }
 
 /// Makes the file if there is none.
 pub fn append_file(path: &str, text: &str) -> Result<(), Error> {
     output::flush();
-    let file = OpenOptions::new().append(true).create(true).open(path);
-    file.and_then(|mut file| file.write_all(text.as_bytes())).map_err(|error| failed(path, &error))
+    with_file(path, OpenOptions::new().append(true).create(true), |mut file| file.write_all(text.as_bytes()))
+}
+
+fn with_file(path: &str, options: &OpenOptions, work: impl FnOnce(&File) -> io::Result<()>) -> Result<(), Error> {
+    Guarded::open(path.as_ref(), options).and_then(|file| work(&file)).map_err(|error| failed(path, &error))
 }
 
 pub fn exists(path: &str) -> bool {
