@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal, Write as _};
 use std::panic::Location;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::{fault, program, stack};
+use crate::{fault, program, set_up, stack};
 
 const BUFFER_SIZE: usize = 32 * 1024;
 
@@ -46,7 +46,7 @@ pub fn print_line(arguments: fmt::Arguments<'_>) {
         if !goes_on {
             program::end(0);
         }
-    } else {
+    } else if !set_up::is_quiet() {
         std::print!("{line}");
     }
     if line.capacity() <= BUFFER_SIZE {
@@ -58,7 +58,9 @@ pub fn print_line(arguments: fmt::Arguments<'_>) {
 #[track_caller]
 pub fn print_error_line(arguments: fmt::Arguments<'_>) {
     fault::note_caller(Location::caller());
-    write_error(&format!("{arguments}\n"));
+    if !set_up::is_quiet() {
+        write_error(&format!("{arguments}\n"));
+    }
 }
 
 pub(crate) fn write_error(text: &str) {

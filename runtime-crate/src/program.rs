@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use crate::fault::{self, Places};
-use crate::{output, stack, turn};
+use crate::{output, set_up, stack, turn};
 
 static RUNNING: AtomicBool = AtomicBool::new(false);
 
@@ -69,6 +69,7 @@ pub fn test(body: fn(), places: &'static Places) {
 fn with_own_database(body: fn()) {
     #[cfg(feature = "db")]
     let _own = crate::db::isolate();
+    let _switches = crate::defer(set_up::end);
     body();
 }
 

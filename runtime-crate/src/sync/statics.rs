@@ -5,6 +5,7 @@ use std::sync::{OnceLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::lock::Lock;
 use crate::fault::fault;
+use crate::program::{self, Role};
 
 /// A top-level variable that changes.
 pub struct Global<T> {
@@ -76,22 +77,37 @@ impl<T> Default for Global<T> {
 pub struct Constant<T> {
     value: OnceLock<T>,
     initial: Option<fn() -> T>,
+    /// The next test's value. The one before stays, since something may still refer to it.
+    successor: OnceLock<Box<Constant<T>>>,
 }
 
 impl<T> Constant<T> {
     /// One that it is a fault to read before [`set`](Self::set).
     pub const fn new() -> Self {
-        Self { value: OnceLock::new(), initial: None }
+        Self { value: OnceLock::new(), initial: None, successor: OnceLock::new() }
     }
 
     /// One that gets its value when it is first used.
     pub const fn lazy(initial: fn() -> T) -> Self {
-        Self { value: OnceLock::new(), initial: Some(initial) }
+        Self { value: OnceLock::new(), initial: Some(initial), successor: OnceLock::new() }
     }
 
-    /// Does nothing if it has a value already.
+    /// Does nothing if it has a value already, except in a script's test, which starts afresh.
     pub fn set(&self, value: T) {
-        self.value.get_or_init(|| value);
+        if let Err(value) = self.value.set(value)
+            && program::role() == Role::Test
+        {
+            self.newest().successor.get_or_init(Box::default).value.get_or_init(|| value);
+        }
+    }
+
+    #[inline]
+    fn newest(&self) -> &Self {
+        let mut newest = self;
+        while let Some(successor) = newest.successor.get() {
+            newest = successor;
+        }
+        newest
     }
 }
 
@@ -101,7 +117,7 @@ impl<T> Deref for Constant<T> {
     #[inline]
     #[track_caller]
     fn deref(&self) -> &T {
-        match (self.value.get(), self.initial) {
+        match (self.newest().value.get(), self.initial) {
             (Some(value), _) => value,
             (None, Some(initial)) => self.value.get_or_init(initial),
             (None, None) => undeclared(),

@@ -55,6 +55,8 @@ table! {
     OrFault: Internal, "orFault"(Keep Any) -> Rule, World, Extension("or_fault");
     /// As a statement: calls the closure, which takes and gives nothing, when the block is left.
     Defer: Internal, "defer"(Store Rule) -> Null, World, Rule;
+    QuietSetUp: Internal, "quiet"(Read Bool) -> Null, World, Function("set_up::quiet");
+    ScratchDatabase: Internal, "scratch"(Read Bool) -> Null, World, Function("set_up::scratch_database");
 
     EnumValue: Property, "value"(Read Any) -> Rule, None, Method("value");
     /// The result's type names the enum.

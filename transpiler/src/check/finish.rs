@@ -181,7 +181,9 @@ impl Checker<'_> {
         }
         for (module, unit) in self.script.modules.iter().zip(&self.top_levels) {
             let (path, header) = (module.path.clone(), module.syntax.header.clone());
-            self.program.modules.push(ir::Module { file: module.file, path, header, top_level: ids[unit] });
+            let mut imports: Vec<ModuleId> = module.imports.values().map(|file| ModuleId(file.0)).collect();
+            imports.sort_unstable();
+            self.program.modules.push(ir::Module { file: module.file, path, header, imports, top_level: ids[unit] });
         }
         self.program.run_order = self.script.run_order.iter().map(|file| ModuleId(file.0)).collect();
     }

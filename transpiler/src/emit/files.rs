@@ -46,7 +46,7 @@ impl Emitter<'_> {
         for &module in &self.program.run_order {
             self.top_level(module, &mut items, &mut inits);
         }
-        self.tests(&functions, &inits, &mut items);
+        self.tests(&functions, &mut items);
         self.types(&mut items, &methods);
         let paths: Vec<Vec<String>> = items.keys().cloned().collect();
         items.into_iter().map(|(path, items)| self.file(path, items, &paths)).collect()
@@ -156,7 +156,7 @@ impl Emitter<'_> {
         models.map(reserve).collect()
     }
 
-    fn tests(&mut self, functions: &[FunctionId], inits: &[ModuleId], items: &mut Items) {
+    fn tests(&mut self, functions: &[FunctionId], items: &mut Items) {
         let is_test = |id: &&FunctionId| self.program[**id].kind == FunctionKind::Test;
         let tests: Vec<FunctionId> = functions.iter().filter(is_test).copied().collect();
         if tests.is_empty() || self.options.target == Target::Block {
@@ -166,9 +166,9 @@ impl Emitter<'_> {
         let written = tests.iter().map(|&id| {
             self.enter(id);
             let (name, docs) = (ident(&self.names.functions[&id]), super::declarations::docs(&self.program[id].docs));
-            let (body, allow, runtime) = (self.stmts(&self.program[id].body.stmts), self.allowance(), self.runtime_crate());
-            let calls = inits.iter().map(|module| self.item(*module, "init"));
-            quote!(#docs #[test] #allow fn #name() { #runtime::test(|| { #(#calls();)* #body }, &super::places::TABLE); })
+            let (body, allow, runtime) =
+                (self.stmts(&self.program[id].body.stmts), self.allowance(), self.runtime_crate());
+            quote!(#docs #[test] #allow fn #name() { #runtime::test(|| { #body }, &super::places::TABLE); })
         });
         let written: Vec<TokenStream> = written.collect();
         let (patterns, uses) = (self.pattern_statics(), self.use_lines());

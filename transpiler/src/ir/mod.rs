@@ -84,6 +84,8 @@ pub struct Module {
     pub path: Vec<String>,
     /// The comment that opens the file, when a blank line or an import follows it.
     pub header: Vec<String>,
+    /// The script's own modules that it imports.
+    pub imports: Vec<ModuleId>,
     /// Its statements. Top-level functions are found by their kind, and have no statement here.
     pub top_level: FunctionId,
 }

@@ -51,7 +51,7 @@ impl Translation {
 
     pub fn plan(&mut self, script: &Script, options: &Options) -> Option<Planned> {
         let mut program = self.check(script, options)?;
-        simplify::simplify(&mut program, options);
+        self.diagnostics.extend(simplify::simplify(&mut program, options));
         let plan = ownership::plan(&mut program, options);
         self.diagnostics.extend(plan.warnings());
         (!self.diagnostics.has_errors()).then(|| Planned { program, plan, options: options.clone() })

@@ -106,6 +106,11 @@ impl Facts {
         self.uses.get(&function).into_iter().flat_map(|uses| uses.variables.iter().copied())
     }
 
+    /// A function's parameters and its other variables.
+    pub fn declared_by(&self, function: FunctionId) -> Option<&FxHashSet<VariableId>> {
+        self.uses.get(&function).map(|uses| &uses.declared)
+    }
+
     /// `uses`, and those of the functions that it reaches.
     pub fn with_callees<'a>(&'a self, uses: &'a Uses) -> impl Iterator<Item = &'a Uses> {
         std::iter::once(uses).chain(uses.functions.iter().filter_map(|id| self.uses.get(id)))

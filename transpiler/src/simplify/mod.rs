@@ -11,7 +11,7 @@
 //! - No variable is used before its `Let`, and no value that is given to an uncaptured variable goes unread.
 //! - No integer operation overflows on operands that are known when compiling.
 //! - A loop with a step defers nothing.
-//! - A test declares the top-level variables that it needs.
+//! - A test declares and fills the top-level variables that it needs.
 
 mod collections;
 mod copy;
@@ -39,13 +39,15 @@ mod text;
 
 pub use flow::block_diverges;
 
+use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Block, FunctionId, Program, Type, VariableId, VariableKind};
 use crate::options::Options;
 use facts::Facts;
 use rustc_hash::FxHashSet;
 
-pub fn simplify(program: &mut Program, options: &Options) {
-    test_setup::declare_globals(program);
+/// Gives its warnings.
+pub fn simplify(program: &mut Program, options: &Options) -> Vec<Diagnostic> {
+    let warnings = test_setup::add_to_tests(program);
     run(program, options, &[prune::prune, loops::inline_each]);
     early::declare_early(program, options);
     run(program, options, &[inline::name_directly, collections::tests_as_lookups, prune::prune, idioms::rewrite]);
@@ -58,6 +60,7 @@ pub fn simplify(program: &mut Program, options: &Options) {
     overflow::fold(program);
     empty_unused(program);
     debug_assert_eq!(ir::verify(program), [], "the simplifier broke a rule of the IR");
+    warnings
 }
 
 /// A closure that was inlined or pruned keeps its row, with nothing in it.
