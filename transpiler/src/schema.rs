@@ -2,6 +2,7 @@
 
 use tsl_runtime::schema::{self, Column, Dialect, Index, Names, Table};
 
+use crate::builtins;
 use crate::ir::{Field, Model, Program, Type};
 
 /// The statements that create every stored model's table and indexes.
@@ -38,6 +39,11 @@ fn stored_type(program: &Program, ty: &Type) -> schema::Type {
         Type::Array(element) => schema::Type::Array(boxed(element)),
         Type::Map(key, value) => schema::Type::Map(boxed(key), boxed(value)),
         Type::Union(members) => schema::Type::union(members.iter().map(|member| stored_type(program, member))),
-        Type::Never | Type::Function(_) | Type::Server => unreachable!("the checker refuses to store {ty:?}"),
+        Type::Library(which, _) if let Some(column) = which.row().stored => match column {
+            builtins::Column::Integer => schema::Type::Integer,
+            builtins::Column::Float => schema::Type::Float,
+            builtins::Column::Text => schema::Type::String,
+        },
+        Type::Never | Type::Function(_) | Type::Library(..) => unreachable!("the checker refuses to store {ty:?}"),
     }
 }

@@ -3,8 +3,8 @@
 use super::declare::Meaning;
 use super::node::{self, Typed, builtin, fault, integer, sequence, statement, text};
 use super::types::{Kind, Slot, Ty};
-use super::{Checked, Checker, Halt, Want};
-use crate::builtins::{Builtin, Owner};
+use super::{Checked, Checker, Want};
+use crate::builtins::Builtin;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind, Literal, ModelId};
 use crate::span::Span;
@@ -24,12 +24,7 @@ impl<'a> Checker<'a> {
             return self.read_name(name, span);
         }
         match self.meaning(base)? {
-            Some(Meaning::Namespace(module)) => {
-                let is_named =
-                    |which: &&Builtin| which.row().owner == Owner::Constant(module) && which.row().name == name.text;
-                let constant = Builtin::ALL.iter().find(is_named).ok_or(Halt::Failed)?;
-                return Ok(builtin(*constant, Vec::new(), Ty::FLOAT, span));
-            }
+            Some(Meaning::Namespace(module)) => return self.constant(module, &name.text, span),
             Some(Meaning::Type(ty)) => return self.enum_member(ty, name, span),
             _ => {}
         }
@@ -63,7 +58,7 @@ impl<'a> Checker<'a> {
         match self.types.kind(member) {
             Kind::Map(..) | Kind::Json => true,
             Kind::Enum(_) => name == "value",
-            Kind::Model(ModelId::RESPONSE) if name == "ok" => true,
+            _ if self.property(member, name).is_some() => true,
             Kind::Model(model) => {
                 self.program[model].fields.iter().any(|field| field.name == name)
                     || (name == "_id" && self.may_get_id(model))
@@ -85,9 +80,7 @@ impl<'a> Checker<'a> {
             Kind::Enum(id) if name.text == "value" => {
                 Ok(builtin(Builtin::EnumValue, vec![base], self.enum_value_type(id), span))
             }
-            Kind::Model(ModelId::RESPONSE) if name.text == "ok" => {
-                Ok(builtin(Builtin::ResponseOk, vec![base], Ty::BOOL, span))
-            }
+            _ if let Some(which) = self.property(base.ty(), &name.text) => self.read_property(which, base, span),
             Kind::Model(model) if let Some(position) = self.field_position(model, name) => {
                 self.field(base, model, position, span)
             }
@@ -111,6 +104,7 @@ impl<'a> Checker<'a> {
         if let syntax::ExprKind::Range { start, end, inclusive } = &index.kind {
             let can_slice = |checker: &mut Self, member| {
                 matches!(checker.types.kind(member), Kind::Array(_) | Kind::Str | Kind::Json)
+                    || checker.has_subscript(member, "[..]")
             };
             return self.each_suitable(base, can_slice, |checker, base| {
                 let bounds = checker.gather([(start, 0), (end, i64::MAX)], |checker, (bound, missing)| match bound {
@@ -122,7 +116,9 @@ impl<'a> Checker<'a> {
             });
         }
         let expects_null = self.expects_null(want);
-        self.each_suitable(base, Self::has_elements, |checker, base| {
+        let can_index =
+            |checker: &mut Self, member| checker.has_elements(member) || checker.has_subscript(member, "[]");
+        self.each_suitable(base, can_index, |checker, base| {
             let key = checker.expr(index, Want::Value).map_err(|halt| halt.after_values([base.clone()]))?;
             checker.element(base, key, expects_null, span)
         })
@@ -171,6 +167,9 @@ impl<'a> Checker<'a> {
                 let which = if expects_null { Builtin::JsonLookup } else { Builtin::JsonIndex };
                 Ok(builtin(which, vec![base, self.json_key(key)?], Ty::JSON, span))
             }
+            _ if let Some(which) = self.declared_operator("[]", &[base.ty(), key.ty()]) => {
+                self.apply(which, vec![base, key], span)
+            }
             _ => self.not_indexable(&base),
         }
     }
@@ -216,6 +215,9 @@ impl<'a> Checker<'a> {
 
     fn slice(&mut self, base: Expr, bounds: Vec<Expr>, inclusive: bool, span: Span) -> Checked {
         let ty = base.ty();
+        if let Some(which) = self.declared_operator(if inclusive { "[..=]" } else { "[..]" }, &[ty, Ty::INT, Ty::INT]) {
+            return self.apply(which, std::iter::once(base).chain(bounds).collect(), span);
+        }
         let forms = match self.types.kind(ty) {
             Kind::Array(_) => [Builtin::Slice, Builtin::SliceInclusive],
             Kind::Str => [Builtin::StrSlice, Builtin::StrSliceInclusive],

@@ -6,6 +6,7 @@ use super::declare::{Item, Meaning};
 use super::types::{Kind, Ty};
 use super::unit::{Role, Site, UnitId};
 use super::{Checked, Checker, Halt};
+use crate::builtins::LibraryType;
 use crate::diagnostic::Diagnostic;
 use crate::ir::ModelId;
 use crate::resolve::{Binding, DeclarationId, Predeclared};
@@ -43,9 +44,13 @@ impl<'a> Checker<'a> {
             }
             TypeKind::Named { module, name, arguments } => {
                 if let Some(Binding::Standard(module)) = module.as_ref().and_then(|module| self.names.binding(module)) {
-                    return self.standard_type(module, name);
+                    let ty = self.standard_type(module, name)?;
+                    return Ok(self.with_open_argument(ty, Site { role: Role::Element, ..site }));
                 }
                 match self.name_meaning(name)? {
+                    Some(Meaning::Type(ty)) if matches!(self.names.binding(name), Some(Binding::Predeclared(_))) => {
+                        Ok(self.with_open_argument(ty, Site { role: Role::Element, ..site }))
+                    }
                     Some(Meaning::Type(ty)) => Ok(ty),
                     Some(Meaning::Predeclared(which)) if which.is_type() => {
                         self.predeclared_type(which, arguments, ty.span, owner)
@@ -62,13 +67,11 @@ impl<'a> Checker<'a> {
     }
 
     fn standard_type(&mut self, module: &str, name: &syntax::Name) -> Checked<Ty> {
-        let types = [("Request", Ty::REQUEST), ("Response", Ty::RESPONSE), ("Server", Ty::SERVER)];
-        let types = if module == "http" { &types[..] } else { &[] };
-        match types.iter().find(|(known, _)| *known == name.text) {
-            Some(&(_, ty)) => Ok(ty),
+        match LibraryType::in_module(module).find(|which| which.row().name == name.text) {
+            Some(which) => Ok(self.library_type(which)),
             None => self.fail(
                 Diagnostic::error(name.span, format!("`{module}` has no type `{}`", name.text))
-                    .suggest(&name.text, types.iter().map(|(known, _)| *known)),
+                    .suggest(&name.text, LibraryType::in_module(module).map(|which| which.row().name)),
             ),
         }
     }
@@ -125,7 +128,13 @@ impl<'a> Checker<'a> {
             TypeKind::Optional(inner) => is_complete(inner),
             TypeKind::Union(members) => members.iter().all(is_complete),
             TypeKind::Function { params, result } => params.iter().chain(result.as_deref()).all(is_complete),
+            TypeKind::Named { module: Some(module), name, .. }
+                if let Some(Binding::Standard(module)) = self.names.binding(module) =>
+            {
+                !LibraryType::in_module(module).any(|which| which.row().generic && which.row().name == name.text)
+            }
             TypeKind::Named { name, arguments, .. } => match self.names.binding(name) {
+                Some(Binding::Predeclared(Predeclared::Type(which))) => !which.row().generic,
                 Some(Binding::Predeclared(Predeclared::Array | Predeclared::Map)) => {
                     !arguments.is_empty() && arguments.iter().all(is_complete)
                 }
@@ -144,22 +153,16 @@ impl<'a> Checker<'a> {
         if let Some(field) = self.declared.models[model.0 as usize].fields.get(position) {
             return self.annotation(&field.annotation, UnitId::NONE);
         }
-        Ok(match (model.is_builtin(), self.program[model].fields[position].name.as_str()) {
-            (true, "status") => Ty::INT,
-            (true, "params") => self.types.map_of(Ty::STR, Ty::STR),
-            (true, "query" | "headers") => self.headers_type(),
-            _ => Ty::STR,
-        })
-    }
-
-    pub(super) fn headers_type(&mut self) -> Ty {
-        let values = self.types.array_of(Ty::STR);
-        self.types.map_of(Ty::STR, values)
+        // The only other field is a generated `_id`.
+        Ok(model.declared_field(position).map_or(Ty::STR, |field| self.declared_type(&field.ty)))
     }
 
     /// The members that can be the key of a map.
     pub(super) fn key_members(&mut self, ty: Ty) -> Ty {
-        self.types.filter(ty, |_, kind| matches!(kind, Kind::Str | Kind::Int | Kind::Bool | Kind::Enum(_)))
+        self.types.filter(ty, |_, kind| match kind {
+            Kind::Library(which, _) => which.row().key,
+            _ => matches!(kind, Kind::Str | Kind::Int | Kind::Bool | Kind::Enum(_)),
+        })
     }
 
     pub(super) fn invalid_key(&mut self, ty: Ty, span: Span) -> Diagnostic {

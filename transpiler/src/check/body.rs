@@ -19,8 +19,8 @@ pub enum Gives {
     Value,
     Truth,
     SortKey,
-    /// A `Response`, or also an `Error` once the handler is seen to return one.
-    Response,
+    /// A handler's answer on every path, or also an `Error` once it is seen to return one.
+    Reply,
     /// Null, or also an `Error` once the job is seen to return one.
     Outcome,
 }
@@ -158,7 +158,7 @@ impl<'a> Checker<'a> {
             let error = Diagnostic::error(written.span, message).related(end, "it can get here without a `return`");
             return self.fail(error.help("return a value at the end, or add `?` to the result type"));
         }
-        if self.unit().gives == Gives::Response {
+        if self.unit().gives == Gives::Reply {
             let warning = Diagnostic::warning(end, "this handler can end without a response");
             self.frame.diagnostics.push(warning.label("the request then gets a 500"));
             return Err(Halt::diverges(fault("the handler gave no response", end)));
@@ -232,7 +232,7 @@ impl<'a> Checker<'a> {
             self.admit_error(slot);
         }
         match self.unit().gives {
-            Gives::Value | Gives::Response => Ok(value),
+            Gives::Value | Gives::Reply => Ok(value),
             Gives::Truth => {
                 self.doubt_test(&value, value.span);
                 Ok(self.truthy(value))
@@ -253,7 +253,7 @@ impl<'a> Checker<'a> {
     }
 
     fn admit_error(&mut self, slot: Slot) {
-        if matches!(self.unit().gives, Gives::Response | Gives::Outcome) {
+        if matches!(self.unit().gives, Gives::Reply | Gives::Outcome) {
             let usual = self.types.peek(slot);
             let fallible = self.types.or(usual, Ty::ERROR);
             self.types.dictate(slot, fallible);
@@ -328,8 +328,7 @@ impl<'a> Checker<'a> {
             ExprKind::Builtin(Builtin::Transaction, operands) => return self.calls_builtin(operands[0].ty()),
             ExprKind::CallValue(callee, _) => return self.calls_builtin(callee.ty()),
             ExprKind::Builtin(which, _) => {
-                let holds_values = matches!(which, Builtin::Pop | Builtin::PopOrNull | Builtin::Find | Builtin::Reduce);
-                return !holds_values && self.types.has(value.ty(), Ty::ERROR);
+                return !which.row().passes_on() && self.types.has(value.ty(), Ty::ERROR);
             }
             ExprKind::Widen(inner) => return self.comes_from_builtin(inner),
             ExprKind::Block(block) => return block.tail.as_ref().is_some_and(|tail| self.comes_from_builtin(tail)),

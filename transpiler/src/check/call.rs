@@ -103,8 +103,9 @@ impl<'a> Checker<'a> {
             }
             Meaning::Predeclared(which) => self.call_global(which, call),
             Meaning::Library(namespace, name) => self.call_library(namespace, &name.text, name.span, call),
-            Meaning::Type(Ty::RESPONSE) => self.call_library("http", "Response", call.span, call),
-            Meaning::Type(Ty::SERVER) => self.call_library("http", "Server", call.span, call),
+            Meaning::Type(ty) if let Some(overloads) = self.declared_constructors(ty) => {
+                self.call_builtin(&overloads, None, call)
+            }
             Meaning::Type(ty) => match self.types.kind(ty) {
                 Kind::Model(model) => self.construct(model, call),
                 kind => {

@@ -305,7 +305,7 @@ impl<'a> Checker<'a> {
                 Callee::Meaning(Meaning::Function(id)) => self.definition(id).function.params.get(position),
                 _ => None,
             };
-            let usual = if ty == Ty::REQUEST { "request" } else { "value" };
+            let usual = self.declaration_of(ty).map_or("value", |which| which.row().variable);
             let variable = self.temporary(written.map_or(usual, |param| &param.name.text), ty, span);
             params.push(variable);
             arguments.push(Argument::Ready(node::node(ExprKind::Variable(variable), ty, span)));

@@ -15,16 +15,19 @@ impl<'a> Checker<'a> {
         if matches!(operator, Comparison::Equal | Comparison::NotEqual) {
             return self.equality(operator, left, right, span);
         }
-        let orderable = |_: &mut Self, left: Ty, right: Ty| {
+        let orderable = |checker: &mut Self, left: Ty, right: Ty| {
             let is_text = |ty| ty == Ty::STR || ty == Ty::JSON;
             let is_number = |ty: Ty| ty.is_number() || ty == Ty::JSON;
-            (is_text(left) && is_text(right)) || (is_number(left) && is_number(right))
+            (is_text(left) && is_text(right))
+                || (is_number(left) && is_number(right))
+                || checker.common_library_type(left, right).is_some_and(|ty| checker.is_declared(ty, |row| row.ordered))
         };
         let (left, right) = self.numbers_as_floats(left, right)?;
         let types = (left.ty(), right.ty());
         let compared = self.each_pair(left, right, orderable, |checker, left, right| {
             let ty = match (left.ty(), right.ty()) {
                 (one, other) if one == other => one,
+                (one, other) if let Some(ty) = checker.common_library_type(one, other) => ty,
                 (Ty::STR, _) | (_, Ty::STR) => Ty::STR,
                 _ => Ty::FLOAT,
             };
@@ -58,6 +61,9 @@ impl<'a> Checker<'a> {
             };
             stmts.extend(effects(nothing));
             return Ok(sequence(stmts, signed(self.test(subject, Sought::Type(Ty::NULL)).expr)));
+        }
+        if let Some(ty) = self.common_library_type(left.ty(), right.ty()) {
+            return Ok(comparison(operator, self.convert(left, ty)?, self.convert(right, ty)?, span));
         }
         [left.ty(), right.ty()].into_iter().for_each(|ty| self.note_compared(ty));
         let (ours, theirs) = (self.types.members(left.ty()), self.types.members(right.ty()));

@@ -18,6 +18,8 @@ enum Step {
     FromJson,
     /// A function that is wrapped in one of this type.
     Adapt(Ty),
+    /// To a library type, by a conversion that it declares.
+    Declared(Builtin),
 }
 
 impl<'a> Checker<'a> {
@@ -101,6 +103,9 @@ impl<'a> Checker<'a> {
         if member == Ty::INT && candidates.contains(&Ty::FLOAT) {
             return Some(Step::ToFloat);
         }
+        if let Some(which) = self.declared_conversion(member, &candidates) {
+            return Some(Step::Declared(which));
+        }
         if let Some(partner) = self.types.partner(member, &candidates) {
             return Some(Step::Keep(partner));
         }
@@ -128,12 +133,21 @@ impl<'a> Checker<'a> {
                 self.json_as(value, ty)
             }
             Some(Step::Adapt(ty)) => self.adapter(value, ty),
+            Some(Step::Declared(which)) => {
+                let span = value.span;
+                self.apply(which, vec![value], span)?
+            }
         })
     }
 
     /// The members that JSON can become.
     pub(super) fn json_members(&mut self, ty: Ty) -> Ty {
-        self.types.filter(ty, |member, kind| member != Ty::ERROR && !matches!(kind, Kind::Function(_) | Kind::Server))
+        self.types.filter(ty, |_, kind| match kind {
+            Kind::Function(_) => false,
+            Kind::Library(which, _) => which.row().json,
+            Kind::Model(model) => model.record().is_none_or(|which| which.row().json),
+            _ => true,
+        })
     }
 
     pub(super) fn json_as(&mut self, json: Expr, ty: Ty) -> Expr {
@@ -229,7 +243,7 @@ impl<'a> Checker<'a> {
             self.types.members(from).into_iter().map(|member| self.step(member, to)).collect();
         let cost = |step: &Option<Step>| match step {
             Some(Step::Keep(_)) => 0,
-            Some(Step::ToFloat | Step::Adapt(_)) => 4,
+            Some(Step::ToFloat | Step::Adapt(_) | Step::Declared(_)) => 4,
             Some(Step::ToJson | Step::FromJson) => 16,
             None => 64,
         };
@@ -259,7 +273,7 @@ impl<'a> Checker<'a> {
             }
             (Kind::Enum(id), _) if self.enum_value_type(id) == core => "an enum's underlying value is its `.value`",
             (_, Kind::Enum(id)) if self.enum_value_type(id) == found => "`fromValue(…)` gives the member with a value",
-            _ if self.types.has(target, Ty::RESPONSE) => "make a response of it: `http.Response(200, …)`",
+            _ if let Some(hint) = self.hint_for(target) => hint,
             _ => return error,
         };
         error.help(help)

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::types::{Kind, Slot, Ty};
 use super::unit::UnitId;
 use super::{Checked, Checker, Halt};
-use crate::builtins::{Builtin, Owner};
+use crate::builtins::LibraryType;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, EnumId, FunctionKind, Literal, ModelId, ModuleId, Type};
 use crate::resolve::{Binding, DeclarationId, Predeclared};
@@ -79,14 +79,9 @@ pub enum Meaning<'a> {
 
 impl<'a> Checker<'a> {
     pub(super) fn declare_builtin_models(&mut self) {
-        let models: [(&str, &[&str]); 3] = [
-            ("Error", &["message"]),
-            ("Request", &["method", "path", "params", "query", "headers", "body"]),
-            ("Response", &["status", "body", "headers"]),
-        ];
-        for (name, fields) in models {
-            let fields = fields.iter().map(|name| plain_field(name, Span::default())).collect();
-            self.add_model(name, Span::default(), &[], fields, &[]);
+        for record in LibraryType::records().map(LibraryType::row) {
+            let fields = record.fields().iter().map(|field| plain_field(field.name, Span::default())).collect();
+            self.add_model(record.name, Span::default(), &[], fields, &[]);
         }
     }
 
@@ -242,21 +237,7 @@ impl<'a> Checker<'a> {
                 if self.is_file_module(base) {
                     return self.name_meaning(name);
                 }
-                let namespace = match self.meaning(base)? {
-                    Some(Meaning::Namespace(namespace)) => namespace,
-                    Some(Meaning::Predeclared(Predeclared::String)) => "string",
-                    _ => return Ok(None),
-                };
-                let is_constant =
-                    |which: &Builtin| which.row().owner == Owner::Constant(namespace) && which.row().name == name.text;
-                Ok(match (namespace, name.text.as_str()) {
-                    ("http", "client") => Some(Meaning::Namespace("http.client")),
-                    ("http", "Request") => Some(Meaning::Type(Ty::REQUEST)),
-                    ("http", "Response") => Some(Meaning::Type(Ty::RESPONSE)),
-                    ("http", "Server") => Some(Meaning::Type(Ty::SERVER)),
-                    _ if Builtin::ALL.iter().any(is_constant) => None,
-                    _ => Some(Meaning::Library(namespace, name)),
-                })
+                Ok(self.meaning(base)?.and_then(|base| self.library_member(base, name)))
             }
             _ => Ok(None),
         }
@@ -271,9 +252,7 @@ impl<'a> Checker<'a> {
             Binding::Declared(id) => return self.declaration_meaning(id),
             Binding::Module(_) => return Err(Halt::Failed),
             Binding::Standard(module) => Meaning::Namespace(module),
-            Binding::Predeclared(Predeclared::Error) => Meaning::Type(Ty::ERROR),
-            Binding::Predeclared(Predeclared::Request) => Meaning::Type(Ty::REQUEST),
-            Binding::Predeclared(Predeclared::Response) => Meaning::Type(Ty::RESPONSE),
+            Binding::Predeclared(Predeclared::Type(which)) => Meaning::Type(self.library_type(which)),
             Binding::Predeclared(which) => Meaning::Predeclared(which),
         }))
     }

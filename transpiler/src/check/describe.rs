@@ -29,7 +29,7 @@ impl Checker<'_> {
             Kind::Float => "float",
             Kind::Str => "string",
             Kind::Json => "JSON",
-            Kind::Server => "Server",
+            Kind::Library(which, _) => which.row().name,
             Kind::Model(model) => &self.program[model].name,
             Kind::Enum(id) => &self.program[id].name,
             Kind::Array(_) => "array",
@@ -55,6 +55,9 @@ impl Checker<'_> {
             Kind::Map(key, value) if depth > 0 && self.types.peek(value) != Ty::NEVER => {
                 format!("map<{}, {}>", self.describe_slot(key, depth), self.describe_slot(value, depth))
             }
+            Kind::Library(which, Some(argument)) if depth > 0 && self.types.peek(argument) != Ty::NEVER => {
+                format!("{}<{}>", which.row().name, self.describe_slot(argument, depth))
+            }
             Kind::Function(signature) if depth > 0 => {
                 let shape = self.types.shape(signature);
                 let Some(params) = shape.params else { return "function".into() };
@@ -79,6 +82,8 @@ pub fn argument_count(least: usize, most: usize) -> String {
     match (least, most) {
         (0, 0) => "no arguments".into(),
         (1, 1) => "1 argument".into(),
+        (1, usize::MAX) => "at least 1 argument".into(),
+        (_, usize::MAX) => format!("at least {least} arguments"),
         _ if least == most => format!("{least} arguments"),
         _ if least + 1 == most => format!("{least} or {most} arguments"),
         _ => format!("{least} to {most} arguments"),

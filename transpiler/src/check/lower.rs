@@ -64,7 +64,9 @@ impl Lowering {
             Kind::Float => Type::Float,
             Kind::Str => Type::Str,
             Kind::Json => Type::Json,
-            Kind::Server => Type::Server,
+            Kind::Library(which, argument) => {
+                Type::Library(which, argument.map(|argument| Arc::new(inner(self, types, argument, Ty::NULL))))
+            }
             Kind::Model(model) => Type::Model(model),
             Kind::Enum(id) => Type::Enum(id),
             Kind::Array(element) => Type::Array(Arc::new(inner(self, types, element, Ty::NULL))),
@@ -96,6 +98,7 @@ impl Lowering {
         let (what, field, slot) = match types.kind(ty) {
             Kind::Array(element) => ("array", "children: array<Node>", element),
             Kind::Map(_, value) => ("map", "children: map<string, Node>", value),
+            Kind::Library(which, Some(argument)) => (which.row().name, "next: Node?", argument),
             Kind::Function(signature) => ("function", "next: function(): Node", types.shape(signature).result),
             _ => return,
         };

@@ -125,9 +125,8 @@ impl Action {
             Builtin::Each => Action::Visit,
             Builtin::Save | Builtin::SaveAll | Builtin::SaveTogether => Action::Save,
             Builtin::Delete => Action::DeleteRows,
-            // These pass on a value of the script's, which happens to be null.
-            Builtin::Transaction | Builtin::Reduce | Builtin::Find | Builtin::Pop | Builtin::PopOrNull => return None,
-            Builtin::OrFault | Builtin::FromJson => return None,
+            // It gives a value of the script's, which happens to be null.
+            _ if which.row().passes_on() || which == Builtin::FromJson => return None,
             _ => Action::Other,
         })
     }

@@ -7,7 +7,6 @@
 
 mod access;
 mod annotation;
-mod array_method;
 mod assign;
 mod body;
 mod branch;
@@ -17,7 +16,6 @@ mod compare;
 mod condition;
 mod contract;
 mod convert;
-mod database;
 mod declare;
 mod defaults;
 mod describe;
@@ -27,11 +25,8 @@ mod expr;
 mod fact_tree;
 mod facts;
 mod finish;
-mod global;
-mod headers;
 mod library;
 mod lower;
-mod method;
 mod misuse;
 mod node;
 mod operator;
@@ -136,6 +131,7 @@ pub fn check(
     let (program, found, _) = outcome;
     diagnostics.extend(found);
     if !diagnostics.has_errors() {
+        diagnostics.extend(library::unserialisable(&program));
         review::review(&program, diagnostics);
     }
     if cfg!(debug_assertions) && !diagnostics.has_errors() {

@@ -13,6 +13,9 @@ use crate::span::Span;
 impl<'a> Checker<'a> {
     pub(super) fn arithmetic(&mut self, operator: Arithmetic, left: Expr, right: Expr, span: Span) -> Checked {
         let suits = |checker: &mut Self, left: Ty, right: Ty| {
+            if checker.declared_operator(symbol(operator), &[left, right]).is_some() {
+                return true;
+            }
             let both = |test: fn(Kind) -> bool| {
                 [left, right].iter().all(|&side| side == Ty::JSON || test(checker.types.kind(side)))
             };
@@ -93,6 +96,9 @@ impl<'a> Checker<'a> {
 
     fn calculate(&mut self, operator: Arithmetic, left: Expr, right: Expr, span: Span) -> Checked {
         let types = [left.ty(), right.ty()];
+        if let Some(which) = self.declared_operator(symbol(operator), &types) {
+            return self.apply(which, vec![left, right], span);
+        }
         if types.iter().any(|&ty| self.types.is_compound(ty)) {
             return self.concatenate(left, right, span);
         }
@@ -143,9 +149,12 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn negate(&mut self, operand: Expr, span: Span) -> Checked {
-        let is_number = |_: &mut Self, member: Ty| member.is_number() || member == Ty::JSON;
+        let is_number = |checker: &mut Self, member: Ty| {
+            member.is_number() || member == Ty::JSON || checker.declared_operator("-", &[member]).is_some()
+        };
         self.each_suitable(operand, is_number, |checker, operand| match operand.ty() {
             Ty::JSON => Ok(builtin(Builtin::JsonNegate, vec![operand], Ty::JSON, span)),
+            ty if let Some(which) = checker.declared_operator("-", &[ty]) => checker.apply(which, vec![operand], span),
             ty if ty.is_number() => Ok(Expr { span, ..wrap(ExprKind::Negate, operand, ty) }),
             ty => {
                 let message = format!("`-` does not work on {}", checker.quoted(ty));

@@ -8,7 +8,7 @@ use super::code::{Code, Form, Level, Shape};
 use super::exprs::Context;
 use super::operators::Operator;
 use super::places::Purpose;
-use crate::ir::{Arithmetic, Expr, ExprKind, Literal, ModelId, Piece, Type, VariableId};
+use crate::ir::{Arithmetic, Expr, ExprKind, Literal, Piece, Type, VariableId};
 use crate::ownership::{self, Storage, has_calls, is_place, is_same_place};
 use crate::span::Span;
 
@@ -25,10 +25,13 @@ impl Emitter<'_> {
                 quote!(#cell.set(#code);)
             }
             ExprKind::Index(map, key) if matches!(map.ty, Type::Map(..)) => self.put(map, key, value),
-            ExprKind::Field(base, position) if self.is_headers(base, *position) => {
+            ExprKind::Field(base, position)
+                if let Type::Model(model) = base.ty
+                    && let Some(through) = model.declared_field(*position).and_then(|field| field.assigned_through) =>
+            {
                 let place = self.locate(target, Purpose::Change).place();
-                let (headers, map) = (self.runtime("http::headers"), self.value_as(value, place.shape, Context::Typed));
-                quote!(#place = #headers(#map);)
+                let (through, code) = (self.runtime(through), self.value_as(value, place.shape, Context::Typed));
+                quote!(#place = #through(#code);)
             }
             _ => {
                 let place = self.locate(target, Purpose::Change).place();
@@ -36,11 +39,6 @@ impl Emitter<'_> {
                 quote!(#place = #code;)
             }
         }
-    }
-
-    fn is_headers(&self, owner: &Expr, position: usize) -> bool {
-        matches!(owner.ty, Type::Model(model @ (ModelId::REQUEST | ModelId::RESPONSE))
-            if self.program[model].fields[position].name == "headers")
     }
 
     fn put(&mut self, map: &Expr, key: &Expr, value: &Expr) -> TokenStream {

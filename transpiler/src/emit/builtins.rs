@@ -1,6 +1,6 @@
-//! Built-ins: most by their row in the table, and the rest by a rule here.
+//! Built-ins: each as the `Rust` of its declaration says.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Punct, Spacing, TokenStream, TokenTree};
 use quote::quote;
 
 use super::Emitter;
@@ -9,41 +9,79 @@ use super::exprs::Context;
 use super::names::ident;
 use super::places::Purpose;
 use super::types::Ability;
-use crate::builtins::{Builtin, Pass, Rust, Ty};
+use crate::builtins::{Builtin, Fold, Need, Param, Pass, Rule, Rust, Ty, Var};
 use crate::ir::{Expr, ExprKind, Literal, Type};
 use crate::ownership::Hold;
 
 impl Emitter<'_> {
     pub(super) fn builtin(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr], context: Context) -> Code {
-        use Builtin::*;
-        match builtin {
-            Println | Eprintln => {
-                let print = self.runtime_macro(if builtin == Println { "println" } else { "eprintln" });
+        let row = builtin.row();
+        if super::services::registers(builtin) {
+            return self.as_block(expr);
+        }
+        self.output.features.extend(row.features);
+        let code = match row.rust {
+            Rust::Constant(name) => Code::atom(super::paths::path(name)),
+            Rust::Function(path) => {
+                let function = if row.may_fault() { self.runtime_at(path, expr.span) } else { self.runtime(path) };
+                let named = row.takes_type().then(|| self.named_type(expr));
+                let arguments = self.operands(builtin, operands, 0);
+                Code::atom(quote!(#function #named (#(#arguments),*)))
+            }
+            Rust::Method(name) | Rust::Extension(name) | Rust::TextMethod(name) => {
+                self.method(expr, builtin, name, operands)
+            }
+            Rust::Infix => {
+                let sides = operands.iter().map(|operand| self.read(operand).at(Level::Cast));
+                let sides: Vec<TokenStream> = sides.collect();
+                let sign: TokenStream =
+                    row.name.chars().map(|sign| TokenTree::from(Punct::new(sign, Spacing::Alone))).collect();
+                let (left, right) = (&sides[0], &sides[1]);
+                Code::new(
+                    quote!(#left #sign #right),
+                    if matches!(row.name, "+" | "-") { Level::Sum } else { Level::Product },
+                )
+            }
+            Rust::Rule(rule) => return self.by_rule(expr, builtin, rule, operands, context),
+            Rust::Replaced => unreachable!("an earlier stage replaces {builtin:?}"),
+        };
+        if row.result.core().is_collection() { self.adapt(code, expr) } else { code }
+    }
+
+    fn by_rule(&mut self, expr: &Expr, builtin: Builtin, rule: Rule, operands: &[Expr], context: Context) -> Code {
+        match rule {
+            Rule::Print(name) => {
+                let print = self.runtime_macro(name);
                 let line = self.line(&operands[0]);
                 Code::atom(quote!(#print!(#line)))
             }
-            Fault => {
+            Rule::Fault => {
                 let (fault, message) = (self.runtime_at("fault", expr.span), self.locate(&operands[0], Purpose::Read));
                 let message = if message.shape.form == Form::Value { message } else { message.reference(false) };
                 Code::atom(quote!(#fault(#message)))
             }
-            Truthy => self.truthy(&operands[0]),
-            EnumValue if expr.ty == Type::Str => self.value(&operands[0]).dot(quote!(value().to_owned())),
-            EnumValues => {
+            Rule::Defer => self.as_block(expr),
+            Rule::Truth => self.truthy(&operands[0]),
+            Rule::EnumValue if expr.ty == Type::Str => self.value(&operands[0]).dot(quote!(value().to_owned())),
+            Rule::EnumValue => self.value(&operands[0]).dot(quote!(value())),
+            Rule::EnumValues => {
                 let name = self.rust_type(expr.ty.element().unwrap_or(&Type::Null), crate::ownership::Node::PLAIN);
                 self.adapt(Code::atom(quote!(#name::ALL.to_vec())), expr)
             }
-            EnumFromValue => {
+            Rule::EnumFromValue => {
                 self.require(&expr.ty, Ability::Lookup);
                 let (name, value) =
                     (self.rust_type(&expr.ty.core(), crate::ownership::Node::PLAIN), self.read(&operands[0]));
                 let found = Code::atom(quote!(#name::from_value(#value)));
                 if expr.ty.is_fallible() { found } else { found.dot(quote!(ok())) }
             }
-            Length if self.usage().is_fused(operands[0].id) => self.chain(expr, builtin, operands, context),
-            RangeArray | RangeArrayInclusive | Split | Lines | Keys | Values | MapEach | Filter | Find | AnyOf
-            | AllOf | Reduce | Sum => self.chain(expr, builtin, operands, context),
-            Join if operands[0].ty.element() == Some(&Type::Str) && !self.is_queue(self.node_of(&operands[0])) => {
+            Rule::Stream(_) => self.collected(expr, context),
+            Rule::Fold(fold) => self.fold(expr, fold, operands),
+            Rule::Length if self.usage().is_fused(operands[0].id) => self.fold(expr, Fold::Count, operands),
+            Rule::Length => self.method(expr, builtin, "length", operands),
+            Rule::Join
+                if operands[0].ty.element() == Some(&Type::Str) && !self.is_queue(self.node_of(&operands[0])) =>
+            {
                 let strings = match &operands[0].kind {
                     ExprKind::Array(items) if !items.is_empty() => self.array_literal(&operands[0], Context::Open),
                     _ => self.open(&operands[0], Purpose::Read),
@@ -52,8 +90,9 @@ impl Emitter<'_> {
                 let separator = self.as_str(separator);
                 strings.dot(quote!(join(#separator)))
             }
-            Concat => self.concat(expr, operands, context),
-            StrSlice | StrSliceInclusive | Slice | SliceInclusive | JsonSlice | JsonSliceInclusive => {
+            Rule::Join => self.method(expr, builtin, "joined", operands),
+            Rule::Concat => self.concat(expr, operands, context),
+            Rule::Slice => {
                 let part = self.slice(expr, builtin, operands);
                 match expr.ty {
                     Type::Array(_) if self.is_queue(self.node_of(&operands[0])) => self.adapt(part, expr),
@@ -61,90 +100,108 @@ impl Emitter<'_> {
                     _ => part,
                 }
             }
-            Push | PopOrNull | Sort | Reverse | SortBy => self.change_array(expr, builtin, operands),
-            RegexMatches | RegexFind | RegexFindAll | RegexCaptures | RegexReplace => {
-                self.regex(expr, builtin, operands)
+            Rule::Push => self.push(expr, &operands[0], &operands[1]),
+            Rule::PopOrNull => self.change_array(&operands[0], quote!(pop()), quote!(pop_back())),
+            Rule::Reverse => self.change_array(&operands[0], quote!(reverse()), quote!(make_contiguous().reverse())),
+            Rule::Regex(method) => self.regex(expr, method, operands),
+            Rule::ToJson => self.json_of(expr, &operands[0]),
+            Rule::FromJson(method) => {
+                let wanted =
+                    if builtin.row().result == Ty::Named { expr.ty.clone() } else { expr.ty.without(&Type::ERROR) };
+                self.require(&wanted, Ability::Deserialize);
+                let ty = self.rust_type(&wanted, self.node_of(expr));
+                let method = self.marked(method, expr.span);
+                self.locate(&operands[0], Purpose::Read).dot(quote!(#method::<#ty>()))
             }
-            ToJson | FromJson | JsonFits | JsonIs | ParseJsonAs => self.json(expr, builtin, operands),
-            _ if super::services::registers(builtin) || builtin == Defer => {
-                let statement = self.stmts(&[crate::ir::Stmt::new(crate::ir::StmtKind::Expr(expr.clone()), expr.span)]);
-                Code::new(quote!({ #statement }), Level::Loose)
+            Rule::JsonIs => {
+                let value = self.locate(&operands[0], Purpose::Read);
+                if matches!(&operands[1].kind, ExprKind::Literal(Literal::Str(name)) if name == "null") {
+                    return value.dot(quote!(is_null()));
+                }
+                let name = self.read(&operands[1]);
+                value.dot(quote!(is(#name)))
             }
-            _ if builtin.row().rust == Rust::Rule => self.service(expr, builtin, operands),
-            _ => self.by_row(expr, builtin, operands),
+            Rule::SaveAll(function) => self.save_all(expr, function, &operands[0]),
+            Rule::Transaction => self.transaction(expr, &operands[0]),
+            Rule::Message { of_text, of_json } => self.message(expr, of_text, of_json, operands),
+            Rule::SendLocally(method) => self.send_locally(expr, method, operands),
+            Rule::Send(function) => self.send_away(expr, function, operands),
         }
     }
 
-    fn by_row(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Code {
-        let row = builtin.row();
-        self.require_for(builtin, operands);
-        let code = match row.rust {
-            Rust::Constant(name) => {
-                let name = ident(name);
-                Code::atom(quote!(std::f64::consts::#name))
-            }
-            Rust::Function(path) => {
-                let (function, arguments) = (self.runtime_at(path, expr.span), self.operands(builtin, operands, 0));
-                Code::atom(quote!(#function(#(#arguments),*)))
-            }
-            Rust::Method(name) | Rust::Extension(name) => {
-                let receiver = match row.params[0].0 {
-                    Pass::Keep => self.value(&operands[0]),
-                    _ if operands[0].ty.is_copy() => self.value(&operands[0]),
-                    pass => self.open(&operands[0], Purpose::of(pass == Pass::Change)),
-                };
-                // A static has a `set` of its own.
-                let receiver = if name == "set" && !receiver.is_reference() { receiver.place() } else { receiver };
-                let is_inherent = receiver.shape.flavor == Flavor::Text
-                    && matches!(name, "length" | "substring" | "char_at" | "get_char");
-                let is_extension = matches!(row.rust, Rust::Extension(_)) && !is_inherent;
-                let may_fault = is_extension || is_inherent || matches!(row.params[0].1, Ty::Json | Ty::Server);
-                if is_extension {
-                    self.use_prelude();
-                }
-                let method = if may_fault { self.marked(name, expr.span) } else { ident(name) };
-                let arguments = self.operands(builtin, operands, 1);
-                receiver.dot(quote!(#method(#(#arguments),*)))
-            }
-            Rust::Rule => Code::atom(quote!(())),
-        };
-        let makes_array = matches!(row.result, Ty::Array(_) | Ty::Optional(Ty::Array(_)) | Ty::Fallible(Ty::Array(_)));
-        if makes_array { self.adapt(code, expr) } else { code }
+    /// For a built-in that is a statement in Rust.
+    fn as_block(&mut self, expr: &Expr) -> Code {
+        let statement = self.stmts(&[crate::ir::Stmt::new(crate::ir::StmtKind::Expr(expr.clone()), expr.span)]);
+        Code::new(quote!({ #statement }), Level::Loose)
     }
 
-    fn require_for(&mut self, builtin: Builtin, operands: &[Expr]) {
-        use Builtin::{Delete, IndexOf, InsertRow, Join, NotFound, Save, SaveUnique};
-        match builtin {
-            Join | IndexOf | NotFound => self.require(&operands[0].ty, Ability::Show),
-            Save | SaveUnique | InsertRow | Delete => self.require(&operands[0].ty, Ability::Stored),
-            Builtin::NewServer => drop(self.output.features.insert("server")),
-            _ => {}
+    /// `::<T>`, for the type that the script names.
+    fn named_type(&mut self, call: &Expr) -> TokenStream {
+        let named = call.ty.without(&Type::ERROR);
+        self.require(&named, Ability::Deserialize);
+        let ty = self.rust_type(&named, self.node_of(call));
+        quote!(::<#ty>)
+    }
+
+    /// A rule that comes here calls a method of the prelude's.
+    fn method(&mut self, expr: &Expr, builtin: Builtin, name: &str, operands: &[Expr]) -> Code {
+        let row = builtin.row();
+        self.require_for(&row.params[0], &operands[0]);
+        let receiver = match row.params[0].pass {
+            Pass::Keep => self.value(&operands[0]),
+            _ if operands[0].ty.is_copy() => self.value(&operands[0]),
+            pass => self.open(&operands[0], Purpose::of(pass == Pass::Change)),
+        };
+        // A static has a `set` of its own.
+        let receiver = if name == "set" && !receiver.is_reference() { receiver.place() } else { receiver };
+        let method = match row.rust {
+            Rust::Method(_) if !row.may_fault() => ident(name),
+            Rust::Method(_) => self.marked(name, expr.span),
+            Rust::TextMethod(_) if receiver.shape.flavor == Flavor::Text => self.marked(name, expr.span),
+            _ => self.extension(name, expr.span),
+        };
+        let named = row.takes_type().then(|| self.named_type(expr));
+        let arguments = self.operands(builtin, operands, 1);
+        receiver.dot(quote!(#method #named (#(#arguments),*)))
+    }
+
+    fn require_for(&mut self, param: &Param, operand: &Expr) {
+        match param.needs {
+            Some(Need::Show) => self.require(&operand.ty, Ability::Show),
+            Some(Need::Stored) => self.require(&operand.ty, Ability::Stored),
+            // `serialised` asks for no more than it has to.
+            Some(Need::Serialize | Need::Exact) | None => {}
         }
     }
 
     fn operands(&mut self, builtin: Builtin, operands: &[Expr], from: usize) -> Vec<TokenStream> {
-        use Builtin::{EndsWith, Replace, StartsWith, StrContains, Stringify, StringifyIndented};
-        let written =
-            operands.iter().zip(builtin.row().params).enumerate().skip(from).map(|(position, (operand, param))| {
-                let is_pattern = position == 1 && matches!(builtin, StrContains | StartsWith | EndsWith | Replace);
-                let code = match param {
-                    (Pass::Keep, Ty::Array(_)) => self.plain_array(operand),
-                    (Pass::Keep, _) => self.typed(operand),
-                    (_, Ty::Key) => self.exact(operand),
-                    (Pass::Refer, Ty::Element) if operand.ty == Type::Str => self.exact(operand),
-                    (Pass::Refer, _) if matches!(builtin, Stringify | StringifyIndented) => self.serialised(operand),
-                    (Pass::Refer, _) => self.referred(operand),
-                    (_, Ty::Any) if operand.ty.is_copy() => self.value(operand),
-                    (_, Ty::Any) if operand.ty == Type::Str => {
-                        let code = self.locate(operand, Purpose::Read);
-                        self.as_str(code)
-                    }
-                    (_, Ty::Any) => self.exact(operand),
-                    _ if is_pattern => self.exact(operand),
-                    _ => self.read(operand),
-                };
-                quote!(#code)
-            });
+        let written = operands.iter().zip(builtin.row().params).skip(from).map(|(operand, param)| {
+            self.require_for(param, operand);
+            let code = match (param.pass, param.ty) {
+                (Pass::Call, Ty::Function(params, _)) => {
+                    let shapes = params.iter().map(|param| match param {
+                        Ty::Var(Var::T) => self.element_shape(&operands[0]),
+                        _ => Shape::new(Form::Value, Hold::Owned),
+                    });
+                    return self.callback(operand, &shapes.collect::<Vec<_>>(), false);
+                }
+                _ if param.needs == Some(Need::Exact) => self.exact(operand),
+                _ if param.needs == Some(Need::Serialize) => self.serialised(operand),
+                (Pass::Keep, Ty::Array(_)) => self.plain_array(operand),
+                (Pass::Keep, _) => self.typed(operand),
+                (_, Ty::Array(_) | Ty::Map(..)) => self.open(operand, Purpose::Read).reference(false),
+                (Pass::Refer, Ty::Var(_)) if operand.ty == Type::Str => self.exact(operand),
+                (Pass::Refer, _) => self.referred(operand),
+                (_, Ty::Any | Ty::JsonKey) if operand.ty.is_copy() => self.value(operand),
+                (_, Ty::Any | Ty::JsonKey) if operand.ty == Type::Str => {
+                    let code = self.locate(operand, Purpose::Read);
+                    self.as_str(code)
+                }
+                (_, Ty::Any | Ty::JsonKey) => self.exact(operand),
+                _ => self.read(operand),
+            };
+            quote!(#code)
+        });
         written.collect()
     }
 
@@ -181,39 +238,26 @@ impl Emitter<'_> {
         }
     }
 
-    fn change_array(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Code {
-        let (array, is_queue) = (self.open(&operands[0], Purpose::Change), self.is_queue(self.node_of(&operands[0])));
-        let call = match builtin {
-            Builtin::Push
-                if !is_queue
-                    && operands[1].ty == Type::Float
-                    && matches!(operands[1].kind, ExprKind::Variable(total) if self.plan.is_assigned(total)) =>
-            {
-                let (push, total) = (self.extension("push_total", expr.span), self.typed(&operands[1]));
-                quote!(#push(#total))
-            }
-            Builtin::Push => {
-                let (push, item) = (ident(if is_queue { "push_back" } else { "push" }), self.typed(&operands[1]));
-                quote!(#push(#item))
-            }
-            Builtin::PopOrNull if is_queue => quote!(pop_back()),
-            Builtin::PopOrNull => quote!(pop()),
-            Builtin::Reverse if is_queue => quote!(make_contiguous().reverse()),
-            Builtin::Reverse => quote!(reverse()),
-            Builtin::SortBy => {
-                let sort = self.extension("sort_on", expr.span);
-                let key = self.callback(&operands[1], &[self.element_shape(&operands[0])], false);
-                quote!(#sort(#key))
-            }
-            _ => {
-                let sort = self.extension("sort_values", expr.span);
-                quote!(#sort())
-            }
+    fn push(&mut self, expr: &Expr, array: &Expr, item: &Expr) -> Code {
+        let is_queue = self.is_queue(self.node_of(array));
+        let array = self.open(array, Purpose::Change);
+        let is_total =
+            item.ty == Type::Float && matches!(item.kind, ExprKind::Variable(total) if self.plan.is_assigned(total));
+        let push = match (is_queue, is_total) {
+            (true, _) => ident("push_back"),
+            (false, true) => self.extension("push_total", expr.span),
+            (false, false) => ident("push"),
         };
-        array.dot(call)
+        let item = self.typed(item);
+        array.dot(quote!(#push(#item)))
     }
 
-    fn regex(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Code {
+    fn change_array(&mut self, array: &Expr, of_vector: TokenStream, of_queue: TokenStream) -> Code {
+        let call = if self.is_queue(self.node_of(array)) { of_queue } else { of_vector };
+        self.open(array, Purpose::Change).dot(call)
+    }
+
+    fn regex(&mut self, expr: &Expr, method: &str, operands: &[Expr]) -> Code {
         let pattern = match &operands[0].kind {
             ExprKind::Literal(Literal::Str(source)) => {
                 let known = self.patterns.iter().find(|(path, known, _)| *path == self.path && known == source);
@@ -230,34 +274,9 @@ impl Emitter<'_> {
                 quote!(#new(#source))
             }
         };
-        let method = ident(&heck::ToSnakeCase::to_snake_case(builtin.row().name));
+        let method = ident(method);
         let arguments: Vec<Code> = operands[1..].iter().map(|operand| self.read(operand)).collect();
         self.adapt(Code::atom(quote!(#pattern.#method(#(#arguments),*))), expr)
-    }
-
-    fn json(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Code {
-        let operand = &operands[0];
-        match builtin {
-            Builtin::ToJson => self.json_of(expr, operand),
-            Builtin::JsonIs if matches!(&operands[1].kind, ExprKind::Literal(Literal::Str(name)) if name == "null") => {
-                self.locate(operand, Purpose::Read).dot(quote!(is_null()))
-            }
-            Builtin::JsonIs => {
-                let (value, name) = (self.locate(operand, Purpose::Read), self.read(&operands[1]));
-                value.dot(quote!(is(#name)))
-            }
-            _ => {
-                let wanted = if builtin == Builtin::FromJson { expr.ty.clone() } else { expr.ty.without(&Type::ERROR) };
-                self.require(&wanted, Ability::Deserialize);
-                let ty = self.rust_type(&wanted, self.node_of(expr));
-                if builtin == Builtin::ParseJsonAs {
-                    let (parse, text) = (self.runtime("json::parse_as"), self.read(operand));
-                    return Code::atom(quote!(#parse::<#ty>(#text)));
-                }
-                let method = self.marked(if builtin == Builtin::FromJson { "to" } else { "try_to" }, expr.span);
-                self.locate(operand, Purpose::Read).dot(quote!(#method::<#ty>()))
-            }
-        }
     }
 
     /// JSON that is another name for one of the script's own values.

@@ -8,7 +8,7 @@ use super::code::{Code, Flavor, Form, Level, Shape};
 use super::exprs::Context;
 use super::names::ident;
 use super::places::Purpose;
-use crate::builtins::Builtin;
+use crate::builtins::{Builtin, Fold, Rule, Rust, Stage};
 use crate::ir::{Comparison, Expr, ExprKind, Literal, Stmt, StmtKind, Type};
 use crate::ownership::{Hold, Part, Storage, is_place};
 
@@ -77,21 +77,23 @@ impl Emitter<'_> {
         self.wrap(Code::atom(code), self.hold_of(expr))
     }
 
-    /// The built-ins that make, search or fold an array by walking another.
-    pub(super) fn chain(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr], context: Context) -> Code {
-        if crate::ownership::is_stream(expr) {
-            let (items, shape) = self.stream(expr);
-            let items = self.owned_items(items, shape, expr);
-            return self.collect(items, expr, context);
-        }
-        if builtin == Builtin::AnyOf
+    /// The array that a stage makes.
+    pub(super) fn collected(&mut self, stage: &Expr, context: Context) -> Code {
+        let (items, shape) = self.stream(stage);
+        let items = self.owned_items(items, shape, stage);
+        self.collect(items, stage, context)
+    }
+
+    /// The built-ins that search or fold an array by walking it.
+    pub(super) fn fold(&mut self, expr: &Expr, fold: Fold, operands: &[Expr]) -> Code {
+        if fold == Fold::Any
             && let Some(test) = self.membership(&operands[0], &operands[1])
         {
             return test;
         }
-        let (items, shape) = self.items(&operands[0], builtin == Builtin::Find);
-        match builtin {
-            Builtin::Find => {
+        let (items, shape) = self.items(&operands[0], fold == Fold::Find);
+        match fold {
+            Fold::Find => {
                 let test = self.callback(&operands[1], &[shape], true);
                 let form = if shape.form == Form::Value { Form::Value } else { Form::OptionRef };
                 let found = items.dot(quote!(find(#test))).shaped(Shape { form, ..shape });
@@ -99,20 +101,21 @@ impl Emitter<'_> {
                 let found = self.own_as(found, &element, Shape::new(Form::Value, shape.hold));
                 self.found(found, &element, &expr.ty)
             }
-            Builtin::AnyOf | Builtin::AllOf => {
-                let (method, test) = (ident(builtin.row().name), self.callback(&operands[1], &[shape], false));
+            Fold::Any | Fold::All => {
+                let method = ident(if fold == Fold::Any { "any" } else { "all" });
+                let test = self.callback(&operands[1], &[shape], false);
                 items.dot(quote!(#method(#test)))
             }
-            Builtin::Reduce => {
+            Fold::Reduce => {
                 let total = Shape::new(Form::Value, self.hold_of(expr));
                 let (start, step) = (self.value(&operands[1]), self.callback(&operands[2], &[total, shape], false));
                 items.dot(quote!(fold(#start, #step)))
             }
             // The sum of no floats is 0.0 here, and -0.0 to `sum`.
-            Builtin::Sum if expr.ty == Type::Float => items.dot(quote!(fold(0.0_f64, |sum, item| sum + item))),
-            Builtin::Sum if self.options.wrapping => items.dot(quote!(fold(0, i64::wrapping_add))),
-            Builtin::Sum => items.dot(quote!(sum::<i64>())),
-            _ => {
+            Fold::Sum if expr.ty == Type::Float => items.dot(quote!(fold(0.0_f64, |sum, item| sum + item))),
+            Fold::Sum if self.options.wrapping => items.dot(quote!(fold(0, i64::wrapping_add))),
+            Fold::Sum => items.dot(quote!(sum::<i64>())),
+            Fold::Count => {
                 let count = items.dot(quote!(count()));
                 Code::new(quote!(#count as i64), Level::Cast)
             }
@@ -199,27 +202,28 @@ impl Emitter<'_> {
     /// The elements of the array that a stage would make.
     pub(super) fn stream(&mut self, stage: &Expr) -> (Code, Shape) {
         let ExprKind::Builtin(builtin, operands) = &stage.kind else { return self.items(stage, false) };
+        let Rust::Rule(Rule::Stream(kind)) = builtin.row().rust else { return self.items(stage, false) };
         let made = Shape { form: Form::Value, ..self.element_shape(stage) };
-        match builtin {
-            Builtin::MapEach => {
+        match kind {
+            Stage::Map => {
                 let (items, shape) = self.items(&operands[0], false);
                 let make = self.callback(&operands[1], &[shape], false);
                 (items.dot(quote!(map(#make))), made)
             }
-            Builtin::Filter => {
+            Stage::Filter => {
                 let (items, shape) = self.items(&operands[0], true);
                 let test = self.callback(&operands[1], &[shape], true);
                 (items.dot(quote!(filter(#test))), shape)
             }
-            Builtin::Keys | Builtin::Values => {
-                let (map, method) = (self.open(&operands[0], Purpose::Read), ident(builtin.row().name));
+            Stage::OfMap(method) => {
+                let (map, method) = (self.open(&operands[0], Purpose::Read), ident(method));
                 self.copied(map.dot(quote!(#method())), self.element_shape(stage), stage)
             }
-            Builtin::Lines => {
+            Stage::Lines => {
                 self.use_prelude();
                 (self.locate(&operands[0], Purpose::Read).dot(quote!(split_lines())), Shape::STR)
             }
-            Builtin::Split => {
+            Stage::Split => {
                 let text = self.locate(&operands[0], Purpose::Read);
                 let pieces = match &operands[1].kind {
                     ExprKind::Literal(Literal::Str(separator)) if separator.is_empty() => {
@@ -233,7 +237,7 @@ impl Emitter<'_> {
                 };
                 (text.dot(pieces), Shape::STR)
             }
-            _ => (self.range(&operands[0], &operands[1], *builtin == Builtin::RangeArrayInclusive, true), made),
+            Stage::Range { inclusive } => (self.range(&operands[0], &operands[1], inclusive, true), made),
         }
     }
 

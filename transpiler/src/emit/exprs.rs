@@ -189,6 +189,7 @@ impl Emitter<'_> {
             ExprKind::Block(block) => is_vague_block(block),
             ExprKind::Builtin(builtin, _) => {
                 crate::ownership::is_stream(expr)
+                    || builtin.row().leaves_result_open()
                     || matches!(
                         builtin,
                         Builtin::Sum | Builtin::FromJson | Builtin::JsonFits | Builtin::ParseJsonAs | Builtin::Concat

@@ -155,7 +155,7 @@ impl Names {
             Type::Map(_, value) => format!("{}Map", self.short_word_for(value)),
             Type::Function(_) => "Function".to_owned(),
             Type::Json => "Json".to_owned(),
-            Type::Server => "Server".to_owned(),
+            Type::Library(which, _) => heck::ToUpperCamelCase::to_upper_camel_case(which.row().name),
             Type::Union(members) if members.len() > 3 => "Value".to_owned(),
             Type::Union(members) => members.iter().map(|member| self.word_for(member)).collect::<Vec<_>>().join("Or"),
         }

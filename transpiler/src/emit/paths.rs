@@ -22,7 +22,7 @@ pub struct Imports {
     serde: BTreeSet<&'static str>,
 }
 
-fn path(text: &str) -> TokenStream {
+pub(super) fn path(text: &str) -> TokenStream {
     let segments = text.trim_start_matches("::").split("::").map(ident);
     let start = text.starts_with("::").then(|| quote!(::));
     quote!(#start #(#segments)::*)
@@ -139,15 +139,11 @@ impl Emitter<'_> {
         self.names.items.get(&self.path).is_some_and(|items| items.has(name))
     }
 
+    /// For what the language's own types and statements need. A built-in declares its features.
     fn require_feature_of(&mut self, item: &str) {
         let feature = match item {
             "json" | "Json" | "serde_by_value" | "deserialize_members" => "json",
-            "http" | "Request" | "Response" => "http",
             "db" | "query" | "Model" | "Stored" => "db",
-            "dates" => "dates",
-            "jobs" => "jobs",
-            "random" => "random",
-            "regex" => "regex",
             _ => return,
         };
         self.output.features.insert(feature);

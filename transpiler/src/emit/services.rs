@@ -9,7 +9,7 @@ use super::code::{Code, Form, Level};
 use super::exprs::Context;
 use super::places::Purpose;
 use super::types::Ability;
-use crate::builtins::{Builtin, Effect, Owner, Pass, Rust};
+use crate::builtins::{Builtin, Effect, Pass, Rust, Sense};
 use crate::ir::{
     Comparison, Expr, ExprKind, Finish, FunctionId, Literal, Program, Query, Stmt, StmtKind, Term, Type, Visit,
     walk_expr, walk_stmt,
@@ -18,7 +18,7 @@ use crate::ownership::{Part, Plan, Role, Turn};
 
 /// Whether the built-in gives the runtime a handler or a job.
 pub fn registers(builtin: Builtin) -> bool {
-    builtin != Builtin::Defer && builtin.row().params.iter().any(|(pass, _)| *pass == Pass::Store)
+    builtin != Builtin::Defer && builtin.row().takes(Pass::Store)
 }
 
 /// A handler's stack is small, and running out of it must not end the server.
@@ -64,11 +64,9 @@ impl Emitter<'_> {
                 (quote!(#server.#method), &others[1..])
             }
             Rust::Function(path) => (self.runtime_at(path, expr.span), others),
-            _ => return quote!(),
+            _ => unreachable!("a callback is stored by a method or a function"),
         };
-        if builtin == Builtin::Cron {
-            self.output.features.insert("cron");
-        }
+        self.output.features.extend(builtin.row().features);
         let others: Vec<Code> = others.iter().map(|operand| self.read(operand)).collect();
         let closure = self.stored_closure(handler);
         let ExprKind::Closure(id) = handler.kind else { return quote!(#start(#(#others,)* #closure)) };
@@ -76,7 +74,7 @@ impl Emitter<'_> {
             Turn::Read => quote!(.reads_state()),
             Turn::Write => quote!(.changes_state()),
         });
-        let is_job = matches!(builtin, Builtin::Every | Builtin::Cron);
+        let is_job = builtin.row().has(Effect::Schedules);
         let quick = (!is_job && self.is_quick(id)).then(|| quote!(.quick()));
         quote!(#start(#(#others,)* #closure) #turn #quick)
     }
@@ -120,58 +118,50 @@ impl Emitter<'_> {
         if query.finish == Finish::All { self.adapt(code, expr) } else { code }
     }
 
-    pub(super) fn service(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Code {
-        match builtin {
-            Builtin::SaveAll | Builtin::SaveAllUnique => {
-                let save = self.runtime_at(
-                    if builtin == Builtin::SaveAll { "db::save_all" } else { "db::save_all_unique" },
-                    expr.span,
-                );
-                let rows = match &operands[0].kind {
-                    ExprKind::Array(items) if !items.is_empty() => self.array_literal(&operands[0], Context::Open),
-                    _ => self.open(&operands[0], Purpose::Read),
-                };
-                let is_temporary = rows.shape.form == Form::Value && rows.is_direct();
-                let rows = if is_temporary { rows } else { rows.reference(false) };
-                Code::atom(quote!(#save(#rows)))
-            }
-            Builtin::Transaction | Builtin::SaveTogether => {
-                let run = match &expr.ty {
-                    _ if builtin == Builtin::SaveTogether => "db::save_together",
-                    ty if ty.is_fallible() => "db::try_transaction",
-                    ty if *ty == Type::ERROR => "db::dry_run",
-                    _ => "db::transaction",
-                };
-                let (run, body) = (self.runtime_at(run, expr.span), self.callback(&operands[0], &[], false));
-                Code::atom(quote!(#run(#body)))
-            }
-            Builtin::NewResponse | Builtin::ResponseWithHeaders => {
-                let (status, body) = (self.typed(&operands[0]), &operands[1]);
-                let (make, body) = if body.ty == Type::Str {
-                    let text = self.locate(body, Purpose::Read);
-                    (
-                        self.runtime_at("Response::text", expr.span),
-                        if text.shape.form == Form::Value { text } else { self.as_str(text) },
-                    )
-                } else {
-                    (self.runtime_at("Response::new", expr.span), self.serialised(body))
-                };
-                let response = Code::atom(quote!(#make(#status, #body)));
-                let Some(headers) = operands.get(2) else { return response };
-                self.set_headers(response, "with_header", headers)
-            }
-            Builtin::LocalRequest => {
-                let (server, request) = (self.locate(&operands[0], Purpose::Read), self.marked("request", expr.span));
-                let (method, path) = (self.read(&operands[1]), self.read(&operands[2]));
-                self.send(server.dot(quote!(#request(#method, #path))), expr, &operands[3..])
-            }
-            _ => {
-                self.output.features.insert("client");
-                let start = self.runtime_at(&format!("http::client::{}", builtin.row().name), expr.span);
-                let url = self.read(&operands[0]);
-                self.send(Code::atom(quote!(#start(#url))), expr, &operands[1..])
-            }
-        }
+    pub(super) fn save_all(&mut self, expr: &Expr, function: &str, rows: &Expr) -> Code {
+        let save = self.runtime_at(function, expr.span);
+        let rows = match &rows.kind {
+            ExprKind::Array(items) if !items.is_empty() => self.array_literal(rows, Context::Open),
+            _ => self.open(rows, Purpose::Read),
+        };
+        let is_temporary = rows.shape.form == Form::Value && rows.is_direct();
+        let rows = if is_temporary { rows } else { rows.reference(false) };
+        Code::atom(quote!(#save(#rows)))
+    }
+
+    pub(super) fn transaction(&mut self, expr: &Expr, work: &Expr) -> Code {
+        let run = match &expr.ty {
+            ty if ty.is_fallible() => "db::try_transaction",
+            ty if *ty == Type::ERROR => "db::dry_run",
+            _ => "db::transaction",
+        };
+        let (run, body) = (self.runtime_at(run, expr.span), self.callback(work, &[], false));
+        Code::atom(quote!(#run(#body)))
+    }
+
+    pub(super) fn message(&mut self, expr: &Expr, of_text: &str, of_json: &str, operands: &[Expr]) -> Code {
+        let (status, body) = (self.typed(&operands[0]), &operands[1]);
+        let (make, body) = if body.ty == Type::Str {
+            let text = self.locate(body, Purpose::Read);
+            (self.runtime_at(of_text, expr.span), if text.shape.form == Form::Value { text } else { self.as_str(text) })
+        } else {
+            (self.runtime_at(of_json, expr.span), self.serialised(body))
+        };
+        let message = Code::atom(quote!(#make(#status, #body)));
+        let Some(headers) = operands.get(2) else { return message };
+        self.set_headers(message, "with_header", headers)
+    }
+
+    pub(super) fn send_locally(&mut self, expr: &Expr, start: &str, operands: &[Expr]) -> Code {
+        let (server, start) = (self.locate(&operands[0], Purpose::Read), self.marked(start, expr.span));
+        let (method, path) = (self.read(&operands[1]), self.read(&operands[2]));
+        self.send(server.dot(quote!(#start(#method, #path))), expr, &operands[3..])
+    }
+
+    pub(super) fn send_away(&mut self, expr: &Expr, start: &str, operands: &[Expr]) -> Code {
+        let start = self.runtime_at(start, expr.span);
+        let url = self.read(&operands[0]);
+        self.send(Code::atom(quote!(#start(#url))), expr, &operands[1..])
     }
 
     /// The last operand is the headers, and one before it the body.
@@ -213,12 +203,8 @@ impl Slowness<'_> {
 
 /// Whether a few bytes of a request could ask for any amount of work, as a count or as a pattern.
 fn has_open_cost(builtin: Builtin, operands: &[Expr]) -> bool {
-    let deciding = match builtin {
-        Builtin::Repeat | Builtin::PadStart | Builtin::PadEnd => &operands[1],
-        _ if builtin.row().owner == Owner::Module("regex") => &operands[0],
-        _ => return false,
-    };
-    !matches!(deciding.kind, ExprKind::Literal(_))
+    let mut deciding = [Sense::Count, Sense::Regex].into_iter().filter_map(|sense| builtin.row().position_of(sense));
+    deciding.any(|position| !matches!(operands[position].kind, ExprKind::Literal(_)))
 }
 
 impl Visit for Slowness<'_> {
@@ -231,10 +217,7 @@ impl Visit for Slowness<'_> {
         self.found |= match &expr.kind {
             ExprKind::Builtin(builtin, operands) => {
                 let row = builtin.row();
-                matches!(row.effect, Effect::Blocks | Effect::Yields)
-                    || row.params.iter().any(|(pass, _)| *pass == Pass::Call)
-                    || matches!(builtin, Builtin::Sort | Builtin::RangeArray | Builtin::RangeArrayInclusive)
-                    || has_open_cost(*builtin, operands)
+                row.waits() || row.takes(Pass::Call) || row.has(Effect::Costly) || has_open_cost(*builtin, operands)
             }
             ExprKind::Query(query) => !self.is_by_key(query),
             // The runtime knows what `next` runs.

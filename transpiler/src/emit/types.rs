@@ -5,6 +5,7 @@ use quote::quote;
 
 use super::Emitter;
 use super::code::{Code, Flavor, Form, Shape};
+use crate::builtins::LibraryType;
 use crate::ir::{ModelId, Signature, Type};
 use crate::ownership::{Hold, Node, Part, Site};
 
@@ -87,17 +88,26 @@ impl Emitter<'_> {
                 quote!(#function<#object>)
             }
             Type::Json => self.runtime("Json"),
-            Type::Server => {
-                self.output.features.insert("server");
-                self.runtime("http::Server")
+            Type::Library(which, None) => self.library_path(*which),
+            Type::Library(which, Some(held)) => {
+                let path = self.library_path(*which);
+                let held = self.rust_type(held, self.member_node(&held.core()));
+                quote!(#path<#held>)
             }
             Type::Union(_) => self.union_path(ty),
         }
     }
 
     pub(super) fn model_path(&mut self, id: ModelId) -> TokenStream {
-        let name = self.names.models[&id].clone();
-        if id.is_builtin() { self.runtime(&name) } else { self.item(self.program[id].module, &name) }
+        match id.record() {
+            Some(which) => self.library_path(which),
+            None => self.item(self.program[id].module, &self.names.models[&id]),
+        }
+    }
+
+    fn library_path(&mut self, which: LibraryType) -> TokenStream {
+        self.output.features.extend(which.row().features);
+        self.runtime(which.row().rust)
     }
 
     pub(super) fn array_type(&mut self, node: Node) -> TokenStream {
@@ -212,7 +222,7 @@ impl Emitter<'_> {
         }
         match &core {
             Type::Model(id) => self.program[*id].fields.iter().for_each(|field| self.require(&field.ty, ability)),
-            Type::Array(element) => self.require(element, ability),
+            Type::Array(element) | Type::Library(_, Some(element)) => self.require(element, ability),
             Type::Map(key, value) => [key, value].into_iter().for_each(|part| self.require(part, ability)),
             Type::Union(members) => members.iter().for_each(|member| self.require(member, ability)),
             _ => {}

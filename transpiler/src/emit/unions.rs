@@ -79,7 +79,10 @@ impl Emitter<'_> {
         let mut derives = vec![quote!(Debug), quote!(Clone)];
         derives.extend(ty.is_copy().then(|| quote!(Copy)));
         derives.push(quote!(PartialEq));
-        if ty.members().iter().all(|member| matches!(member, Type::Str | Type::Int | Type::Bool | Type::Enum(_))) {
+        if ty.members().iter().all(|member| match member {
+            Type::Library(which, _) => which.row().key,
+            _ => matches!(member, Type::Str | Type::Int | Type::Bool | Type::Enum(_)),
+        }) {
             derives.extend([quote!(Eq), quote!(Hash)]);
         }
         let mut attributes = TokenStream::new();

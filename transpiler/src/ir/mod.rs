@@ -14,6 +14,7 @@ pub use types::*;
 pub use verify::verify;
 pub use walk::*;
 
+use crate::builtins::{self, LibraryType};
 use crate::span::{FileId, Span};
 
 macro_rules! tables {
@@ -48,17 +49,24 @@ impl ModuleId {
     pub const ROOT: ModuleId = ModuleId(0);
 }
 
-/// The first three models are the runtime's own.
+/// The first models are the library's records, in the order of their declarations.
 impl ModelId {
-    /// `message: string`
     pub const ERROR: ModelId = ModelId(0);
-    /// `method`, `path`, `params`, `query`, `headers`, `body`
-    pub const REQUEST: ModelId = ModelId(1);
-    /// `status`, `body`, `headers`
-    pub const RESPONSE: ModelId = ModelId(2);
 
     pub fn is_builtin(self) -> bool {
-        self.0 <= Self::RESPONSE.0
+        (self.0 as usize) < LibraryType::RECORDS
+    }
+
+    pub fn of_record(which: LibraryType) -> Option<ModelId> {
+        LibraryType::records().position(|record| record == which).map(|position| ModelId(position as u32))
+    }
+
+    pub fn record(self) -> Option<LibraryType> {
+        if self.is_builtin() { LibraryType::records().nth(self.0 as usize) } else { None }
+    }
+
+    pub fn declared_field(self, position: usize) -> Option<&'static builtins::Field> {
+        self.record()?.row().fields().get(position)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Fully known types.
 
 use super::{EnumId, ModelId};
+use crate::builtins::{LibraryType, Nature};
 use std::sync::Arc;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -21,7 +22,8 @@ pub enum Type {
     Function(Arc<Signature>),
     /// Parsed JSON. It can hold null, so it shares a union with `Error` alone.
     Json,
-    Server,
+    /// A library type that is no record, with what it holds if it is generic.
+    Library(LibraryType, Option<Arc<Type>>),
     /// Made by [`Type::union`]: two or more members, sorted, none a union.
     Union(Arc<[Type]>),
     /// An array index known to be in range. Only stages after the checker make one.
@@ -126,8 +128,9 @@ impl Type {
 
     /// Whether its Rust type is `Copy`.
     pub fn is_copy(&self) -> bool {
-        self.members().iter().all(|member| {
-            matches!(member, Type::Null | Type::Bool | Type::Int | Type::Float | Type::Enum(_) | Type::Position)
+        self.members().iter().all(|member| match member {
+            Type::Library(which, _) => matches!(which.row().nature, Nature::Scalar),
+            _ => matches!(member, Type::Null | Type::Bool | Type::Int | Type::Float | Type::Enum(_) | Type::Position),
         })
     }
 }

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::*;
-use crate::builtins::{self, Builtin, Pass};
+use crate::builtins::{self, Builtin};
 
 /// Each broken rule, with the place of the node that breaks it.
 pub fn verify(program: &Program) -> Vec<(Span, String)> {
@@ -83,31 +83,19 @@ impl Verifier<'_> {
     fn builtin(&mut self, which: Builtin, operands: &[Expr], whole: &Expr) {
         let row = which.row();
         self.require(operands.len() == row.params.len(), whole.span, "a built-in has the wrong number of operands");
-        let receiver = operands.first().map_or(&Type::Never, |receiver| &receiver.ty);
-        for (operand, (pass, ty)) in operands.iter().zip(row.params) {
-            let is_closure = matches!(operand.kind, ExprKind::Closure(_));
-            self.require(
-                is_closure || !matches!(pass, Pass::Call | Pass::Store),
-                operand.span,
-                "a callback is no closure",
-            );
-            table_type(*ty, receiver).into_iter().for_each(|ty| self.fits(operand, &ty));
+        let mut variables = Variables::default();
+        operands.iter().zip(row.params).for_each(|(operand, param)| variables.bind(&param.ty, &operand.ty));
+        for (operand, param) in operands.iter().zip(row.params) {
+            let (builtins::Ty::Function(params, result), Type::Function(given)) = (param.ty, &operand.ty) else {
+                variables.instantiate(&param.ty).into_iter().for_each(|ty| self.fits(operand, &ty));
+                continue;
+            };
+            self.require(matches!(operand.kind, ExprKind::Closure(_)), operand.span, "a callback is no closure");
+            let mut parts = params.iter().zip(&given.params).chain([(result, &given.result)]);
+            let agrees = parts.all(|(declared, given)| variables.instantiate(declared).is_none_or(|ty| ty == *given));
+            self.require(agrees && params.len() == given.params.len(), whole.span, "a callback has the wrong type");
         }
-        table_type(row.result, receiver).into_iter().for_each(|ty| self.fits(whole, &ty));
-        let (Some(element), Some(Type::Function(callback))) =
-            (receiver.element(), operands.last().map(|last| &last.ty))
-        else {
-            return;
-        };
-        let holds = match which {
-            Builtin::MapEach => whole.ty.element() == Some(&callback.result),
-            Builtin::Reduce => [&operands[1].ty, &callback.params[0], &callback.result] == [&whole.ty; 3],
-            Builtin::Filter | Builtin::Find | Builtin::AnyOf | Builtin::AllOf => callback.result == Type::Bool,
-            Builtin::Each => callback.result == Type::Null,
-            Builtin::SortBy => true,
-            _ => return,
-        };
-        self.require(holds && callback.params.last() == Some(element), whole.span, "a callback has the wrong type");
+        variables.instantiate(&row.result).into_iter().for_each(|ty| self.fits(whole, &ty));
     }
 
     /// The type that the node must have, where its operands decide that.
@@ -284,26 +272,50 @@ fn leaves(block: &Block) -> bool {
     })
 }
 
-/// Nothing where the table leaves the type to a rule.
-fn table_type(ty: builtins::Ty, receiver: &Type) -> Option<Type> {
-    use builtins::Ty;
-    Some(match ty {
-        Ty::Never => Type::Never,
-        Ty::Null => Type::Null,
-        Ty::Bool => Type::Bool,
-        Ty::Int => Type::Int,
-        Ty::Float => Type::Float,
-        Ty::Str => Type::Str,
-        Ty::Json => Type::Json,
-        Ty::Server => Type::Server,
-        Ty::Request => Type::Model(ModelId::REQUEST),
-        Ty::Response => Type::Model(ModelId::RESPONSE),
-        Ty::Element => receiver.element()?.clone(),
-        Ty::Key if let Type::Map(keys, _) = receiver => (**keys).clone(),
-        Ty::Elements => Type::array(receiver.element()?.clone()),
-        Ty::Array(element) => Type::array(table_type(*element, receiver)?),
-        Ty::Optional(inner) => table_type(*inner, receiver)?.or(&Type::Null),
-        Ty::Fallible(inner) => table_type(*inner, receiver)?.or(&Type::ERROR),
-        Ty::Key | Ty::Entries | Ty::Headers | Ty::Any | Ty::Rule => return None,
-    })
+/// What the variables in a built-in's signature stand for in one call.
+#[derive(Default)]
+struct Variables([Option<Type>; 3]);
+
+impl Variables {
+    /// The first operand that has a variable in its type sets it.
+    fn bind(&mut self, declared: &builtins::Ty, given: &Type) {
+        use builtins::Ty;
+        match (*declared, given) {
+            (Ty::Var(var), _) if *given != Type::Never => {
+                self.0[var as usize].get_or_insert_with(|| given.clone());
+            }
+            (Ty::Array(declared), Type::Array(given)) | (Ty::Generic(_, declared), Type::Library(_, Some(given))) => {
+                self.bind(declared, given);
+            }
+            (Ty::Map(key, value), Type::Map(given_key, given_value)) => {
+                self.bind(key, given_key);
+                self.bind(value, given_value);
+            }
+            (Ty::Function(_, result), Type::Function(given)) => self.bind(result, &given.result),
+            _ => {}
+        }
+    }
+
+    /// Nothing where the declaration allows several types.
+    fn instantiate(&self, declared: &builtins::Ty) -> Option<Type> {
+        use builtins::Ty;
+        Some(match *declared {
+            Ty::Never => Type::Never,
+            Ty::Null => Type::Null,
+            Ty::Bool | Ty::Truth => Type::Bool,
+            Ty::Int => Type::Int,
+            Ty::Float => Type::Float,
+            Ty::Str => Type::Str,
+            Ty::Json => Type::Json,
+            Ty::Library(which) => ModelId::of_record(which).map_or(Type::Library(which, None), Type::Model),
+            Ty::Generic(which, argument) => Type::Library(which, Some(self.instantiate(argument)?.into())),
+            Ty::Var(var) => self.0[var as usize].clone()?,
+            Ty::Array(element) => Type::array(self.instantiate(element)?),
+            Ty::Map(key, value) => Type::map(self.instantiate(key)?, self.instantiate(value)?),
+            Ty::Optional(inner) => self.instantiate(inner)?.or(&Type::Null),
+            Ty::Fallible(inner) => self.instantiate(inner)?.or(&Type::ERROR),
+            Ty::Function(..) | Ty::Any | Ty::JsonKey | Ty::Headers | Ty::Named | Ty::Inferred => return None,
+            Ty::SortKey | Ty::Reply(_) | Ty::Outcome => return None,
+        })
+    }
 }

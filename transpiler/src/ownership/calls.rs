@@ -117,9 +117,9 @@ impl Calls {
 
     fn operand_roles(&self, program: &Program, expr: &Expr) -> Vec<(FunctionId, Role)> {
         let role = |position: usize| match &expr.kind {
-            ExprKind::Builtin(builtin, _) => match builtin.row().params.get(position) {
-                Some((Pass::Call, _)) => Role::Callback,
-                Some((Pass::Store, _)) => Role::Stored(*builtin),
+            ExprKind::Builtin(builtin, _) => match builtin.row().params.get(position).map(|param| param.pass) {
+                Some(Pass::Call) => Role::Callback,
+                Some(Pass::Store) => Role::Stored(*builtin),
                 _ => Role::Value,
             },
             ExprKind::Call(callee, _) if self.inline.contains(&program[*callee].params[position]) => Role::Callback,

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calls::{Calls, Role};
-use crate::builtins::Builtin;
+use crate::builtins::{Builtin, Rust};
 use crate::ir::{
     Expr, ExprKind, FunctionId, FunctionKind, Literal, ModuleId, Program, Stmt, StmtKind, Type, VariableId,
     VariableKind, Visit, walk_expr, walk_stmt,
@@ -126,7 +126,7 @@ impl Captures {
         match &value.kind {
             ExprKind::Literal(literal) => *literal != Literal::Null,
             ExprKind::Variable(variable) => self.storage(*variable) == Storage::Const,
-            ExprKind::Builtin(Builtin::Pi | Builtin::Euler, _) => true,
+            ExprKind::Builtin(builtin, _) => matches!(builtin.row().rust, Rust::Constant(_)),
             ExprKind::Negate(operand) if value.ty == Type::Float => self.is_const(operand),
             ExprKind::Arithmetic(Add | Subtract | Multiply, left, right) if value.ty == Type::Float => {
                 self.is_const(left) && self.is_const(right)

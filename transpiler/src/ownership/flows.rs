@@ -2,7 +2,7 @@
 
 use super::Plan;
 use super::shapes::{Node, Part, Site};
-use crate::builtins::{Builtin, Pass, Ty};
+use crate::builtins::{Builtin, LibraryType, Ty, Var};
 use crate::ir::{
     Block, Case, Expr, ExprKind, FunctionId, Iterable, Literal, ModelId, Program, Stmt, StmtKind, Type, VariableId,
     Visit, walk_expr, walk_stmt,
@@ -12,9 +12,9 @@ pub fn connect(program: &Program, plan: &mut Plan, function: FunctionId) {
     Flows { program, plan, function }.block(&program[function].body);
 }
 
-/// The fields of `Request` and `Response` have the runtime's own types.
+/// The fields of the library's records have the runtime's own types.
 pub fn pin_builtin_fields(program: &Program, plan: &mut Plan) {
-    for model in [ModelId::REQUEST, ModelId::RESPONSE] {
+    for model in (0..LibraryType::RECORDS as u32).map(ModelId) {
         for (position, field) in program[model].fields.iter().enumerate() {
             let node = plan.shapes.make(Site::Field(model, position), &field.ty);
             let values = field.ty.element().map(|element| plan.shapes.make_part(node, Part::Element, element));
@@ -161,66 +161,67 @@ impl Flows<'_> {
         self.join(&result, &slot);
     }
 
+    /// Joins all the places where the signature has one variable.
     fn builtin(&mut self, builtin: Builtin, operands: &[Expr], expr: &Expr) {
-        let (row, whole) = (builtin.row(), self.slot(expr));
-        if builtin == Builtin::OrFault {
-            return self.give(&operands[0], &whole);
+        let row = builtin.row();
+        if let Some(first) = operands.first() {
+            // Its elements get a class even if nothing else meets them, so that sharing everything reaches them.
+            self.element(first);
         }
-        let Some(receiver) = operands.first() else { return };
-        let element = self.element(receiver);
-        let callback = operands.iter().zip(row.params).find_map(|(operand, (pass, _))| match operand.kind {
-            ExprKind::Closure(closure) if matches!(pass, Pass::Call | Pass::Store) => Some(closure),
-            _ => None,
-        });
-        for (operand, (_, ty)) in operands.iter().zip(row.params).skip(1) {
-            match ty {
-                Ty::Element => self.give(operand, &element),
-                Ty::Elements => {
-                    let other = self.element(operand);
-                    self.join(&other, &element);
-                }
-                _ => {}
+        let mut variables = [const { None }; 3];
+        for (operand, param) in operands.iter().zip(row.params) {
+            if let (Ty::Function(params, result), ExprKind::Closure(closure)) = (param.ty, &operand.kind) {
+                self.callback(*closure, params, result, &mut variables);
+            } else {
+                let operand = self.slot(operand);
+                self.declared(&param.ty, operand, &mut variables);
             }
         }
-        match row.result {
-            Ty::Element | Ty::Optional(Ty::Element) => self.join(&element, &whole),
-            Ty::Elements => {
-                let made = self.element(expr);
-                self.join(&element, &made);
-            }
-            _ => {}
-        }
+        let whole = self.slot(expr);
+        self.declared(&row.result, whole, &mut variables);
+
         let is_front = |index: &Expr| matches!(index.kind, ExprKind::Literal(Literal::Int(0)));
         if matches!(builtin, Builtin::Remove | Builtin::Insert) && is_front(&operands[1]) {
-            let node = self.slot(receiver).0;
+            let node = self.slot(&operands[0]).0;
             if self.plan.calls.repeats(self.function, expr.id) && !self.plan.shapes.class(node).queue {
                 self.plan.shapes.update(node, |class| class.queue = class.may_queue());
                 self.plan.shapes.version += usize::from(self.plan.shapes.class(node).queue);
             }
         }
-        let Some(closure) = callback else { return };
-        let (params, result) = (&self.program[closure].params, self.result(closure));
-        match builtin {
-            Builtin::Middleware => {
-                let next = self.variable(params[1]).0;
-                self.plan.shapes.update(next, |class| class.pinned = true);
+    }
+
+    fn callback(&mut self, closure: FunctionId, params: &[Ty], result: &Ty, variables: &mut [Option<Slot>; 3]) {
+        let given = self.result(closure);
+        self.declared(result, given, variables);
+        for (declared, &param) in params.iter().zip(&self.program[closure].params) {
+            let param = self.variable(param);
+            if let Ty::Function(..) = declared {
+                // The runtime makes this function, so it has the runtime's own type.
+                self.plan.shapes.update(param.0, |class| class.pinned = true);
             }
-            Builtin::Transaction => self.join(&result, &whole),
-            Builtin::MapEach => {
-                let made = self.element(expr);
-                self.join(&result, &made);
+            self.declared(declared, param, variables);
+        }
+    }
+
+    /// Joins what is at a place with the first place that had each variable of its declared type.
+    fn declared(&mut self, ty: &Ty, place: Slot, variables: &mut [Option<Slot>; 3]) {
+        match (*ty.core(), place.1.core()) {
+            (Ty::Var(var), _) => match &variables[var as usize] {
+                Some(first) => self.join(first, &place),
+                None => variables[var as usize] = Some(place),
+            },
+            (Ty::Array(declared), Type::Array(element)) | (Ty::Map(_, declared), Type::Map(_, element))
+                if Var::ALL.into_iter().any(|var| declared.mentions(var)) =>
+            {
+                let element = self.part(place.0, Part::Element, &element);
+                self.declared(declared, element, variables);
             }
-            Builtin::Reduce => {
-                let total = self.variable(params[0]);
-                self.give(&operands[1], &whole);
-                self.join(&total, &whole);
-                self.join(&result, &whole);
+            // As with the members of unions, all that library types hold of one type is of one class.
+            (Ty::Generic(_, declared), Type::Library(_, Some(held))) => {
+                let held = self.at(Site::Member(held.core()), &held);
+                self.declared(declared, held, variables);
             }
             _ => {}
-        }
-        if let (Some(&item), Type::Array(_)) = (params.last(), &receiver.ty) {
-            let item = self.variable(item);
-            self.join(&element, &item);
         }
     }
 

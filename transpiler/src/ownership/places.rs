@@ -1,6 +1,6 @@
 //! Which expressions name a place, and when two places overlap.
 
-use crate::builtins::{Builtin, Effect};
+use crate::builtins::{Effect, Rule, Rust};
 use crate::ir::{Expr, ExprKind, Type, VariableId};
 
 /// Whether the expression can be borrowed, or gives a borrow, without making a new value.
@@ -9,7 +9,7 @@ pub fn is_place(expr: &Expr) -> bool {
         ExprKind::Variable(_) | ExprKind::Field(..) | ExprKind::Index(..) | ExprKind::Lookup(..) => true,
         ExprKind::Narrow(operand) => is_projection(&operand.ty, &expr.ty),
         ExprKind::Widen(operand) => expr.ty.is_optional() && expr.ty.core() == operand.ty && !expr.ty.is_copy(),
-        ExprKind::Builtin(builtin, _) => builtin.row().effect == Effect::Part,
+        ExprKind::Builtin(builtin, _) => builtin.row().has(Effect::Part),
         _ => false,
     }
 }
@@ -27,11 +27,7 @@ pub fn is_projection(wide: &Type, narrow: &Type) -> bool {
 
 /// Whether the expression's array can be an iterator instead.
 pub fn is_stream(expr: &Expr) -> bool {
-    use Builtin::{Filter, Keys, Lines, MapEach, RangeArray, RangeArrayInclusive, Split, Values};
-    matches!(
-        expr.kind,
-        ExprKind::Builtin(MapEach | Filter | Keys | Values | Split | Lines | RangeArray | RangeArrayInclusive, _)
-    )
+    matches!(expr.kind, ExprKind::Builtin(builtin, _) if matches!(builtin.row().rust, Rust::Rule(Rule::Stream(_))))
 }
 
 /// The place that this one is part of.

@@ -110,7 +110,10 @@ pub fn has_identity(core: &Type) -> bool {
 }
 
 pub fn may_hold_cells(ty: &Type) -> bool {
-    ty.members().iter().any(|member| has_identity(member) || *member == Type::Json)
+    ty.members().iter().any(|member| match member {
+        Type::Library(_, Some(held)) => may_hold_cells(held),
+        _ => has_identity(member) || *member == Type::Json,
+    })
 }
 
 fn is_tracked(core: &Type) -> bool {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Plan;
 use super::places::is_same_place;
 use super::views::open_root;
-use crate::builtins::Builtin;
+use crate::builtins::{Builtin, Effect};
 use crate::ir::{Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Type, VariableId, Visit, walk_expr, walk_stmt};
 
 impl Plan {
@@ -27,8 +27,11 @@ impl Plan {
 
 /// The string that slicing and trimming start from.
 fn cut_from(part: &Expr) -> Option<&Expr> {
-    use Builtin::{StrSlice, StrSliceInclusive, Substring, Trim};
-    let ExprKind::Builtin(StrSlice | StrSliceInclusive | Substring | Trim, operands) = &part.kind else { return None };
+    let ExprKind::Builtin(builtin, operands) = &part.kind else { return None };
+    let is_character = matches!(builtin, Builtin::CharAt | Builtin::CharOrNull);
+    if !builtin.row().has(Effect::Part) || operands[0].ty != Type::Str || is_character {
+        return None;
+    }
     cut_from(&operands[0]).or(operands.first())
 }
 

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::trace::Cell;
 use super::{Node, Part, Plan, Role, Site, Storage};
-use crate::builtins::Builtin;
+use crate::builtins::{Builtin, Effect};
 use crate::ir::{ExprKind, FunctionId, Program, Type, VariableId};
 use crate::options::Options;
 
@@ -38,7 +38,7 @@ pub fn turns(program: &Program, plan: &Plan, options: &Options) -> FxHashMap<Fun
             return Some((*id, Turn::Write));
         }
         // A job may run beside the top level, and anything may run beside a call from Rust.
-        let has_company = matches!(builtin, Builtin::Every | Builtin::Cron) || options.target.exports();
+        let has_company = builtin.row().has(Effect::Schedules) || options.target.exports();
         let changes =
             |cell: &Cell| reach.contains(cell) && if has_company { &by_anything } else { &by_tasks }.contains(cell);
         let effects = &plan.usage(*id).effects;
@@ -94,6 +94,7 @@ fn within_reach(program: &Program, plan: &Plan, task: FunctionId) -> Cells {
                 (program[*model].fields.iter().enumerate())
                     .map(|(position, field)| (field.ty.clone(), plan.shapes.at(&Site::Field(*model, position)))),
             ),
+            Type::Library(_, Some(held)) => pending.push((held.core(), plan.shapes.at(&Site::Member(held.core())))),
             Type::Union(_) => pending.extend(
                 core.members().iter().map(|member| (member.clone(), plan.shapes.at(&Site::Member(member.clone())))),
             ),

@@ -240,8 +240,8 @@ impl Finder<'_> {
             ExprKind::Builtin(builtin, operands) => {
                 let row = builtin.row();
                 let mut passes = row.params.iter().zip(operands);
-                let reads = passes.all(|((pass, _), operand)| operand.ty.is_copy() || *pass == Pass::Read);
-                (reads && row.effect != Effect::Part && !is_stream(expr)).then(|| operands.iter().collect())
+                let reads = passes.all(|(param, operand)| operand.ty.is_copy() || param.pass == Pass::Read);
+                (reads && !row.has(Effect::Part) && !is_stream(expr)).then(|| operands.iter().collect())
             }
             ExprKind::Call(callee, arguments) => self.only_reads(*callee).then(|| arguments.iter().collect()),
             _ => None,

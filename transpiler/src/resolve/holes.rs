@@ -6,6 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, DeclarationKind, Predeclared, Resolver};
+use crate::builtins::LibraryType;
 use crate::diagnostic::Diagnostic;
 use crate::span::Span;
 use crate::syntax::{Expr, ExprKind, Piece};
@@ -71,7 +72,7 @@ impl<'a> Resolver<'a, '_> {
             matches!(arguments, [Expr { kind: ExprKind::Str(path), .. }, _] if path.starts_with('/'));
         let (purpose, count) = match &callee.kind {
             ExprKind::Name(name) => match self.names.binding(name) {
-                Some(Binding::Predeclared(Predeclared::Println | Predeclared::Eprintln | Predeclared::Error)) => {
+                Some(Binding::Predeclared(Predeclared::Function(_) | Predeclared::Type(LibraryType::Error))) => {
                     (Purpose::Printed, arguments.len())
                 }
                 _ if arguments.len() > 2 => (Purpose::Sought, arguments.len()),

@@ -1,10 +1,12 @@
 //! What each name in a script refers to.
 
 use std::ops::Index;
+use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
 use super::Usage;
+use crate::builtins::{Builtin, LibraryType, Owner};
 use crate::span::{FileId, Span};
 use crate::syntax::Name;
 
@@ -94,8 +96,8 @@ pub enum DeclarationKind {
 /// A name that needs no declaration. A script may shadow it, but in a type a variable does not hide it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Predeclared {
-    Println,
-    Eprintln,
+    /// The first overload of a function of the library's.
+    Function(Builtin),
     Typeof,
     Integer,
     Float,
@@ -103,21 +105,37 @@ pub enum Predeclared {
     Boolean,
     Array,
     Map,
-    Error,
-    Request,
-    Response,
+    Type(LibraryType),
 }
 
+static PREDECLARED: LazyLock<Vec<Predeclared>> = LazyLock::new(|| {
+    use Predeclared::{Array, Boolean, Float, Function, Integer, Map, String, Type, Typeof};
+    let types = LibraryType::ALL.iter().copied().filter(|which| which.row().predeclared).map(Type);
+    let mut others = vec![Typeof, Integer, Float, String, Boolean, Array, Map];
+    others.extend(types);
+    // A function that is named like one of those is reached through it.
+    let mut all: Vec<Predeclared> = Vec::new();
+    for function in Builtin::owned_by(Owner::Global).map(Function) {
+        if all.iter().chain(&others).all(|known| known.name() != function.name()) {
+            all.push(function);
+        }
+    }
+    all.extend(others);
+    all
+});
+
 impl Predeclared {
-    pub const ALL: [Predeclared; 12] = {
-        use Predeclared::*;
-        [Println, Eprintln, Typeof, Integer, Float, String, Boolean, Array, Map, Error, Request, Response]
-    };
+    pub fn all() -> impl Iterator<Item = Predeclared> {
+        PREDECLARED.iter().copied()
+    }
+
+    pub fn named(name: &str) -> Option<Predeclared> {
+        Predeclared::all().find(|predeclared| predeclared.name() == name)
+    }
 
     pub fn name(self) -> &'static str {
         match self {
-            Predeclared::Println => "println",
-            Predeclared::Eprintln => "eprintln",
+            Predeclared::Function(which) => which.row().name,
             Predeclared::Typeof => "typeof",
             Predeclared::Integer => "integer",
             Predeclared::Float => "float",
@@ -125,15 +143,11 @@ impl Predeclared {
             Predeclared::Boolean => "boolean",
             Predeclared::Array => "array",
             Predeclared::Map => "map",
-            Predeclared::Error => "Error",
-            Predeclared::Request => "Request",
-            Predeclared::Response => "Response",
+            Predeclared::Type(which) => which.row().name,
         }
     }
 
     pub fn is_type(self) -> bool {
-        !matches!(self, Predeclared::Println | Predeclared::Eprintln | Predeclared::Typeof)
+        !matches!(self, Predeclared::Function(_) | Predeclared::Typeof)
     }
 }
-
-pub const STANDARD_MODULES: [&str; 8] = ["db", "fs", "http", "json", "math", "os", "regex", "time"];

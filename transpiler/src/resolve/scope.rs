@@ -81,12 +81,12 @@ impl<'a> Resolver<'a, '_> {
                 || scope.upcoming.get(name).filter(|binding| runs_later && self.is_hoisted(**binding, depth));
             scope.visible.get(name).or_else(upcoming).copied()
         });
-        in_scope.or_else(|| predeclared(name).map(|found| Some(Binding::Predeclared(found))))
+        in_scope.or_else(|| Predeclared::named(name).map(|found| Some(Binding::Predeclared(found))))
     }
 
     /// As [`Self::find_value`], but passes over variables, and sees types that are declared later.
     pub(super) fn find_type(&self, name: &str) -> Option<Option<Binding>> {
-        let builtin = predeclared(name).filter(|found| found.is_type()).map(Binding::Predeclared);
+        let builtin = Predeclared::named(name).filter(|found| found.is_type()).map(Binding::Predeclared);
         // `const map = {…}` is a value, so only a model, an enum or a union replaces a built-in type.
         let fits = |binding: &&Option<Binding>| match (self.kind(**binding), builtin) {
             (kind, Some(_)) => kind.is_some_and(declares_type),
@@ -129,8 +129,4 @@ impl<'a> Resolver<'a, '_> {
 
 pub fn declares_type(kind: DeclarationKind) -> bool {
     matches!(kind, DeclarationKind::Model | DeclarationKind::Enum | DeclarationKind::Type)
-}
-
-fn predeclared(name: &str) -> Option<Predeclared> {
-    Predeclared::ALL.into_iter().find(|predeclared| predeclared.name() == name)
 }

@@ -1,7 +1,8 @@
 //! Resolves statements, and the functions and models that they declare.
 
 use super::scope::{Scope, declares_type};
-use super::{Binding, DeclarationKind, Place, Resolver, STANDARD_MODULES};
+use super::{Binding, DeclarationKind, Place, Resolver};
+use crate::builtins::standard_modules;
 use crate::diagnostic::Diagnostic;
 use crate::span::Span;
 use crate::syntax::*;
@@ -159,7 +160,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn imported(&self, import: &Import) -> Option<Binding> {
-        let standard = STANDARD_MODULES.into_iter().find(|module| *module == import.path.text);
+        let standard = standard_modules().find(|module| *module == import.path.text);
         standard.map(Binding::Standard).or(self.module.imports.get(&import.path.span).copied().map(Binding::Module))
     }
 

@@ -1,7 +1,8 @@
 //! Explains a name that is not in scope: declared later, not imported, another language's, or misspelt.
 
 use super::scope::declares_type;
-use super::{Binding, Predeclared, Resolver, STANDARD_MODULES};
+use super::{Binding, Predeclared, Resolver};
+use crate::builtins::standard_modules;
 use crate::diagnostic::{Diagnostic, closest};
 use crate::limits::SHOWN_DIAGNOSTICS;
 use crate::syntax::Name;
@@ -45,7 +46,7 @@ impl<'a> Resolver<'a, '_> {
         } else {
             let mut error = Diagnostic::error(name.span, format!("there is no {wanted} `{text}`"));
             let declared = self.candidates(|binding| self.kind(binding).is_none_or(declares_type));
-            let builtin = Predeclared::ALL.into_iter().filter(|found| found.is_type()).map(|found| found.name());
+            let builtin = Predeclared::all().filter(|found| found.is_type()).map(|found| found.name());
             let near = || closest(text, builtin.chain(declared)).map(|near| format!("did you mean `{near}`?"));
             error.help.extend(foreign_type(text).map(String::from).or_else(|| self.export_hint(text)).or_else(near));
             error
@@ -55,10 +56,10 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn unknown_module(&mut self, path: &Name) {
         let error = Diagnostic::error(path.span, format!("there is no standard module `{}`", path.text));
-        self.diagnostics.push(match closest(&path.text, STANDARD_MODULES) {
+        self.diagnostics.push(match closest(&path.text, standard_modules()) {
             Some(near) => error.help(format!("did you mean `{near}`?")),
             None => error
-                .help(format!("the standard modules are {}", STANDARD_MODULES.join(", ")))
+                .help(format!("the standard modules are {}", Vec::from_iter(standard_modules()).join(", ")))
                 .help(format!("a file of your own is imported as `./{}`", path.text)),
         });
     }
@@ -82,7 +83,7 @@ impl<'a> Resolver<'a, '_> {
 
     fn not_imported(&mut self, name: &'a Name) -> bool {
         let text = name.text.as_str();
-        let is_module = STANDARD_MODULES.contains(&text);
+        let is_module = standard_modules().any(|module| module == text);
         if is_module {
             self.reported.push(text);
             let error = Diagnostic::error(name.span, format!("the module `{text}` is not imported"));
@@ -105,7 +106,8 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn near_value(&self, name: &str) -> Option<String> {
-        let builtin = Predeclared::ALL.map(Predeclared::name).into_iter().chain(["true", "false", "null", "return"]);
+        let builtin =
+            Predeclared::all().map(|found| -> &str { found.name() }).chain(["true", "false", "null", "return"]);
         closest(name, builtin.chain(self.candidates(|_| true))).map(|near| format!("did you mean `{near}`?"))
     }
 

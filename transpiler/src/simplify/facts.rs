@@ -1,7 +1,7 @@
 //! What each function mentions and changes, through everything that it calls.
 
 use super::shape::as_variable;
-use crate::builtins::{Builtin, Effect, Pass, Ty};
+use crate::builtins::{Builtin, Effect, Param, Pass};
 use crate::ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::Hash;
@@ -171,10 +171,9 @@ impl Uses {
             }
             ExprKind::CallValue(..) => self.calls_values = true,
             ExprKind::Builtin(builtin, operands) => {
-                self.calls_values |= builtin.row().effect == Effect::Yields;
-                self.adds_routes |= builtin.row().effect == Effect::World
-                    && builtin.row().params.first().is_some_and(|(_, receiver)| *receiver == Ty::Server);
-                for ((pass, _), operand) in builtin.row().params.iter().zip(operands) {
+                self.calls_values |= builtin.row().has(Effect::Yields);
+                self.adds_routes |= builtin.row().has(Effect::SetsUp);
+                for (Param { pass, .. }, operand) in builtin.row().params.iter().zip(operands) {
                     if let ExprKind::Closure(function) = operand.kind {
                         self.functions.insert(function);
                         self.called.extend((*pass == Pass::Call).then_some(function));

@@ -1,6 +1,6 @@
 //! Questions that the form of a node answers, without knowing the rest of the program.
 
-use crate::builtins::{Builtin, Effect};
+use crate::builtins::{Builtin, Nature};
 use crate::ir::*;
 use rustc_hash::FxHashMap;
 
@@ -92,7 +92,6 @@ pub fn branches(expr: &mut Expr) -> Vec<&mut Block> {
 
 /// Whether the node, apart from its operands and branches, changes nothing and cannot fault.
 pub fn is_harmless(expr: &Expr) -> bool {
-    use Builtin as B;
     match &expr.kind {
         ExprKind::Call(..)
         | ExprKind::CallValue(..)
@@ -114,14 +113,8 @@ pub fn is_harmless(expr: &Expr) -> bool {
             Piece::Value(value, _) => is_immutable(&value.ty),
             Piece::Text(_) => true,
         }),
-        ExprKind::Builtin(builtin, operands) => match builtin {
-            B::ToJson => is_immutable(&operands[0].ty),
-            B::Length | B::MapLength | B::StrLength | B::HasKey | B::HasIndex | B::Keys | B::Values => true,
-            B::Upper | B::Lower | B::Trim | B::StrContains | B::StartsWith | B::EndsWith | B::Substring => true,
-            B::Truthy | B::EnumValue | B::Pi | B::Euler | B::AbsInt | B::AbsFloat | B::Sqrt => true,
-            B::MinInt | B::MinFloat | B::MaxInt | B::MaxFloat => true,
-            _ => false,
-        },
+        ExprKind::Builtin(Builtin::ToJson, operands) => is_immutable(&operands[0].ty),
+        ExprKind::Builtin(builtin, _) => !builtin.row().may_fault() && !builtin.row().acts(),
         _ => true,
     }
 }
@@ -152,7 +145,8 @@ pub fn is_repeatable(expr: &Expr) -> bool {
             ExprKind::Negate(_) | ExprKind::IntToFloat(_) | ExprKind::Arithmetic(..) => true,
             ExprKind::Builtin(Builtin::Length | Builtin::MapLength, _) => true,
             ExprKind::Builtin(builtin, operands) => {
-                matches!(builtin.row().effect, Effect::None | Effect::Part)
+                !builtin.row().acts()
+                    && !builtin.row().touches_json()
                     && is_immutable(&part.ty)
                     && operands.iter().all(|operand| is_immutable(&operand.ty))
             }
@@ -163,7 +157,10 @@ pub fn is_repeatable(expr: &Expr) -> bool {
 }
 
 pub fn is_immutable(ty: &Type) -> bool {
-    ty.members().iter().all(|member| member.is_copy() || *member == Type::Str)
+    ty.members().iter().all(|member| match member {
+        Type::Library(which, None) => matches!(which.row().nature, Nature::Scalar | Nature::Value),
+        _ => member.is_copy() || *member == Type::Str,
+    })
 }
 
 pub fn as_variable(expr: &Expr) -> Option<VariableId> {

@@ -6,6 +6,7 @@
 
 mod caps;
 mod growth;
+mod library;
 mod options;
 mod verify;
 
@@ -119,7 +120,7 @@ fn describe(program: &Program, ty: &Type) -> String {
             format!("({}): {}", list(&signature.params, ", "), describe(program, &signature.result))
         }
         Type::Union(members) => list(members, " | "),
-        Type::Never | Type::Null | Type::Float | Type::Json | Type::Server | Type::Position => {
+        Type::Never | Type::Null | Type::Float | Type::Json | Type::Library(..) | Type::Position => {
             format!("{ty:?}").to_lowercase()
         }
     }

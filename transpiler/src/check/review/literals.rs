@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::builtins::Builtin;
+use crate::builtins::Sense;
 use crate::ir::{
     self, Arithmetic, Expr, ExprKind, Iterable, Literal, Piece, Program, Stmt, StmtKind, VariableId, Visit,
 };
@@ -36,13 +36,13 @@ impl<'p> Literals<'p> {
         literals
     }
 
-    /// `position` picks an operand of each built-in that matters.
-    pub fn given_to(&self, position: impl Fn(Builtin) -> Option<usize>) -> Vec<Text> {
+    /// What the parameters with this sense are given.
+    pub fn given_as(&self, sense: Sense) -> Vec<Text> {
         let mut direct = Vec::new();
         for function in &self.program.functions {
             function.body.each_expr(|expr| {
                 if let ExprKind::Builtin(which, operands) = &expr.kind
-                    && let Some(operand) = position(*which).and_then(|position| operands.get(position))
+                    && let Some(operand) = which.row().position_of(sense).and_then(|position| operands.get(position))
                 {
                     add_origins(operand, &mut direct);
                 }

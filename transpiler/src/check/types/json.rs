@@ -12,7 +12,7 @@ impl Types {
         let mut seen = FxHashSet::default();
         while let Some(part) = pending.pop() {
             match self.kind(part) {
-                Kind::Model(_) | Kind::Enum(_) | Kind::Function(_) | Kind::Server => return true,
+                Kind::Model(_) | Kind::Enum(_) | Kind::Function(_) | Kind::Library(..) => return true,
                 Kind::Array(contents) | Kind::Map(_, contents) if seen.insert(part) && !self.is_all_json(contents) => {
                     pending.extend(self.arrivals(contents));
                 }

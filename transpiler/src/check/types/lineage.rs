@@ -39,7 +39,7 @@ impl Types {
         let mut names = Vec::new();
         for member in self.members(ty) {
             match self.kind(member) {
-                Kind::Array(elements) => names.push(elements),
+                Kind::Array(elements) | Kind::Library(_, Some(elements)) => names.push(elements),
                 Kind::Map(keys, values) => names.extend([keys, values]),
                 Kind::Function(signature) => names.push(self.signal_of(signature)),
                 _ => {}

@@ -20,6 +20,7 @@ pub use signature::{Shape, Signature};
 pub use slot::Slot;
 
 use super::unit::UnitId;
+use crate::builtins::LibraryType;
 use crate::ir::{EnumId, ModelId};
 use crate::limits;
 
@@ -35,10 +36,7 @@ impl Ty {
     pub const FLOAT: Ty = Ty(4);
     pub const STR: Ty = Ty(5);
     pub const JSON: Ty = Ty(6);
-    pub const SERVER: Ty = Ty(7);
-    pub const ERROR: Ty = Ty(8);
-    pub const REQUEST: Ty = Ty(9);
-    pub const RESPONSE: Ty = Ty(10);
+    pub const ERROR: Ty = Ty(7);
 
     pub fn is_number(self) -> bool {
         self == Ty::INT || self == Ty::FLOAT
@@ -54,7 +52,8 @@ pub enum Kind {
     Float,
     Str,
     Json,
-    Server,
+    /// A library type that is no record, with what it holds if it is generic.
+    Library(LibraryType, Option<Slot>),
     Model(ModelId),
     Enum(EnumId),
     Array(Slot),
@@ -118,8 +117,8 @@ impl Types {
     pub fn new() -> Types {
         use Kind::*;
         let mut types = Types { steps_left: limits::INFERENCE_STEPS, ..Types::default() };
-        let models = [ModelId::ERROR, ModelId::REQUEST, ModelId::RESPONSE].map(Model);
-        for kind in [Never, Null, Bool, Int, Float, Str, Json, Server].into_iter().chain(models) {
+        let models = (0..LibraryType::RECORDS as u32).map(ModelId).map(Model);
+        for kind in [Never, Null, Bool, Int, Float, Str, Json].into_iter().chain(models) {
             types.intern(kind);
         }
         types
@@ -171,6 +170,7 @@ impl Types {
         let kind = match self.kind(ty) {
             Kind::Array(element) => Kind::Array(self.root(element)),
             Kind::Map(key, value) => Kind::Map(self.root(key), self.root(value)),
+            Kind::Library(which, Some(argument)) => Kind::Library(which, Some(self.root(argument))),
             Kind::Function(signature) => Kind::Function(self.signature_root(signature)),
             Kind::Union(list) if self.unions[list].iter().any(|&member| self.is_compound(member)) => {
                 let members = self.members(ty);
@@ -257,7 +257,7 @@ impl Types {
 
     /// Whether it has slots inside.
     pub fn is_compound(&self, ty: Ty) -> bool {
-        matches!(self.kind(ty), Kind::Array(_) | Kind::Map(..) | Kind::Function(_))
+        matches!(self.kind(ty), Kind::Array(_) | Kind::Map(..) | Kind::Function(_) | Kind::Library(_, Some(_)))
     }
 
     /// Exactly these members, none of which is a union.

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Kind, Slot, Ty, Types};
+use crate::builtins::LibraryType;
 
 /// All that inference knew of some types at one moment.
 #[derive(Default, Clone, PartialEq, Eq, Hash)]
@@ -14,6 +15,7 @@ enum Stroke {
     Array,
     Map,
     Function,
+    Library(LibraryType),
     /// Opens a slot. Its members follow.
     Slot {
         is_open: bool,
@@ -77,6 +79,10 @@ impl Types {
                     drawing.strokes.push(Stroke::Map);
                     self.draw_slot(keys, drawing);
                     self.draw_slot(values, drawing);
+                }
+                Kind::Library(which, Some(held)) => {
+                    drawing.strokes.push(Stroke::Library(which));
+                    self.draw_slot(held, drawing);
                 }
                 Kind::Function(_) => drawing.strokes.push(Stroke::Function),
                 _ => drawing.strokes.push(Stroke::Plain(member)),

@@ -23,7 +23,9 @@ type Assumed = FxHashSet<(Slot, Slot)>;
 impl Types {
     pub fn unify(&mut self, left: Ty, right: Ty) {
         match (self.kind(left), self.kind(right)) {
-            (Kind::Array(left), Kind::Array(right)) => self.merge(left, right),
+            (Kind::Array(left), Kind::Array(right)) | (Kind::Library(_, Some(left)), Kind::Library(_, Some(right))) => {
+                self.merge(left, right)
+            }
             (Kind::Map(left_key, left), Kind::Map(right_key, right)) => {
                 self.merge(left_key, right_key);
                 self.merge(left, right);
@@ -122,6 +124,9 @@ impl Types {
             _ if left == right => true,
             _ if self.is_out_of_steps() => false,
             (Kind::Array(left), Kind::Array(right)) => self.slots_match(left, right, Ty::NULL, how, assumed),
+            (Kind::Library(one, Some(left)), Kind::Library(other, Some(right))) => {
+                one == other && self.slots_match(left, right, Ty::NULL, how, assumed)
+            }
             (Kind::Map(left_key, left), Kind::Map(right_key, right)) => {
                 self.slots_match(left_key, right_key, Ty::STR, how, assumed)
                     && self.slots_match(left, right, Ty::NULL, how, assumed)
@@ -200,7 +205,9 @@ impl Types {
         from == goal
             || (seen.insert(from)
                 && self.received(from).into_iter().any(|member| match self.kind(member) {
-                    Kind::Array(inner) | Kind::Map(_, inner) => self.reaches(inner, goal, seen),
+                    Kind::Array(inner) | Kind::Map(_, inner) | Kind::Library(_, Some(inner)) => {
+                        self.reaches(inner, goal, seen)
+                    }
                     _ => false,
                 }))
     }

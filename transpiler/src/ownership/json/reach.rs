@@ -325,14 +325,14 @@ impl<'a> Reach<'a> {
         if let Some(value) = stored {
             self.store(&receivers, &key, &self.value(value));
         }
-        if receiver.ty == Type::Json && builtin.row().effect == Effect::ChangesJson {
+        if receiver.ty == Type::Json && builtin.row().has(Effect::ChangesJson) {
             self.uses.push((receivers.clone(), Use::Change(key, stored.map(type_before_json)), expr.span));
         }
         if matches!(builtin, Builtin::JsonTypeName) {
             self.uses.push((receivers.clone(), Use::Show, expr.span));
         }
         let is_called =
-            |position: usize| builtin.row().params.get(position).is_some_and(|(pass, _)| *pass == Pass::Call);
+            |position: usize| builtin.row().params.get(position).is_some_and(|param| param.pass == Pass::Call);
         let called = operands.iter().enumerate().filter(|(position, _)| is_called(*position));
         for closure in called.filter_map(|(_, operand)| callback(operand)) {
             let params = &self.program[closure].params;

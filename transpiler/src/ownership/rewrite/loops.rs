@@ -1,7 +1,7 @@
 //! Loops that hold no borrow between their passes, for bodies that change what they walk.
 
 use super::build::{Builder, block};
-use crate::builtins::{Builtin, Effect};
+use crate::builtins::{Builtin, Effect, Loop, Pass};
 use crate::ir::{Block, Expr, ExprKind, FunctionKind, Iterable, Literal, Stmt, StmtKind, Type};
 
 /// Turns `for item in items` into a loop over the indexes or keys that `items` has at the start.
@@ -52,14 +52,11 @@ pub fn index(builder: &mut Builder, stmt: &mut Stmt) {
 
 /// Whether the block may take elements out of some collection.
 fn may_shrink(body: &Block) -> bool {
-    use Builtin::{Pop, PopOrNull, Remove, RemoveKey};
     let mut found = false;
     body.each_expr(|expr| {
         found |= match &expr.kind {
             ExprKind::Call(..) | ExprKind::CallValue(..) | ExprKind::Closure(_) => true,
-            ExprKind::Builtin(builtin, _) => {
-                matches!(builtin, Pop | PopOrNull | Remove | RemoveKey) || builtin.row().effect == Effect::Yields
-            }
+            ExprKind::Builtin(builtin, _) => builtin.row().has(Effect::Shrinks) || builtin.row().has(Effect::Yields),
             _ => false,
         }
     });
@@ -82,51 +79,49 @@ pub fn unroll(builder: &mut Builder, expr: &mut Expr) {
     if !builder.is_fixed(&items) {
         builder.hoist(&mut items, "items", &mut stmts);
     }
-    if builtin == Builtin::SortBy {
-        return sort_a_copy(builder, expr, items, stmts);
-    }
+    let Some(form) = builtin.row().as_loop else { return run_on_a_copy(builder, expr, items, stmts) };
     let function = &mut builder.program[callback];
     (function.kind, function.name) = (FunctionKind::Local, "visit".to_owned());
     let given = function.result.clone();
 
     builder.far_reaching = true;
 
-    let start = match builtin {
-        Builtin::MapEach | Builtin::Filter => builder.expr(ExprKind::Array(Vec::new()), ty.clone(), span),
-        Builtin::AnyOf | Builtin::AllOf => builder.literal(Literal::Bool(builtin == Builtin::AllOf), Type::Bool, span),
-        Builtin::Reduce => operands.remove(0),
-        _ => {
+    let start = match form {
+        Loop::Map | Loop::Filter => builder.expr(ExprKind::Array(Vec::new()), ty.clone(), span),
+        Loop::Until(decisive) => builder.literal(Literal::Bool(!decisive), Type::Bool, span),
+        Loop::Reduce => operands.remove(0),
+        Loop::Find | Loop::Each => {
             let null = builder.literal(Literal::Null, Type::Null, span);
             widen(builder, null, &ty)
         }
     };
     let (result, item) = (builder.variable("result", ty.clone(), span), builder.variable("item", element, span));
     let mut arguments = vec![builder.read(item, span)];
-    if builtin == Builtin::Reduce {
+    if form == Loop::Reduce {
         arguments.insert(0, builder.read(result, span));
     }
     let call = builder.expr(ExprKind::Call(callback, arguments), given, span);
     let (target, the_item) = (builder.read(result, span), builder.read(item, span));
-    let pass = match builtin {
-        Builtin::MapEach => StmtKind::Expr(builder.builtin(Builtin::Push, vec![target, call], Type::Null, span)),
-        Builtin::Filter => {
+    let pass = match form {
+        Loop::Map => StmtKind::Expr(builder.builtin(Builtin::Push, vec![target, call], Type::Null, span)),
+        Loop::Filter => {
             let push = builder.builtin(Builtin::Push, vec![target, the_item], Type::Null, span);
             builder.when(call, vec![StmtKind::Expr(push)])
         }
-        Builtin::Find => {
+        Loop::Find => {
             let value = widen(builder, the_item, &ty);
             builder.when(call, vec![StmtKind::Assign { target, value }, StmtKind::Break])
         }
-        Builtin::AnyOf | Builtin::AllOf => {
-            let value = builder.literal(Literal::Bool(builtin == Builtin::AnyOf), Type::Bool, span);
-            let decides = if builtin == Builtin::AnyOf { call } else { builder.not(call) };
+        Loop::Until(decisive) => {
+            let value = builder.literal(Literal::Bool(decisive), Type::Bool, span);
+            let decides = if decisive { call } else { builder.not(call) };
             builder.when(decides, vec![StmtKind::Assign { target, value }, StmtKind::Break])
         }
-        Builtin::Reduce => StmtKind::Assign { target, value: call },
-        _ => StmtKind::Expr(call),
+        Loop::Reduce => StmtKind::Assign { target, value: call },
+        Loop::Each => StmtKind::Expr(call),
     };
     let each = StmtKind::For { key: None, item, source: Iterable::Each(items), body: block(vec![pass], span) };
-    let has_result = builtin != Builtin::Each;
+    let has_result = form != Loop::Each;
     let rest = [StmtKind::Functions(vec![callback])]
         .into_iter()
         .chain(has_result.then_some(StmtKind::Let(result, Some(start))));
@@ -135,17 +130,25 @@ pub fn unroll(builder: &mut Builder, expr: &mut Expr) {
     *expr = builder.expr(ExprKind::Block(Block { stmts, tail }), ty, span);
 }
 
-/// Sorts a copy, so that the keys may look at the array itself, and writes the elements back.
-fn sort_a_copy(builder: &mut Builder, expr: &mut Expr, items: Expr, mut stmts: Vec<Stmt>) {
+/// Runs a method that has no loop on a copy, so that its callback may use the array itself. If the method reorders
+/// the copy, the elements are written back.
+fn run_on_a_copy(builder: &mut Builder, expr: &mut Expr, items: Expr, mut stmts: Vec<Stmt>) {
     let span = expr.span;
-    let (ExprKind::Builtin(_, operands), Some(element)) = (&mut expr.kind, items.ty.element().cloned()) else { return };
+    let (ExprKind::Builtin(builtin, operands), Some(element)) = (&mut expr.kind, items.ty.element().cloned()) else {
+        return;
+    };
     let bounds = [0, i64::MAX].map(|bound| builder.literal(Literal::Int(bound), Type::Int, span));
     let all = [builder.copy_of(&items)].into_iter().chain(bounds).collect();
     let mut sorted = builder.builtin(Builtin::Slice, all, items.ty.clone(), span);
-    builder.hoist(&mut sorted, "sorted", &mut stmts);
-    let sorting = vec![builder.copy_of(&sorted), operands.remove(0)];
-    let sort = builder.builtin(Builtin::SortBy, sorting, Type::Null, span);
+    let reorders = builtin.row().takes(Pass::Change);
+    builder.hoist(&mut sorted, if reorders { "sorted" } else { "items" }, &mut stmts);
+    let sorting = std::iter::once(builder.copy_of(&sorted)).chain(operands.drain(..)).collect();
+    let sort = builder.builtin(*builtin, sorting, expr.ty.clone(), span);
     builder.plan.sorted_copies.insert(sort.id);
+    if !reorders {
+        *expr = builder.expr(ExprKind::Block(Block { stmts, tail: Some(Box::new(sort)) }), expr.ty.clone(), span);
+        return;
+    }
     let (key, item) = (builder.variable("index", Type::Int, span), builder.variable("item", element.clone(), span));
     let target = ExprKind::Index(Box::new(items), Box::new(builder.read(key, span)));
     let put = StmtKind::Assign { target: builder.expr(target, element, span), value: builder.read(item, span) };

@@ -159,7 +159,7 @@ impl Separator<'_, '_> {
         self.builder.changed |= !again;
         let mut before = Vec::new();
         let has_callback = matches!(&expr.kind, ExprKind::Builtin(builtin, _)
-            if builtin.row().params.iter().any(|(pass, _)| *pass == Pass::Call));
+            if builtin.row().takes(Pass::Call));
         if is_place(expr) {
             self.hoist_keys(expr, again, &mut before);
             return self.builder.prepend(expr, before);
@@ -216,7 +216,7 @@ impl Separator<'_, '_> {
         let (program, plan) = (&*self.builder.program, &*self.builder.plan);
         let (callee, id) = (if let ExprKind::Call(callee, _) = expr.kind { Some(callee) } else { None }, expr.id);
         let changes_first = matches!(&expr.kind, ExprKind::Builtin(builtin, _) if *builtin != Builtin::Fault
-            && builtin.row().params.first().is_some_and(|(pass, _)| *pass == Pass::Change));
+            && builtin.row().takes(Pass::Change));
         let param = |position: usize| callee.map(|callee| program[callee].params[position]);
         let is_lent_from_cell = |position: usize, operand: &Expr| {
             param(position).is_some_and(|param| plan.is_bare(param))

@@ -2,7 +2,7 @@
 
 use super::access::Origin;
 use super::{Cell, Effects, Fix, Lent, Tracer};
-use crate::builtins::{Builtin, Effect, Pass, Ty};
+use crate::builtins::{Builtin, Effect, Param, Pass, Var};
 use crate::ir::{Expr, ExprKind, FunctionId};
 use crate::ownership::places::{Step, is_stream, root};
 use crate::ownership::shapes::may_hold_cells;
@@ -14,17 +14,17 @@ impl Tracer<'_> {
             return self.put_in_json(&operands[0]);
         }
         let row = builtin.row();
-        let callback = callback(operands).filter(|_| row.params.iter().any(|(pass, _)| *pass == Pass::Call));
+        let callback = callback(operands).filter(|_| row.takes(Pass::Call));
         let changes_item = |closure: FunctionId| {
             self.program[closure]
                 .params
                 .last()
                 .is_some_and(|item| self.plan.is_borrowed(*item) && self.plan.changes(closure, *item))
         };
-        if builtin == Builtin::Each || (builtin != Builtin::SortBy && callback.is_some_and(changes_item)) {
+        if builtin == Builtin::Each || (row.as_loop.is_some() && callback.is_some_and(changes_item)) {
             self.fix(Fix::Unroll(expr.id));
         }
-        if builtin == Builtin::SortBy && callback.is_some_and(changes_item) {
+        if row.as_loop.is_none() && callback.is_some_and(changes_item) {
             // A key is computed from a shared reference, so what it changes must be in a cell.
             self.take_elements(&operands[0], Origin { shared: true, ..Origin::default() }, expr.id);
         }
@@ -37,8 +37,8 @@ impl Tracer<'_> {
             origins
         };
         let is_stage = matches!(builtin, MapEach | Filter | Find | AnyOf | AllOf | Reduce | Sum | Length);
-        let origins = match (row.params.first(), operands.first()) {
-            (Some((Pass::Change, _)), Some(receiver)) => {
+        let origins = match (row.params.first().map(|param| param.pass), operands.first()) {
+            (Some(Pass::Change), Some(receiver)) => {
                 self.displace(Step::Element, receiver.ty.element().filter(|_| builtin != Push));
                 let two_phase = matches!(builtin, Push | Insert | Remove | RemoveKey);
                 return self.change(receiver, two_phase, |tracer| drop(rest(tracer, 1)));
@@ -50,7 +50,7 @@ impl Tracer<'_> {
             }
             _ => rest(self, 0),
         };
-        if matches!(row.result, Ty::Elements | Ty::Optional(Ty::Element)) {
+        if row.result.mentions(Var::T) {
             for (operand, origin) in operands.iter().zip(origins) {
                 self.take_elements(operand, origin, expr.id);
             }
@@ -58,12 +58,11 @@ impl Tracer<'_> {
         if builtin == Builtin::Join && operands[0].ty.element().is_some_and(may_hold_cells) {
             self.perform(&Effects { reads_deeply: true, ..Effects::default() });
         }
-        match row.effect {
-            Effect::None | Effect::Part => {}
-            Effect::ReadsJson | Effect::ChangesJson => self.touch_json(row.effect == Effect::ChangesJson),
-            Effect::World | Effect::Blocks | Effect::Yields => {
-                self.perform(&Effects { acts: true, yields: row.effect == Effect::Yields, ..Effects::default() });
-            }
+        if row.touches_json() {
+            self.touch_json(row.has(Effect::ChangesJson));
+        }
+        if row.touches_world() {
+            self.perform(&Effects { acts: true, yields: row.has(Effect::Yields), ..Effects::default() });
         }
         if builtin == Builtin::Defer {
             // The block runs while the guards that are held around this statement are still there.
@@ -99,11 +98,11 @@ impl Tracer<'_> {
     }
 
     /// Gives where a collection's elements are.
-    fn operand(&mut self, operand: &Expr, (pass, ty): (Pass, Ty), later: &[Expr]) -> Origin {
+    fn operand(&mut self, operand: &Expr, Param { pass, ty, .. }: Param, later: &[Expr]) -> Origin {
         match (pass, &operand.kind) {
             (Pass::Call, ExprKind::Closure(closure)) => self.closure(operand, *closure),
             (Pass::Keep | Pass::Store, _) => self.value(operand),
-            _ if matches!(ty, Ty::Elements | Ty::Entries) => {
+            _ if ty.is_collection() => {
                 let origin = self.open(operand, false);
                 self.borrow(&origin, false);
                 return origin;

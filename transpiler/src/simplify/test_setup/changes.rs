@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::effects::Effects;
-use crate::builtins::{Builtin, Effect, Pass};
+use crate::builtins::{Builtin, Effect, Param, Pass};
 use crate::ir::*;
 use crate::simplify::facts::Facts;
 
@@ -323,7 +323,7 @@ impl Walk<'_> {
         self.done.effects.add(Effects::of(builtin, expr.span));
         let mut values = Vec::new();
         let mut result = Value::default();
-        for ((pass, _), operand) in row.params.iter().zip(operands) {
+        for (Param { pass, .. }, operand) in row.params.iter().zip(operands) {
             let value = match operand.kind {
                 ExprKind::Closure(closure) if *pass == Pass::Call || builtin == Builtin::Defer => {
                     // Its arguments are elements of the operands before it, or those operands, as in `reduce`.
@@ -348,10 +348,10 @@ impl Walk<'_> {
             values.push(value);
         }
         let sets_up =
-            row.effect == Effect::World && operands.first().is_some_and(|receiver| receiver.ty == Type::Server);
-        let changes_receiver = row.params.first().is_some_and(|(pass, _)| *pass == Pass::Change);
+            row.has(Effect::World) && operands.first().is_some_and(|receiver| matches!(receiver.ty, Type::Library(..)));
+        let changes_receiver = row.takes(Pass::Change);
         if let [receiver, given @ ..] = values.as_slice()
-            && (changes_receiver || sets_up || row.effect == Effect::ChangesJson)
+            && (changes_receiver || sets_up || row.has(Effect::ChangesJson))
         {
             self.done.changed.extend(&receiver.is);
             given.iter().for_each(|given| self.store(receiver, given));

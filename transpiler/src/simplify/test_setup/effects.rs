@@ -1,6 +1,6 @@
 //! What a statement does besides changing variables, as far as a test's set-up must know.
 
-use crate::builtins::{Builtin, Owner};
+use crate::builtins::{Builtin, Effect};
 use crate::span::Span;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -15,16 +15,16 @@ impl Effects {
     pub const DATABASE: Effects = Effects { prints: false, uses_database: true, outward: None };
 
     pub fn of(builtin: Builtin, span: Span) -> Effects {
-        let outward = match builtin {
-            Builtin::WriteFile | Builtin::AppendFile | Builtin::MakeDir | Builtin::RemovePath => Some("writes files"),
-            Builtin::ReadLine => Some("reads input"),
-            _ if builtin.row().owner == Owner::Module("http.client") => Some("calls another server"),
+        let row = builtin.row();
+        let outward = row.effects.iter().find_map(|effect| match effect {
+            Effect::Writes(_) => Some("writes files"),
+            Effect::ReadsInput => Some("reads input"),
+            Effect::Connects(_) => Some("calls another server"),
             _ => None,
-        };
+        });
         Effects {
-            prints: matches!(builtin, Builtin::Println | Builtin::Eprintln),
-            uses_database: builtin.row().owner == Owner::Module("db")
-                || matches!(builtin, Builtin::SaveUnique | Builtin::SaveAllUnique),
+            prints: row.has(Effect::Prints),
+            uses_database: row.has(Effect::Database),
             outward: outward.map(|what| (what, span)),
         }
     }

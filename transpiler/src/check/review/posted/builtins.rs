@@ -2,7 +2,7 @@
 
 use super::run::Run;
 use super::{Cell, Origin, Value, posted_part};
-use crate::builtins::Builtin;
+use crate::builtins::{Builtin, Pass};
 use crate::ir::{Expr, ExprKind, Literal, Type};
 use crate::span::Span;
 
@@ -17,9 +17,7 @@ impl Run<'_, '_> {
         let elements = self.analysis.elements(first);
         match which {
             RoutePost => self.call_value(last, &[Value::from([Origin::Posted(span, self.call)])], span),
-            RouteGet | RoutePut | RoutePatch | RouteDelete | Middleware | Every | Cron | Defer => {
-                self.call_value(last, &[], span)
-            }
+            _ if which.row().takes(Pass::Store) => self.call_value(last, &[], span),
             ParseJsonAs | FromJson | JsonFits => self.decoded(first, span),
             Save | SaveUnique => self.saved(first, &operands[0].ty, span),
             SaveAll | SaveAllUnique => self.saved(&elements, operands[0].ty.element().unwrap_or(&Type::Null), span),

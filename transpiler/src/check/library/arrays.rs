@@ -1,26 +1,51 @@
-//! The methods of arrays that need more than their row in the table, and the arrays that built-ins make.
+//! The methods of arrays that need more than their signatures, and the arrays that built-ins make.
 
-use super::body::Gives;
-use super::call::{Argument, Call};
-use super::closure::Callback;
-use super::node::{self, Typed, boolean, builtin, effects, integer, preceded, sequence, statement, statements};
-use super::types::{Kind, Slot, Ty};
-use super::unit::Role;
-use super::{Checked, Checker, Want};
-use crate::builtins::Builtin;
+use crate::builtins::{self, Builtin, Loop, Pass, Typing};
+use crate::check::body::Gives;
+use crate::check::call::{Argument, Call};
+use crate::check::closure::Callback;
+use crate::check::node::{self, Typed, boolean, builtin, effects, integer, preceded, sequence, statement, statements};
+use crate::check::types::{Kind, Slot, Ty};
+use crate::check::unit::Role;
+use crate::check::{Checked, Checker, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Arithmetic, Expr, ExprKind, Iterable, Stmt, StmtKind, VariableKind};
 use crate::span::Span;
 use crate::syntax;
 
 impl<'a> Checker<'a> {
-    pub(super) fn array_method(&mut self, which: Builtin, array: Expr, call: Call<'a, '_>) -> Checked {
-        let (count, span) = (which.row().params.len() - 1, call.span);
-        self.check_count(which.row().name, count, count, call)?;
-        if array.ty() == Ty::JSON {
-            return self.json_array_method(which, array, call);
+    pub(super) fn pop(&mut self, which: Builtin, array: Expr, call: Call<'a, '_>) -> Checked {
+        let is_json = array.ty() == Ty::JSON;
+        if self.expects_null(call.want) {
+            let or_null = if is_json { Builtin::JsonPopOrNull } else { Builtin::PopOrNull };
+            return self.call_by_signature(or_null, Some(array), call);
         }
+        let element = if is_json { Ty::JSON } else { self.element_type(array.ty()) };
+        self.taken(ExprKind::Builtin(which, vec![array]), element, call.span)
+    }
+
+    pub(super) fn sort(&mut self, which: Builtin, array: Expr, call: Call<'a, '_>) -> Checked {
         let element = self.element_type(array.ty());
+        let span = call.span;
+        if element == Ty::NEVER {
+            return Ok(sequence(effects(array), node::null(span)));
+        }
+        if which.row().takes(Pass::Call) || self.is_sort_key(element) {
+            return self.call_by_signature(which, Some(array), call);
+        }
+        let callback = Callback { params: &[element], result: self.slot(span, Role::Key), gives: Gives::SortKey };
+        let key = self.conversion(callback, span);
+        Ok(builtin(Builtin::SortBy, vec![array, key], Ty::NULL, span))
+    }
+
+    /// What a method gives for an array that nothing fills, where its callback's parameter would have no type.
+    pub(super) fn result_without_elements(
+        &mut self,
+        which: Builtin,
+        array: &Expr,
+        call: Call<'a, '_>,
+    ) -> Option<Checked> {
+        let row = which.row();
         let has_written_callback = matches!(
             call.arguments.last(),
             Some(Argument::Written(syntax::Expr {
@@ -28,78 +53,26 @@ impl<'a> Checker<'a> {
                 ..
             }))
         );
-        if element == Ty::NEVER
-            && has_written_callback
-            && let Some(result) = self.result_without_elements(which, call)
-        {
-            return preceded(effects(array), result);
+        // Reading the elements' type also has the unit checked again when that grows, so its messages name the last.
+        let is_unfilled =
+            matches!(row.params[0].ty, builtins::Ty::Array(_)) && self.element_type(array.ty()) == Ty::NEVER;
+        if !is_unfilled || !row.takes(Pass::Call) || !has_written_callback {
+            return None;
         }
-        match which {
-            Builtin::Pop if self.expects_null(call.want) => self.call_rows(&[Builtin::PopOrNull], Some(array), call),
-            Builtin::Pop => self.taken(ExprKind::Builtin(which, vec![array]), element, span),
-            Builtin::Contains | Builtin::IndexOf => self.search(which, array, call),
-            Builtin::Sum if element.is_number() => Ok(builtin(which, vec![array], element, span)),
-            Builtin::Sum => self.sum_by_loop(array, element, span),
-            Builtin::Sort | Builtin::SortBy if element == Ty::NEVER => Ok(sequence(effects(array), node::null(span))),
-            Builtin::Sort if is_sort_key(element) => Ok(builtin(which, vec![array], Ty::NULL, span)),
-            Builtin::Sort => {
-                let callback =
-                    Callback { params: &[element], result: self.slot(span, Role::Key), gives: Gives::SortKey };
-                let key = self.conversion(callback, span);
-                Ok(builtin(Builtin::SortBy, vec![array, key], Ty::NULL, span))
-            }
-            Builtin::Reduce => self.reduce(array, element, call),
-            Builtin::MapEach
-            | Builtin::Each
-            | Builtin::SortBy
-            | Builtin::Filter
-            | Builtin::Find
-            | Builtin::AnyOf
-            | Builtin::AllOf => self.visit_elements(which, array, element, call),
-            _ => self.call_rows(&[which], Some(array), call),
-        }
-    }
-
-    /// What a method with a callback gives for an array that nothing fills.
-    fn result_without_elements(&mut self, which: Builtin, call: Call<'a, '_>) -> Option<Checked> {
-        Some(Ok(match which {
-            Builtin::Reduce => return Some(self.argument(&call.arguments[0], Want::Value)),
-            Builtin::MapEach | Builtin::Filter => {
+        Some(Ok(match row.result {
+            _ if row.typing == Typing::Reduce => return Some(self.argument(&call.arguments[0], Want::Value)),
+            _ if let Some(Loop::Until(decisive)) = row.as_loop => boolean(!decisive, call.span),
+            builtins::Ty::Array(_) => {
                 let element = self.slot(call.span, Role::Element);
                 node::node(ExprKind::Array(Vec::new()), self.types.intern(Kind::Array(element)), call.span)
             }
-            Builtin::Each | Builtin::Find => node::null(call.span),
-            Builtin::AnyOf | Builtin::AllOf => boolean(which == Builtin::AllOf, call.span),
+            builtins::Ty::Null | builtins::Ty::Optional(_) if row.typing != Typing::Sort => node::null(call.span),
             _ => return None,
         }))
     }
 
-    fn visit_elements(&mut self, which: Builtin, array: Expr, element: Ty, call: Call<'a, '_>) -> Checked {
-        let (result, gives) = match which {
-            Builtin::MapEach => (self.slot(call.span, Role::Element), Gives::Value),
-            Builtin::SortBy => (self.slot(call.span, Role::Key), Gives::SortKey),
-            Builtin::Each => (self.types.fixed(Ty::NULL), Gives::Value),
-            _ => (self.types.fixed(Ty::BOOL), Gives::Truth),
-        };
-        let ty = match which {
-            Builtin::MapEach => self.types.intern(Kind::Array(result)),
-            Builtin::Filter => array.ty(),
-            Builtin::Find => self.types.or(element, Ty::NULL),
-            Builtin::AnyOf | Builtin::AllOf => Ty::BOOL,
-            _ => Ty::NULL,
-        };
-        self.with_callback(
-            vec![array],
-            &call.arguments[0],
-            Callback { params: &[element], result, gives },
-            |checker, operands| {
-                let made = builtin(which, operands, ty, call.span);
-                Ok(if which == Builtin::Filter { checker.fresh(made) } else { made })
-            },
-        )
-    }
-
-    fn reduce(&mut self, array: Expr, element: Ty, call: Call<'a, '_>) -> Checked {
+    pub(super) fn reduce(&mut self, array: Expr, call: Call<'a, '_>) -> Checked {
+        let element = self.element_type(array.ty());
         let slot = self.slot(call.span, Role::Element);
         let start =
             self.argument(&call.arguments[0], Want::Value).map_err(|halt| halt.after_values([array.clone()]))?;
@@ -119,7 +92,7 @@ impl<'a> Checker<'a> {
     }
 
     /// `contains` and `indexOf`, which may be asked for a value that the array cannot hold.
-    fn search(&mut self, which: Builtin, array: Expr, call: Call<'a, '_>) -> Checked {
+    pub(super) fn search(&mut self, which: Builtin, array: Expr, call: Call<'a, '_>) -> Checked {
         let (element, span) = (self.element_type(array.ty()), call.span);
         let sought =
             self.argument(&call.arguments[0], Want::Value).map_err(|halt| halt.after_values([array.clone()]))?;
@@ -157,8 +130,12 @@ impl<'a> Checker<'a> {
         preceded(stmts, found)
     }
 
-    /// The sum of elements that are not all of one kind of number.
-    fn sum_by_loop(&mut self, array: Expr, element: Ty, span: Span) -> Checked {
+    /// Elements that are not all of one kind of number are added in a loop.
+    pub(super) fn sum(&mut self, array: Expr, span: Span) -> Checked {
+        let element = self.element_type(array.ty());
+        if element.is_number() {
+            return Ok(builtin(Builtin::Sum, vec![array], element, span));
+        }
         if element == Ty::NEVER {
             return Ok(sequence(effects(array), integer(0, span)));
         }
@@ -179,30 +156,34 @@ impl<'a> Checker<'a> {
         Ok(sequence(vec![Stmt::new(start, span), Stmt::new(each, span)], target))
     }
 
-    fn json_array_method(&mut self, which: Builtin, json: Expr, call: Call<'a, '_>) -> Checked {
-        if which != Builtin::SortBy {
+    /// A method of arrays works on a new array of the same elements, which are put back if it changes that.
+    pub(super) fn json_array_method(&mut self, overloads: &[Builtin], json: Expr, call: Call<'a, '_>) -> Checked {
+        if !overloads[0].row().takes(Pass::Change) {
             let elements = self.json_elements(json);
-            return self.array_method(which, elements, call);
+            return self.call_builtin(overloads, Some(elements), call);
         }
         let mut stmts = Vec::new();
         let json = self.repeatable("list", json, &mut stmts);
         let elements = self.json_elements(json.clone());
         let elements = self.bind("sorted", elements, &mut stmts);
-        stmts.push(statement(self.array_method(which, elements.clone(), call)?));
+        stmts.push(statement(self.call_builtin(overloads, Some(elements.clone()), call)?));
         Ok(sequence(stmts, builtin(Builtin::JsonRefill, vec![json, elements], Ty::NULL, call.span)))
     }
 
-    pub(super) fn json_elements(&mut self, json: Expr) -> Expr {
+    pub(in crate::check) fn json_elements(&mut self, json: Expr) -> Expr {
         let span = json.span;
         builtin(Builtin::JsonElements, vec![json], self.types.array_of(Ty::JSON), span)
     }
 
     /// What a value is sorted by.
-    pub(super) fn sort_key(&mut self, value: Expr) -> Checked {
+    pub(in crate::check) fn sort_key(&mut self, value: Expr) -> Checked {
         let is_sortable = |checker: &mut Self, member| match checker.types.kind(member) {
-            Kind::Array(_) => is_sort_key(checker.element_type(member)),
+            Kind::Array(_) => {
+                let element = checker.element_type(member);
+                checker.is_sort_key(element)
+            }
             Kind::Enum(_) => true,
-            _ => is_sort_key(member),
+            _ => checker.is_sort_key(member),
         };
         let mut sortable = self.types.members(value.ty());
         sortable.retain(|&member| is_sortable(self, member));
@@ -226,7 +207,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    pub(super) fn element_type(&mut self, container: Ty) -> Ty {
+    pub(in crate::check) fn element_type(&mut self, container: Ty) -> Ty {
         match self.types.kind(container) {
             Kind::Array(contents) | Kind::Map(_, contents) => self.types.read(contents),
             _ => Ty::NEVER,
@@ -234,7 +215,7 @@ impl<'a> Checker<'a> {
     }
 
     /// An array that a built-in has just made has no other name, so it may take a wider type than its source.
-    pub(super) fn fresh(&mut self, made: Expr) -> Expr {
+    pub(in crate::check) fn fresh(&mut self, made: Expr) -> Expr {
         if !matches!(self.types.kind(made.ty()), Kind::Array(_)) {
             return made;
         }
@@ -244,7 +225,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The array, or a copy of it, with elements of the slot's type.
-    pub(super) fn with_elements(&mut self, array: Expr, slot: Slot) -> Expr {
+    pub(in crate::check) fn with_elements(&mut self, array: Expr, slot: Slot) -> Expr {
         let (element, wanted, span) = (self.element_type(array.ty()), self.types.read(slot), array.span);
         let ty = self.types.intern(Kind::Array(slot));
         if self.types.same(element, wanted) {
@@ -256,8 +237,8 @@ impl<'a> Checker<'a> {
         let convert = self.conversion(Callback { params: &[element], result: slot, gives: Gives::Value }, span);
         builtin(Builtin::MapEach, vec![array, convert], ty, span)
     }
-}
 
-fn is_sort_key(ty: Ty) -> bool {
-    [Ty::INT, Ty::FLOAT, Ty::STR, Ty::BOOL, Ty::JSON].contains(&ty)
+    fn is_sort_key(&self, ty: Ty) -> bool {
+        [Ty::INT, Ty::FLOAT, Ty::STR, Ty::BOOL, Ty::JSON].contains(&ty) || self.is_declared(ty, |row| row.ordered)
+    }
 }

@@ -1,13 +1,13 @@
 //! Method calls: which method a receiver has, and what to say if it has none.
 
-use super::call::Call;
-use super::declare::{DefinitionId, Meaning};
-use super::node::{self, Typed, builtin};
-use super::types::{Kind, Ty};
-use super::{Checked, Checker, Halt, Want};
 use crate::builtins::{self, Builtin, Owner};
+use crate::check::call::Call;
+use crate::check::declare::{DefinitionId, Meaning};
+use crate::check::node::{Typed, builtin};
+use crate::check::types::{Kind, Ty};
+use crate::check::{Checked, Checker, Halt, Want};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ExprKind};
+use crate::ir::Expr;
 use crate::span::Span;
 use crate::syntax;
 
@@ -30,7 +30,7 @@ const HABITS: [(&[&str], &str); 14] = [
 ];
 
 impl<'a> Checker<'a> {
-    pub(super) fn method_call(
+    pub(in crate::check) fn method_call(
         &mut self,
         base: &'a syntax::Expr,
         name: &'a syntax::Name,
@@ -41,7 +41,7 @@ impl<'a> Checker<'a> {
             Some(Meaning::Type(ty)) => return self.call_on_type(ty, name, call),
             Some(Meaning::Namespace(module)) => {
                 let error =
-                    Diagnostic::error(call.span, format!("`{module}.{}` is a number, not a function", name.text));
+                    Diagnostic::error(call.span, format!("`{module}.{}` is a constant, not a function", name.text));
                 return self.refuse_call(error, call);
             }
             _ => {}
@@ -82,7 +82,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn method(&mut self, receiver: Expr, name: &'a syntax::Name, call: Call<'a, '_>) -> Checked {
+    pub(in crate::check) fn method(&mut self, receiver: Expr, name: &'a syntax::Name, call: Call<'a, '_>) -> Checked {
         let has_method = |checker: &mut Self, member| {
             checker.own_method(member, &name.text).is_some()
                 || checker.table_methods(member).any(|which| which.row().name == name.text)
@@ -96,8 +96,11 @@ impl<'a> Checker<'a> {
         if let Some(method) = self.own_method(ty, &name.text) {
             return self.call_named(method, Some(receiver), call);
         }
-        let mut rows: Vec<Builtin> = self.table_methods(ty).filter(|which| which.row().name == name.text).collect();
-        let Some(first) = rows.iter().copied().min_by_key(|which| which.row().params[0].1 != builtins::Ty::Json) else {
+        let mut overloads: Vec<Builtin> =
+            self.table_methods(ty).filter(|which| which.row().name == name.text).collect();
+        // JSON's own method wins over that of a string or an array.
+        let mut receivers = overloads.iter().map(|which| which.row().params[0].ty);
+        let Some(taken) = receivers.clone().find(|taken| *taken == builtins::Ty::Json).or(receivers.next()) else {
             if self.may_hold_function(ty, &name.text) {
                 let function = self.member_of(
                     receiver.clone(),
@@ -109,50 +112,23 @@ impl<'a> Checker<'a> {
             let error = self.unknown_member(ty, name, true);
             return self.refuse_call(error, call);
         };
-        let taken = first.row().params[0].1;
-        rows.retain(|which| which.row().params[0].1 == taken);
-        match (first, taken) {
-            (_, builtins::Ty::Elements) => self.array_method(first, receiver, call),
-            (_, builtins::Ty::Str) => {
-                let receiver = self.convert(receiver, Ty::STR)?;
-                self.call_rows(&rows, Some(receiver), call)
-            }
-            (Builtin::JsonPop, _) if self.expects_null(call.want) => {
-                self.call_rows(&[Builtin::JsonPopOrNull], Some(receiver), call)
-            }
-            (Builtin::RequestJson | Builtin::ResponseJson, _) if call.arguments.len() == 1 => {
-                let Kind::Model(model) = self.types.kind(ty) else { return Err(Halt::Failed) };
-                let position = self.program[model].fields.iter().position(|field| field.name == "body").unwrap_or(0);
-                let body = node::node(ExprKind::Field(Box::new(receiver), position), Ty::STR, call.span);
-                self.parse_json_as(body, &call.arguments[0], call.span)
-            }
-            _ => self.call_rows(&rows, Some(receiver), call),
-        }
+        overloads.retain(|which| which.row().params[0].ty == taken);
+        let receiver = if taken == builtins::Ty::Str { self.convert(receiver, Ty::STR)? } else { receiver };
+        self.call_builtin(&overloads, Some(receiver), call)
     }
 
-    pub(super) fn own_method(&self, member: Ty, name: &str) -> Option<DefinitionId> {
+    pub(in crate::check) fn own_method(&self, member: Ty, name: &str) -> Option<DefinitionId> {
         let Kind::Model(model) = self.types.kind(member) else { return None };
         let methods = &self.declared.models[model.0 as usize].methods;
         methods.iter().copied().find(|&method| self.definition(method).name.text == name)
     }
 
     /// JSON has its own methods, and those of the strings and arrays that it may be.
-    fn table_methods(&self, member: Ty) -> impl Iterator<Item = Builtin> + use<> {
-        use builtins::Ty as Taken;
-        let taken: &[Taken] = match self.types.kind(member) {
-            Kind::Str => &[Taken::Str],
-            Kind::Array(_) => &[Taken::Elements],
-            Kind::Map(..) => &[Taken::Entries],
-            Kind::Json => &[Taken::Json, Taken::Str, Taken::Elements],
-            Kind::Server => &[Taken::Server],
-            _ if member == Ty::REQUEST => &[Taken::Request],
-            _ if member == Ty::RESPONSE => &[Taken::Response],
-            _ => &[],
-        };
-        Builtin::ALL
-            .iter()
-            .copied()
-            .filter(|which| which.row().owner == Owner::Method && taken.contains(&which.row().params[0].1))
+    fn table_methods(&self, member: Ty) -> impl Iterator<Item = Builtin> {
+        Builtin::owned_by(Owner::Method).filter(move |which| match &which.row().params[0].ty {
+            builtins::Ty::Str | builtins::Ty::Array(_) if member == Ty::JSON => true,
+            declared => self.is_taken_as(member, declared),
+        })
     }
 
     fn may_hold_function(&mut self, member: Ty, name: &str) -> bool {
@@ -166,7 +142,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn unknown_member(&mut self, ty: Ty, name: &syntax::Name, is_called: bool) -> Diagnostic {
+    pub(in crate::check) fn unknown_member(&mut self, ty: Ty, name: &syntax::Name, is_called: bool) -> Diagnostic {
         let (written, what) = (name.text.as_str(), if is_called { "method" } else { "field" });
         let error = Diagnostic::error(name.span, format!("{} has no {what} `{written}`", self.quoted(ty)));
         let mut known: Vec<&str> = self.table_methods(ty).map(|which| which.row().name).collect();
@@ -192,6 +168,7 @@ impl<'a> Checker<'a> {
             (Kind::Enum(_), _) => known.push("value"),
             _ => {}
         }
+        known.extend(self.properties(ty).map(|which| which.row().name));
         error.suggest(written, known)
     }
 }

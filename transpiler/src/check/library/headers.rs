@@ -1,24 +1,51 @@
-//! What is assigned to the headers of a request or a response, where a string stands for an array of one.
+//! The headers of HTTP messages, where a string stands for an array of one.
 
-use super::node::{self, Typed};
-use super::types::{Kind, Ty};
-use super::{Checked, Checker, Want};
+use crate::builtins;
+use crate::check::node::{self, Typed};
+use crate::check::types::{Kind, Ty};
+use crate::check::{Checked, Checker, Want};
 use crate::ir::{Expr, ExprKind, ModelId};
 use crate::syntax;
 
 impl<'a> Checker<'a> {
-    pub(super) fn is_headers_field(&self, model: ModelId, position: usize) -> bool {
-        model.is_builtin() && self.program[model].fields[position].name == "headers"
+    pub(in crate::check) fn is_headers_field(&self, model: ModelId, position: usize) -> bool {
+        model.declared_field(position).is_some_and(|field| field.ty == builtins::Ty::Headers)
+    }
+
+    pub(super) fn headers_type(&mut self) -> Ty {
+        let values = self.types.array_of(Ty::STR);
+        self.types.map_of(Ty::STR, values)
+    }
+
+    /// A map from names to strings, arrays of them, or either.
+    pub(super) fn headers_argument(&mut self, headers: Expr) -> Checked {
+        let list = self.types.array_of(Ty::STR);
+        let either = self.types.or(Ty::STR, list);
+        let mut values = either;
+        for member in self.types.members(headers.ty()) {
+            let Kind::Map(_, contents) = self.types.kind(member) else { continue };
+            let given = self.types.read(contents);
+            let has_text = self.types.has(given, Ty::STR) || self.types.has(given, Ty::JSON);
+            let has_list = self.types.filter(given, |_, kind| matches!(kind, Kind::Array(_))) != Ty::NEVER;
+            values = match (has_text, has_list) {
+                _ if given == Ty::JSON => either,
+                (true, true) => either,
+                (true, false) => Ty::STR,
+                (false, _) => list,
+            };
+        }
+        let ty = self.types.map_of(Ty::STR, values);
+        self.convert(headers, ty)
     }
 
     /// Whether this is `message.headers`.
-    pub(super) fn is_headers(&mut self, map: &Expr) -> bool {
+    pub(in crate::check) fn is_headers(&mut self, map: &Expr) -> bool {
         let ExprKind::Field(owner, position) = &map.kind else { return false };
         matches!(self.types.kind(owner.ty()), Kind::Model(model) if self.is_headers_field(model, *position))
     }
 
     /// The value in `message.headers[name] = value`, as an array.
-    pub(super) fn header_values(&mut self, written: &'a syntax::Expr) -> Checked {
+    pub(in crate::check) fn header_values(&mut self, written: &'a syntax::Expr) -> Checked {
         let list = self.types.array_of(Ty::STR);
         let want = if matches!(written.kind, syntax::ExprKind::Array(_)) { Want::Declared(list) } else { Want::Value };
         let value = self.expr(written, want)?;
@@ -37,7 +64,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The value in `message.headers = value`.
-    pub(super) fn all_headers(&mut self, written: &'a syntax::Expr) -> Checked {
+    pub(in crate::check) fn all_headers(&mut self, written: &'a syntax::Expr) -> Checked {
         let ty = self.headers_type();
         let syntax::ExprKind::Map(entries) = &written.kind else { return self.expr(written, Want::Declared(ty)) };
         let parts = entries.iter().flat_map(|(name, values)| [(name, true), (values, false)]);

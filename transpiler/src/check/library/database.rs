@@ -2,41 +2,27 @@
 
 use rustc_hash::FxHashSet;
 
-use super::body::Gives;
-use super::call::{Argument, Call};
-use super::closure::Callback;
-use super::declare::plain_field;
-use super::node::{self, Typed, builtin, effects, null, sequence, statement, statements};
-use super::types::{Kind, Ty};
-use super::unit::Role;
-use super::{Checked, Checker, Halt, Want};
 use crate::builtins::Builtin;
+use crate::check::body::Gives;
+use crate::check::call::{Argument, Call};
+use crate::check::closure::Callback;
+use crate::check::declare::plain_field;
+use crate::check::node::{self, Typed, builtin, effects, null, sequence, statement, statements};
+use crate::check::types::{Kind, Ty};
+use crate::check::{Checked, Checker, Halt, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind, Field, Finish, Iterable, ModelId, Query, Stmt, StmtKind, Type};
 use crate::span::Span;
 use crate::syntax;
 
 impl<'a> Checker<'a> {
-    pub(super) fn call_database(&mut self, which: Builtin, call: Call<'a, '_>) -> Checked {
-        self.check_count(which.row().name, 1, 1, call)?;
-        let (argument, span) = (&call.arguments[0], call.span);
-        if which == Builtin::Transaction {
-            let result = self.slot(span, Role::Element);
-            let callback = Callback { params: &[], result, gives: Gives::Value };
-            return self.with_callback(Vec::new(), argument, callback, |checker, operands| {
-                let ty = checker.types.read(result);
-                checker.returned(ExprKind::Builtin(which, operands), ty, call)
-            });
-        }
-        let value = self.argument(argument, Want::Value)?;
-        if which != Builtin::SaveAll {
-            return self.write_row(which, value, span);
-        }
+    pub(super) fn write_rows(&mut self, call: Call<'a, '_>) -> Checked {
+        let value = self.argument(&call.arguments[0], Want::Value)?;
         let is_array = |checker: &mut Self, member| matches!(checker.types.kind(member), Kind::Array(_));
-        self.each_suitable(value, is_array, |checker, rows| checker.save_all(rows, span))
+        self.each_suitable(value, is_array, |checker, rows| checker.save_all(rows, call.span))
     }
 
-    fn write_row(&mut self, which: Builtin, row: Expr, span: Span) -> Checked {
+    pub(super) fn write_row(&mut self, which: Builtin, row: Expr, span: Span) -> Checked {
         let is_storable = |checker: &mut Self, member| checker.own_model(member).is_some();
         self.each_suitable(row, is_storable, |checker, row| {
             let Some(model) = checker.own_model(row.ty()) else {
@@ -78,7 +64,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Saves the elements of an array of several models one by one.
-    pub(super) fn save_each(&mut self, rows: Expr) -> Checked {
+    pub(in crate::check) fn save_each(&mut self, rows: Expr) -> Checked {
         let (element, span) = (self.element_type(rows.ty()), rows.span);
         let item = self.temporary("row", element, span);
         let saved = self.write_row(Builtin::Save, node::node(ExprKind::Variable(item), element, span), span)?;
@@ -89,8 +75,7 @@ impl<'a> Checker<'a> {
         ))
     }
 
-    pub(super) fn delete_all(&mut self, call: Call<'a, '_>) -> Checked {
-        self.check_count("deleteAll", 1, 1, call)?;
+    pub(in crate::check) fn delete_all(&mut self, call: Call<'a, '_>) -> Checked {
         let Argument::Written(written) = call.arguments[0] else { return self.refuse(call.span, "expected a model") };
         let model = self.queried_model(written)?;
         let (params, order) = (Vec::new(), Vec::new());
@@ -98,7 +83,7 @@ impl<'a> Checker<'a> {
         Ok(sequence(vec![statement(node::node(ExprKind::Query(Box::new(query)), Ty::INT, call.span))], null(call.span)))
     }
 
-    pub(super) fn queried_model(&mut self, written: &'a syntax::Expr) -> Checked<ModelId> {
+    pub(in crate::check) fn queried_model(&mut self, written: &'a syntax::Expr) -> Checked<ModelId> {
         let Some(model) = self.named_type(written)?.and_then(|ty| self.own_model(ty)) else {
             let error = Diagnostic::error(written.span, "expected a model that is known when transpiling");
             self.frame
@@ -118,12 +103,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether it has `_id` if it is stored, and the program might store it.
-    pub(super) fn may_get_id(&self, model: ModelId) -> bool {
+    pub(in crate::check) fn may_get_id(&self, model: ModelId) -> bool {
         let has_key = self.program[model].fields.iter().any(|field| field.id);
         !model.is_builtin() && !has_key && self.names.standard_modules.contains(&"db")
     }
 
-    pub(super) fn mark_stored(&mut self, id: ModelId, at: Span) {
+    pub(in crate::check) fn mark_stored(&mut self, id: ModelId, at: Span) {
         self.declared.models[id.0 as usize].stored_at.get_or_insert(at);
         let model = &mut self.program[id];
         model.stored = true;
@@ -133,7 +118,7 @@ impl<'a> Checker<'a> {
     }
 
     /// What a bare `array` or `map` of a stored model holds, if the script never says, is whatever was stored.
-    pub(super) fn fill_stored_fields(&mut self) -> bool {
+    pub(in crate::check) fn fill_stored_fields(&mut self) -> bool {
         let stored = (0..self.program.models.len() as u32).map(ModelId).filter(|&model| self.program[model].stored);
         let mut pending: Vec<Ty> =
             stored.collect::<Vec<_>>().into_iter().map(|model| self.types.intern(Kind::Model(model))).collect();
@@ -165,17 +150,18 @@ impl<'a> Checker<'a> {
     }
 
     /// Runs once fields have their final types. Rust may store the models of an exported file that imports `db`.
-    pub(super) fn check_stored_models(&mut self) {
+    pub(in crate::check) fn check_stored_models(&mut self) {
         for id in (0..self.program.models.len() as u32).map(ModelId).filter(|id| !id.is_builtin()) {
             let module = &self.script.modules[self.program[id].module.0 as usize];
             let imports_db = |stmt: &syntax::Stmt| match &stmt.kind {
                 syntax::StmtKind::Import(import) => import.path.text == "db",
                 _ => false,
             };
-            let function = self.function_field(id, &mut FxHashSet::default());
+            let unstorable = self.unstorable_field(id, &mut FxHashSet::default());
             let is_used = self.declared.models[id.0 as usize].stored_at.is_some();
             self.program[id].hosted = is_used && self.options.target.exports();
-            if self.options.target.exports() && function.is_none() && module.syntax.body.stmts.iter().any(imports_db) {
+            if self.options.target.exports() && unstorable.is_none() && module.syntax.body.stmts.iter().any(imports_db)
+            {
                 self.mark_stored(id, self.program[id].span);
                 self.program[id]
                     .fields
@@ -185,8 +171,8 @@ impl<'a> Checker<'a> {
             }
             let Some(stored_at) = self.declared.models[id.0 as usize].stored_at else { continue };
             let model = &self.program[id];
-            if let Some((name, span)) = function {
-                let message = format!("`{}` cannot be stored, because the field `{name}` holds a function", model.name);
+            if let Some((name, span, held)) = unstorable {
+                let message = format!("`{}` cannot be stored, because the field `{name}` holds {held}", model.name);
                 self.reported.push(Diagnostic::error(stored_at, message).related(span, "the field"));
             }
             for key in model.fields.iter().filter(|field| field.id && field.ty.has(&Type::Null)) {
@@ -201,8 +187,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The name and place of a field, at any depth, that cannot be stored.
-    fn function_field(&self, model: ModelId, seen: &mut FxHashSet<ModelId>) -> Option<(String, Span)> {
+    /// The name and place of a field, at any depth, that cannot be stored, and what it holds.
+    fn unstorable_field(&self, model: ModelId, seen: &mut FxHashSet<ModelId>) -> Option<(String, Span, String)> {
         if !seen.insert(model) {
             return None;
         }
@@ -210,8 +196,11 @@ impl<'a> Checker<'a> {
             let mut pending: Vec<&Type> = field.ty.members().iter().collect();
             while let Some(ty) = pending.pop() {
                 match ty {
-                    Type::Function(_) | Type::Server => return Some((field.name.clone(), field.span)),
-                    Type::Model(inner) if let Some(found) = self.function_field(*inner, seen) => return Some(found),
+                    Type::Function(_) => return Some((field.name.clone(), field.span, "a function".into())),
+                    Type::Library(which, _) if which.row().stored.is_none() => {
+                        return Some((field.name.clone(), field.span, format!("a `{}`", which.row().name)));
+                    }
+                    Type::Model(inner) if let Some(found) = self.unstorable_field(*inner, seen) => return Some(found),
                     _ => pending.extend(ty.element().into_iter().flat_map(Type::members)),
                 }
             }

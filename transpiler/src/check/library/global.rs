@@ -1,24 +1,26 @@
 //! The functions that need no import: printing, conversions and `typeof`.
 
-use super::call::{Argument, Call};
-use super::convert::to_float;
-use super::declare::Meaning;
-use super::expr::format;
-use super::node::{Typed, builtin, choice, effects, integer, sequence, text};
-use super::types::{Kind, Ty};
-use super::{Checked, Checker, Want};
-use crate::builtins::Builtin;
+use crate::builtins::{Builtin, Owner};
+use crate::check::call::{Argument, Call};
+use crate::check::convert::to_float;
+use crate::check::declare::Meaning;
+use crate::check::expr::format;
+use crate::check::node::{Typed, builtin, choice, effects, integer, sequence, text};
+use crate::check::types::{Kind, Ty};
+use crate::check::{Checked, Checker, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, Piece};
 use crate::resolve::Predeclared;
 use crate::span::Span;
 
 impl<'a> Checker<'a> {
-    pub(super) fn call_global(&mut self, which: Predeclared, call: Call<'a, '_>) -> Checked {
+    pub(in crate::check) fn call_global(&mut self, which: Predeclared, call: Call<'a, '_>) -> Checked {
         let span = call.span;
         match which {
-            Predeclared::Println => return self.print(Builtin::Println, call),
-            Predeclared::Eprintln => return self.print(Builtin::Eprintln, call),
+            Predeclared::Function(_) => {
+                let overloads: Vec<Builtin> = Builtin::named(Owner::Global, which.name()).collect();
+                return self.call_builtin(&overloads, None, call);
+            }
             Predeclared::Array | Predeclared::Map => {
                 let error = Diagnostic::error(span, format!("`{}` is a type, not a function", which.name()));
                 return self.refuse_call(error.help("write an empty array as `[]` and an empty map as `{}`"), call);
@@ -53,7 +55,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn print(&mut self, which: Builtin, call: Call<'a, '_>) -> Checked {
+    pub(super) fn print(&mut self, which: Builtin, call: Call<'a, '_>) -> Checked {
         let mut pieces = Vec::new();
         for value in self.values(call.arguments)? {
             pieces.extend((!pieces.is_empty()).then(|| Piece::Text(" ".into())));
