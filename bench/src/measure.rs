@@ -1,6 +1,5 @@
 //! The time and the memory that a command takes.
 
-use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
@@ -28,8 +27,9 @@ pub fn best_of(runs: usize, command: &mut Command) -> Outcome<f64> {
 }
 
 /// Absent without GNU `time`.
-pub fn peak_megabytes(program: &Path) -> Option<f64> {
-    let finished = Command::new("time").args(["-f", "%M"]).arg(program).output().ok()?;
+pub fn peak_megabytes(command: &Command) -> Option<f64> {
+    let mut timed = Command::new("time");
+    let finished = timed.args(["-f", "%M"]).arg(command.get_program()).args(command.get_args()).output().ok()?;
     let kilobytes: f64 = String::from_utf8_lossy(&finished.stderr).trim().parse().ok()?;
     Some(kilobytes / 1024.0)
 }

@@ -7,7 +7,7 @@ use tsl_tests::{Case, Mode, Program, check, doc_samples, repository};
 /// All in one batch, since building is what takes the time. `TSL_ONLY` selects by a part of the name.
 #[test]
 fn scripts_behave_with_and_without_sharing() {
-    let examples = ["examples", "bench/workloads"]
+    let examples = ["examples", "bench/workloads", "bench/scripts"]
         .into_iter()
         .flat_map(|folder| Case::find(&repository().join(folder)))
         .map(|mut case| {
