@@ -186,8 +186,12 @@ pub fn makes_empty(function: &Expr) -> bool {
 fn constructor(closure: &syn::ExprClosure) -> Option<Expr> {
     let function @ Expr::Path(path) = forwarded(closure)? else { return None };
     let last = path.path.segments.last()?.ident.to_string();
-    let is_variant = last.starts_with(char::is_uppercase)
-        && (path.path.segments.len() > 1 || ["Some", "Ok", "Err"].contains(&last.as_str()));
+    // A module's static has capitals too, and is no function even if it can be called.
+    let owner = path.path.segments.iter().nth_back(1).map(|owner| owner.ident.to_string());
+    let is_variant = match owner {
+        Some(owner) => owner.starts_with(char::is_uppercase) && last.starts_with(char::is_uppercase),
+        None => ["Some", "Ok", "Err"].contains(&last.as_str()),
+    };
     (is_variant || makes_empty(function)).then(|| function.clone())
 }
 

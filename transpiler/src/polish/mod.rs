@@ -8,6 +8,7 @@ mod chains;
 mod conditions;
 mod defaults;
 mod forms;
+mod imports;
 mod lints;
 mod operands;
 mod options;
@@ -22,6 +23,7 @@ pub fn polish(file: &mut syn::File) {
     let vector = forms::standard_name(&file.items, syn::parse_quote!(std::vec::Vec));
     Polish { values: values::Values::default(), vector }.visit_file_mut(file);
     defaults::add(&mut file.items);
+    imports::remove_unused(&mut file.items);
     lints::allow_where_needed(file);
 }
 

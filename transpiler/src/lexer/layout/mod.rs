@@ -165,7 +165,7 @@ impl Layout<'_> {
                 self.emit(Kind::Colon);
                 frame.complete = self.annotated_type();
             }
-            Kind::Comma if frame.context == Context::Parentheses => {
+            Kind::Comma if matches!(frame.context, Context::Parentheses | Context::Condition) => {
                 self.emit(Kind::Comma);
                 frame.complete = self.type_argument();
             }
