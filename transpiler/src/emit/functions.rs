@@ -18,8 +18,28 @@ impl Emitter<'_> {
         let (check, turn) = (self.stack_check(id), self.host_turn(id));
         let (cells, body) = (self.enclose(&function.params), self.stmts(&function.body.stmts));
         let allow = self.allowance();
-        let visibility = (function.kind != FunctionKind::Local).then(|| quote!(pub));
+        // Outside `cargo test`, rustc would call a test's private function dead.
+        let is_public = function.kind != FunctionKind::Local || self.is_inside_test(id);
+        let visibility = is_public.then(|| quote!(pub));
         quote!(#docs #allow #visibility #signature { #check #turn #cells #body })
+    }
+
+    fn is_inside_test(&self, local: FunctionId) -> bool {
+        let is_test = |id: &FunctionId| self.program[*id].kind == FunctionKind::Test;
+        let mut found: Vec<FunctionId> = self.plan.functions().iter().copied().filter(is_test).collect();
+        let mut searched = 0;
+        while let Some(&outer) = found.get(searched) {
+            searched += 1;
+            self.program[outer].body.each_expr(|expr| {
+                if let ExprKind::Call(inner, _) | ExprKind::Closure(inner) = expr.kind
+                    && matches!(self.program[inner].kind, FunctionKind::Local | FunctionKind::Closure)
+                    && !found.contains(&inner)
+                {
+                    found.push(inner);
+                }
+            });
+        }
+        found.contains(&local)
     }
 
     pub(super) fn enter(&mut self, id: FunctionId) {

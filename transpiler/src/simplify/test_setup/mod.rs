@@ -72,10 +72,16 @@ impl TopLevel {
     fn of(program: &Program, facts: &Facts) -> TopLevel {
         let mut changes = Changes::of(program, facts);
         let mut steps = Vec::new();
+        // The counter of a C-style loop is no global, but its declaration is a statement of the top level too.
+        let mut declared = FxHashSet::default();
         for &module in &program.run_order {
             for stmt in &program[program[module].top_level].body.stmts {
                 let uses = Uses::of(stmt);
-                let reaches = reached(program, facts, &uses);
+                let mut reaches = reached(program, facts, &uses);
+                reaches.extend(uses.variables.iter().filter(|variable| declared.contains(*variable)));
+                if let StmtKind::Let(variable, _) = stmt.kind {
+                    declared.insert(variable);
+                }
                 let (changed, effects) = changes.by_statement(program, facts, stmt, &reaches);
                 let adds_routes = facts.with_callees(&uses).any(|uses| uses.adds_routes);
                 let stmt = Stmt::new(stmt.kind.clone(), stmt.span);
