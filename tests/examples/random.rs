@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
 use tsl_tests::random::{
-    Failure, HANGS, RandomProgram, Subject, Verdict, by_interpreter, by_rust, by_translation, generate, mutants, shrink,
+    Failure, HANGS, RandomProgram, Subject, Themes, Verdict, by_interpreter, by_rust, by_translation, generate,
+    mutants, shrink,
 };
-use tsl_tests::{Mode, target_folder};
+use tsl_tests::{Mode, in_parallel, target_folder};
 
 const BATCH_SIZE: usize = 250;
 
@@ -22,6 +23,9 @@ struct Arguments {
     /// How many seeds
     #[arg(short, long, default_value_t = 200)]
     count: u64,
+    /// Take only the seeds whose programs have one of these themes
+    #[arg(short, long, value_delimiter = ',', value_parser = Themes::NAMES, conflicts_with = "mutants")]
+    themes: Vec<String>,
     /// Put every array, map and model in a shared cell
     #[arg(long)]
     shared: bool,
@@ -37,12 +41,15 @@ struct Arguments {
     /// How many failures of each kind to write
     #[arg(short, long, default_value_t = 1)]
     each: usize,
-    /// Shrink only the kinds whose names contain this
+    /// Shrink only the kinds of failure whose names contain this
     #[arg(short, long, default_value = "")]
     shrink: String,
     /// Only print the scripts
     #[arg(long)]
     print: bool,
+    /// Only write each script, with its expected output, to a folder in this one
+    #[arg(long, value_name = "FOLDER")]
+    save: Option<PathBuf>,
 }
 
 struct Found {
@@ -58,29 +65,39 @@ fn main() -> ExitCode {
         subjects.iter().zip(seeds).for_each(|(subject, seed)| println!("# seed {seed}\n{}", subject.script));
         return ExitCode::SUCCESS;
     }
+    if let Some(folder) = &arguments.save {
+        for (subject, seed) in subjects.iter().zip(seeds) {
+            save(folder, seed, subject);
+        }
+        return ExitCode::SUCCESS;
+    }
     // A panic of the transpiler is a verdict.
     let usual_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if std::thread::current().name() == Some("main") {
+        if matches!(std::thread::current().name(), Some("main" | "worker")) {
             usual_hook(panic);
         }
     }));
-    let (mut passed, mut not_built) = (0, 0);
+    let (mut passed, mut not_built, mut warned) = (0, 0, Vec::new());
     let mut kinds: BTreeMap<String, Vec<Found>> = BTreeMap::new();
     let verdicts = subjects.chunks(BATCH_SIZE).flat_map(|batch| arguments.verdicts(batch));
     for ((seed, subject), verdict) in seeds.into_iter().zip(subjects.iter().cloned()).zip(verdicts) {
         match verdict {
             Verdict::Passed => passed += 1,
             Verdict::NotBuilt => not_built += 1,
+            Verdict::Warned => warned.push(seed),
             Verdict::Failed(failure) => {
                 kinds.entry(failure.kind.clone()).or_default().push(Found { seed, subject, failure })
             }
         }
     }
-    println!("{passed} passed, {not_built} not built, {} failed", subjects.len() - passed - not_built);
+    println!("{passed} passed, {not_built} not built, {} failed", kinds.values().map(Vec::len).sum::<usize>());
+    if !warned.is_empty() {
+        println!("{:5} differ after a warning that JSON gets a copy (seeds {warned:?})", warned.len());
+    }
     for (kind, found) in &mut kinds {
-        found.sort_by_key(|found| found.subject.script.len());
-        println!("{:5} {kind} (seeds {:?})", found.len(), found.iter().take(4).map(|it| it.seed).collect::<Vec<_>>());
+        found.sort_by_key(|found| found.subject.script.lines());
+        println!("{:5} {kind} (seeds {:?})", found.len(), found.iter().take(12).map(|it| it.seed).collect::<Vec<_>>());
     }
     kinds.values().flat_map(|found| found.iter().take(arguments.each)).for_each(|found| arguments.report(found));
     if passed > 0 && kinds.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
@@ -92,13 +109,18 @@ impl Arguments {
         if self.mutants {
             return (seeds.clone().collect(), mutants(seeds));
         }
-        let programs = seeds.map(|seed| (seed, self.program(seed)));
-        let suitable = programs.filter(|(_, program)| self.interpreter.is_none() || !program.has_additions);
-        suitable.map(|(seed, program)| (seed, program.subject().expect("a generated program is valid"))).unzip()
+        let has_theme = |seed: &u64| self.themes.iter().any(|name| Themes::of(*seed).has(name));
+        let seeds: Vec<u64> = seeds.filter(|seed| self.themes.is_empty() || has_theme(seed)).collect();
+        let subject = |seed: &u64| {
+            let program = self.program(*seed);
+            let is_suitable = self.interpreter.is_none() || !program.has_additions;
+            is_suitable.then(|| (*seed, program.subject().expect("a generated program is valid")))
+        };
+        in_parallel(&seeds, subject).into_iter().flatten().unzip()
     }
 
     fn program(&self, seed: u64) -> RandomProgram {
-        RandomProgram { has_bare_function_types: self.interpreter.is_some(), ..generate(seed) }
+        RandomProgram { is_for_interpreter: self.interpreter.is_some(), ..generate(seed) }
     }
 
     fn verdicts(&self, subjects: &[Subject]) -> Vec<Verdict> {
@@ -120,14 +142,21 @@ impl Arguments {
             subject = shrunk.subject().expect("a shrunk program is valid");
             failure = self.verdicts(std::slice::from_ref(&subject))[0].failure().cloned().unwrap_or(failure);
         }
-        let folder = target_folder().join("random");
-        let path = folder.join(format!("seed_{}.tsl", found.seed));
-        let written = fs::create_dir_all(&folder).and_then(|()| fs::write(&path, &subject.script));
-        let output = subject.expected.map_or(Ok(()), |expected| fs::write(path.with_extension("out"), expected.output));
-        written.and(output).expect("the build folder can be written");
+        let path = save(&target_folder().join("random"), found.seed, &subject);
         println!("\n== {}\n{}", path.display(), failure.detail.trim_end());
-        if subject.script.lines().count() <= 30 {
+        if subject.script.lines() <= 30 {
             print!("--\n{}", subject.script);
         }
     }
+}
+
+/// Writes a case, and gives the path of its main file.
+fn save(parent: &Path, seed: u64, subject: &Subject) -> PathBuf {
+    let folder = parent.join(format!("seed_{seed}"));
+    let _ = fs::remove_dir_all(&folder);
+    let path = subject.script.save(&folder).expect("the folder can be written");
+    if let Some(expected) = &subject.expected {
+        fs::write(path.with_extension("out"), &expected.output).expect("the folder can be written");
+    }
+    path
 }

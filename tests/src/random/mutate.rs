@@ -5,6 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 
 use super::trial::Subject;
+use super::write::Script;
 use crate::case::entries;
 use crate::{Case, repository};
 
@@ -33,7 +34,7 @@ pub fn mutants(seeds: Range<u64>) -> Vec<Subject> {
         for _ in 0..random.usize(1..3) {
             change(&mut tokens, &mut random);
         }
-        Subject { script: tokens.concat(), expected: None }
+        Subject { script: Script { main: tokens.concat(), modules: Vec::new() }, expected: None }
     };
     seeds.map(mutant).collect()
 }

@@ -1,26 +1,31 @@
 //! Makes a failing program smaller while it keeps failing. Candidates are tried many at a time, to share a build.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::tree::{Declaration, Form, Node, Program, Variable};
 use super::trial::Subject;
 use super::types::Type;
 
 const AT_A_TIME: usize = 32;
+/// Fewer candidates are tried at a time if they have more lines than this in all.
+const LINES_AT_A_TIME: usize = 8_000;
 
 /// `still_fails` says which of some scripts fail in the way that `program` does.
 pub fn shrink(mut program: Program, mut still_fails: impl FnMut(&[Subject]) -> Vec<bool>) -> Program {
     let mut tried = HashSet::new();
     let mut useless = HashSet::new();
     loop {
-        let mut edits = Vec::new();
-        collect_edits(&program.body, &mut Vec::new(), &mut edits);
-        edits.retain(|edit| !useless.contains(&edit.label));
-        let mut singles: Vec<_> = edits.iter().map(|edit| (edit, edited(&program, &[edit]))).collect();
-        singles.sort_by_cached_key(|(_, candidate)| candidate.body.size());
-        let valid = singles.into_iter().filter_map(|(edit, candidate)| Some((edit, candidate.subject()?)));
+        let mut all = removals_of_runs(&program.body);
+        collect_edits(&program.body, &mut Vec::new(), &mut all);
+        all.retain(|edit| !useless.contains(&edit.label));
+        all.sort_by_key(|edit| Reverse(edit.gain));
+        let valid = all.iter().filter_map(|edit| Some((edit, edited(&program, &[edit]).subject()?)));
         let fresh = valid.filter(|(_, subject)| tried.insert(subject.script.clone()));
-        let (edits, subjects): (Vec<_>, Vec<_>) = fresh.take(AT_A_TIME).unzip();
+        let lines = program.subject().map_or(0, |subject| subject.script.lines());
+        let count = (LINES_AT_A_TIME / lines.max(1)).clamp(2, AT_A_TIME);
+        let (edits, subjects): (Vec<_>, Vec<_>) = fresh.take(count).unzip();
         if edits.is_empty() {
             return program;
         }
@@ -29,7 +34,7 @@ pub fn shrink(mut program: Program, mut still_fails: impl FnMut(&[Subject]) -> V
             if fails {
                 good.push(edit);
             } else {
-                useless.insert(edit.label.clone());
+                useless.insert(edit.label);
             }
         }
         if !good.is_empty() {
@@ -43,7 +48,7 @@ fn combined(program: &Program, edits: &[&Edit], still_fails: &mut impl FnMut(&[S
     let mut chosen = vec![edits[0]];
     let (mut candidates, mut subjects) = (Vec::new(), Vec::new());
     for &edit in &edits[1..] {
-        if chosen.iter().all(|other| !other.path.starts_with(&edit.path) && !edit.path.starts_with(&other.path)) {
+        if chosen.iter().all(|other| !other.covers(edit) && !edit.covers(other)) {
             let candidate = edited(program, &[&chosen[..], &[edit]].concat());
             if let Some(subject) = candidate.subject() {
                 chosen.push(edit);
@@ -57,12 +62,41 @@ fn combined(program: &Program, edits: &[&Edit], still_fails: &mut impl FnMut(&[S
     smallest.map_or_else(|| edited(program, &edits[..1]), |(candidate, _)| candidate)
 }
 
-/// Puts some nodes in the place of one.
+/// Puts some nodes in the place of one, or of several in a row.
 struct Edit {
     path: Vec<usize>,
+    removed: usize,
     replacement: Vec<Node>,
     /// Tells the same edit in a later round, when its path has changed.
-    label: String,
+    label: u64,
+    /// How many nodes it saves.
+    gain: usize,
+}
+
+impl Edit {
+    fn new(path: &[usize], parent: &Node, removed: &[Node], replacement: Vec<Node>) -> Self {
+        let size = |nodes: &[Node]| nodes.iter().map(Node::size).sum::<usize>();
+        let mut label = DefaultHasher::new();
+        format!("{} {:?} {removed:?} {replacement:?}", path.len(), parent.form).hash(&mut label);
+        let gain = size(removed).saturating_sub(size(&replacement));
+        Self { path: path.to_vec(), removed: removed.len(), replacement, label: label.finish(), gain }
+    }
+
+    /// Whether `other` starts inside what this one removes.
+    fn covers(&self, other: &Self) -> bool {
+        let (&first, outer) = self.path.split_last().expect("the program itself is never replaced");
+        let position = other.path.strip_prefix(outer).and_then(|rest| rest.first());
+        position.is_some_and(|position| (first..first + self.removed).contains(position))
+    }
+}
+
+/// Removes many top-level statements at once, without which a large program would take hours.
+fn removals_of_runs(body: &Node) -> Vec<Edit> {
+    let lengths = std::iter::successors(Some(body.parts.len() / 2), |length| Some(length / 2));
+    let runs = lengths
+        .take_while(|length| *length >= 4)
+        .flat_map(|length| (0..).step_by(length).zip(body.parts.chunks(length)));
+    runs.map(|(start, run)| Edit::new(&[start], body, run, Vec::new())).collect()
 }
 
 fn collect_edits(node: &Node, path: &mut Vec<usize>, edits: &mut Vec<Edit>) {
@@ -73,13 +107,13 @@ fn collect_edits(node: &Node, path: &mut Vec<usize>, edits: &mut Vec<Edit>) {
             _ if is_statement => simpler_statements(part),
             Form::Global("println") if node.parts.len() > 1 => [vec![Vec::new()], simpler_values(part)].concat(),
             Form::Array if node.parts.len() > 1 => [vec![Vec::new()], simpler_values(part)].concat(),
+            Form::Route(_) | Form::Middleware => Vec::new(),
             Form::Assign(_) if index == 0 => Vec::new(),
             Form::Declare(_, Declaration::Constant) if matches!(part.form, Form::Function { .. }) => Vec::new(),
             _ => simpler_values(part),
         };
         for replacement in replacements {
-            let label = format!("{:?} {:?} {part:?} {replacement:?}", path.len(), node.form);
-            edits.push(Edit { path: path.clone(), replacement, label });
+            edits.push(Edit::new(path, node, std::slice::from_ref(part), replacement));
         }
         collect_edits(part, path, edits);
         path.pop();
@@ -93,9 +127,10 @@ fn simpler_statements(statement: &Node) -> Vec<Vec<Node>> {
         match (&part.form, &part.ty) {
             (Form::Block, _) => simpler.push(part.parts.clone()),
             (Form::Function { .. }, _) => simpler.push(part.parts[0].parts.clone()),
-            (Form::Fitted | Form::Range, _) | (_, Type::Null | Type::Function(..)) => {}
+            (Form::Fitted | Form::Range, _) | (_, Type::Null) => {}
+            (_, ty) if !ty.is_data() => {}
             _ => {
-                let printed = Node::statement(Form::Global("println"), [part.clone()]);
+                let printed = part.clone().printed();
                 simpler.extend((printed.size() < statement.size()).then(|| vec![printed]));
             }
         }
@@ -118,7 +153,7 @@ fn simpler_values(value: &Node) -> Vec<Vec<Node>> {
     if !value.parts.is_empty() && value.form != Form::Fitted && !matches!(value.ty, Type::Union(_)) {
         alike_parts(value, &value.ty, &mut simpler);
     }
-    if value.form == Form::Map && value.parts.len() > 2 {
+    if matches!((&value.form, &value.ty), (Form::Map, Type::Map(_))) && value.parts.len() > 2 {
         simpler.extend(value.parts.chunks(2).map(|pair| Node::new(Form::Map, value.ty.clone(), pair)));
     }
     if value.form == Form::Fitted && value.size() > 2 && value.ty.members().contains(&Type::Null) {
@@ -143,6 +178,7 @@ fn literal(ty: &Type) -> Option<Node> {
         Type::String => Node::string("a"),
         Type::Float => Node::new(Form::Float(0.5), Type::Float, []),
         Type::Boolean => Node::new(Form::Boolean(true), Type::Boolean, []),
+        Type::Json(shape) => Node::new(Form::Parsed, ty.clone(), [literal(shape)?]),
         Type::Array(element) => Node::new(Form::Array, ty.clone(), [literal(element)?]),
         Type::Map(value) => Node::new(Form::Map, ty.clone(), [Node::string("a"), literal(value)?]),
         _ => return None,
@@ -157,7 +193,7 @@ fn edited(program: &Program, edits: &[&Edit]) -> Program {
     for edit in edits {
         let (&last, outer) = edit.path.split_last().expect("the program itself is never replaced");
         let parent = outer.iter().fold(&mut program.body, |node, &index| &mut node.parts[index]);
-        parent.parts.splice(last..=last, edit.replacement.clone());
+        parent.parts.splice(last..last + edit.removed, edit.replacement.clone());
     }
     remove_orphans(&mut program.body, &mut Vec::new());
     program

@@ -1,5 +1,6 @@
 //! A random program. Statements and expressions are one kind of node, so that the shrinker treats them alike.
 
+use crate::random::query::Query;
 use crate::random::types::Type;
 
 #[derive(Debug, Clone)]
@@ -11,8 +12,26 @@ pub struct Program {
     pub body: Node,
     /// Whether it may use what only tsl2rs adds to the language.
     pub has_additions: bool,
-    /// Whether a function's type is written as `function` alone.
-    pub has_bare_function_types: bool,
+    /// Whether it is written for an interpreter, with bare `function` types and no default for parsed JSON.
+    pub is_for_interpreter: bool,
+}
+
+impl Program {
+    /// Whether `test` is true of `ty`, of a type inside it, or of a field of a model there.
+    pub fn reaches(&self, ty: &Type, test: &dyn Fn(&Type) -> bool) -> bool {
+        self.reaches_below(self.models.len(), ty, test)
+    }
+
+    /// A model's fields name only itself and earlier ones, so a model from `limit` on has been looked at.
+    fn reaches_below(&self, limit: usize, ty: &Type, test: &dyn Fn(&Type) -> bool) -> bool {
+        ty.holds(&|part| match part {
+            _ if test(part) => true,
+            Type::Model(model) if *model < limit => {
+                self.models[*model].fields.iter().any(|(_, field)| self.reaches_below(*model, field, test))
+            }
+            _ => false,
+        })
+    }
 }
 
 pub const ENUM_MEMBERS: [&str; 3] = ["Low", "Middle", "High"];
@@ -21,6 +40,8 @@ pub const ENUM_MEMBERS: [&str; 3] = ["Low", "Middle", "High"];
 pub struct Model {
     pub name: String,
     pub fields: Vec<(String, Type)>,
+    /// Whether the database stores it, with its first field as the key.
+    pub is_table: bool,
 }
 
 /// An index into [`Program::names`].
@@ -112,6 +133,28 @@ pub enum Form {
     Continue,
     /// The block.
     Defer,
+    /// Puts the top-level statements since the last such mark in the module with this path.
+    EndOfModule(String),
+    /// A value that is written as JSON and parsed again.
+    Parsed,
+    /// The same, parsed as the type that it had.
+    ParsedAs,
+    /// JSON that is put where this type is declared. It is written as that value alone.
+    Converted,
+    /// The operands of its comparisons, then its limit and its offset if it has them.
+    Query(Box<Query>),
+    DeleteAll(usize),
+    /// The server and the handler, which takes the path's last segment and perhaps the request's body.
+    Route(String),
+    /// The server and a block, one of whose statements is `Next`.
+    Middleware,
+    Next,
+    /// The server and the handler's arguments.
+    Request(String),
+    /// The block.
+    Test,
+    /// The condition.
+    Assert,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -121,6 +164,8 @@ pub enum Declaration {
     Annotated,
     /// An array literal, written as `[]` and a `push` for each element.
     Filled,
+    /// An array of integer literals, which only a later `push` makes one of floats.
+    Widened,
 }
 
 /// A variable or field, and the member of its type that it is known to hold.
@@ -149,6 +194,10 @@ impl Node {
 
     pub fn method(self, name: &str, ty: Type, arguments: impl Into<Vec<Node>>) -> Self {
         Self::new(Form::Method(name.into()), ty, [vec![self], arguments.into()].concat())
+    }
+
+    pub fn printed(self) -> Self {
+        Self::statement(Form::Global("println"), [self])
     }
 
     pub fn fitted(self, ty: &Type) -> Self {
@@ -187,6 +236,8 @@ impl Node {
     pub fn facts_of_test(&self, member: &Type, truth: bool) -> Vec<Fact> {
         let known = if truth { Some(member) } else { self.ty.other_than(member) };
         let known = known.filter(|known| self.root().is_some() && **known != Type::Null);
+        // JSON that is known to be an array still holds JSON.
+        let known = known.filter(|known| !matches!(self.ty, Type::Json(_)) || known.element().is_none());
         known.map(|known| (self.clone(), known.clone())).into_iter().collect()
     }
 

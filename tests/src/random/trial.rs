@@ -3,22 +3,28 @@
 use std::path::Path;
 use std::process::Command;
 use std::sync::mpsc;
+use std::thread;
 use std::time::Duration;
-use std::{fs, thread};
 
 use super::evaluate::{Behaviour, evaluate};
 use super::tree;
-use super::write::write;
+use super::write::{Script, write};
+use crate::parallel::in_parallel;
 use crate::script::compare;
-use crate::{Batch, Built, Mode, Program, run};
+use crate::{Batch, Built, Finished, Mode, Program, run};
 
+/// For each thousand lines that are translated.
 const PATIENCE: Duration = Duration::from_secs(60);
+/// The runtime's features that random programs use. Those that need a database or a server all get the whole set,
+/// so that the runtime is built for one.
+const FEATURES: [&str; 4] = ["db", "http", "json", "server"];
+const WRONG_OUTPUT: &str = "wrong output";
 /// The kind of failure that is too slow to shrink.
 pub const HANGS: &str = "the translation does not end";
 
 #[derive(Debug, Clone)]
 pub struct Subject {
-    pub script: String,
+    pub script: Script,
     /// Without it, the script may be refused, and is built but not run.
     pub expected: Option<Behaviour>,
 }
@@ -28,6 +34,8 @@ pub enum Verdict {
     Passed,
     /// It was refused, as it may be, or it needs parts of the runtime that are slow to build.
     NotBuilt,
+    /// It does something else than expected, after a warning that JSON gets a copy of a value.
+    Warned,
     Failed(Failure),
 }
 
@@ -54,77 +62,115 @@ impl Verdict {
 /// Translates the scripts, builds them in the batch of this name, and runs them.
 pub fn by_rust(name: &str, subjects: &[Subject], mode: Mode) -> Vec<Verdict> {
     let mut batch = Batch::new(name).without_clippy();
-    let mut add = |program: Program| {
-        let is_quick = program.features.iter().all(|feature| *feature == "json");
-        if is_quick { Ok(batch.add("p", program)) } else { Err(Verdict::NotBuilt) }
-    };
-    let keys: Vec<_> = subjects.iter().map(|subject| translate(subject, mode).and_then(&mut add)).collect();
+    let mut trials = Vec::new();
+    for (subject, translated) in subjects.iter().zip(in_parallel(subjects, |subject| translate(subject, mode))) {
+        trials.push(translated.and_then(|(mut program, report)| {
+            if program.features.iter().any(|feature| *feature != "json") {
+                subject.expected.as_ref().ok_or(Verdict::NotBuilt)?;
+                program.features.extend(FEATURES);
+            }
+            Ok((subject, batch.add("p", program), warns_of_copy(&report)))
+        }));
+    }
     let built = batch.build();
-    let verdict = |(subject, key): (_, Result<String, _>)| key.map_or_else(|it| it, |key| judge(subject, &built[&key]));
-    subjects.iter().zip(keys).map(verdict).collect()
+    in_parallel(&trials, |trial| match trial {
+        Ok((subject, key, is_warned)) => judge(subject, &built[key], *is_warned),
+        Err(verdict) => verdict.clone(),
+    })
 }
 
 /// Only translates the scripts, which is many times quicker.
 pub fn by_translation(subjects: &[Subject], mode: Mode) -> Vec<Verdict> {
-    subjects.iter().map(|subject| translate(subject, mode).err().unwrap_or(Verdict::Passed)).collect()
+    in_parallel(subjects, |subject| translate(subject, mode).err().unwrap_or(Verdict::Passed))
 }
 
 /// Runs each script as the one argument of `interpreter`.
 pub fn by_interpreter(interpreter: &Path, subjects: &[Subject]) -> Vec<Verdict> {
-    let verdict = |subject| in_file(subject, |path| judge_run(subject, Command::new(interpreter).arg(path)));
-    subjects.iter().map(verdict).collect()
-}
-
-fn translate(subject: &Subject, mode: Mode) -> Result<Program, Verdict> {
-    let (sender, receiver) = mpsc::channel();
-    let copy = subject.clone();
-    // A thread that hangs cannot be stopped, and is left to the end of the process.
-    thread::spawn(move || sender.send(in_file(&copy, |path| Program::translate(path, mode))));
-    let outcome = receiver.recv_timeout(PATIENCE).unwrap_or_else(|_| Err(HANGS.to_owned()));
-    let translated = outcome.map_err(|why| failed("", why))?;
-    translated.program.ok_or_else(|| match translated.report.find("error: ") {
-        None => failed("", "refused without a reason".into()),
-        Some(start) if subject.expected.is_some() => failed("refused: ", translated.report[start..].into()),
-        Some(_) => Verdict::NotBuilt,
+    in_parallel(subjects, |subject| {
+        let Some(expected) = &subject.expected else { return Verdict::NotBuilt };
+        let outcome = in_files(subject, |path| check_run(expected, Command::new(interpreter).arg(path)));
+        outcome.map_or_else(Verdict::Failed, |()| Verdict::Passed)
     })
 }
 
-fn in_file<T>(subject: &Subject, work: impl FnOnce(&Path) -> T) -> T {
+/// Gives the Rust and the warnings.
+fn translate(subject: &Subject, mode: Mode) -> Result<(Program, String), Verdict> {
+    let (sender, receiver) = mpsc::channel();
+    let copy = subject.clone();
+    // A thread that hangs cannot be stopped, and is left to the end of the process.
+    thread::spawn(move || sender.send(in_files(&copy, |path| Program::translate(path, mode))));
+    let patience = PATIENCE * (1 + subject.script.lines() as u32 / 1_000);
+    let outcome = receiver.recv_timeout(patience).unwrap_or_else(|_| Err(HANGS.to_owned()));
+    let translated = outcome.map_err(|why| Verdict::Failed(failed("", why)))?;
+    match (translated.program, translated.report.find("error: ")) {
+        (Some(program), _) => Ok((program, translated.report)),
+        (None, None) => Err(Verdict::Failed(failed("", "refused without a reason".into()))),
+        (None, Some(_)) if subject.expected.is_none() => Err(Verdict::NotBuilt),
+        (None, Some(start)) => Err(Verdict::Failed(failed("refused: ", translated.report[start..].into()))),
+    }
+}
+
+fn warns_of_copy(report: &str) -> bool {
+    // The second is for an instance or a member of an enum, which JSON cannot hold as it is.
+    ["warning: the parsed JSON may get a copy", "warning: in parsed JSON, a "].iter().any(|text| report.contains(text))
+}
+
+/// A change that is lost can give other output or a fault, but no crash and no hang.
+fn may_follow_from_copy(failure: &Failure) -> bool {
+    [WRONG_OUTPUT, "status Some(0)", "status Some(1)"].iter().any(|kind| failure.kind.starts_with(kind))
+}
+
+fn in_files<T>(subject: &Subject, work: impl FnOnce(&Path) -> T) -> T {
     let folder = tempfile::tempdir().expect("a scratch folder");
-    let path = folder.path().join("random.tsl");
-    fs::write(&path, &subject.script).expect("the scratch folder can be written");
-    work(&path)
+    work(&subject.script.save(folder.path()).expect("the scratch folder can be written"))
 }
 
-fn judge(subject: &Subject, built: &Built) -> Verdict {
-    let ran = built.command().map(|mut command| judge_run(subject, &mut command));
-    match (ran, built.complaints.first()) {
-        (Some(verdict @ Verdict::Failed(_)), _) | (Some(verdict), None) => verdict,
-        (_, complaint) => failed("rustc: ", complaint.cloned().unwrap_or_default()),
-    }
-}
-
-fn judge_run(subject: &Subject, command: &mut Command) -> Verdict {
-    let Some(expected) = &subject.expected else { return Verdict::Passed };
-    let finished = match run(command) {
-        Ok(finished) => finished,
-        Err(why) => return failed("", why),
+fn judge(subject: &Subject, built: &Built, is_warned: bool) -> Verdict {
+    let outcome = match (&subject.expected, built.command()) {
+        (Some(expected), Some(mut command)) => {
+            check_run(expected, &mut command).and_then(|()| check_tests(expected, built))
+        }
+        _ => Ok(()),
     };
-    if finished.status != Some(expected.ends_in_fault.into()) {
-        return failed(&format!("status {:?}: ", finished.status), finished.stderr);
+    match (outcome, built.complaints.first()) {
+        (Err(failure), _) if !(is_warned && may_follow_from_copy(&failure)) => Verdict::Failed(failure),
+        (_, Some(complaint)) => Verdict::Failed(failed("rustc: ", complaint.clone())),
+        (Err(_), None) => Verdict::Warned,
+        (Ok(()), None) => Verdict::Passed,
     }
-    match compare(&expected.output, &finished.stdout) {
-        Ok(()) => Verdict::Passed,
-        Err(detail) => Verdict::Failed(Failure { kind: "wrong output".into(), detail }),
+}
+
+fn check_run(expected: &Behaviour, command: &mut Command) -> Result<(), Failure> {
+    let Finished { status, stdout, stderr } = run(command).map_err(|why| failed("", why))?;
+    if status != Some(expected.ends_in_fault.into()) {
+        return Err(failed(&format!("status {status:?}: "), stderr));
     }
+    compare(&expected.output, &stdout).map_err(|detail| Failure { kind: WRONG_OUTPUT.into(), detail })
+}
+
+fn check_tests(expected: &Behaviour, built: &Built) -> Result<(), Failure> {
+    let mut outputs = Vec::new();
+    if let Some(mut command) = built.test_command() {
+        let finished = run(command.args(["--nocapture", "--test-threads=1"])).map_err(|why| failed("a test: ", why))?;
+        if finished.status != Some(0) {
+            return Err(failed("a test fails: ", finished.stderr));
+        }
+        // What a test prints stands between `test NAME ... ` and `ok`.
+        let reports = finished.stdout.split(" ... ").skip(1);
+        outputs.extend(reports.map(|report| report.rsplit_once("ok\n").unwrap_or_default().0.to_owned()));
+    }
+    let joined =
+        |outputs: &[String]| outputs.iter().map(|output| format!("{output}(end of a test)\n")).collect::<String>();
+    compare(&joined(&expected.tests), &joined(&outputs))
+        .map_err(|detail| Failure { kind: format!("{WRONG_OUTPUT} of a test"), detail })
 }
 
 /// The kind is the detail's first line, without the names and numbers in it.
-fn failed(stage: &str, detail: String) -> Verdict {
+fn failed(stage: &str, detail: String) -> Failure {
     let first = detail.lines().next().unwrap_or_default();
     let first = first.rsplit_once(".tsl:").map_or(first, |(_, after_path)| after_path);
     let (code, message) = first.split_at(first.find("]: ").unwrap_or(0));
     let unquoted = message.split('`').step_by(2).collect::<Vec<_>>().join("_");
     let message: String = unquoted.chars().filter(|character| !character.is_ascii_digit()).take(70).collect();
-    Verdict::Failed(Failure { kind: format!("{stage}{code}{message}"), detail })
+    Failure { kind: format!("{stage}{code}{message}"), detail }
 }

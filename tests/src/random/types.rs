@@ -20,11 +20,30 @@ pub enum Type {
     Function(Vec<Type>, Box<Type>),
     /// In an untyped function, whatever its caller gives.
     Unknown,
+    /// Parsed JSON, or a value of the script's own in the same place. Either looks like this type.
+    Json(Box<Type>),
+    /// A map literal whose values have these types, under the first of [`KEYS`].
+    Record(Vec<Type>),
+    Server,
+    Response,
 }
+
+/// The keys of map literals.
+pub const KEYS: [&str; 3] = ["a", "b", "c"];
 
 impl Type {
     pub fn array(self) -> Self {
         Self::Array(Box::new(self))
+    }
+
+    /// JSON that looks like this type. Any JSON may be null.
+    pub fn json(&self) -> Self {
+        Self::Json(Box::new(self.present().clone()))
+    }
+
+    /// What an optional holds, or else this type.
+    pub fn present(&self) -> &Self {
+        self.other_than(&Self::Null).unwrap_or(self)
     }
 
     pub fn optional(self) -> Self {
@@ -64,15 +83,25 @@ impl Type {
 
     /// Whether it cannot be written as an annotation.
     pub fn is_generic(&self) -> bool {
-        self.holds(&|part| *part == Self::Unknown)
+        self.holds(&|part| matches!(part, Self::Unknown | Self::Json(_) | Self::Record(_)))
     }
 
-    /// Looks through containers, unions and signatures, but not into models.
+    /// Whether it can be printed and compared.
+    pub fn is_data(&self) -> bool {
+        !self.holds(&|part| matches!(part, Self::Function(..) | Self::Server | Self::Response))
+    }
+
+    /// Whether it is an array, a map or an instance.
+    pub fn is_reference(&self) -> bool {
+        matches!(self, Self::Array(_) | Self::Map(_) | Self::Model(_))
+    }
+
+    /// Looks through containers, unions and signatures, but not into models or JSON.
     pub fn holds(&self, test: &dyn Fn(&Self) -> bool) -> bool {
         test(self)
             || match self {
                 Self::Array(element) | Self::Map(element) => element.holds(test),
-                Self::Union(members) => members.iter().any(|member| member.holds(test)),
+                Self::Union(members) | Self::Record(members) => members.iter().any(|member| member.holds(test)),
                 Self::Function(parameters, result) => parameters.iter().chain([&**result]).any(|part| part.holds(test)),
                 _ => false,
             }

@@ -1,5 +1,6 @@
 //! Operators, global functions and the methods of built-in types.
 
+use super::server::response;
 use super::value::{Elements, Value, look_up, position};
 use super::{Machine, Outcome, Stop};
 
@@ -49,6 +50,11 @@ impl<'a> Machine<'a> {
             ("integer", [Value::String(text)]) => text
                 .parse()
                 .map_or_else(|_| Value::Error(format!("cannot convert '{text}' to integer")), Value::Integer),
+            ("json.stringify", [value]) => Value::String(value.stringified()?),
+            ("http.Server", []) => Value::Null,
+            ("http.Response", [status, body]) => response(status, body)?,
+            ("db.transaction", [function]) => self.transaction(function)?,
+            ("db.save" | "db.saveAll" | "db.delete", [value]) => self.database.write(name, value)?,
             _ => unreachable!("the global function {name}"),
         })
     }
@@ -82,6 +88,7 @@ impl<'a> Machine<'a> {
                 entries.borrow_mut().retain(|entry| entry.0 != *key);
                 Value::Null
             }
+            (Value::Null, ..) => return Err(Stop::Unsettled),
             _ => unreachable!("the method {name}"),
         })
     }

@@ -1,7 +1,11 @@
 //! Works out what a random program prints. It shares no code with the transpiler or the runtime.
 
 mod builtins;
+mod database;
+mod json;
+mod server;
 mod statements;
+mod top_level;
 mod value;
 
 use std::cell::RefCell;
@@ -11,28 +15,14 @@ use std::rc::Rc;
 use crate::random::tree::{Form, Node, Program, Variable};
 use crate::random::types::Type;
 use builtins::bounded;
+use database::Database;
+use server::Server;
+pub use top_level::{Behaviour, evaluate};
 use value::{Value, look_up, position, put};
 
-const STEPS: usize = 20_000;
+/// For each top-level statement.
+const STEPS: usize = 5_000;
 const CALL_DEPTH: usize = 24;
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Behaviour {
-    pub output: String,
-    pub ends_in_fault: bool,
-}
-
-/// What the program does, or nothing if it runs too long or does what the language does not pin down.
-pub fn evaluate(program: &Program) -> Option<Behaviour> {
-    let mut machine =
-        Machine { program, output: String::new(), steps: 0, depth: 0, methods: Vec::new(), parameters: HashSet::new() };
-    let ends_in_fault = match machine.node(&program.body, &Environment::default()) {
-        Ok(_) => false,
-        Err(Stop::Fault) => true,
-        Err(_) => return None,
-    };
-    Some(Behaviour { output: machine.output, ends_in_fault })
-}
 
 struct Machine<'a> {
     program: &'a Program,
@@ -43,6 +33,8 @@ struct Machine<'a> {
     methods: Vec<(&'a str, Variable, &'a Node, Environment<'a>)>,
     /// Those of the functions that have been called.
     parameters: HashSet<Variable>,
+    database: Database<'a>,
+    server: Server<'a>,
 }
 
 type Outcome<'a, T = Value<'a>> = Result<T, Stop<'a>>;
@@ -65,8 +57,8 @@ impl<'a> Environment<'a> {
     }
 
     fn cell(&self, wanted: Variable) -> &RefCell<Value<'a>> {
-        let (variable, cell, outer) = &**self.0.as_ref().expect("a variable in scope");
-        if *variable == wanted { cell } else { outer.cell(wanted) }
+        let mut links = std::iter::successors(self.0.as_deref(), |(_, _, outer)| outer.0.as_deref());
+        &links.find(|(variable, ..)| *variable == wanted).expect("a variable in scope").1
     }
 }
 
@@ -104,6 +96,7 @@ impl<'a> Machine<'a> {
                 });
                 Value::array(elements.iter().take(end).skip(start).cloned())
             }
+            (Form::Route(_) | Form::Middleware | Form::Next | Form::Request(_), _) => self.serve(node, scope)?,
             (Form::Block | Form::If | Form::Switch | Form::Assign(_), _)
             | (Form::ForIn(..) | Form::Count(_) | Form::While, _) => self.statement(node, scope)?,
             (_, parts) => {
@@ -158,10 +151,19 @@ impl<'a> Machine<'a> {
             (Form::Operator("!"), [operand]) => Value::Boolean(!operand.is_true()),
             (Form::Operator("-"), [operand]) => Value::Integer(operand.integer().wrapping_neg()),
             (Form::Operator(symbol), [left, right]) => self.operate(symbol, left.clone(), right.clone())?,
+            // tsl2rs takes a parsed object to be of each model that it fits, and an interpreter does not.
+            (Form::Is(Type::Model(_)), [Value::Map(_)]) if matches!(node.parts[0].ty, Type::Json(_)) => {
+                return Err(Stop::Unsettled);
+            }
             (Form::Is(member), [subject]) => Value::Boolean(subject.is(member)),
             (Form::Try, [error @ Value::Error(_)]) => return Err(Stop::Return(error.clone())),
             (Form::Try, [value]) => value.clone(),
             (Form::Interpolation, _) => bounded(Value::String(format!("<{}>", self.joined(operands, "><")?)))?,
+            (Form::Parsed | Form::ParsedAs | Form::Converted, [value]) => self.parse(node, value)?,
+            (Form::Query(query), _) => self.database.find(query, operands)?,
+            (Form::DeleteAll(model), _) => self.database.delete_all(*model),
+            (Form::Assert, [condition]) if condition.is_true() => Value::Null,
+            (Form::Assert, _) => return Err(Stop::Unsettled),
             (Form::Global(name), _) => self.global(name, operands)?,
             (Form::Method(name), [receiver @ Value::Instance(..), arguments @ ..]) => {
                 let (_, this, function, scope) = self.methods.iter().find(|method| method.0 == name).expect("a method");
@@ -206,6 +208,7 @@ fn read<'a>(container: &Value<'a>, key: &Value<'a>) -> Outcome<'a> {
             let elements = elements.borrow();
             position(*index, elements.len()).map(|place| elements[place].clone()).ok_or(Stop::Unsettled)
         }
+        (Value::Null, _) => Err(Stop::Unsettled),
         _ => unreachable!("a container and its key"),
     }
 }

@@ -6,7 +6,7 @@ use super::{Environment, Machine, Outcome, Stop, read};
 use crate::random::tree::{Declaration, Form, Node, Variable};
 use crate::random::types::Type;
 
-type Deferred<'a> = Vec<(&'a Node, Environment<'a>)>;
+pub type Deferred<'a> = Vec<(&'a Node, Environment<'a>)>;
 
 impl<'a> Machine<'a> {
     pub(super) fn statement(&mut self, node: &'a Node, scope: &Environment<'a>) -> Outcome<'a> {
@@ -47,35 +47,49 @@ impl<'a> Machine<'a> {
         let mut deferred = Vec::new();
         let outcome = self.statements(block, scope.clone(), &mut deferred);
         if !matches!(outcome, Err(Stop::Fault | Stop::Unsettled)) {
-            for (block, scope) in deferred.into_iter().rev() {
-                self.node(block, &scope)?;
-            }
+            self.catch_up(deferred)?;
         }
         outcome
     }
 
+    pub(super) fn catch_up(&mut self, deferred: Deferred<'a>) -> Outcome<'a, ()> {
+        deferred.into_iter().rev().try_for_each(|(block, scope)| self.node(block, &scope).map(drop))
+    }
+
     fn statements(&mut self, block: &'a Node, mut scope: Environment<'a>, deferred: &mut Deferred<'a>) -> Outcome<'a> {
         for (index, part) in block.parts.iter().enumerate() {
-            match (&part.form, part.parts.first()) {
-                _ if block.ty != Type::Null && index + 1 == block.parts.len() => return self.node(part, &scope),
-                (
-                    Form::Declare(variable, Declaration::Constant),
-                    Some(function @ Node { form: Form::Function { .. }, .. }),
-                ) => {
-                    scope = scope.with(*variable, Value::Null);
-                    scope.cell(*variable).replace(Value::Function(function, scope.clone()));
-                }
-                (Form::Declare(variable, _), Some(value)) => scope = scope.with(*variable, self.node(value, &scope)?),
-                (Form::DeclareMethod { name, this, .. }, Some(function)) => {
-                    self.methods.push((name, *this, function, scope.clone()));
-                }
-                (Form::Defer, Some(block)) => deferred.push((block, scope.clone())),
-                // Whether an `Error` may be thrown away depends on where it came from.
-                _ if matches!(self.node(part, &scope)?, Value::Error(_)) => return Err(Stop::Unsettled),
-                _ => {}
+            if block.ty != Type::Null && index + 1 == block.parts.len() {
+                return self.node(part, &scope);
             }
+            self.execute(part, &mut scope, deferred)?;
         }
         Ok(Value::Null)
+    }
+
+    pub(super) fn execute(
+        &mut self,
+        statement: &'a Node,
+        scope: &mut Environment<'a>,
+        deferred: &mut Deferred<'a>,
+    ) -> Outcome<'a, ()> {
+        match (&statement.form, statement.parts.first()) {
+            (
+                Form::Declare(variable, Declaration::Constant),
+                Some(function @ Node { form: Form::Function { .. }, .. }),
+            ) => {
+                *scope = scope.with(*variable, Value::Null);
+                scope.cell(*variable).replace(Value::Function(function, scope.clone()));
+            }
+            (Form::Declare(variable, _), Some(value)) => *scope = scope.with(*variable, self.node(value, scope)?),
+            (Form::DeclareMethod { name, this, .. }, Some(function)) => {
+                self.methods.push((name, *this, function, scope.clone()));
+            }
+            (Form::Defer, Some(block)) => deferred.push((block, scope.clone())),
+            // Whether an `Error` may be thrown away depends on where it came from.
+            _ if matches!(self.node(statement, scope)?, Value::Error(_)) => return Err(Stop::Unsettled),
+            _ => {}
+        }
+        Ok(())
     }
 
     fn matches(&mut self, subject: &Value<'a>, pattern: &'a Node, scope: &Environment<'a>) -> Outcome<'a, bool> {
@@ -119,6 +133,7 @@ impl<'a> Machine<'a> {
                 let place = position(index.integer(), elements.len()).ok_or(Stop::Unsettled)?;
                 elements[place] = new;
             }
+            (_, [Value::Null, _]) => return Err(Stop::Unsettled),
             _ => unreachable!("a place to assign to"),
         }
         Ok(())
@@ -139,6 +154,7 @@ impl<'a> Machine<'a> {
         let keys: Vec<_> = match &source {
             Value::Array(elements) => (0..elements.borrow().len() as i64).map(Value::Integer).collect(),
             Value::Map(entries) => entries.borrow().iter().map(|entry| Value::String(entry.0.clone())).collect(),
+            Value::Null => return Err(Stop::Unsettled),
             _ => unreachable!("something to loop over"),
         };
         for current in keys {

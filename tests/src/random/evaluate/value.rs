@@ -33,6 +33,23 @@ impl<'a> Value<'a> {
         Self::Array(Rc::new(RefCell::new(elements.into_iter().collect())))
     }
 
+    pub fn map(entries: impl IntoIterator<Item = (String, Self)>) -> Self {
+        Self::Map(Rc::new(RefCell::new(entries.into_iter().collect())))
+    }
+
+    /// An array, map or instance that holds what `change` makes of each of this one's values. Anything else stays.
+    pub fn with_each(&self, change: &dyn Fn(&Self) -> Self) -> Self {
+        let changed = |entries: &Entries<'a>| {
+            Rc::new(RefCell::new(entries.borrow().iter().map(|(key, value)| (key.clone(), change(value))).collect()))
+        };
+        match self {
+            Self::Array(elements) => Self::array(elements.borrow().iter().map(change)),
+            Self::Map(entries) => Self::Map(changed(entries)),
+            Self::Instance(model, fields) => Self::Instance(*model, changed(fields)),
+            _ => self.clone(),
+        }
+    }
+
     pub fn integer(&self) -> i64 {
         let Self::Integer(number) = self else { unreachable!("the generator asked for an integer") };
         *number
@@ -55,7 +72,8 @@ impl<'a> Value<'a> {
             (Self::Null, Type::Null) | (Self::Integer(_), Type::Integer) | (Self::Float(_), Type::Float) => true,
             (Self::String(_), Type::String) | (Self::Boolean(_), Type::Boolean) | (Self::Error(_), Type::Error) => true,
             (Self::Member(_), Type::Enum) | (Self::Array(_), Type::Array(_)) | (Self::Map(_), Type::Map(_)) => true,
-            (Self::Function(..), Type::Function(..)) | (_, Type::Unknown) => true,
+            (Self::Function(..), Type::Function(..)) | (_, Type::Unknown | Type::Json(_)) => true,
+            (Self::Map(_), Type::Record(_)) => true,
             _ => false,
         })
     }
@@ -77,17 +95,21 @@ impl<'a> Value<'a> {
     }
 
     pub fn shown(&self, program: &Program) -> Outcome<'a, String> {
-        self.count_parts(&mut 0)?;
+        self.check_size()?;
         Ok(self.text(program))
     }
 
     pub fn equals(&self, other: &Self) -> Outcome<'a, bool> {
-        self.count_parts(&mut 0)?;
-        other.count_parts(&mut 0)?;
+        self.check_size()?;
+        other.check_size()?;
         Ok(self.same(other))
     }
 
     /// Stops if the value is too large to print or compare, or holds a function.
+    pub fn check_size(&self) -> Outcome<'a, ()> {
+        self.count_parts(&mut 0)
+    }
+
     fn count_parts(&self, count: &mut usize) -> Outcome<'a, ()> {
         *count += 1;
         match self {

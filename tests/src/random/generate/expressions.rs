@@ -1,8 +1,8 @@
 //! Expressions of a given type.
 
-use super::{Generator, is_data};
+use super::Generator;
 use crate::random::tree::{ENUM_MEMBERS, Form, Node};
-use crate::random::types::Type;
+use crate::random::types::{KEYS, Type};
 
 const STRINGS: [&str; 10] = ["a", "b", "a", "c", "", "7", "a b", "né€", "{}", "q\"\\"];
 
@@ -29,12 +29,15 @@ impl Generator {
         if *ty == Type::Float && self.random.u8(..3) == 0 {
             self.exact(&Type::Integer).fitted(ty)
         } else {
-            self.fitting(ty)
+            self.converted(ty).unwrap_or_else(|| self.fitting(ty))
         }
     }
 
     /// A value for a place of type `ty`. By itself it may have a narrower type, or none.
     pub(super) fn fitting(&mut self, ty: &Type) -> Node {
+        if let Some(own) = self.own_beside_json(ty) {
+            return own;
+        }
         let may_be_empty = ty.element().is_some() && !ty.is_generic() && self.random.u8(..10) == 0;
         if !may_be_empty
             && (ty.is_plain() || self.random.bool())
@@ -64,8 +67,8 @@ impl Generator {
     /// A value whose own type is `ty`. Unless that is plain, there may be none.
     pub(super) fn any(&mut self, ty: &Type) -> Option<Node> {
         let made = match self.random.u8(..10) {
-            _ if *ty == Type::Null => None,
-            0..4 if self.budget > 0 => self.smaller(|it| it.computed(ty)),
+            _ if matches!(ty, Type::Null | Type::Response) => None,
+            0..4 if self.budget > 0 => self.smaller(|it| it.themed_value(ty).or_else(|| it.computed(ty))),
             4..6 if ty.is_plain() => None,
             _ => self.found(ty),
         };
@@ -75,12 +78,12 @@ impl Generator {
     /// Anything that can be printed.
     pub(super) fn datum(&mut self) -> Node {
         let ty = self.some_type();
-        let value = if self.random.bool() && is_data(&ty) { self.any(&ty) } else { None };
-        let value = value.or_else(|| self.found_where(&|ty| is_data(ty) && *ty != Type::Null));
+        let value = if self.random.bool() && ty.is_data() { self.any(&ty) } else { None };
+        let value = value.or_else(|| self.found_where(&|ty| ty.is_data() && *ty != Type::Null));
         value.unwrap_or_else(|| self.exact(&Type::Integer))
     }
 
-    fn literal(&mut self, ty: &Type) -> Node {
+    pub(super) fn literal(&mut self, ty: &Type) -> Node {
         let form = match ty {
             Type::Null | Type::Union(_) => Form::Null,
             Type::Integer if self.random.u8(..60) == 0 => Form::Integer(self.pick(&[i64::MAX, 1 << 40, -3])),
@@ -93,8 +96,16 @@ impl Generator {
             Type::Model(model) => return self.construction(*model),
             Type::Array(_) | Type::Map(_) => {
                 let count = self.random.usize(1..4);
-                return self.container(ty, count, Self::exact);
+                let mut container = self.container(ty, count, Self::exact);
+                if let Some(own) = ty.element().and_then(|element| self.own_beside_json(element)) {
+                    container.parts.insert(self.random.usize(..=container.parts.len()), own);
+                }
+                return container;
             }
+            Type::Json(shape) => return self.parsed(shape),
+            Type::Record(values) => return self.record(values),
+            Type::Response => return self.response(),
+            Type::Server => return Node::new(Form::Global("http.Server"), Type::Server, []),
             Type::Function(parameters, result) => return self.function(parameters, result, true),
             Type::Unknown => return self.found(ty).expect("an untyped function's first parameter"),
         };
@@ -116,7 +127,7 @@ impl Generator {
         let count =
             if self.budget == 0 && !matches!(element, Type::Integer | Type::String) { count.min(1) } else { count };
         let mut parts = Vec::new();
-        for key in &["a", "b", "c"][..count] {
+        for key in &KEYS[..count] {
             parts.extend(is_map(ty).then(|| Node::string(key)));
             parts.push(self.smaller(|it| make(it, element)));
         }
@@ -201,7 +212,7 @@ impl Generator {
             (8, &|it| it.binary(&["+"], [&String; 2], String)),
             (4, &|it| Some(Node::new(Form::Global("string"), String, [it.datum()]))),
             (1, &|it| Some(Node::new(Form::Global("typeof"), String, [it.datum()]))),
-            (2, &|it| Some(it.receiver(&|ty| is_array(ty) && is_data(ty))?.method("join", String, [it.key()]))),
+            (2, &|it| Some(it.receiver(&|ty| is_array(ty) && ty.is_data())?.method("join", String, [it.key()]))),
             (2, &|it| Some(it.exact(&String).method(it.pick(&["upper", "trim"]), String, []))),
             (3, &|it| Some(it.exact(&String).method("substring", String, [it.index(), it.exact(&Type::Integer)]))),
             (3, &|it| it.addition().map(|()| Node::new(Form::Interpolation, String, [it.datum(), it.datum()]))),
@@ -224,10 +235,12 @@ impl Generator {
 
     /// Asks which member of a union is there.
     pub(super) fn test(&mut self) -> Option<Node> {
-        let subject = self.found_where(&|ty| matches!(ty, Type::Union(_) | Type::Unknown))?;
+        let subject = self.found_where(&|ty| matches!(ty, Type::Union(_) | Type::Unknown | Type::Json(_)))?;
         self.forget(&subject)?;
         let member = match &subject.ty {
             Type::Unknown => self.pick(&[Type::Integer, Type::String]),
+            // Where JSON is known to be something else than it looks, it cannot be used as it looks.
+            Type::Json(shape) => self.pick(&[shape.members(), &[Type::Null]].concat()),
             union => self.pick(union.members()),
         };
         if member == Type::Null && self.random.u8(..6) > 0 {
@@ -258,7 +271,7 @@ impl Generator {
             }),
             (1, &|it| Some(Node::operator("!", Boolean, [it.test().or_else(|| it.tested_datum())?]))),
             (2, &|it| {
-                let array = it.receiver(&|ty| is_array(ty) && is_data(ty))?;
+                let array = it.receiver(&|ty| is_array(ty) && ty.is_data())?;
                 let wanted = it.any(array.ty.element()?)?;
                 Some(array.method("contains", Boolean, [wanted]))
             }),

@@ -1,6 +1,6 @@
 //! Closures, callbacks, named functions and methods.
 
-use super::{Generator, Role, is_data};
+use super::{Generator, Role};
 use crate::random::tree::{Declaration, Form, Node, Variable};
 use crate::random::types::Type;
 
@@ -9,7 +9,7 @@ impl Generator {
     pub(super) fn callback(&mut self, parameters: &[Type], result: &Type) -> Node {
         let ty = Type::Function(parameters.to_vec(), Box::new(result.clone()));
         let named = self.random.bool().then(|| self.found(&ty)).flatten();
-        let is_typed = !ty.is_generic() && is_data(&parameters[parameters.len() - 1]) && self.random.u8(..3) == 0;
+        let is_typed = !ty.is_generic() && parameters[parameters.len() - 1].is_data() && self.random.u8(..3) == 0;
         named.unwrap_or_else(|| self.function(parameters, result, is_typed))
     }
 
@@ -18,7 +18,7 @@ impl Generator {
         self.function_with(parameters, result, is_typed, |it, _| it.statements(statements))
     }
 
-    fn function_with(
+    pub(super) fn function_with(
         &mut self,
         types: &[Type],
         result: &Type,
@@ -63,7 +63,7 @@ impl Generator {
         (parameters, if self.random.u8(..4) == 0 { Type::Null } else { concrete(self) })
     }
 
-    fn body(&mut self) -> Vec<Node> {
+    pub(super) fn body(&mut self) -> Vec<Node> {
         let count = self.random.usize(1..5);
         self.statements(count)
     }
@@ -114,7 +114,7 @@ impl Generator {
     }
 
     pub(super) fn method_declaration(&mut self) -> Option<Node> {
-        let model = self.random.choice(0..self.program.models.len())?;
+        let model = self.random.choice(self.first_own_model..self.program.models.len())?;
         let (parameters, result) = self.signature();
         let this = self.declare_as("this".into(), Type::Model(model), Role::Fixed);
         let function = self.function_with(&parameters, &result, true, |it, _| it.body());
@@ -139,7 +139,7 @@ impl Generator {
                     self.arguments(parameters, Role::Fixed),
                 )
             }
-            _ => return Some(Node::statement(Form::Global("println"), [self.datum()])),
+            _ => self.request_to(self.routes.len().checked_sub(1)?)?,
         };
         Some(self.kept(call))
     }
@@ -151,10 +151,10 @@ impl Generator {
     }
 
     /// A statement that stores a result, prints it or drops it.
-    fn kept(&mut self, call: Node) -> Node {
+    pub(super) fn kept(&mut self, call: Node) -> Node {
         match self.random.u8(..5) {
             _ if call.ty == Type::Null => call,
-            0..2 if is_data(&call.ty) => Node::statement(Form::Global("println"), [call]),
+            0..2 if call.ty.is_data() => call.printed(),
             2 => call,
             _ => self.stored(call),
         }

@@ -4,42 +4,39 @@
 //! indexes and loops need no guards, which would hide mistakes. Each program leaves out a random part of the language:
 //! if all of them aliased everything, the ownership pass would have nothing to prove.
 
+mod chapters;
+mod database;
 mod expressions;
 mod functions;
+mod helpers;
+mod json;
 mod names;
 mod paths;
+mod server;
 mod statements;
+mod themes;
+mod types;
 
 use std::collections::HashSet;
 
 use fastrand::Rng;
 
 use crate::random::evaluate::evaluate;
-use crate::random::tree::{Fact, Form, Model, Node, Program, Variable};
+use crate::random::tree::{Fact, Form, Node, Program, Variable};
 use crate::random::types::Type;
 use crate::random::write::write;
+pub use themes::Themes;
 
 pub fn generate(seed: u64) -> Program {
     let mut generator = Generator::new(seed);
-    generator.choose_types();
-    let wanted_size = generator.random.usize(60..320);
-    for attempt in 0..200 {
-        if generator.program.body.size() >= wanted_size {
-            break;
-        }
-        generator.grow(&|generator| if attempt < 3 { generator.declaration() } else { generator.statement() });
-    }
-    // A variable that is never printed has a last use, where it can be moved.
-    for local in generator.scope.locals.clone() {
-        if generator.random.u8(..5) > 0 {
-            generator.grow(&|_| local.printed());
-        }
-    }
+    generator.whole_program();
     generator.program
 }
 
 struct Generator {
-    seed: u64,
+    themes: Themes,
+    /// Decides which part of the language a chapter leaves out.
+    style: u64,
     random: Rng,
     program: Program,
     /// The few types that this program uses, so that its values meet.
@@ -48,9 +45,26 @@ struct Generator {
     has_awkward_names: bool,
     /// Each method's model, name and type.
     methods: Vec<(usize, String, Type)>,
+    /// The first of the models that the current chapter has added.
+    first_own_model: usize,
+    /// The untyped functions that are called from very many places.
+    helpers: Vec<Local>,
+    /// What a test sees is not settled if a statement above it reads the database.
+    may_query: bool,
+    server: Option<Node>,
+    /// Each route's path, and the types that its handler takes.
+    routes: Vec<(String, Vec<Type>)>,
     scope: Scope,
     /// How many levels an expression may still have.
     budget: usize,
+}
+
+/// How far a program had come.
+struct Checkpoint {
+    scope: Scope,
+    methods: usize,
+    routes: usize,
+    statements: usize,
 }
 
 #[derive(Clone, Default)]
@@ -90,13 +104,8 @@ impl Local {
     }
 
     fn printed(&self) -> Option<Node> {
-        is_data(&self.ty).then(|| Node::statement(Form::Global("println"), [self.node()]))
+        self.ty.is_data().then(|| self.node().printed())
     }
-}
-
-/// Whether it can be printed and compared.
-fn is_data(ty: &Type) -> bool {
-    !ty.holds(&|part| matches!(part, Type::Function(..)))
 }
 
 /// A weight, and a way to make a node that may not apply here.
@@ -105,112 +114,91 @@ type Choice<'a> = (u32, &'a dyn Fn(&mut Generator) -> Option<Node>);
 impl Generator {
     fn new(seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
+        let themes = Themes::of(seed);
         let program = Program {
             enumeration: String::new(),
             models: Vec::new(),
             names: Vec::new(),
             body: Node::statement(Form::Block, []),
-            has_additions: random.bool(),
-            has_bare_function_types: false,
+            has_additions: random.bool() || themes.handlers || themes.tests,
+            is_for_interpreter: false,
         };
         Self {
-            seed,
+            themes,
+            style: random.u64(..),
             has_awkward_names: random.u8(..4) == 0,
             random,
             program,
-            types: vec![Type::Integer, Type::String],
+            types: Vec::new(),
             taken: HashSet::new(),
             methods: Vec::new(),
+            first_own_model: 0,
+            helpers: Vec::new(),
+            may_query: !themes.tests,
+            server: None,
+            routes: Vec::new(),
             scope: Scope::default(),
             budget: 0,
         }
     }
 
-    fn choose_types(&mut self) {
-        self.program.enumeration = self.type_name();
-        for _ in 0..self.random.usize(2..7) {
-            let mut ty = self.derived_type();
-            if self.random.u8(..3) == 0 {
-                ty = self.new_model();
-            }
-            if !self.types.contains(&ty) {
-                self.types.push(ty);
-            }
-        }
-    }
-
-    fn derived_type(&mut self) -> Type {
-        let (inner, other) = (self.some_type(), self.some_type());
-        let is_member = |ty: &Type| !matches!(ty, Type::Union(_) | Type::Function(..) | Type::Float);
-        let are_apart = std::mem::discriminant(&inner) != std::mem::discriminant(&other)
-            || (matches!(inner, Type::Model(_)) && inner != other);
-        let is_simple = |ty: &Type| is_data(ty) && !matches!(ty, Type::Union(_));
-        match self.random.u8(..20) {
-            0..3 => Type::Map(Box::new(if is_data(&inner) { inner } else { Type::Integer })),
-            3..6 if is_member(&inner) => inner.optional(),
-            6..9 if is_member(&inner) && is_member(&other) && are_apart => {
-                let union = Type::Union(vec![inner, other]);
-                if self.random.u8(..4) == 0 { union.optional() } else { union }
-            }
-            9 | 13 if is_member(&inner) => Type::Union(vec![inner, Type::Error]),
-            10..12 if is_data(&inner) && is_simple(&other) => {
-                Type::Function(vec![inner; self.random.usize(..2)], Box::new(other))
-            }
-            12 => self.pick(&[Type::Float, Type::Boolean, Type::Enum]),
-            _ => inner.array(),
-        }
-    }
-
-    fn new_model(&mut self) -> Type {
-        let itself = Type::Model(self.program.models.len());
-        let mut types: Vec<_> = (0..self.random.usize(1..4)).map(|_| self.some_type()).collect();
-        match self.random.u8(..6) {
-            0 => types.push(itself.clone().optional()),
-            1 => types.push(itself.clone().array()),
-            _ => {}
-        }
-        self.types.extend(types.last().filter(|last| last.holds(&|part| *part == itself)).cloned());
-        let fields = types.into_iter().map(|ty| (self.fresh_name("part"), ty)).collect();
-        let name = self.type_name();
-        self.program.models.push(Model { name, fields });
-        itself
-    }
-
-    fn some_type(&mut self) -> Type {
-        let count = self.types.len();
-        self.types[self.random.usize(..count).max(self.random.usize(..count))].clone()
-    }
-
     /// Adds a top-level statement if the program then still ends well, and says whether it did.
     fn grow(&mut self, make: &dyn Fn(&mut Self) -> Option<Node>) -> bool {
-        let before = (self.scope.clone(), self.methods.len(), self.program.body.parts.len());
+        self.grow_by_several(&|it| Some(vec![make(it)?]))
+    }
+
+    /// As [`Self::grow`], for statements that only make sense together.
+    fn grow_by_several(&mut self, make: &dyn Fn(&mut Self) -> Option<Vec<Node>>) -> bool {
+        let before = self.checkpoint();
         self.budget = self.random.usize(1..4);
-        if let Some(statement) = make(self).filter(|statement| statement.size() < 150) {
-            self.scope.facts.extend(statement.facts_after());
-            self.program.body.parts.push(statement.clone());
-            let may_fault = self.seed.is_multiple_of(16) && self.program.body.parts.len() > 8;
-            let ends_well = write(&self.program).is_some()
-                && evaluate(&self.program).is_some_and(|behaviour| may_fault || !behaviour.ends_in_fault);
-            let is_function = matches!(statement.parts.first(), Some(Node { form: Form::Function { .. }, .. }));
-            let uses = (0..4).filter(|_| self.grow(&|it| it.use_of(&statement)));
-            if ends_well && (!is_function || uses.take(2).count() > 0) {
+        if let Some(statements) = make(self).filter(|made| made.iter().all(|statement| statement.size() < 150)) {
+            let first = statements[0].clone();
+            self.scope.facts.extend(statements.iter().flat_map(Node::facts_after));
+            self.program.body.parts.extend(statements);
+            let is_function = matches!(first.parts.last(), Some(Node { form: Form::Function { .. }, .. }));
+            let needs_use =
+                is_function && matches!(first.form, Form::Declare(..) | Form::DeclareMethod { .. } | Form::Route(_));
+            if self.ends_well()
+                && (!needs_use || (0..4).filter(|_| self.grow(&|it| it.use_of(&first))).take(2).count() > 0)
+            {
                 return true;
             }
         }
-        self.scope = before.0;
-        self.methods.truncate(before.1);
-        self.program.body.parts.truncate(before.2);
+        self.go_back(&before);
         false
+    }
+
+    fn ends_well(&self) -> bool {
+        let may_fault = self.themes.fault && self.program.body.parts.len() > 8;
+        write(&self.program).is_some()
+            && evaluate(&self.program).is_some_and(|behaviour| may_fault || !behaviour.ends_in_fault)
+    }
+
+    fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            scope: self.scope.clone(),
+            methods: self.methods.len(),
+            routes: self.routes.len(),
+            statements: self.program.body.parts.len(),
+        }
+    }
+
+    /// Gives the top-level statements that have been added since.
+    fn go_back(&mut self, checkpoint: &Checkpoint) -> Vec<Node> {
+        self.scope = checkpoint.scope.clone();
+        self.methods.truncate(checkpoint.methods);
+        self.routes.truncate(checkpoint.routes);
+        self.program.body.parts.split_off(checkpoint.statements)
     }
 
     fn pick<T: Clone>(&mut self, options: &[T]) -> T {
         options[self.random.usize(..options.len())].clone()
     }
 
-    /// Tries the choices in a random order. A third of them are off throughout each program.
+    /// Tries the choices in a random order. A third of them are off throughout each chapter.
     fn choose(&mut self, choices: &[Choice]) -> Option<Node> {
         let table: u64 = choices.iter().fold(0, |sum, choice| sum.rotate_left(5) ^ u64::from(choice.0));
-        let mut switches = Rng::with_seed(self.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ table);
+        let mut switches = Rng::with_seed(self.style ^ table);
         let mut left: Vec<_> = choices.iter().filter(|_| switches.u8(..3) > 0).collect();
         while !left.is_empty() {
             let mut ticket = self.random.u32(..left.iter().map(|choice| choice.0).sum::<u32>());
@@ -248,6 +236,15 @@ impl Generator {
         self.program.names.push(name);
         self.scope.locals.push(Local { variable, ty, role });
         variable
+    }
+
+    /// Makes something that runs at another time and cannot be left by a jump, such as a deferred block.
+    fn apart<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
+        let inner = Scope { locals: self.scope.locals.clone(), nesting: self.scope.nesting, ..Scope::default() };
+        let outer = std::mem::replace(&mut self.scope, inner);
+        let made = make(self);
+        self.scope = outer;
+        made
     }
 
     /// Makes something in a scope of its own. Facts that an assignment in it ends stay ended.

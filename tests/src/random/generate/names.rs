@@ -15,6 +15,12 @@ impl Generator {
         self.unused(if self.has_awkward_names { VALUES } else { "" }, stem)
     }
 
+    /// It is also a file's name, which may not tell letter cases apart.
+    pub(super) fn module_name(&mut self) -> String {
+        let name = self.fresh_name("unit");
+        if name.is_ascii() && name == name.to_lowercase() { name } else { self.unused("", "unit") }
+    }
+
     pub(super) fn type_name(&mut self) -> String {
         self.unused(if self.has_awkward_names { TYPES } else { ORDINARY_TYPES }, "Kind")
     }

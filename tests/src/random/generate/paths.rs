@@ -2,12 +2,16 @@
 
 use super::{Generator, Role};
 use crate::random::tree::{Form, Node};
-use crate::random::types::Type;
+use crate::random::types::{KEYS, Type};
 
 #[derive(Clone)]
 enum Step {
     Field(String),
     Index,
+    /// A key that is written out.
+    Entry(&'static str),
+    /// The same, taken to be there.
+    AssumedEntry(&'static str),
     Pop,
     /// From a map's optional value to the value.
     Assume,
@@ -38,7 +42,7 @@ impl Generator {
             self.routes(&root.ty, &mut Vec::new(), &mut routes);
             routes.retain(|route| match route.last() {
                 None => fits(&root.ty) && !matches!(role, Role::Untyped | Role::Recursing(_)),
-                Some((step, ty)) => fits(ty) && (is_receiver || !matches!(step, Step::Assume)),
+                Some((step, ty)) => fits(ty) && (is_receiver || !matches!(step, Step::Assume | Step::AssumedEntry(_))),
             });
             let drawn = [self.random.choice(&routes), self.random.choice(&routes)];
             options.extend(
@@ -100,7 +104,7 @@ impl Generator {
                 }
                 steps
             }
-            Type::Array(element) if may_call && self.seed.is_multiple_of(3) => {
+            Type::Array(element) if may_call && self.style.is_multiple_of(3) => {
                 [Step::Index, Step::Index, Step::Pop].map(|step| (step, (**element).clone())).into()
             }
             Type::Array(element) => vec![(Step::Index, (**element).clone())],
@@ -113,7 +117,26 @@ impl Generator {
             }
             Type::Error => vec![(Step::Field("message".into()), Type::String)],
             Type::Enum => vec![(Step::Field("value".into()), Type::Integer)],
+            Type::Json(shape) => self.steps_into_json(shape),
+            Type::Record(values) => {
+                let entries = KEYS.into_iter().zip(values).flat_map(|(key, ty)| match ty {
+                    Type::Json(_) => vec![(Step::Entry(key), ty.clone())],
+                    Type::Function(..) => vec![(Step::AssumedEntry(key), ty.clone())],
+                    _ => vec![(Step::Entry(key), ty.clone().optional()), (Step::AssumedEntry(key), ty.clone())],
+                });
+                entries.collect()
+            }
             _ => Vec::new(),
+        }
+    }
+
+    fn steps_into_json(&self, shape: &Type) -> Route {
+        match shape {
+            Type::Model(model) => {
+                let fields = self.program.models[*model].fields.iter();
+                fields.map(|(name, ty)| (Step::Field(name.clone()), ty.json())).collect()
+            }
+            _ => shape.element().map(|element| (Step::Index, element.json())).into_iter().collect(),
         }
     }
 
@@ -121,6 +144,11 @@ impl Generator {
         Some(match step {
             Step::Field(name) => Node::new(Form::Field(name), ty, [from]),
             Step::Index => self.indexed(from, ty),
+            Step::Entry(key) => Node::new(Form::Index, ty, [from, Node::string(key)]),
+            Step::AssumedEntry(key) => {
+                let entry = Node::new(Form::Index, ty.clone().optional(), [from, Node::string(key)]);
+                Node::new(Form::Assumed, ty, [entry])
+            }
             Step::Pop => from.method("pop", ty, []),
             Step::Assume => Node::new(Form::Assumed, ty, [from]),
             Step::Call(parameters) => {
@@ -131,7 +159,8 @@ impl Generator {
     }
 
     pub(super) fn indexed(&mut self, container: Node, ty: Type) -> Node {
-        let index = if matches!(container.ty, Type::Map(_)) { self.key() } else { self.index() };
+        let shape = if let Type::Json(shape) = &container.ty { shape } else { &container.ty };
+        let index = if matches!(shape, Type::Map(_)) { self.key() } else { self.index() };
         Node::new(Form::Index, ty, [container, index])
     }
 

@@ -1,6 +1,6 @@
 //! Declarations, changes, branches and loops.
 
-use super::{Generator, Role, is_data};
+use super::{Generator, Role};
 use crate::random::tree::{Declaration, Fact, Form, Node};
 use crate::random::types::Type;
 
@@ -22,6 +22,9 @@ impl Generator {
     }
 
     pub(super) fn statement(&mut self) -> Option<Node> {
+        if let Some(statement) = self.themed_statement() {
+            return Some(statement);
+        }
         let nesting = self.scope.nesting;
         match self.random.u8(..20) {
             0..4 => self.declaration(),
@@ -70,7 +73,7 @@ impl Generator {
         Node::statement(Form::Declare(variable, declaration), [value])
     }
 
-    fn change(&mut self) -> Option<Node> {
+    pub(super) fn change(&mut self) -> Option<Node> {
         let array = |it: &mut Self| it.receiver(&|ty| matches!(ty, Type::Array(_)));
         let push = |it: &mut Self| {
             let array = array(it)?;
@@ -162,17 +165,12 @@ impl Generator {
             }),
             (1, &|it| {
                 it.addition()?;
-                // It runs later, as a function's body does.
-                let outer = it.scope.clone();
-                it.scope = super::Scope { locals: outer.locals.clone(), nesting: outer.nesting, ..Default::default() };
-                let block = it.block(&Type::Null, Vec::new());
-                it.scope = outer;
-                Some(Node::statement(Form::Defer, [block]))
+                Some(Node::statement(Form::Defer, [it.apart(|it| it.block(&Type::Null, Vec::new()))]))
             }),
         ])
     }
 
-    fn block(&mut self, ty: &Type, facts: Vec<Fact>) -> Node {
+    pub(super) fn block(&mut self, ty: &Type, facts: Vec<Fact>) -> Node {
         self.inside(facts, |it| {
             let count = if *ty == Type::Null { it.random.usize(1..4) } else { it.random.usize(..3) / 2 };
             let mut parts = it.statements(count);
@@ -225,7 +223,7 @@ impl Generator {
         Some(Node::statement(Form::If, [condition, block]))
     }
 
-    fn in_loop(&mut self, make: impl FnOnce(&mut Self) -> Option<Node>) -> Option<Node> {
+    pub(super) fn in_loop(&mut self, make: impl FnOnce(&mut Self) -> Option<Node>) -> Option<Node> {
         self.inside(Vec::new(), |it| {
             it.scope.nesting -= 1;
             it.scope.lasting_facts = it.scope.facts.len();
@@ -235,7 +233,7 @@ impl Generator {
         })
     }
 
-    fn loop_body(&mut self, facts: Vec<Fact>) -> Node {
+    pub(super) fn loop_body(&mut self, facts: Vec<Fact>) -> Node {
         self.scope.is_in_loop = true;
         self.block(&Type::Null, facts)
     }
@@ -264,7 +262,7 @@ impl Generator {
             let (operands, step) = match it.random.u8(..3) {
                 0 => ([length, Node::integer(4)], array.method("push", Type::Null, [it.fitting(&element)])),
                 1 => ([Node::integer(0), length], array.method("remove", Type::Null, [Node::integer(0)])),
-                _ if is_data(&element) => ([Node::integer(1), length], array.method("pop", element, [])),
+                _ if element.is_data() => ([Node::integer(1), length], array.method("pop", element, [])),
                 _ => return None,
             };
             let mut body = it.loop_body(Vec::new());

@@ -1,30 +1,41 @@
 //! Writes a program as TotalScript, and notices if shrinking has left a name, a jump or a narrowing without its ground.
 
-use std::collections::BTreeSet;
+mod files;
+mod services;
+mod statements;
 
-use crate::random::tree::{Declaration, ENUM_MEMBERS, Fact, Form, Node, Program, Variable};
+use std::collections::HashSet;
+
+pub use files::Script;
+
+use crate::random::tree::{ENUM_MEMBERS, Fact, Form, Node, Program, Variable};
 use crate::random::types::Type;
+use files::{Files, Item};
 
 /// The script, or nothing if it would not mean what the tree does.
-pub fn write(program: &Program) -> Option<String> {
+pub fn write(program: &Program) -> Option<Script> {
     let mut writer = Writer {
         program,
         scope: Scope::default(),
+        files: Files::default(),
         methods: Vec::new(),
-        used_models: BTreeSet::new(),
-        uses_enum: false,
+        routes: Vec::new(),
+        tests: 0,
+        not_yet_widened: HashSet::new(),
     };
-    let body = writer.lines(&program.body, "")?;
-    Some(writer.declarations() + &body)
+    writer.script().filter(|_| writer.not_yet_widened.is_empty())
 }
 
 struct Writer<'a> {
     program: &'a Program,
     scope: Scope,
+    files: Files<'a>,
     /// The model, name and text of each method so far.
     methods: Vec<(usize, &'a str, String)>,
-    used_models: BTreeSet<usize>,
-    uses_enum: bool,
+    /// The paths of the routes so far.
+    routes: Vec<&'a str>,
+    tests: usize,
+    not_yet_widened: HashSet<Variable>,
 }
 
 #[derive(Clone, Default)]
@@ -32,29 +43,11 @@ struct Scope {
     variables: Vec<Variable>,
     facts: Vec<Fact>,
     is_in_loop: bool,
+    is_in_middleware: bool,
+    is_in_test: bool,
 }
 
 impl<'a> Writer<'a> {
-    /// The models and the enum that the program uses. A model's fields name only itself and earlier ones.
-    fn declarations(&mut self) -> String {
-        let mut text = String::new();
-        for (index, model) in self.program.models.iter().enumerate().rev() {
-            if self.used_models.contains(&index) {
-                let mut members: String =
-                    model.fields.iter().map(|(name, ty)| format!("{name}: {}\n", self.annotation(ty))).collect();
-                let methods = self.methods.iter().filter(|method| method.0 == index);
-                members.extend(methods.map(|(_, name, function)| format!("{name} = {function}\n")));
-                text.insert_str(0, &format!("const {} = model {}\n", model.name, braced(&members)));
-            }
-        }
-        if self.uses_enum {
-            let members: String =
-                ENUM_MEMBERS.iter().enumerate().map(|(value, name)| format!("{name} = {value}\n")).collect();
-            text.insert_str(0, &format!("const {} = enum {}\n", self.program.enumeration, braced(&members)));
-        }
-        text
-    }
-
     fn annotation(&mut self, ty: &Type) -> String {
         match ty {
             Type::Null => "null".into(),
@@ -63,26 +56,21 @@ impl<'a> Writer<'a> {
             Type::String => "string".into(),
             Type::Boolean => "boolean".into(),
             Type::Error => "Error".into(),
-            Type::Enum => {
-                self.uses_enum = true;
-                self.program.enumeration.clone()
-            }
-            Type::Model(model) => {
-                self.used_models.insert(*model);
-                self.program.models[*model].name.clone()
-            }
+            Type::Enum => self.files.type_path(Item::Enum, &self.program.enumeration),
+            Type::Model(model) => self.files.type_path(Item::Model(*model), &self.program.models[*model].name),
+            Type::Response => self.files.standard("http.Response"),
             Type::Array(element) => format!("array<{}>", self.annotation(element)),
             Type::Map(element) => format!("map<string, {}>", self.annotation(element)),
             Type::Union(members) => match ty.other_than(&Type::Null) {
                 Some(present) => self.annotation(present) + "?",
                 None => members.iter().map(|member| self.annotation(member)).collect::<Vec<_>>().join(" | "),
             },
-            Type::Function(..) if self.program.has_bare_function_types => "function".into(),
+            Type::Function(..) if self.program.is_for_interpreter => "function".into(),
             Type::Function(parameters, result) => {
                 let parameters: Vec<_> = parameters.iter().map(|parameter| self.annotation(parameter)).collect();
                 format!("function({}): {}", parameters.join(", "), self.annotation(result))
             }
-            Type::Unknown => unreachable!("what holds an unknown type is never annotated"),
+            Type::Unknown | Type::Json(_) | Type::Record(_) | Type::Server => unreachable!("{ty:?} is never annotated"),
         }
     }
 
@@ -99,17 +87,19 @@ impl<'a> Writer<'a> {
         let mut text = String::new();
         for (index, part) in block.parts.iter().enumerate() {
             let is_value = block.ty != Type::Null && index + 1 == block.parts.len();
-            let line = self.node(part)?;
-            if is_value && !before_value.is_empty() {
-                text += &format!("{before_value}{line}\n");
-            } else if line.starts_with(['-', '{']) {
-                text += &format!("({line})\n");
-            } else if !line.is_empty() {
-                text += &format!("{line}\n");
-            }
-            self.scope.facts.extend(part.facts_after());
+            text += &self.line(part, if is_value { before_value } else { "" })?;
         }
         Some(text)
+    }
+
+    fn line(&mut self, statement: &'a Node, before: &str) -> Option<String> {
+        let line = format!("{before}{}", self.node(statement)?);
+        self.scope.facts.extend(statement.facts_after());
+        Some(match line.chars().next() {
+            None => line,
+            Some('-' | '{') => format!("({line})\n"),
+            Some(_) => line + "\n",
+        })
     }
 
     fn inside(&mut self, facts: Vec<Fact>, write: impl FnOnce(&mut Self) -> Option<String>) -> Option<String> {
@@ -141,7 +131,7 @@ impl<'a> Writer<'a> {
     fn operand(&mut self, node: &'a Node) -> Option<String> {
         let text = self.node(node)?;
         let is_loose = matches!(node.form, Form::Operator(_) | Form::Is(_) | Form::If | Form::Switch | Form::Try)
-            || matches!(node.form, Form::Function { .. } | Form::Map | Form::Range)
+            || matches!(node.form, Form::Function { .. } | Form::Map | Form::Range | Form::Query(_))
             || text.starts_with('-');
         Some(if is_loose { format!("({text})") } else { text })
     }
@@ -166,7 +156,7 @@ impl<'a> Writer<'a> {
             (Form::Variable(variable), _) => {
                 let names = &self.program.names;
                 let nearest = self.scope.variables.iter().rfind(|other| names[**other] == names[*variable]);
-                (nearest == Some(variable)).then(|| names[*variable].clone())?
+                (nearest == Some(variable)).then(|| self.files.path(Item::Variable(*variable), &names[*variable]))?
             }
             (Form::Array, elements) => format!("[{}]", self.list(elements)?),
             (Form::Map, entries) => {
@@ -174,7 +164,7 @@ impl<'a> Writer<'a> {
                 format!("{{{}}}", entries.collect::<Option<Vec<_>>>()?.join(", "))
             }
             (Form::Construct, fields) => format!("{}({})", self.annotation(&node.ty), self.list(fields)?),
-            (Form::Fitted | Form::Assumed, [value]) => self.node(value)?,
+            (Form::Fitted | Form::Assumed | Form::Converted, [value]) => self.node(value)?,
             (Form::Narrowed, [subject]) => {
                 self.scope.facts.iter().find(|(known, member)| known == subject && *member == node.ty)?;
                 self.node(subject)?
@@ -194,17 +184,30 @@ impl<'a> Writer<'a> {
                 let holes = values.iter().map(|value| Some(format!("<{{{}}}>", self.operand(value)?)));
                 format!("$\"{}\"", holes.collect::<Option<String>>().filter(|holes| !holes.contains('\n'))?)
             }
-            (Form::Global(name), arguments) => format!("{name}({})", self.list(arguments)?),
+            (Form::Global(name), arguments) => format!("{}({})", self.files.standard(name), self.list(arguments)?),
             (Form::Method(name), [receiver, arguments @ ..]) => {
                 if let Type::Model(model) = receiver.ty {
                     self.methods.iter().find(|method| (method.0, method.1) == (model, name))?;
+                }
+                if let (Form::Variable(array), "push", [Node { form: Form::Float(_), .. }]) =
+                    (&receiver.form, name.as_str(), arguments)
+                {
+                    self.not_yet_widened.remove(array);
                 }
                 format!("{}.{name}({})", self.operand(receiver)?, self.list(arguments)?)
             }
             (Form::Call, [callee, arguments @ ..]) => format!("{}({})", self.operand(callee)?, self.list(arguments)?),
             (Form::Function { .. }, _) => self.function(node)?,
+            (Form::Parsed | Form::ParsedAs | Form::Query(_) | Form::DeleteAll(_), _)
+            | (Form::Route(_) | Form::Middleware | Form::Next | Form::Request(_), _) => self.service(node)?,
             _ => return self.statement(node),
         })
+    }
+
+    fn enter_function(&mut self) {
+        self.scope.facts.clear();
+        self.scope.is_in_loop = false;
+        self.scope.is_in_middleware = false;
     }
 
     fn function(&mut self, node: &'a Node) -> Option<String> {
@@ -214,8 +217,7 @@ impl<'a> Writer<'a> {
             return None;
         };
         self.inside(Vec::new(), |writer| {
-            writer.scope.facts.clear();
-            writer.scope.is_in_loop = false;
+            writer.enter_function();
             let mut written = Vec::new();
             for (parameter, ty) in parameters.iter().zip(types) {
                 let name = writer.declare(*parameter);
@@ -225,80 +227,6 @@ impl<'a> Writer<'a> {
             let result = if has_result { format!(": {}", writer.annotation(result)) } else { String::new() };
             let body = writer.lines(&node.parts[0], if *ends_in_return { "return " } else { "" })?;
             Some(format!("function({}){result} {}", written.join(", "), braced(&body)))
-        })
-    }
-
-    fn statement(&mut self, node: &'a Node) -> Option<String> {
-        Some(match (&node.form, &node.parts[..]) {
-            (Form::If, [condition, then, otherwise @ ..]) => {
-                let mut text = format!("if {} {}", self.head(condition)?, self.block(then, condition.facts(true))?);
-                for block in otherwise {
-                    text += &format!(" else {}", self.block(block, condition.facts(false))?);
-                }
-                text
-            }
-            (Form::Switch, [subject, cases @ .., default]) => {
-                let (head, mut text) = (self.head(subject)?, String::new());
-                for case in cases.chunks(2) {
-                    let (pattern, facts) = match &case[0].form {
-                        Form::TypeCase(member) => {
-                            (format!("is {}", self.tested_type(member)), subject.facts_of_test(member, true))
-                        }
-                        _ => (self.head(&case[0])?, Vec::new()),
-                    };
-                    text += &format!("case {pattern} {}\n", self.block(&case[1], facts)?);
-                }
-                text += &format!("default {}\n", self.block(default, Vec::new())?);
-                format!("switch {head} {}", braced(&text))
-            }
-            (Form::Declare(variable, declaration), [value]) => self.declaration(*variable, *declaration, value)?,
-            (Form::DeclareMethod { model, name, this }, [function]) => {
-                let text = self.inside(Vec::new(), |writer| {
-                    writer.declare(*this);
-                    writer.function(function)
-                })?;
-                self.used_models.insert(*model);
-                self.methods.push((*model, name, text));
-                String::new()
-            }
-            (Form::Assign(symbol), [target, value]) => format!("{} {symbol} {}", self.node(target)?, self.node(value)?),
-            (Form::ForIn(key, value), [source, body]) => self.inside(Vec::new(), |writer| {
-                let source = writer.head(source)?;
-                let names: Vec<_> = key.iter().chain([value]).map(|variable| writer.declare(*variable)).collect();
-                Some(format!("for {} in {source} {}", names.join(", "), writer.loop_body(body, Vec::new())?))
-            })?,
-            (Form::Count(variable), [limit, body]) => self.inside(Vec::new(), |writer| {
-                let name = writer.declare(*variable);
-                let (limit, body) = (writer.operand(limit)?, writer.loop_body(body, Vec::new())?);
-                Some(format!("for var {name} = 0; {name} < {limit}; {name} += 1 {body}"))
-            })?,
-            (Form::While, [condition, body]) => self.inside(Vec::new(), |writer| {
-                Some(format!("while {} {}", writer.head(condition)?, writer.loop_body(body, condition.facts(true))?))
-            })?,
-            (Form::Return, []) => "return".into(),
-            (Form::Return, [value]) => format!("return {}", self.node(value)?),
-            (Form::Break, _) => self.scope.is_in_loop.then_some("break")?.into(),
-            (Form::Continue, _) => self.scope.is_in_loop.then_some("continue")?.into(),
-            (Form::Defer, [block]) => format!("defer {}", self.block(block, Vec::new())?),
-            (form, parts) => unreachable!("{form:?} with {} parts", parts.len()),
-        })
-    }
-
-    fn declaration(&mut self, variable: Variable, declaration: Declaration, value: &'a Node) -> Option<String> {
-        let is_function = declaration == Declaration::Constant && matches!(value.form, Form::Function { .. });
-        if is_function {
-            return Some(format!("const {} = {}", self.declare(variable), self.node(value)?));
-        }
-        if declaration == Declaration::Filled && value.form == Form::Array {
-            let name = self.declare(variable);
-            let pushes = value.parts.iter().map(|element| Some(format!("\n{name}.push({})", self.node(element)?)));
-            return Some(format!("var {name} = []{}", pushes.collect::<Option<String>>()?));
-        }
-        let (text, name) = (self.node(value)?, self.declare(variable));
-        Some(match declaration {
-            Declaration::Constant => format!("const {name} = {text}"),
-            Declaration::Annotated => format!("var {name}: {} = {text}", self.annotation(&value.ty)),
-            Declaration::Inferred | Declaration::Filled => format!("var {name} = {text}"),
         })
     }
 }
