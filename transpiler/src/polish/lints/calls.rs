@@ -62,7 +62,13 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
         Expr::Closure(closure) => {
             if let Some(Expr::Path(callee)) = forwarded(closure) {
                 let may_fault = callee.path.segments.iter().any(|segment| segment.ident != plain(&segment.ident));
-                lints.note("clippy::redundant_closure", may_fault);
+                // Clippy would take the function out of its static through two dereferences.
+                let is_static = callee
+                    .path
+                    .segments
+                    .last()
+                    .is_some_and(|last| !last.ident.to_string().contains(char::is_lowercase));
+                lints.note("clippy::redundant_closure", may_fault || is_static);
             }
         }
         _ => {}

@@ -11,7 +11,7 @@ use self::changes::{Changes, Part, Parts};
 use self::effects::Effects;
 use super::copy::make_distinct;
 use super::facts::{Facts, Uses};
-use super::nodes::{boolean, builtin, statement};
+use super::nodes::{boolean, builtin, doing, statement};
 use crate::builtins::Builtin;
 use crate::diagnostic::Diagnostic;
 use crate::ir::*;
@@ -75,7 +75,9 @@ impl TopLevel {
         // The counter of a C-style loop is no global, but its declaration is a statement of the top level too.
         let mut declared = FxHashSet::default();
         for &module in &program.run_order {
-            for stmt in &program[program[module].top_level].body.stmts {
+            let stmts = &program[program[module].top_level].body.stmts;
+            let deferred = stmts.iter().rev().filter(|stmt| is_deferred(stmt));
+            for stmt in stmts.iter().filter(|stmt| !is_deferred(stmt)).chain(deferred) {
                 let uses = Uses::of(stmt);
                 let mut reaches = reached(program, facts, &uses);
                 reaches.extend(uses.variables.iter().filter(|variable| declared.contains(*variable)));
@@ -94,7 +96,9 @@ impl TopLevel {
     fn needed_by(&self, program: &Program, facts: &Facts, test: FunctionId) -> Vec<&Step> {
         let imported = imported_by(program, program[test].module);
         let is_seen = |step: &Step| {
-            let is_above = step.module == program[test].module && step.stmt.span < program[test].span;
+            // What the test's own file defers runs after all of that file.
+            let is_above =
+                step.module == program[test].module && step.stmt.span < program[test].span && !is_deferred(&step.stmt);
             is_above || imported.contains(&step.module)
         };
         // For each part, the position of the last step that reads it. A change after that does not matter.
@@ -145,6 +149,10 @@ fn reached(program: &Program, facts: &Facts, uses: &Uses) -> FxHashSet<VariableI
     variables
 }
 
+fn is_deferred(stmt: &Stmt) -> bool {
+    matches!(&stmt.kind, StmtKind::Expr(Expr { kind: ExprKind::Builtin(Builtin::Defer, _), .. }))
+}
+
 fn imported_by(program: &Program, module: ModuleId) -> FxHashSet<ModuleId> {
     let mut imported = FxHashSet::default();
     let mut pending = program[module].imports.clone();
@@ -161,15 +169,17 @@ fn set_up(needed: &[&Step], span: Span) -> Vec<Stmt> {
         |switch: Builtin, is_on: bool| statement(builtin(switch, vec![boolean(is_on, span)], Type::Null, span));
     let mut stmts = Vec::new();
     for step in needed {
+        let mut stmt = step.stmt.clone();
+        if is_deferred(&stmt) {
+            // In a block of its own it runs here, at the end of its module, and not at the end of the test.
+            let span = stmt.span;
+            stmt = statement(Expr::new(ExprKind::Block(doing(vec![stmt])), Type::Null, span));
+        }
         // The rows that a declaration saves belong to its value, as in `const ann = register("Ann")`.
         if step.effects.uses_database && !matches!(step.stmt.kind, StmtKind::Let(..)) {
-            stmts.extend([
-                switch(Builtin::ScratchDatabase, true),
-                step.stmt.clone(),
-                switch(Builtin::ScratchDatabase, false),
-            ]);
+            stmts.extend([switch(Builtin::ScratchDatabase, true), stmt, switch(Builtin::ScratchDatabase, false)]);
         } else {
-            stmts.push(step.stmt.clone());
+            stmts.push(stmt);
         }
     }
     if needed.iter().any(|step| step.effects.prints) {
