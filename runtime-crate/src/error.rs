@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::fault::Fault;
 use crate::show::{AsShown, Show, show_model};
 
 /// A failure that the script can test and handle: the `Err` of every `T | Error`.
@@ -35,6 +36,14 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// For `?` in a handler. The fault's place is that of the `?`.
+impl From<Error> for Fault {
+    #[track_caller]
+    fn from(error: Error) -> Self {
+        Self::at(error, std::panic::Location::caller())
+    }
+}
 
 impl Show for Error {
     fn write_to(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::fault::fault;
 use crate::output;
-use crate::program::{self, Role};
+use crate::role::{self, Role};
 use crate::text::decode::BYTE_ORDER_MARK;
 use crate::text::lines::find_line_end;
 
@@ -35,13 +35,19 @@ fn text_of(value: OsString, what: std::fmt::Arguments<'_>) -> String {
     }
 }
 
-/// Ends the process. In a test it is a fault, so that the other tests still run.
+/// Ends the process. In a test or in a hosted script it is a fault, so that the other tests or the host go on.
 #[track_caller]
 pub fn exit(status: i64) -> ! {
-    if program::role() == Role::Test {
-        fault(format_args!("the test called os.exit({status})"));
+    match role::current() {
+        Role::Test => fault(format_args!("the test called os.exit({status})")),
+        Role::Guest => fault(format_args!("the script called os.exit({status}), but the process is its host's")),
+        Role::TopLevel | Role::Other => {
+            // A generated program does this at every end, but a `tsl!` block only here.
+            #[cfg(feature = "db")]
+            crate::db::abandon();
+            crate::exit::now(status as i32)
+        }
     }
-    program::end(status as i32)
 }
 
 /// The next line of standard input without its line end, or nothing once the input has ended.

@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal, Write as _};
 use std::panic::Location;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::{fault, program, set_up, stack};
+use crate::{exit, fault, role, stack};
 
 const BUFFER_SIZE: usize = 32 * 1024;
 
@@ -14,6 +14,7 @@ static PENDING: Mutex<Pending> = Mutex::new(Pending { bytes: Vec::new(), limit: 
 
 thread_local! {
     static LINE: Cell<String> = const { Cell::new(String::new()) };
+    pub(crate) static IS_QUIET: Cell<bool> = const { Cell::new(false) };
 }
 
 /// As [`std::println!`], but buffered in a generated program whose output is not a terminal.
@@ -41,12 +42,12 @@ pub fn print_line(arguments: fmt::Arguments<'_>) {
         fault::fault("a value could not be printed");
     }
     line.push('\n');
-    if program::is_running() {
+    if role::is_program() {
         let goes_on = pending().append(line.as_bytes());
         if !goes_on {
-            program::end(0);
+            exit::now(0);
         }
-    } else if !set_up::is_quiet() {
+    } else if !IS_QUIET.get() {
         std::print!("{line}");
     }
     if line.capacity() <= BUFFER_SIZE {
@@ -58,13 +59,13 @@ pub fn print_line(arguments: fmt::Arguments<'_>) {
 #[track_caller]
 pub fn print_error_line(arguments: fmt::Arguments<'_>) {
     fault::note_caller(Location::caller());
-    if !set_up::is_quiet() {
+    if !IS_QUIET.get() {
         write_error(&format!("{arguments}\n"));
     }
 }
 
 pub(crate) fn write_error(text: &str) {
-    if program::is_running() {
+    if role::is_program() {
         flush();
         // There is nowhere left to report that this failed.
         _ = io::stderr().write_all(text.as_bytes());

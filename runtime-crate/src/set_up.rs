@@ -1,23 +1,17 @@
 //! Switches for the statements that a test repeats from the script's top level.
 
-use std::cell::Cell;
-
-thread_local! {
-    static IS_QUIET: Cell<bool> = const { Cell::new(false) };
-}
+use crate::output::IS_QUIET;
 
 /// While it is on, this thread prints nothing.
 pub fn quiet(is_on: bool) {
     IS_QUIET.set(is_on);
 }
 
-pub(crate) fn is_quiet() -> bool {
-    IS_QUIET.get()
-}
-
 /// While it is on, an empty database stands in for the test's own, which so gets none of the rows.
 #[cfg(feature = "db")]
 pub fn scratch_database(is_on: bool) {
+    use std::cell::Cell;
+
     thread_local! {
         static SCRATCH: Cell<Option<Box<dyn std::any::Any>>> = const { Cell::new(None) };
     }

@@ -11,7 +11,7 @@ use super::target::Target;
 use super::value::Value;
 use super::{catalog, interpreter, selection, sql, write};
 use crate::schema::{Dialect, Storage, Table, quoted};
-use crate::{output, program};
+use crate::{exit, output};
 
 /// If the command line asks for a copy, makes it in place of running the script.
 pub(crate) fn copy_if_asked() {
@@ -21,11 +21,11 @@ pub(crate) fn copy_if_asked() {
             for (name, count) in counts {
                 crate::println!("{name}: {count} {}", if count == 1 { "row" } else { "rows" });
             }
-            program::end(0)
+            exit::now(0)
         }
         Err(problem) => {
             output::write_error(&format!("error: nothing was imported: {problem}\n"));
-            program::end(1)
+            exit::now(1)
         }
     }
 }

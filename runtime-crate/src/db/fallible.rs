@@ -1,11 +1,11 @@
 //! The operations of [`db`](super) with every failure as an [`Error`] rather than a fault.
 
-use super::{Model, selection, write};
+use super::{Model, write};
 use crate::Error;
 
 /// See [`db::configure`](super::configure).
 pub fn configure(database: &str) -> Result<(), Error> {
-    Ok(selection::configure(database)?)
+    Ok(super::choose(database)?)
 }
 
 /// See [`db::save`](super::save).

@@ -54,17 +54,27 @@ mod write;
 use crate::Error;
 #[cfg(feature = "postgres")]
 pub(crate) use copy::copy_if_asked;
-use problem::{Outcome, or_fault};
+use problem::{Outcome, Problem, or_fault};
 pub use query::Query;
+pub use selection::Db;
 pub(crate) use selection::isolate;
 #[cfg(feature = "server")]
 pub(crate) use selection::reads_are_quick;
 pub use stored::{Model, Param, Stored};
 
 /// Chooses the database: a file's path, `:memory:`, or a `postgres://` URL. `--db=…` and `TSL_DB` override it.
+///
+/// It changes nothing where a [`Db`] was given, nor in a script whose host has called it.
 #[track_caller]
 pub fn configure(database: &str) {
-    or_fault(selection::configure(database));
+    or_fault(choose(database));
+}
+
+fn choose(database: &str) -> Outcome<()> {
+    if transaction::is_open() {
+        return Err(Problem::new("db.configure cannot be called inside a transaction"));
+    }
+    selection::configure(database)
 }
 
 /// Adds the model's row, or replaces the one with its key.
@@ -138,10 +148,10 @@ pub fn dry_run<T>(body: impl FnOnce() -> T) -> T {
     or_fault(transaction::run(body, |_| false))
 }
 
-/// Keeps the model's name for it. A script's `init` calls this, and so faults if another script has taken the name.
+/// Keeps the model's name for it. A hosted script starts with this, and so faults if another has taken the name.
 #[track_caller]
 pub fn reserve<M: Model>() {
-    or_fault(namesakes::reserve(M::DECLARATION));
+    or_fault(selection::with_handle(|db| db.with_reservations(|reserved| reserved.add(M::DECLARATION))));
 }
 
 /// A value for a `generated` field: a UUID that sorts after every earlier one of this process.

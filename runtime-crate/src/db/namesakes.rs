@@ -1,7 +1,5 @@
 //! Keeps two scripts of one host from sharing a table because their models have one name.
 
-use std::sync::{Mutex, PoisonError};
-
 use super::problem::{Outcome, Problem};
 use super::record::Declaration;
 use crate::schema::Table;
@@ -10,19 +8,22 @@ use crate::schema::Table;
 #[linkme::distributed_slice]
 pub static HOSTED: [&'static Declaration];
 
-static RESERVED: Mutex<Vec<Table>> = Mutex::new(Vec::new());
+/// The tables that scripts have claimed in one database.
+#[derive(Default)]
+pub(super) struct Reservations(Vec<Table>);
 
-/// Models that are alike may share their table, as when two scripts import one module.
-pub(super) fn reserve(declaration: &'static Declaration) -> Outcome<()> {
-    // A model that cannot have a table is refused when it is used.
-    let Ok(wanted) = declaration.table() else { return Ok(()) };
-    let mut reserved = RESERVED.lock().unwrap_or_else(PoisonError::into_inner);
-    match reserved.iter().find(|table| table.model == wanted.model) {
-        Some(table) if *table != wanted => return Err(clash(&wanted.model)),
-        Some(_) => {}
-        None => reserved.push(wanted),
+impl Reservations {
+    /// Models that are alike may share their table, as when two scripts import one module.
+    pub fn add(&mut self, declaration: &'static Declaration) -> Outcome<()> {
+        // A model that cannot have a table is refused when it is used.
+        let Ok(wanted) = declaration.table() else { return Ok(()) };
+        match self.0.iter().find(|table| table.model == wanted.model) {
+            Some(table) if *table != wanted => return Err(clash(&wanted.model)),
+            Some(_) => {}
+            None => self.0.push(wanted),
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 /// Whether the table that `wanted` would change is that of another script's model, as `owns` tells.

@@ -1,30 +1,42 @@
 //! Ties a connection to the thread whose transaction is open on it.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 
 use super::database::Lease;
 use super::engine::Lock;
 use super::problem::{Outcome, Problem};
-use super::selection;
+use super::selection::{self, Db};
 use super::session::Session;
 use crate::turn;
 
 thread_local! {
-    static OPEN: Cell<Option<Lease>> = const { Cell::new(None) };
+    /// The connections with an open transaction, each after the identity of its handle.
+    static OPEN: RefCell<Vec<(usize, Lease)>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Runs `work` in this thread's transaction, or else on a connection of its own. `lock` is what `work` would take.
 #[inline]
 pub(super) fn with_session<T>(lock: Option<Lock>, work: impl FnOnce(&mut Session) -> Outcome<T>) -> Outcome<T> {
-    let mut lease = match OPEN.take() {
+    let handle = selection::with_handle(Db::identity);
+    let mut lease = match take_open(handle) {
         Some(lease) => lease,
         None => selection::current()?.lease(lock)?,
     };
     let outcome = work(lease.session());
-    if lease.session().is_in_transaction() {
-        OPEN.set(Some(lease));
-    }
+    keep_if_open(handle, lease);
     outcome
+}
+
+#[inline]
+fn take_open(handle: usize) -> Option<Lease> {
+    OPEN.with_borrow_mut(|open| open.iter().position(|(other, _)| *other == handle).map(|at| open.swap_remove(at).1))
+}
+
+#[inline]
+fn keep_if_open(handle: usize, mut lease: Lease) {
+    if lease.session().is_in_transaction() {
+        OPEN.with_borrow_mut(|open| open.push((handle, lease)));
+    }
 }
 
 /// Runs `body` in a transaction, which is kept if `keeps` says so of its result.
@@ -51,18 +63,17 @@ struct Undo;
 
 impl Drop for Undo {
     fn drop(&mut self) {
-        if let Some(mut lease) = OPEN.take() {
+        let handle = selection::with_handle(Db::identity);
+        if let Some(mut lease) = take_open(handle) {
             lease.session().roll_back();
-            OPEN.set(lease.session().is_in_transaction().then_some(lease));
+            keep_if_open(handle, lease);
         }
     }
 }
 
 pub(super) fn is_open() -> bool {
-    let lease = OPEN.take();
-    let is_open = lease.is_some();
-    OPEN.set(lease);
-    is_open
+    let handle = selection::with_handle(Db::identity);
+    OPEN.with_borrow(|open| open.iter().any(|(other, _)| *other == handle))
 }
 
 /// Closing its connection undoes a transaction.

@@ -8,7 +8,7 @@ use std::fmt::{self, Display};
 use std::panic::{self, AssertUnwindSafe, Location};
 use std::sync::Once;
 
-use crate::{output, program};
+use crate::{exit, output, role};
 pub use places::{PlacedFile, Places, marked};
 
 thread_local! {
@@ -44,6 +44,11 @@ impl Fault {
         Self { message: message.to_string(), place: Some(places::describe(location)) }
     }
 
+    #[cfg(feature = "server")]
+    pub(crate) fn unplaced(message: impl Display) -> Self {
+        Self { message: message.to_string(), place: None }
+    }
+
     pub fn message(&self) -> &str {
         &self.message
     }
@@ -58,9 +63,9 @@ impl Fault {
     pub fn raise(self) -> ! {
         if CATCHING.get() {
             panic::resume_unwind(Box::new(self))
-        } else if program::is_running() {
+        } else if role::is_program() {
             self.log();
-            program::end(1)
+            exit::now(1)
         } else {
             panic!("{self}")
         }

@@ -27,6 +27,16 @@ impl Request {
     pub fn json(&self) -> Result<Json, Error> {
         json::parse(&self.body)
     }
+
+    /// A parameter of the route, or an empty string if it has none of that name.
+    pub fn parameter(&self, name: &str) -> String {
+        self.params.get(name).cloned().unwrap_or_default()
+    }
+
+    /// A copy of the body.
+    pub fn text(&self) -> String {
+        self.body.clone()
+    }
 }
 
 /// What a handler answers, or what the client received.

@@ -13,4 +13,9 @@ pub use axum::Router;
 pub use headers::headers;
 pub use message::{Request, Response};
 #[cfg(feature = "server")]
-pub use server::{LocalRequest, Next, Registration, Reply, Server, hosted};
+pub use server::{
+    LocalRequest, MiddlewareLayer, Next, Registration, Reply, Rest, Server, Unrouted, extension, hosted, middleware,
+    middleware_with_state,
+};
+#[cfg(feature = "server")]
+pub(crate) use server::{hosted_in, scope};

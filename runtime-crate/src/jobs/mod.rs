@@ -7,11 +7,13 @@ pub(crate) mod task;
 
 use std::panic::Location;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use self::task::Access;
-use crate::program::{self, Role};
+use crate::instance::{self, Instance};
+use crate::role::{self, Role};
+use crate::turn::Access;
 use crate::{Error, fault, output, turn};
 
 static ANY_STARTED: AtomicBool = AtomicBool::new(false);
@@ -124,7 +126,7 @@ impl Drop for Job {
     fn drop(&mut self) {
         if let Some(plan) = self.0.take()
             && !thread::panicking()
-            && program::role() != Role::Test
+            && role::current() != Role::Test
             && let Err(error) = plan.start()
         {
             fault(format_args!("cannot start a job: {error}"));
@@ -135,24 +137,28 @@ impl Drop for Job {
 impl Plan {
     fn start(self) -> std::io::Result<()> {
         // Inside a Rust program, signals and the process's end are the host's business.
-        if program::is_running() {
+        if role::is_program() {
             turn::hold_top_level();
             output::stop_buffering();
             shutdown::watch_signals()?;
             ANY_STARTED.store(true, Ordering::Relaxed);
         }
-        thread::Builder::new().name(self.name.to_owned()).stack_size(task::STACK_BYTES).spawn(|| self.repeat())?;
+        let instance = instance::with_current(Arc::downgrade);
+        let thread = thread::Builder::new().name(self.name.to_owned()).stack_size(task::STACK_BYTES);
+        thread.spawn(move || self.repeat(&instance))?;
         Ok(())
     }
 
-    fn repeat(mut self) {
+    /// Ends when a run is due and the instance is gone.
+    fn repeat(mut self, instance: &Weak<Instance>) {
         loop {
             (self.wait)();
+            let Some(instance) = instance.upgrade() else { return };
             // Also a job that shares nothing waits until the top level has ended, or is waiting itself.
-            drop(turn::read());
-            let _turn = self.access.take();
+            drop(Access::Read.take(&instance));
+            let _turn = self.access.take(&instance);
             let Some(_activity) = shutdown::begin_activity() else { return };
-            task::attempt(self.name, self.place, &self.work);
+            instance.enter(|| task::attempt(self.name, self.place, &self.work));
         }
     }
 }

@@ -99,5 +99,5 @@ fn finish() -> ! {
     state.requested = true;
     state.listeners.drain(..).for_each(|listener| listener());
     drop(ACTIVITY_ENDED.wait_while(state, |state| state.activities > 0));
-    crate::program::end(0)
+    crate::exit::now(0)
 }

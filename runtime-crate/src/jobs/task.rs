@@ -1,47 +1,12 @@
-//! The rules that jobs and handlers share: take the script's turn, and outlive a failure.
+//! The rule that jobs and handlers share: they outlive a failure, which is logged.
 
+use std::fmt::Display;
 use std::panic::Location;
 
-use crate::{Error, Fault, catch, output, stack, turn};
+use crate::{Error, Fault, catch, output, role, stack};
 
 /// For a thread that calls [`attempt`].
 pub(crate) const STACK_BYTES: usize = stack::THREAD_BYTES;
-
-/// What a function does with variables that are shared and changed.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Access {
-    #[default]
-    None,
-    Read,
-    Write,
-}
-
-impl Access {
-    /// Waits for the turn, if one is needed.
-    pub fn take(self) -> Option<turn::Guard> {
-        match self {
-            Self::None => None,
-            Self::Read => Some(turn::read()),
-            Self::Write => Some(turn::write()),
-        }
-    }
-
-    /// As `take`, but gives `None` instead of waiting.
-    #[cfg(feature = "server")]
-    pub fn try_take(self) -> Option<Option<turn::Guard>> {
-        match self {
-            Self::None => Some(None),
-            Self::Read => turn::try_take(false).map(Some),
-            Self::Write => turn::try_take(true).map(Some),
-        }
-    }
-
-    #[cfg(feature = "server")]
-    pub fn during<T>(self, work: impl FnOnce() -> T) -> T {
-        let _turn = self.take();
-        work()
-    }
-}
 
 /// Runs `work`, which was registered at `place`. If it faults or gives an `Error`, logs that and gives `None`.
 pub(crate) fn attempt<T>(
@@ -49,11 +14,21 @@ pub(crate) fn attempt<T>(
     place: &'static Location<'static>,
     work: impl FnOnce() -> Result<T, Error>,
 ) -> Option<T> {
-    let failure = match stack::on_task_stack(|| catch(work)) {
-        Ok(Ok(value)) => return Some(value),
-        Ok(Err(error)) => Fault::at(error, place),
-        Err(fault) => fault,
-    };
+    let outcome = guarded(work).and_then(|result| result.map_err(|error| Fault::at(error, place)));
+    outcome.inspect_err(|failure| report(name, failure)).ok()
+}
+
+/// Runs a script's code with room for its recursion, and gives its fault as a value.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Fault> {
+    stack::on_task_stack(|| role::as_script(|| catch(work)))
+}
+
+/// Writes to standard error, unless a `tracing` subscriber takes the event.
+pub(crate) fn report(name: impl Display, failure: &Fault) {
+    #[cfg(feature = "tracing")]
+    if tracing::event_enabled!(target: "tsl", tracing::Level::ERROR) {
+        tracing::error!(target: "tsl", task = %name, place = failure.place(), "{}", failure.message());
+        return;
+    }
     output::write_error(&format!("error in {name}: {failure}\n"));
-    None
 }

@@ -5,7 +5,7 @@ use std::sync::{OnceLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::lock::Lock;
 use crate::fault::fault;
-use crate::program::{self, Role};
+use crate::role::{self, Role};
 
 /// A top-level variable that changes.
 pub struct Global<T> {
@@ -95,7 +95,7 @@ impl<T> Constant<T> {
     /// Does nothing if it has a value already, except in a script's test, which starts afresh.
     pub fn set(&self, value: T) {
         if let Err(value) = self.value.set(value)
-            && program::role() == Role::Test
+            && role::current() == Role::Test
         {
             self.newest().successor.get_or_init(Box::default).value.get_or_init(|| value);
         }

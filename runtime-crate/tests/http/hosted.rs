@@ -16,7 +16,7 @@ impl Host {
         Self::serve(http::hosted(|| server.start(0)))
     }
 
-    fn serve(app: http::Router) -> Self {
+    pub fn serve(app: http::Router) -> Self {
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
         let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
         let port = listener.local_addr().unwrap().port();

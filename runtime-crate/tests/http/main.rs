@@ -6,6 +6,7 @@ mod client;
 mod concurrency;
 mod files;
 mod hosted;
+mod instances;
 mod jobs;
 mod lifecycle;
 mod limits;
@@ -13,6 +14,7 @@ mod messages;
 mod middleware;
 mod process;
 mod program;
+mod routers;
 mod routing;
 mod wire;
 

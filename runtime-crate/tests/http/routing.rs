@@ -100,3 +100,29 @@ fn a_request_arrives_decoded() {
     let head = wire::ask(port, "HEAD /", &[], b"");
     assert_eq!((head.summary(), head.header("Content-Length")), ((200, ""), Some("12")));
 }
+
+#[test]
+fn among_random_routes_the_one_with_the_earliest_literals_answers() {
+    const SEGMENTS: [&str; 4] = ["a", "ab", "b", ":x"];
+    let mut random = fastrand::Rng::with_seed(16);
+    let mut path_of = |choices: usize| (0..random.usize(..5)).map(|_| SEGMENTS[random.usize(..choices)]).collect();
+    for _ in 0..200 {
+        let patterns: Vec<Vec<&str>> = (0..12).map(|_| path_of(4)).collect();
+        let server = http::Server::new();
+        for pattern in &patterns {
+            let pattern = pattern.join("/");
+            server.get(&pattern.clone(), move |_| Response::text(200, pattern.clone()));
+        }
+        for _ in 0..30 {
+            let path: Vec<&str> = path_of(3);
+            let fits = |pattern: &&Vec<&str>| {
+                pattern.len() == path.len()
+                    && pattern.iter().zip(&path).all(|(own, asked)| *own == ":x" || own == asked)
+            };
+            let best =
+                patterns.iter().filter(fits).min_by_key(|it| it.iter().map(|it| *it == ":x").collect::<Vec<_>>());
+            let expected = best.map_or("Not Found".to_owned(), |pattern| pattern.join("/"));
+            assert_eq!(body_of(&server, &format!("/{}", path.join("/"))), expected, "{path:?} among {patterns:?}");
+        }
+    }
+}

@@ -5,13 +5,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use axum::http::Uri;
 
-use super::Site;
+use super::convert::Outcome;
 use super::files::Attachment;
 use super::handler::Needs;
 use super::routes::{self, Route};
-use crate::http::{Request, Response, headers};
-use crate::jobs::task::Access;
-use crate::sync;
+use super::{Site, unrouted};
+use crate::http::{Request, Response};
+use crate::turn::Access;
+use crate::{instance, sync};
 
 pub(super) struct Exchange {
     site: Arc<Site>,
@@ -21,9 +22,6 @@ pub(super) struct Exchange {
     /// Of the middleware and the route together, which are atomic as a whole.
     pub needs: Needs,
 }
-
-/// A response, and the file that is sent in place of its body.
-pub(super) type Outcome = (Response, Option<Attachment>);
 
 impl Exchange {
     /// Finds the route, and gives the request its parameters.
@@ -60,18 +58,7 @@ impl Exchange {
 
     fn without_route(&self, segments: &[Cow<'_, str>], request: &Request) -> Outcome {
         let file = self.site.folders.find(segments);
-        let mut allowed = self.site.routes.methods(segments);
-        match file {
-            Some(file) if matches!(request.method.as_str(), "GET" | "HEAD") => {
-                return file.serve(request, &self.uri, self.has_middleware());
-            }
-            Some(_) if !allowed.contains(&"GET") => drop(allowed.splice(..0, ["GET", "HEAD"])),
-            None if allowed.is_empty() => return (Response::text(404, "Not Found"), None),
-            _ => {}
-        }
-        let mut response = Response::text(405, "Method Not Allowed");
-        headers::append(&mut response.headers, "Allow", allowed.join(", "));
-        (response, None)
+        unrouted::answer(request, &self.uri, file, self.site.routes.methods(segments), self.has_middleware())
     }
 }
 
@@ -115,7 +102,10 @@ impl Chain {
             Some(route) => (route.handler.answer(|function| function(request)), None),
             None => self.exchange.without_route(&segments, &request),
         };
-        let answer = || needs.access.during(answer);
+        let answer = || {
+            let _turn = needs.access.take(&instance::current());
+            answer()
+        };
         let may_wait = !needs.quick || needs.access > self.exchange.needs.access;
         if self.on_worker && may_wait { tokio::task::block_in_place(answer) } else { answer() }
     }

@@ -44,8 +44,10 @@ impl Folders {
         self.0.is_empty()
     }
 
-    pub fn missing(&self) -> impl Iterator<Item = &Path> {
-        self.0.iter().map(|folder| folder.root.as_path()).filter(|root| !root.is_dir())
+    pub fn warn_of_missing(&self) {
+        for folder in self.0.iter().filter(|folder| !folder.root.is_dir()) {
+            crate::eprintln!("warning: there is no folder {} to serve static files from", folder.root.display());
+        }
     }
 
     pub fn find(&self, segments: &[Cow<'_, str>]) -> Option<File> {
@@ -167,9 +169,9 @@ impl File {
 
 /// A file that a `Response` stands for with an empty body.
 pub(super) struct Attachment {
-    status: i64,
-    length: Option<usize>,
-    body: Body,
+    pub status: i64,
+    pub length: Option<usize>,
+    pub body: Body,
 }
 
 impl Attachment {

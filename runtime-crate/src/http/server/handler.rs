@@ -3,10 +3,10 @@
 use std::panic::Location;
 use std::sync::Arc;
 
-use super::Server;
-use crate::http::message::check_status;
-use crate::http::{Request, Response, headers};
-use crate::jobs::task::{self, Access};
+use super::{Server, convert};
+use crate::http::{Request, Response};
+use crate::jobs::task;
+use crate::turn::Access;
 use crate::{Error, sync};
 
 /// The rest of the middleware, and then the route.
@@ -45,8 +45,7 @@ impl<F: ?Sized> Handler<F> {
     pub fn answer(&self, call: impl FnOnce(&F) -> Result<Response, Error>) -> Response {
         let checked = || {
             let response = call(&self.function)?;
-            // The fields are public, so the checks of the constructors may have been undone.
-            check_status(response.status).and_then(|()| headers::check(&response.headers)).map_err(Error::new)?;
+            convert::check(&response).map_err(Error::new)?;
             Ok(response)
         };
         task::attempt(&self.name, self.place, checked).unwrap_or_else(|| Response::text(500, "Internal Server Error"))
@@ -99,6 +98,7 @@ impl Registration {
 
     #[track_caller]
     fn new(server: &Server, role: Role) -> Self {
+        server.check_open();
         Self { server: server.clone(), role, place: Location::caller(), needs: Needs::default() }
     }
 

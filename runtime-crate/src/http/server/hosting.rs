@@ -7,7 +7,9 @@ use axum::Router;
 
 use super::Server;
 use super::service::Service;
-use crate::{fault, turn};
+use crate::instance::{self, Instance};
+use crate::turn::Access;
+use crate::{fault, role};
 
 thread_local! {
     /// For each open call of `hosted`, the first server that was started in it.
@@ -20,16 +22,24 @@ thread_local! {
 /// The router takes every path, so mount it with `nest_service` or `fallback_service`.
 #[track_caller]
 pub fn hosted(top_level: impl FnOnce()) -> Router {
+    let instance = instance::current();
+    hosted_in(&instance, || {
+        // No job runs before the variables are set up.
+        let _turn = Access::Write.take(&instance);
+        role::as_script(top_level);
+    })
+}
+
+#[track_caller]
+pub(crate) fn hosted_in(instance: &Arc<Instance>, top_level: impl FnOnce()) -> Router {
     let mut started = None;
     {
         STARTED.with_borrow_mut(|calls| calls.push(None));
         let _close = Close(&mut started);
-        // No job runs before the variables are set up.
-        let _turn = turn::write();
         top_level();
     }
     let Some(server) = started else { return Router::new() };
-    let service = match Service::new(&server) {
+    let service = match instance.enter(|| Service::new(&server)) {
         Ok(service) => Arc::new(service),
         Err(problem) => fault(problem),
     };

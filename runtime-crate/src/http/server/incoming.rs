@@ -11,8 +11,7 @@ use axum::http::request::Parts;
 use percent_encoding::percent_decode_str;
 use tokio::time::timeout;
 
-use crate::Map;
-use crate::http::{Request, Response, headers};
+use crate::http::Response;
 
 const DEFAULT_MAX_BODY: usize = 8 << 20;
 /// How long a body that is too large is read and thrown away. Most clients look at no answer until they have sent it.
@@ -58,41 +57,27 @@ fn parse_size(text: &str) -> Option<usize> {
     digits.parse::<usize>().ok()?.checked_mul(1 << (10 * power))
 }
 
-pub(super) async fn read<B>(head: &Parts, body: B, limits: Limits) -> Result<Request, Response>
+/// Gives the body.
+pub(super) async fn read<B>(head: &Parts, body: B, limits: Limits) -> Result<String, Response>
 where
     B: HttpBody<Data = Bytes> + Unpin,
 {
-    let mut request = begin(head.method.as_str(), &head.uri)?;
-    for (name, value) in &head.headers {
-        headers::append(&mut request.headers, name.as_str(), headers::decode_value(value.as_bytes()));
+    check_address(&head.uri)?;
+    if body.is_end_stream() {
+        return Ok(String::new());
     }
-    if !body.is_end_stream() {
-        // Boxed, so that the many requests without a body need no room for its timers.
-        let bytes = Box::pin(read_body(body, limits, head.headers.contains_key(EXPECT))).await?;
-        request.body = String::from_utf8(bytes).map_err(|_| Response::text(400, "The body is not UTF-8"))?;
-    }
-    Ok(request)
+    // Boxed, so that the many requests without a body need no room for its timers.
+    let bytes = Box::pin(read_body(body, limits, head.headers.contains_key(EXPECT))).await?;
+    String::from_utf8(bytes).map_err(|_| Response::text(400, "The body is not UTF-8"))
 }
 
-/// A request with its method, path and query.
-pub(super) fn begin(method: &str, uri: &Uri) -> Result<Request, Response> {
-    let path = decode(uri.path()).ok_or_else(|| Response::text(400, "The path is not UTF-8"))?;
-    let query = parse_query(uri.query().unwrap_or_default());
-    let query = query.ok_or_else(|| Response::text(400, "The query is not UTF-8"))?;
-    Ok(Request { method: method.to_owned(), path, query, headers: Map::ignoring_case(), ..Request::default() })
-}
-
-fn parse_query(text: &str) -> Option<Map<String, Vec<String>>> {
-    let mut query: Map<String, Vec<String>> = Map::new();
-    for pair in text.replace('+', " ").split('&').filter(|pair| !pair.is_empty()) {
-        let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
-        query.entry_or(&decode(name)?, Vec::new()).push(decode(value)?);
+pub(super) fn check_address(uri: &Uri) -> Result<(), Response> {
+    for (part, text) in [("path", uri.path()), ("query", uri.query().unwrap_or_default())] {
+        if text.contains('%') && percent_decode_str(text).decode_utf8().is_err() {
+            return Err(Response::text(400, format!("The {part} is not UTF-8")));
+        }
     }
-    Some(query)
-}
-
-fn decode(text: &str) -> Option<String> {
-    Some(percent_decode_str(text).decode_utf8().ok()?.into_owned())
+    Ok(())
 }
 
 async fn read_body<B>(mut body: B, limits: Limits, awaits_consent: bool) -> Result<Vec<u8>, Response>

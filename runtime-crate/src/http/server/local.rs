@@ -1,14 +1,14 @@
 //! `server.request`: a request that needs no port. It runs on the caller's thread, so it sees a test's own database.
 
-use axum::http::Uri;
+use axum::http::{HeaderMap, Method, Uri};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde::Serialize;
 
 use super::exchange::Exchange;
-use super::{Server, incoming};
-use crate::fault;
+use super::{Server, convert, entrance, incoming, scope};
 use crate::http::headers::{self, Headers};
 use crate::http::{Request, Response, body};
+use crate::{fault, instance};
 
 const ESCAPED: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`');
 
@@ -16,7 +16,7 @@ const ESCAPED: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add
 #[must_use = "nothing happens before `send`"]
 pub struct LocalRequest {
     server: Server,
-    method: String,
+    method: Method,
     uri: Uri,
     headers: Headers,
     body: String,
@@ -25,18 +25,12 @@ pub struct LocalRequest {
 impl LocalRequest {
     #[track_caller]
     pub(super) fn new(server: &Server, method: &str, path: &str) -> Self {
-        if !headers::is_token(method) {
-            fault(format_args!("{method:?} is not an HTTP method"));
-        }
+        let Ok(method) = Method::from_bytes(method.to_ascii_uppercase().as_bytes()) else {
+            fault(format_args!("{method:?} is not an HTTP method"))
+        };
         let uri = utf8_percent_encode(path, ESCAPED).to_string().parse().ok().filter(|_| path.starts_with('/'));
         let Some(uri) = uri else { fault(format_args!("{path:?} is not a path that starts with a slash")) };
-        Self {
-            server: server.clone(),
-            method: method.to_ascii_uppercase(),
-            uri,
-            headers: Headers::ignoring_case(),
-            body: String::new(),
-        }
+        Self { server: server.clone(), method, uri, headers: Headers::ignoring_case(), body: String::new() }
     }
 
     /// A string is sent as text, and any other value as JSON.
@@ -67,13 +61,23 @@ impl LocalRequest {
     /// Gives what a client would receive. The body of a file that is not text is left empty.
     pub fn send(mut self) -> Response {
         self.headers.entry_or("Host", vec!["localhost".to_owned()]);
-        let mut request = match incoming::begin(&self.method, &self.uri) {
-            Ok(request) => Request { headers: self.headers, body: self.body, ..request },
-            Err(refusal) => return refusal,
+        if let Err(refusal) = incoming::check_address(&self.uri) {
+            return refusal;
+        }
+        let site = self.server.site();
+        let (mut response, file) = if let Some(router) = &site.router {
+            let (mut head, ()) = axum::http::Request::new(()).into_parts();
+            head.method = self.method.clone();
+            head.uri = self.uri;
+            head.headers = convert::header_map(&self.headers);
+            scope::drive(async { convert::decode(entrance::answer(router.clone(), head, self.body).await).await })
+        } else {
+            let request = convert::request(&self.method, &self.uri, &HeaderMap::new(), self.body);
+            let mut request = Request { headers: self.headers, ..request };
+            let exchange = Exchange::new(site, self.uri, &mut request);
+            let _turn = exchange.needs.access.take(&instance::current());
+            exchange.run(request, false)
         };
-        let exchange = Exchange::new(self.server.site(), self.uri, &mut request);
-        let access = exchange.needs.access;
-        let (mut response, file) = access.during(|| exchange.run(request, false));
         if self.method == "HEAD" {
             response.body.clear();
         } else if let Some(file) = file {

@@ -1,29 +1,40 @@
-//! `http.Server`: the handle on which a script registers routes, middleware and folders.
+//! `http.Server`: an axum router behind a script's rules and limits, or routes that are registered while running.
 
+mod convert;
 mod disk;
+mod entrance;
 mod exchange;
 mod files;
 mod handler;
 mod hosting;
 mod incoming;
+mod layer;
 mod listener;
 mod local;
 mod ranges;
 mod routes;
+pub(crate) mod scope;
 mod service;
 mod stalls;
+mod unrouted;
 
 use std::fmt;
 use std::sync::{Arc, PoisonError, RwLock};
+
+use axum::Router;
 
 use self::files::Folders;
 use self::handler::Handler;
 pub use self::handler::{Next, Registration, Reply};
 pub use self::hosting::hosted;
+pub(crate) use self::hosting::hosted_in;
+pub use self::layer::{MiddlewareLayer, Rest, middleware, middleware_with_state};
 pub use self::local::LocalRequest;
 use self::routes::Routes;
+pub use self::scope::extension;
+pub use self::unrouted::Unrouted;
 use super::Request;
-use crate::program::{self, Role};
+use crate::role::{self, Role};
 use crate::{Show, fault, show_model};
 
 /// A server and all that is registered on it. Clones are the same server.
@@ -36,6 +47,8 @@ struct Site {
     routes: Routes,
     middleware: Vec<Handler<handler::Around>>,
     folders: Folders,
+    /// If there is one, it answers, and the other fields are empty.
+    router: Option<Router>,
 }
 
 macro_rules! route_methods {
@@ -53,6 +66,13 @@ impl Server {
         Self::default()
     }
 
+    /// A server that answers with `router`. Nothing can be registered on it.
+    ///
+    /// The router gets each request with a body that has arrived whole, and without a trailing slash.
+    pub fn of(router: Router) -> Self {
+        Self(Arc::new(RwLock::new(Arc::new(Site { router: Some(router), ..Site::default() }))))
+    }
+
     route_methods!(get "GET", post "POST", put "PUT", patch "PATCH", delete "DELETE");
 
     /// Runs `middleware` around every request, inside all that was added before it.
@@ -65,7 +85,9 @@ impl Server {
     }
 
     /// Serves the files in `folder` under the path `prefix`.
+    #[track_caller]
     pub fn static_files(&self, prefix: &str, folder: &str) {
+        self.check_open();
         self.change(|site| site.folders.add(prefix, folder));
     }
 
@@ -86,11 +108,18 @@ impl Server {
     /// As [`start`](Self::start), on the given address.
     #[track_caller]
     pub fn start_on(&self, port: i64, host: &str) {
-        if hosting::adopt(self) || program::role() == Role::Test {
+        if hosting::adopt(self) || role::current() == Role::Test {
             return;
         }
         let Err(problem) = listener::serve(self, host, port);
         fault(problem)
+    }
+
+    #[track_caller]
+    fn check_open(&self) {
+        if self.site().router.is_some() {
+            fault("this server was made of a Router; add routes, layers and folders to that");
+        }
     }
 
     fn site(&self) -> Arc<Site> {

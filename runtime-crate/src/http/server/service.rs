@@ -1,16 +1,19 @@
-//! The async side of a request: reads it, chooses the thread for its handlers, and encodes their answer.
+//! The async side of a request: reads it within the limits, and chooses the thread for its handlers.
 
-use axum::body::{Body, Bytes, HttpBody};
-use axum::http::header::{CONTENT_TYPE, HOST};
-use axum::http::{HeaderName, HeaderValue, StatusCode, Version};
+use std::sync::Arc;
+
+use axum::body::{Bytes, HttpBody};
+use axum::http::Version;
+use axum::http::header::HOST;
 use hyper::body::Incoming;
-use tokio::runtime::{Handle, RuntimeFlavor};
 
-use super::Server;
-use super::exchange::{Exchange, Outcome};
+use super::convert::{self, Outcome, encode};
+use super::exchange::Exchange;
 use super::incoming::{self, Limits};
-use crate::http::body::TEXT;
-use crate::http::{Request, Response, headers};
+use super::scope::{self, Scope};
+use super::{Server, entrance};
+use crate::http::{Request, Response};
+use crate::instance::{self, Instance};
 
 /// A handler without a loop still takes time in proportion to the body that it parses or splits.
 const MAX_QUICK_BODY: usize = 16 << 10;
@@ -18,16 +21,15 @@ const MAX_QUICK_BODY: usize = 16 << 10;
 #[derive(Clone)]
 pub(super) struct Service {
     server: Server,
+    instance: Arc<Instance>,
     pub limits: Limits,
 }
 
 impl Service {
     pub fn new(server: &Server) -> Result<Self, String> {
         let limits = Limits::from_environment()?;
-        for folder in server.site().folders.missing() {
-            crate::eprintln!("warning: there is no folder {} to serve static files from", folder.display());
-        }
-        Ok(Self { server: server.clone(), limits })
+        server.site().folders.warn_of_missing();
+        Ok(Self { server: server.clone(), instance: instance::current(), limits })
     }
 
     /// As `respond`, with the check of `Host` that is up to whoever owns the port.
@@ -43,59 +45,48 @@ impl Service {
     where
         B: HttpBody<Data = Bytes> + Unpin,
     {
-        let (head, body) = request.into_parts();
-        encode(match incoming::read(&head, body, self.limits).await {
-            Ok(mut request) => run(Exchange::new(self.server.site(), head.uri, &mut request), request).await,
-            Err(refusal) => (refusal, None),
-        })
+        let (mut head, body) = request.into_parts();
+        let body = match incoming::read(&head, body, self.limits).await {
+            Ok(body) => body,
+            Err(refusal) => return encode((refusal, None)),
+        };
+        let site = self.server.site();
+        let scope = Scope::of(&head.extensions);
+        let Some(router) = &site.router else {
+            let mut request = convert::request(&head.method, &head.uri, &head.headers, body);
+            let exchange = Exchange::new(site, head.uri, &mut request);
+            return encode(self.run(exchange, request, scope).await);
+        };
+        let is_large = body.len() > MAX_QUICK_BODY;
+        entrance::hide_outer_parameters(&mut head).await;
+        let answer = entrance::answer(router.clone(), head, body);
+        if is_large {
+            let instance = Arc::clone(&self.instance);
+            let drive = move || instance.enter(|| scope::drive(answer));
+            return scope.spawn_blocking(drive).await.unwrap_or_else(convert::failure);
+        }
+        let mut answer = std::pin::pin!(answer);
+        std::future::poll_fn(|context| self.instance.enter(|| scope.enter(|| answer.as_mut().poll(context)))).await
     }
-}
 
-async fn run(exchange: Exchange, request: Request) -> Outcome {
-    let access = exchange.needs.access;
-    if request.body.len() <= MAX_QUICK_BODY
-        && may_run_on_worker(&exchange)
-        && let Some(_turn) = access.try_take()
-    {
-        return exchange.run(request, true);
+    async fn run(&self, exchange: Exchange, request: Request, scope: Scope) -> Outcome {
+        let access = exchange.needs.access;
+        if request.body.len() <= MAX_QUICK_BODY
+            && may_run_on_worker(&exchange)
+            && let Some(_turn) = scope::turn_on_worker(&self.instance, access)
+        {
+            return self.instance.enter(|| scope.enter(|| exchange.run(request, true)));
+        }
+        let instance = Arc::clone(&self.instance);
+        let finished = scope.spawn_blocking(move || {
+            let _turn = access.take(&instance);
+            instance.enter(|| exchange.run(request, false))
+        });
+        finished.await.unwrap_or_else(|_| (Response::text(500, "Internal Server Error"), None))
     }
-    let finished = tokio::task::spawn_blocking(move || access.during(|| exchange.run(request, false))).await;
-    finished.unwrap_or_else(|_| (Response::text(500, "Internal Server Error"), None))
 }
 
 fn may_run_on_worker(exchange: &Exchange) -> bool {
-    #[cfg(feature = "db")]
-    if !crate::db::reads_are_quick() {
-        return false;
-    }
     // Middleware can send the request on to a slow route, and only a runtime with several threads can then stand in.
-    exchange.needs.quick
-        && (!exchange.has_middleware() || Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread)
-}
-
-/// The handler's checks have passed, so no conversion here fails.
-fn encode((mut response, mut file): Outcome) -> axum::response::Response {
-    // hyper leaves out the body of a 204 or a 304, but not of a 205.
-    if response.status == 205 {
-        response.body.clear();
-        file = None;
-    }
-    let has_text = !response.body.is_empty();
-    let mut encoded = match file {
-        Some(file) => file.into_response(),
-        None => axum::response::Response::new(Body::from(response.body)),
-    };
-    let status = u16::try_from(response.status).ok().and_then(|status| StatusCode::from_u16(status).ok());
-    *encoded.status_mut() = status.unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-    for (name, values) in response.headers.into_iter().filter(|(name, _)| !headers::is_framing(name)) {
-        for value in values {
-            if let (Ok(name), Ok(value)) = (HeaderName::try_from(&name), HeaderValue::try_from(value.into_bytes())) {
-                encoded.headers_mut().append(name, value);
-            }
-        }
-    }
-    if has_text {
-        encoded.headers_mut().entry(CONTENT_TYPE).or_insert(const { HeaderValue::from_static(TEXT) });
-    }
-    encoded
+    exchange.needs.quick && (!exchange.has_middleware() || scope::has_several_workers())
 }
