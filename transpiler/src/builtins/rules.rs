@@ -34,7 +34,7 @@ pub enum Typing {
     Query,
 }
 
-/// The loop that does what a method with a callback does. `ownership/rewrite/loops.rs` has the cases.
+/// The loop that does what a method with a callback does. `ownership/search/rewrite/loops.rs` has the cases.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Loop {
     /// Collects the callback's results.
@@ -49,7 +49,8 @@ pub enum Loop {
     Each,
 }
 
-/// The Rust that a call becomes. `emit/builtins.rs` has the cases, and those of `Rule`.
+/// The Rust that a call becomes. `ownership/lower/library.rs` and `emit/body/library/mod.rs` have the cases, and
+/// those of `Rule`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rust {
     /// A method that needs no import.
@@ -111,7 +112,7 @@ pub enum Rule {
     Send(&'static str),
 }
 
-/// `Emitter::stream` has the cases.
+/// `Lowering::stream` has the cases.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
     Map,
@@ -125,7 +126,7 @@ pub enum Stage {
     },
 }
 
-/// `Emitter::fold` has the cases.
+/// `Lowering::fold` and `Emitter::fold` have the cases.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fold {
     Find,

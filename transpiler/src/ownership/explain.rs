@@ -1,29 +1,15 @@
 //! Tells an author which values are shared, and what in the script makes them so.
+//!
+//! Script: `team.push(ada)`, then `ada.age += 1`.
+//! Result: a note that this `Person` lives in a shared cell, which points at both statements.
 
-use rustc_hash::FxHashSet;
-
-use super::Plan;
-use super::holds::{children, objects};
-use super::shapes::{Hold, Node, Site};
+use super::plan::Plan;
+use super::plan::captures::Storage;
+use super::plan::classes::{ClassId, Hold, Site, children, objects};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{ModelId, Program, Type};
-use crate::span::Span;
+use crate::ir::{Program, Type};
 
-#[derive(Debug, Clone)]
-pub struct Sharing {
-    pub ty: Type,
-    pub copied: Span,
-    pub changed: Span,
-}
-
-impl Plan {
-    /// One note for each class of values, and each variable, that lives in a shared cell.
-    pub fn explain(&self) -> Vec<Diagnostic> {
-        self.explanations.clone()
-    }
-}
-
-pub fn describe(program: &Program, plan: &mut Plan) {
+pub fn shared_cells(program: &Program, plan: &Plan) -> Vec<Diagnostic> {
     let values = plan.sharing.iter().map(|sharing| {
         let what = match &sharing.ty {
             Type::Model(model) => format!("this `{}`", program[*model].name),
@@ -37,7 +23,7 @@ pub fn describe(program: &Program, plan: &mut Plan) {
     });
     let mut notes: Vec<Diagnostic> = values.collect();
     for &closure in plan.calls.order.iter().filter(|id| plan.calls.escapes(**id)) {
-        for &variable in plan.free(closure).iter().filter(|id| plan.storage(**id) == super::Storage::Cell) {
+        for &variable in plan.free(closure).iter().filter(|id| plan.storage(**id) == Storage::Cell) {
             let declared = &program[variable];
             if !notes.iter().any(|note| note.span == Some(declared.span)) {
                 let note = Diagnostic::warning(declared.span, format!("`{}` lives in a shared cell", declared.name))
@@ -49,28 +35,33 @@ pub fn describe(program: &Program, plan: &mut Plan) {
         }
     }
     notes.sort_by_key(|note| note.span);
-    plan.explanations = notes;
+    notes
 }
 
 /// Rust code cannot rely on a signature that shows a cell.
-pub fn warn_of_shared_exports(program: &Program, plan: &mut Plan) {
+pub fn shared_exports(program: &Program, plan: &Plan) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
     for &id in plan.calls.order.iter().filter(|id| plan.exported.contains(id)) {
         let function = &program[id];
-        let params = function.params.iter().map(|param| (plan.shapes.variable(*param), program[*param].ty.clone()));
-        let mut pending: Vec<(Node, Type)> = params.collect();
-        pending.push((plan.shapes.at(&Site::Result(id)), function.result.clone()));
+        let params = function.params.iter().map(|param| (plan.classes.variable(*param), program[*param].ty.clone()));
+        let mut pending: Vec<(ClassId, Type)> = params.collect();
+        pending.push((plan.classes.at(&Site::Result(id)), function.result.clone()));
         // A reference sees through a box, and a field needs one; anywhere else it would show.
-        let owned =
-            function.params.iter().filter(|param| !plan.is_borrowed(**param)).map(|param| plan.shapes.variable(*param));
+        let owned = function
+            .params
+            .iter()
+            .filter(|param| !plan.is_borrowed(**param))
+            .map(|param| plan.classes.variable(*param));
         let is_boxed =
-            owned.chain([plan.shapes.at(&Site::Result(id))]).any(|node| plan.shapes.hold(node) == Hold::Boxed);
-        let (mut seen, mut greatest) = (Vec::new(), Hold::Owned);
-        while let Some((node, ty)) = pending.pop() {
-            for (node, ty) in objects(&plan.shapes, node, &ty) {
-                greatest = greatest.max(plan.shapes.hold(node));
-                if !seen.contains(&node) {
-                    seen.push(node);
-                    pending.extend(children(program, &plan.shapes, node, &ty));
+            owned.chain([plan.classes.at(&Site::Result(id))]).any(|class| plan.classes.hold(class) == Hold::Boxed);
+        let mut seen = Vec::new();
+        let mut greatest = Hold::Owned;
+        while let Some((class, ty)) = pending.pop() {
+            for (class, ty) in objects(&plan.classes, class, &ty) {
+                greatest = greatest.max(plan.classes.hold(class));
+                if !seen.contains(&class) {
+                    seen.push(class);
+                    pending.extend(children(program, &plan.classes, class, &ty));
                 }
             }
         }
@@ -81,38 +72,7 @@ pub fn warn_of_shared_exports(program: &Program, plan: &mut Plan) {
             _ => continue,
         };
         let message = format!("`{}` needs {need}, so its Rust signature may change", function.name);
-        plan.warnings.push(Diagnostic::warning(function.span, message).help(help));
+        warnings.push(Diagnostic::warning(function.span, message).help(help));
     }
-}
-
-/// A signature that Rust code relies on has no reference counts, and no container but `Vec` and `Map`.
-pub fn keep_exports_plain(program: &Program, plan: &mut Plan, exports_models: bool) {
-    let models = (0..program.models.len() as u32).map(ModelId).filter(|_| exports_models);
-    let mut pending: Vec<(Node, Type)> = models.map(|model| (Node::PLAIN, Type::Model(model))).collect();
-    for &id in &plan.exported {
-        let function = &program[id];
-        let sites = function.params.iter().map(|param| (Site::Variable(*param), &program[*param].ty));
-        for (site, ty) in sites.chain([(Site::Result(id), &function.result)]) {
-            pending.push((plan.shapes.make(site, ty), ty.clone()));
-        }
-    }
-    let mut seen = FxHashSet::default();
-    while let Some((node, ty)) = pending.pop() {
-        plan.shapes.update(node, |class| class.public = true);
-        let core = ty.core();
-        let mut inner = |site: Site, ty: &Type| pending.push((plan.shapes.make(site, ty), ty.clone()));
-        match &core {
-            Type::Model(model) if seen.insert(core.clone()) => {
-                let fields = program[*model].fields.iter().enumerate();
-                fields.for_each(|(position, field)| inner(Site::Field(*model, position), &field.ty));
-            }
-            Type::Union(members) if seen.insert(core.clone()) => {
-                members.iter().for_each(|member| inner(Site::Member(member.clone()), member));
-            }
-            _ => pending.extend(
-                core.element()
-                    .map(|element| (plan.shapes.make_part(node, super::Part::Element, element), element.clone())),
-            ),
-        }
-    }
+    warnings
 }

@@ -21,8 +21,8 @@ pub struct Translation {
 
 /// A script that is known to be right, with the representation of each of its values chosen.
 pub struct Planned {
-    program: ir::Program,
-    plan: ownership::Plan,
+    program: ownership::program::Program,
+    explanations: Vec<Diagnostic>,
     options: Options,
 }
 
@@ -52,9 +52,16 @@ impl Translation {
     pub fn plan(&mut self, script: &Script, options: &Options) -> Option<Planned> {
         let mut program = self.check(script, options)?;
         self.diagnostics.extend(simplify::simplify(&mut program, options));
-        let plan = ownership::plan(&mut program, options);
-        self.diagnostics.extend(plan.warnings());
-        (!self.diagnostics.has_errors()).then(|| Planned { program, plan, options: options.clone() })
+        match ownership::decide(program, options) {
+            Ok(ownership::Outcome { program, warnings, explanations }) => {
+                self.diagnostics.extend(warnings);
+                (!self.diagnostics.has_errors()).then(|| Planned { program, explanations, options: options.clone() })
+            }
+            Err(conflict) => {
+                self.diagnostics.extend([conflict.diagnostic()]);
+                None
+            }
+        }
     }
 
     /// The diagnostics so far, with their source lines.
@@ -66,11 +73,11 @@ impl Translation {
 impl Planned {
     /// The Rust, naming the runtime by the given path.
     pub fn emit(&self, runtime: &str) -> emit::Output {
-        emit::emit(&self.program, &self.plan, &self.options, &emit::Settings { runtime: runtime.to_owned() })
+        emit::emit(&self.program, &self.options, &emit::Settings { runtime: runtime.to_owned() })
     }
 
     /// Each value that needs a shared cell, with the places that made it so.
     pub fn explain(&self) -> Vec<Diagnostic> {
-        self.plan.explain()
+        self.explanations.clone()
     }
 }
