@@ -4,58 +4,50 @@
 //! unit gives its IR and its diagnostics, and widens the slots that its values flow into. A unit that has read a slot
 //! is checked again when that widens, so the last check of each has seen the final types. A slot that stays empty
 //! holds no value when the program runs either, so what follows a read of it is never reached.
+//!
+//! Each folder here is one job, and uses only those before it. `docs/architecture.md` lists them in order.
 
-mod access;
-mod annotation;
-mod assign;
-mod body;
-mod branch;
-mod call;
-mod closure;
-mod compare;
-mod condition;
-mod contract;
+mod arguments;
+mod bodies;
+mod calls;
+mod choices;
 mod convert;
-mod declare;
-mod defaults;
-mod describe;
-mod dispatch;
-mod distinct;
-mod expr;
-mod fact_tree;
+mod declarations;
+mod expressions;
 mod facts;
 mod finish;
+mod flow;
+mod infer;
 mod library;
-mod lower;
-mod misuse;
+mod members;
+mod names;
 mod node;
-mod operator;
-mod overrun;
-mod partial;
-mod query;
+mod operators;
 mod review;
-mod sharing;
-mod sought;
 mod specialise;
-mod stmt;
-mod switch;
-mod trial;
+mod statements;
 mod types;
-mod unit;
-mod variable;
+mod units;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use self::types::{Reading, Slot, Ty, Types};
-use self::unit::{Frame, Site, Unit, UnitId};
+use self::bodies::Defaults;
+use self::convert::KeyUses;
+use self::declarations::Declared;
+use self::finish::table_of;
+pub use self::finish::{KnownType, TypeTable};
+use self::flow::OtherKeys;
+use self::members::Getters;
+use self::names::Variables;
+use self::specialise::{Sharing, Specialisations};
+use self::types::{Ty, Types};
+use self::units::{Frame, Schedule, Sites, Units};
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::ir::{Expr, Program, VariableId};
+use crate::ir::{Expr, Program};
 use crate::load::Script;
 use crate::options::Options;
 use crate::resolve::Names;
 use crate::source::Sources;
-use crate::span::Span;
-use crate::stack::StackMark;
 
 /// The program is complete only if no error was reported, here or before.
 pub fn check(
@@ -65,43 +57,57 @@ pub fn check(
     options: &Options,
     diagnostics: &mut Diagnostics,
 ) -> Program {
+    checked(script, names, sources, options, false, diagnostics).program
+}
+
+/// As [`check`], but gives the type of all that has one, whatever the errors.
+pub fn type_table(
+    script: &Script,
+    names: &Names,
+    sources: &Sources,
+    options: &Options,
+    diagnostics: &mut Diagnostics,
+) -> TypeTable {
+    table_of(checked(script, names, sources, options, true, diagnostics))
+}
+
+fn checked<'a>(
+    script: &'a Script,
+    names: &'a Names,
+    sources: &'a Sources,
+    options: &'a Options,
+    notes_types: bool,
+    diagnostics: &mut Diagnostics,
+) -> Checker<'a> {
     let is_recovering = diagnostics.has_errors();
     let new_checker = || Checker {
         script,
         names,
         sources,
         options,
+        notes_types,
         program: Program::default(),
         types: Types::new(),
-        declared: declare::Declared::default(),
-        units: Vec::new(),
-        top_levels: Vec::new(),
-        variables: Vec::new(),
-        site_slots: FxHashMap::default(),
-        site_signatures: FxHashMap::default(),
-        site_units: FxHashMap::default(),
-        site_variables: FxHashMap::default(),
-        loop_changes: FxHashMap::default(),
-        empty_arguments: FxHashSet::default(),
-        keys: sought::Keys::default(),
-        defaults: defaults::Defaults::default(),
-        last_tested: None,
+        declared: Declared::default(),
+        units: Units::default(),
         frame: Frame::default(),
-        specialisations: specialise::Specialisations::default(),
-        sharing: sharing::Sharing::default(),
-        stack: StackMark::here(),
-        stopped: None,
-        wrong_units: 0,
-        is_recovering,
+        sites: Sites::default(),
+        schedule: Schedule::new(is_recovering),
+        variables: Variables::default(),
+        specialisations: Specialisations::default(),
+        sharing: Sharing::default(),
+        other_keys: OtherKeys::default(),
+        key_uses: KeyUses::default(),
+        getters: Getters::default(),
+        defaults: Defaults::default(),
         reported: Vec::new(),
     };
-    let inferred = |reading, tries_defaults| {
+    let inferred = |tries_defaults| {
         let mut kept_apart = FxHashSet::default();
         loop {
             let mut checker = new_checker();
-            checker.types.reading = reading;
             checker.defaults.are_tried = tries_defaults;
-            checker.sharing = sharing::Sharing::apart(kept_apart);
+            checker.sharing = Sharing::apart(kept_apart);
             checker.infer();
             match checker.wrongly_shared() {
                 Some(functions) => kept_apart = functions,
@@ -109,76 +115,48 @@ pub fn check(
             }
         }
     };
-    let attempt = |reading| {
-        let checker = inferred(reading, false);
-        let mut found = Diagnostics::default();
-        let has_records = checker.types.has_used_keys && checker.stopped.is_none();
-        let has_defaults = checker.defaults.need_trying;
-        let program = checker.finish(&mut found);
-        if has_defaults && !found.has_errors() {
-            found.extend(inferred(reading, true).wrong_defaults());
-        }
-        (program, found, has_records)
-    };
-    if is_recovering {
-        return inferred(Reading::ByKey, false).finish(diagnostics);
+    let mut checker = inferred(false);
+    checker.finish(diagnostics);
+    if checker.defaults.need_trying && !diagnostics.has_errors() {
+        diagnostics.extend(inferred(true).wrong_defaults());
     }
-    let mut outcome = attempt(Reading::ByKey);
-    if outcome.2 && outcome.1.has_errors() {
-        let mut others = [Reading::EmptyApart, Reading::Whole].into_iter().map(attempt);
-        outcome = others.find(|(_, found, _)| !found.has_errors()).unwrap_or(outcome);
-    }
-    let (program, found, _) = outcome;
-    diagnostics.extend(found);
+    let program = &checker.program;
     if !diagnostics.has_errors() {
-        diagnostics.extend(library::unserialisable(&program));
-        review::review(&program, diagnostics);
+        diagnostics.extend(library::unserialisable(program));
+        review::review(program, diagnostics);
     }
     if cfg!(debug_assertions) && !diagnostics.has_errors() {
         let broken =
-            crate::ir::verify(&program).into_iter().map(|(span, rule)| format!("{}: {rule}", sources.place(span)));
+            crate::ir::verify(program).into_iter().map(|(span, rule)| format!("{}: {rule}", sources.place(span)));
         let broken: Vec<String> = broken.collect();
         assert!(broken.is_empty(), "the checker's IR is wrong:\n{}", broken.join("\n"));
     }
-    program
+    checker
 }
 
+/// One inference. Each job keeps its state in a type of its own, and adds its methods to this one.
 struct Checker<'a> {
     script: &'a Script,
     names: &'a Names,
     sources: &'a Sources,
     options: &'a Options,
+    /// An editor has asked for the type of each expression.
+    notes_types: bool,
     /// Models, enums and variables are added as they are met, and get their types at the end.
     program: Program,
     types: Types,
-    declared: declare::Declared<'a>,
-    units: Vec<Unit<'a>>,
-    /// By file.
-    top_levels: Vec<UnitId>,
-    /// Beside `program.variables`.
-    variables: Vec<variable::Info>,
-    site_slots: FxHashMap<Site, Slot>,
-    site_signatures: FxHashMap<Site, types::Signature>,
-    site_units: FxHashMap<Site, UnitId>,
-    site_variables: FxHashMap<Site, VariableId>,
-    loop_changes: FxHashMap<Site, stmt::LoopChanges>,
-    /// The places of `[]` and `{}` that are passed to parameters without a full annotation.
-    empty_arguments: FxHashSet<Span>,
-    keys: sought::Keys,
-    defaults: defaults::Defaults,
-    /// The place and type of the latest value that was used as a condition.
-    last_tested: Option<(Span, Ty)>,
+    declared: Declared<'a>,
+    units: Units<'a>,
     frame: Frame,
-    specialisations: specialise::Specialisations,
-    sharing: sharing::Sharing,
-    /// Where the checks that are under way on this thread began.
-    stack: StackMark,
-    /// The limit at which inference has ended.
-    stopped: Option<Diagnostic>,
-    /// How many units had an error in their latest check.
-    wrong_units: usize,
-    /// There are errors, which may be why a slot is empty, so checking goes on after a read of one.
-    is_recovering: bool,
+    sites: Sites,
+    schedule: Schedule,
+    variables: Variables,
+    specialisations: Specialisations,
+    sharing: Sharing,
+    other_keys: OtherKeys,
+    key_uses: KeyUses,
+    getters: Getters<'a>,
+    defaults: Defaults,
     /// About declarations, whatever the units make of them.
     reported: Vec<Diagnostic>,
 }
@@ -204,38 +182,4 @@ enum Want {
     Declared(Ty),
     /// The function returns it.
     Result,
-}
-
-impl Checker<'_> {
-    fn fail<T>(&mut self, error: Diagnostic) -> Checked<T> {
-        self.frame.diagnostics.push(error);
-        Err(Halt::Failed)
-    }
-
-    fn refuse<T>(&mut self, span: Span, message: impl Into<String>) -> Checked<T> {
-        self.fail(Diagnostic::error(span, message))
-    }
-
-    /// The end of a path that needs a value which cannot exist.
-    fn vacant(&self, expr: Expr) -> Halt {
-        if self.is_recovering { Halt::Failed } else { Halt::diverges(expr) }
-    }
-
-    /// Checks operands from left to right, and goes on after an error so that each is reported.
-    fn gather<T>(
-        &mut self,
-        items: impl IntoIterator<Item = T>,
-        mut check: impl FnMut(&mut Self, T) -> Checked,
-    ) -> Checked<Vec<Expr>> {
-        let (mut values, mut has_failed) = (Vec::new(), false);
-        for item in items {
-            match check(self, item) {
-                Ok(value) => values.push(value),
-                Err(Halt::Failed) => has_failed = true,
-                Err(_) if has_failed => break,
-                Err(halt) => return Err(halt.after_values(values)),
-            }
-        }
-        if has_failed { Err(Halt::Failed) } else { Ok(values) }
-    }
 }

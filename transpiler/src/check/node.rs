@@ -1,11 +1,9 @@
 //! Builds IR nodes. Until inference ends, each `ir::Type` in them is a stand-in that carries a [`Ty`].
 
-use super::types::Ty;
-use super::{Checker, Halt};
 use crate::builtins::Builtin;
-use crate::ir::{
-    Block, Case, EnumId, Expr, ExprKind, Literal, Stmt, StmtKind, Type, Variable, VariableId, VariableKind,
-};
+use crate::check::types::Ty;
+use crate::check::{Checked, Halt};
+use crate::ir::{Block, Case, Comparison, EnumId, Expr, ExprKind, Literal, Piece, Stmt, StmtKind, Type};
 use crate::span::Span;
 
 pub fn stand_in(ty: Ty) -> Type {
@@ -119,7 +117,8 @@ pub fn sequence(mut stmts: Vec<Stmt>, value: Expr) -> Expr {
     if stmts.is_empty() {
         return value;
     }
-    let (ty, span) = (value.ty(), value.span);
+    let ty = value.ty();
+    let span = value.span;
     let rest = block_of(value);
     stmts.extend(rest.stmts);
     node(ExprKind::Block(Block { stmts, tail: rest.tail }), ty, span)
@@ -198,79 +197,35 @@ pub fn written_key(key: &Expr) -> Option<&str> {
 }
 
 /// Puts statements before an expression, also if that never gives a value.
-pub fn preceded(stmts: Vec<Stmt>, value: super::Checked) -> super::Checked {
+pub fn preceded(stmts: Vec<Stmt>, value: Checked) -> Checked {
     match value {
         Ok(value) => Ok(sequence(stmts, value)),
         Err(halt) => Err(halt.after(stmts)),
     }
 }
 
-impl Checker<'_> {
-    pub(super) fn narrow(&mut self, value: Expr, members: Ty) -> Expr {
-        if self.types.same(value.ty(), members) {
-            return value;
-        }
-        match value.kind {
-            ExprKind::Narrow(inner) => node(ExprKind::Narrow(inner), members, value.span),
-            _ => wrap(ExprKind::Narrow, value, members),
-        }
-    }
-
-    pub(super) fn widen(&mut self, value: Expr, union: Ty) -> Expr {
-        if self.types.same(value.ty(), union) {
-            return value;
-        }
-        let is_enum = self.types.is_union(value.ty());
-        match value.kind {
-            ExprKind::Widen(inner) => node(ExprKind::Widen(inner), union, value.span),
-            // A union that only passes through would be one more enum in Rust.
-            ExprKind::If(condition, then, Some(otherwise)) if is_enum => {
-                let kind =
-                    ExprKind::If(condition, self.widen_tail(then, union), Some(self.widen_tail(otherwise, union)));
-                node(kind, union, value.span)
-            }
-            ExprKind::Block(block) if is_enum => {
-                node(ExprKind::Block(self.widen_tail(block, union)), union, value.span)
-            }
-
-            _ => wrap(ExprKind::Widen, value, union),
+/// Joins pieces, and neighbouring texts among them.
+pub fn format(pieces: Vec<Piece>, span: Span) -> Expr {
+    let mut joined: Vec<Piece> = Vec::new();
+    for piece in pieces {
+        match (joined.last_mut(), piece) {
+            (Some(Piece::Text(earlier)), Piece::Text(text)) => earlier.push_str(&text),
+            (_, piece) => joined.push(piece),
         }
     }
+    node(ExprKind::Format(joined), Ty::STR, span)
+}
 
-    fn widen_tail(&mut self, block: Block, union: Ty) -> Block {
-        Block { tail: block.tail.map(|tail| Box::new(self.widen(*tail, union))), ..block }
-    }
+pub fn comparison(comparison: Comparison, left: Expr, right: Expr, span: Span) -> Expr {
+    node(ExprKind::Compare(comparison, Box::new(left), Box::new(right)), Ty::BOOL, span)
+}
 
-    /// Takes null and `Error` out of a value's type unless they are among `members`. Any other member stays, since
-    /// leaving it out would take one more enum in Rust.
-    pub(super) fn unwrapped(&mut self, value: Expr, members: Ty) -> Expr {
-        if !self.types.is_union(members) {
-            return self.narrow(value, members);
+pub fn to_float(value: Expr) -> Expr {
+    match value.kind {
+        ExprKind::Literal(Literal::Int(number)) => {
+            node(ExprKind::Literal(Literal::Float(number as f64)), Ty::FLOAT, value.span)
         }
-        let core = self.types.filter(value.ty(), |member, _| member != Ty::NULL && member != Ty::ERROR);
-        let kept = self.types.or(core, members);
-        self.narrow(value, kept)
-    }
-
-    pub(super) fn temporary(&mut self, name: &str, ty: Ty, span: Span) -> VariableId {
-        let slot = self.types.fixed(ty);
-        let row = Variable { name: name.into(), ty: Type::Null, kind: VariableKind::Temporary, constant: true, span };
-        self.add_variable(row, slot, self.frame.unit, None)
-    }
-
-    /// Evaluates a value once, into a temporary that `stmts` declares.
-    pub(super) fn bind(&mut self, name: &str, value: Expr, stmts: &mut Vec<Stmt>) -> Expr {
-        if matches!(value.kind, ExprKind::Literal(_)) {
-            return value;
-        }
-        let (ty, span) = (value.ty(), value.span);
-        let variable = self.temporary(name, ty, span);
-        stmts.push(Stmt::new(StmtKind::Let(variable, Some(value)), span));
-        node(ExprKind::Variable(variable), ty, span)
-    }
-
-    /// An expression that may be repeated, as long as nothing is changed meanwhile.
-    pub(super) fn repeatable(&mut self, name: &str, value: Expr, stmts: &mut Vec<Stmt>) -> Expr {
-        if is_place(&value) { value } else { self.bind(name, value, stmts) }
+        _ if value.ty() == Ty::FLOAT => value,
+        _ => wrap(ExprKind::IntToFloat, value, Ty::FLOAT),
     }
 }

@@ -52,12 +52,18 @@ impl Type {
     }
 
     pub fn union(types: impl IntoIterator<Item = Type>) -> Type {
-        let mut members: Vec<Type> = types.into_iter().flat_map(|ty| ty.members().to_vec()).collect();
+        let mut members = Vec::new();
+        types.into_iter().for_each(|ty| members.extend_from_slice(ty.members()));
         if members.contains(&Type::Json) {
             members.retain(|member| *member != Type::Null);
         }
         members.sort();
         members.dedup();
+        Type::listed(members)
+    }
+
+    /// The members are sorted and distinct.
+    fn listed(mut members: Vec<Type>) -> Type {
         match members.len() {
             0 => Type::Never,
             1 => members.remove(0),
@@ -78,7 +84,7 @@ impl Type {
     }
 
     pub fn has(&self, member: &Type) -> bool {
-        self.members().contains(member)
+        self.members().binary_search(member).is_ok()
     }
 
     pub fn includes(&self, other: &Type) -> bool {
@@ -86,7 +92,7 @@ impl Type {
     }
 
     pub fn without(&self, other: &Type) -> Type {
-        Type::union(self.members().iter().filter(|member| !other.has(member)).cloned())
+        Type::listed(self.members().iter().filter(|member| !other.has(member)).cloned().collect())
     }
 
     /// A union with `Error`: a `Result` in Rust.

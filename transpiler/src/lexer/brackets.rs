@@ -13,8 +13,7 @@ pub fn check(tokens: &[Token], text: &str) -> Result<(), Fatal> {
     let mut misaligned: Option<Token> = None;
     for &token in tokens {
         if token.starts_line {
-            let before = &text[..token.span.start as usize];
-            indentation = before.len() - before.rfind('\n').map_or(0, |line_end| line_end + 1);
+            indentation = indentation_of(token, text);
         }
         if token.kind.opens() {
             if open.len() >= NESTING {
@@ -51,7 +50,13 @@ pub fn too_deep(span: Span) -> Fatal {
         .into()
 }
 
-fn closer(opener: Kind) -> Kind {
+/// Of a token that starts its line.
+pub fn indentation_of(token: Token, text: &str) -> usize {
+    let before = &text[..token.span.start as usize];
+    before.len() - before.rfind('\n').map_or(0, |line_end| line_end + 1)
+}
+
+pub fn closer(opener: Kind) -> Kind {
     match opener {
         Kind::ParenOpen => Kind::ParenClose,
         Kind::BracketOpen => Kind::BracketClose,

@@ -5,6 +5,7 @@ mod brackets;
 mod declared;
 mod habits;
 mod layout;
+mod repair;
 mod ruling;
 mod scan;
 mod strings;
@@ -25,22 +26,26 @@ pub struct Lexed {
     pub comments: Vec<Span>,
     /// What is wrong with each [`Kind::Mistake`], by its start.
     pub mistakes: BTreeMap<u32, Diagnostic>,
+    /// An error has left the structure in doubt, so the brackets are a guess, and further errors may be echoes.
+    pub is_repaired: bool,
 }
 
-/// Gives nothing after an error that leaves the file's structure in doubt.
-pub fn lex(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Option<Lexed> {
+pub fn lex(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Lexed {
     let (mut lexed, outcome) = scan::scan(file, text);
     let balanced = outcome.and_then(|()| brackets::check(&lexed.tokens, text));
     let Err(fatal) = balanced else {
         diagnostics.extend(lexed.comments.iter().filter_map(|&comment| ruling::hidden_code(comment, text)));
         layout::arrange(&mut lexed, text, diagnostics);
-        return Some(lexed);
+        return lexed;
     };
     // An earlier mistake may well be the cause, and a later one is most likely an effect.
-    let earlier = lexed.mistakes.into_values().filter(|mistake| mistake.span < fatal.span);
+    let earlier = lexed.mistakes.values().filter(|mistake| mistake.span < fatal.span).cloned();
     diagnostics.extend(earlier);
     diagnostics.push(*fatal);
-    None
+    lexed.tokens = repair::balanced(&lexed.tokens, text).unwrap_or_default();
+    lexed.is_repaired = true;
+    layout::arrange(&mut lexed, text, &mut Diagnostics::default());
+    lexed
 }
 
 /// An error after which scanning cannot go on.

@@ -158,6 +158,9 @@ pub enum Kind {
     /// `first`, `count` or `delete`.
     Finish,
     QueryEnd,
+
+    /// Made by the parser, in place of all tokens of a statement that has a syntax error.
+    Invalid,
 }
 
 impl Kind {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::{Module, Script, paths, read};
+use super::{Files, Module, Script, paths, read};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::limits::{IMPORT_DEPTH, MODULES};
 use crate::source::Sources;
@@ -12,26 +12,23 @@ use crate::span::FileId;
 use crate::syntax::{self, Name, StmtKind};
 
 /// The root's text is the first of `sources`, and its imports are relative to `root`.
-pub fn follow(root: &Path, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Option<Script> {
-    let errors_before = diagnostics.error_count();
+pub fn follow(root: &Path, files: &dyn Files, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Script {
     let file = FileId(0);
-    let identity = sources[file].path.as_ref().and_then(|path| path.canonicalize().ok());
+    let identity = sources[file].path.as_ref().and_then(|path| files.identity(path));
     let known = identity.map(|identity| (identity, Some(file))).into_iter().collect();
-    let mut loader = Loader { sources, diagnostics, known, chain: Vec::new(), loaded: Vec::new() };
+    let mut loader = Loader { files, sources, diagnostics, known, chain: Vec::new(), loaded: Vec::new() };
     loader.load(file, root);
-    if loader.diagnostics.error_count() > errors_before {
-        return None;
-    }
     let run_order = loader.loaded.iter().map(|(module, _)| module.file).collect();
     loader.loaded.sort_by_key(|(module, _)| module.file);
     let (mut modules, files): (Vec<Module>, Vec<PathBuf>) = loader.loaded.into_iter().unzip();
     for (module, path) in modules.iter_mut().zip(paths::module_paths(&files)) {
         module.path = path;
     }
-    Some(Script { modules, run_order })
+    Script { modules, run_order }
 }
 
 struct Loader<'a> {
+    files: &'a dyn Files,
     sources: &'a mut Sources,
     diagnostics: &'a mut Diagnostics,
     /// Each file that was tried, by its canonical path.
@@ -60,11 +57,10 @@ impl Loader<'_> {
     }
 
     fn import(&mut self, importer: &Path, written: &Name) -> Option<FileId> {
-        let path = paths::imported(importer, &written.text);
-        let identity = path.canonicalize().ok();
+        let path = paths::imported(importer, &written.text, self.files);
+        let identity = self.files.identity(&path);
         if let Some(&known) = identity.as_ref().and_then(|identity| self.known.get(identity)) {
-            self.refuse_cycle(known?, written);
-            return known;
+            return known.filter(|&file| !self.refuse_cycle(file, written));
         }
         let excess = match () {
             () if self.chain.len() > IMPORT_DEPTH => Some(format!("imports go more than {IMPORT_DEPTH} files deep")),
@@ -75,16 +71,30 @@ impl Loader<'_> {
             self.diagnostics.push(Diagnostic::error(written.span, message));
             return None;
         }
-        let file = read::read(&path, self.sources)
-            .map_err(|failure| self.diagnostics.push(failure.report(&path, Some(written.span))))
-            .ok();
+        let file =
+            read::read(&path, self.files, self.sources).map_err(|failure| self.refuse(failure, &path, written)).ok();
         self.known.extend(identity.map(|identity| (identity, file)));
         self.load(file?, &path);
         file
     }
 
-    fn refuse_cycle(&mut self, imported: FileId, written: &Name) {
-        let Some(start) = self.chain.iter().position(|file| *file == imported) else { return };
+    fn refuse(&mut self, failure: read::Failure, path: &Path, written: &Name) {
+        // Each of the sources has a module.
+        if let read::Failure::Encoding(span, _) = failure {
+            let module = Module {
+                file: span.file,
+                path: Vec::new(),
+                syntax: syntax::File::default(),
+                imports: FxHashMap::default(),
+            };
+            self.loaded.push((module, path.to_owned()));
+        }
+        self.diagnostics.push(failure.report(path, self.files, Some(written.span)));
+    }
+
+    /// Gives whether there is one.
+    fn refuse_cycle(&mut self, imported: FileId, written: &Name) -> bool {
+        let Some(start) = self.chain.iter().position(|file| *file == imported) else { return false };
         let cycle = self.chain[start..].iter().chain([&imported]);
         let names: Vec<&str> = cycle.map(|file| self.sources[*file].name.as_str()).collect();
         let error = match names.as_slice() {
@@ -93,5 +103,6 @@ impl Loader<'_> {
                 .help("move what the files share into a file of its own"),
         };
         self.diagnostics.push(error);
+        true
     }
 }

@@ -1,11 +1,13 @@
 //! Reads and parses a script and the files that it imports. The only stage that reads files.
 
+mod files;
 mod imports;
 mod paths;
 mod read;
 
 use std::path::Path;
 
+pub use files::{Disk, Files, Unsaved};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -13,7 +15,7 @@ use crate::source::{Sources, decode};
 use crate::span::{FileId, Span};
 use crate::syntax;
 
-/// A program whose files were all found and are free of syntax errors.
+/// The files of a program. Only [`despite_errors`] gives one that lacks a file or has a syntax error.
 #[derive(Debug, Clone, Default)]
 pub struct Script {
     /// In the order of their file ids: the root is first.
@@ -34,10 +36,20 @@ pub struct Module {
 
 /// Loads the script at `path` into `sources`, which must be empty. Gives nothing if it reported an error.
 pub fn from_path(path: &Path, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Option<Script> {
-    match read::read(path, sources) {
-        Ok(_) => imports::follow(path, sources, diagnostics),
+    unless_wrong(diagnostics, |diagnostics| despite_errors(path, &Disk, sources, diagnostics))
+}
+
+/// As [`from_path`], but gives all that can be made of the script, unless its own file cannot be read.
+pub fn despite_errors(
+    path: &Path,
+    files: &dyn Files,
+    sources: &mut Sources,
+    diagnostics: &mut Diagnostics,
+) -> Option<Script> {
+    match read::read(path, files, sources) {
+        Ok(_) => Some(imports::follow(path, files, sources, diagnostics)),
         Err(failure) => {
-            diagnostics.push(failure.report(path, None));
+            diagnostics.push(failure.report(path, files, None));
             None
         }
     }
@@ -58,5 +70,14 @@ pub fn from_text(
     }
     sources.add(name.to_owned(), None, decode::normalize(text));
     let file_name = Path::new(name).file_name().unwrap_or("main".as_ref());
-    imports::follow(&base_dir.join(file_name), sources, diagnostics)
+    let path = base_dir.join(file_name);
+    unless_wrong(diagnostics, |diagnostics| Some(imports::follow(&path, &Disk, sources, diagnostics)))
+}
+
+fn unless_wrong(
+    diagnostics: &mut Diagnostics,
+    load: impl FnOnce(&mut Diagnostics) -> Option<Script>,
+) -> Option<Script> {
+    let errors_before = diagnostics.error_count();
+    load(diagnostics).filter(|_| diagnostics.error_count() == errors_before)
 }

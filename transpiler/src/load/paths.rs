@@ -2,13 +2,15 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use super::Files;
+
 /// The file that `written` names in the script at `importer`.
-pub fn imported(importer: &Path, written: &str) -> PathBuf {
+pub fn imported(importer: &Path, written: &str, files: &dyn Files) -> PathBuf {
     let extension = if written.ends_with(".tsl") { "" } else { ".tsl" };
     let joined = importer.with_file_name("").join(format!("{written}{extension}"));
     // Through a symbolic link, `a/../b` is not `b`.
     let tidied = tidy(&joined);
-    if tidied.canonicalize().ok() == joined.canonicalize().ok() { tidied } else { joined }
+    if files.identity(&tidied) == files.identity(&joined) { tidied } else { joined }
 }
 
 pub fn display(path: &Path) -> String {
@@ -34,7 +36,7 @@ pub fn module_paths(files: &[PathBuf]) -> Vec<Vec<String>> {
 }
 
 /// Without `.`, and without `..` where a folder comes before it.
-fn tidy(path: &Path) -> PathBuf {
+pub fn tidy(path: &Path) -> PathBuf {
     let mut tidied = PathBuf::new();
     for component in path.components() {
         match component {

@@ -1,10 +1,9 @@
 //! Reads one file, and says in a line why it cannot be read.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use super::paths;
+use super::{Files, paths};
 use crate::diagnostic::Diagnostic;
 use crate::limits::FILE_BYTES;
 use crate::source::Sources;
@@ -18,12 +17,8 @@ pub enum Failure {
     Encoding(Span, String),
 }
 
-pub fn read(path: &Path, sources: &mut Sources) -> Result<FileId, Failure> {
-    if path.is_dir() {
-        return Err(Failure::Unreadable("it is a folder, not a script".into()));
-    }
-    let mut bytes = Vec::new();
-    File::open(path)?.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+pub fn read(path: &Path, files: &dyn Files, sources: &mut Sources) -> Result<FileId, Failure> {
+    let bytes = files.read(path)?;
     if bytes.len() > FILE_BYTES {
         return Err(Failure::Unreadable(too_large()));
     }
@@ -44,7 +39,7 @@ pub fn too_large() -> String {
 
 impl Failure {
     /// `import` is the place that asked for the file, unless the user did.
-    pub fn report(self, path: &Path, import: Option<Span>) -> Diagnostic {
+    pub fn report(self, path: &Path, files: &dyn Files, import: Option<Span>) -> Diagnostic {
         let unreadable = |cause: &str| Diagnostic {
             span: import,
             ..Diagnostic::unplaced(format!("cannot read `{}`: {cause}", paths::display(path)))
@@ -53,9 +48,11 @@ impl Failure {
             Failure::Missing if import.is_none() => unreadable("there is no such file"),
             Failure::Missing => {
                 let name = path.file_name().unwrap_or_default().to_string_lossy();
-                let neighbours = scripts_beside(path);
-                unreadable("there is no such file")
-                    .suggest(name.trim_end_matches(".tsl"), neighbours.iter().map(String::as_str))
+                let neighbours = files.names_in(&Path::new(".").join(path).with_file_name(""));
+                unreadable("there is no such file").suggest(
+                    name.trim_end_matches(".tsl"),
+                    neighbours.iter().filter_map(|name| name.strip_suffix(".tsl")),
+                )
             }
             Failure::Unreadable(cause) => unreadable(&cause),
             Failure::Encoding(span, cause) => Diagnostic::error(span, cause).help("save the file as UTF-8"),
@@ -67,14 +64,9 @@ impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Failure {
         match error.kind() {
             ErrorKind::NotFound | ErrorKind::NotADirectory => Failure::Missing,
+            ErrorKind::IsADirectory => Failure::Unreadable("it is a folder, not a script".into()),
             ErrorKind::PermissionDenied => Failure::Unreadable("permission is denied".into()),
             _ => Failure::Unreadable(error.to_string()),
         }
     }
-}
-
-/// Their names, without the extension.
-fn scripts_beside(path: &Path) -> Vec<String> {
-    let entries = fs::read_dir(Path::new(".").join(path).with_file_name("")).into_iter().flatten().flatten();
-    entries.filter_map(|entry| Some(entry.file_name().to_str()?.strip_suffix(".tsl")?.to_owned())).collect()
 }

@@ -1,6 +1,10 @@
 //! Runs the stages in order. The command, the macros and build scripts all translate through here.
 
+mod analysis;
+
 use std::path::Path;
+
+pub use analysis::Analysis;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::load::{self, Script};

@@ -1,6 +1,6 @@
 //! Resolves expressions and written types.
 
-use super::{Binding, DeclarationKind, Place, Resolver};
+use super::{Binding, DeclarationKind, Resolver, Surroundings};
 use crate::diagnostic::Diagnostic;
 use crate::span::{FileId, Span};
 use crate::syntax::*;
@@ -129,7 +129,7 @@ impl<'a> Resolver<'a, '_> {
         self.expr(&query.model);
         query.conditions.iter().for_each(|condition| self.doubt_condition(condition));
         let row = Some(self.row_of(&query.model));
-        self.within(Place { has_this: true, model: None, row, ..self.place }, |resolver| {
+        self.within(Surroundings { has_this: true, model: None, row, ..self.surroundings }, |resolver| {
             query.conditions.iter().for_each(|condition| resolver.expr(condition));
         });
         query.limit.iter().chain(&query.offset).for_each(|amount| self.expr(amount));
@@ -148,10 +148,10 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn this(&mut self, span: Span) {
-        if self.place.has_this {
+        if self.surroundings.has_this {
             return;
         }
-        self.diagnostics.push(match self.place.model {
+        self.diagnostics.push(match self.surroundings.model {
             Some(_) => Diagnostic::error(span, "a constructor has no `this`")
                 .help("call the model with all its fields, and return that"),
             None => Diagnostic::error(span, "`this` is outside a method or a query"),

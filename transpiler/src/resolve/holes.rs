@@ -110,7 +110,7 @@ impl<'a> Resolver<'a, '_> {
         let (name, rest) = hole.split_at(hole.find(|c| !is_in_name(c)).unwrap_or(hole.len()));
         let has_member = rest.strip_prefix('.').is_some_and(|member| member.starts_with(is_in_name));
         if name == "this" {
-            return self.place.has_this && (has_member || rest.is_empty());
+            return self.surroundings.has_this && (has_member || rest.is_empty());
         }
         let Some(binding) = self.find_value(name) else { return false };
         match self.kind(binding) {

@@ -35,7 +35,7 @@ pub fn resolve(script: &Script, diagnostics: &mut Diagnostics) -> Names {
             diagnostics,
             holes: &mut holes,
             scopes: Vec::new(),
-            place: Place::default(),
+            surroundings: Surroundings::default(),
             reported: Vec::new(),
         };
         let top_level = resolver.scoped_statements(&module.syntax.body.stmts);
@@ -60,14 +60,14 @@ struct Resolver<'a, 'run> {
     holes: &'run mut Holes<'a>,
     /// Outermost first.
     scopes: Vec<Scope<'a>>,
-    place: Place,
+    surroundings: Surroundings,
     /// Unknown names for which one error is enough, such as that of a module that is not imported.
     reported: Vec<&'a str>,
 }
 
 /// What surrounds the code that is being resolved.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct Surroundings {
     /// The span of the innermost function or test.
     function: Option<Span>,
     /// How many scopes lie outside it. Its code runs later than theirs, so it may use what they declare later.
@@ -81,9 +81,9 @@ struct Place {
 }
 
 impl Resolver<'_, '_> {
-    fn within(&mut self, place: Place, resolve: impl FnOnce(&mut Self)) {
-        let outer = std::mem::replace(&mut self.place, place);
+    fn within(&mut self, surroundings: Surroundings, resolve: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.surroundings, surroundings);
         resolve(self);
-        self.place = outer;
+        self.surroundings = outer;
     }
 }

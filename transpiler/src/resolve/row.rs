@@ -22,7 +22,7 @@ impl Resolver<'_, '_> {
     /// For a name that is not declared.
     pub(super) fn field_hint(&self, name: &str) -> Option<String> {
         let hint = format!("in a query, a field is written `this.{name}`");
-        match self.place.row?.model.and_then(|model| self.names.fields.get(&model)) {
+        match self.surroundings.row?.model.and_then(|model| self.names.fields.get(&model)) {
             Some(fields) => (name == "_id" || fields.iter().any(|field| field == name)).then_some(hint),
             None => Some(hint),
         }
@@ -43,9 +43,11 @@ impl Resolver<'_, '_> {
             },
             _ => return,
         };
-        let (left_fields, right_fields) = (fields_in(left), fields_in(right));
+        let left_fields = fields_in(left);
+        let right_fields = fields_in(right);
         let ([ours], [theirs]) = (&left_fields[..], &right_fields[..]) else { return };
-        let members = self.place.model.filter(|_| self.place.has_this).map(|model| &self.scopes[model].members);
+        let members =
+            self.surroundings.model.filter(|_| self.surroundings.has_this).map(|model| &self.scopes[model].members);
         let are_bare = path_of(left).is_some() && path_of(right).is_some();
         let is_equality = matches!(condition.kind, ExprKind::Binary(Operator::Compare(Comparison::Equal), ..));
         let own = match members {

@@ -45,7 +45,7 @@ impl<'a> Resolver<'a, '_> {
             kind,
             span,
             top_level: self.scopes.len() == 1,
-            function: self.place.function,
+            function: self.surroundings.function,
             reassigned: false,
             captured: false,
         });
@@ -76,7 +76,7 @@ impl<'a> Resolver<'a, '_> {
     /// The outer `None` means that there is no such name, the inner one that its import failed.
     pub(super) fn find_value(&self, name: &str) -> Option<Option<Binding>> {
         let in_scope = self.scopes.iter().enumerate().rev().find_map(|(depth, scope)| {
-            let runs_later = depth < self.place.outer_scopes;
+            let runs_later = depth < self.surroundings.outer_scopes;
             let upcoming =
                 || scope.upcoming.get(name).filter(|binding| runs_later && self.is_hoisted(**binding, depth));
             scope.visible.get(name).or_else(upcoming).copied()
@@ -121,7 +121,7 @@ impl<'a> Resolver<'a, '_> {
         if let Binding::Declared(id) = binding {
             let declaration = &mut self.names.declarations[id.0 as usize];
             declaration.captured |=
-                declaration.function != self.place.function || declaration.span.file != name.span.file;
+                declaration.function != self.surroundings.function || declaration.span.file != name.span.file;
         }
         Some(binding)
     }

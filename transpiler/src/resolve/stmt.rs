@@ -1,7 +1,7 @@
 //! Resolves statements, and the functions and models that they declare.
 
 use super::scope::{Scope, declares_type};
-use super::{Binding, DeclarationKind, Place, Resolver};
+use super::{Binding, DeclarationKind, Resolver, Surroundings};
 use crate::builtins::standard_modules;
 use crate::diagnostic::Diagnostic;
 use crate::span::Span;
@@ -23,6 +23,7 @@ impl<'a> Resolver<'a, '_> {
         let (name, kind) = match &stmt.kind {
             StmtKind::Declare { constant, name, value, .. } => (name, declaration_kind(*constant, value.as_ref())),
             StmtKind::Extern { name, .. } => (name, DeclarationKind::Extern),
+            StmtKind::Invalid { declares: Some(name), .. } => (name, DeclarationKind::Const),
             StmtKind::Import(import) => return self.announce(&import.name.text, self.imported(import)),
             _ => return,
         };
@@ -81,13 +82,19 @@ impl<'a> Resolver<'a, '_> {
             StmtKind::Break => self.jump("break", stmt.span),
             StmtKind::Continue => self.jump("continue", stmt.span),
             StmtKind::Defer(body) => {
-                self.within(Place { in_defer: true, in_loop: false, ..self.place }, |resolver| resolver.block(body));
+                self.within(Surroundings { in_defer: true, in_loop: false, ..self.surroundings }, |resolver| {
+                    resolver.block(body)
+                });
             }
             StmtKind::Require(_) => self.misplaced_contract("require", stmt.span),
             StmtKind::Ensure(_) => self.misplaced_contract("ensure", stmt.span),
             StmtKind::Test { name, body } => {
                 self.require_top_level("test", name.span);
-                self.within(self.function_place(stmt.span), |resolver| resolver.block(body));
+                self.within(self.inside_function(stmt.span), |resolver| resolver.block(body));
+            }
+            StmtKind::Invalid { declares, paths } => {
+                paths.iter().for_each(|path| self.expr(path));
+                declares.iter().for_each(|name| self.declare(name, DeclarationKind::Const));
             }
         }
     }
@@ -110,10 +117,10 @@ impl<'a> Resolver<'a, '_> {
     fn model(&mut self, model: &'a Model) {
         model.fields.iter().for_each(|field| self.ty(&field.annotation));
         let names = model.fields.iter().map(|field| &field.name).chain(model.methods.iter().map(|method| &method.name));
-        let place = Place { model: Some(self.scopes.len()), ..self.place };
+        let inside = Surroundings { model: Some(self.scopes.len()), ..self.surroundings };
         self.scopes.push(Scope { members: names.map(|name| name.text.as_str()).collect(), ..Scope::default() });
         for (functions, has_this) in [(&model.methods, true), (&model.constructors, false)] {
-            self.within(Place { has_this, ..place }, |resolver| {
+            self.within(Surroundings { has_this, ..inside }, |resolver| {
                 functions.iter().for_each(|method| resolver.function(&method.function));
             });
         }
@@ -123,7 +130,7 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn function(&mut self, function: &'a Function) {
         let annotations = function.params.iter().filter_map(|param| param.annotation.as_ref());
         annotations.chain(&function.result).for_each(|ty| self.ty(ty));
-        self.within(self.function_place(function.span), |resolver| {
+        self.within(self.inside_function(function.span), |resolver| {
             resolver.scoped(|resolver| {
                 for param in &function.params {
                     param.default.iter().for_each(|default| resolver.expr(default));
@@ -151,12 +158,18 @@ impl<'a> Resolver<'a, '_> {
         true
     }
 
-    fn function_place(&self, span: Span) -> Place {
-        Place { function: Some(span), outer_scopes: self.scopes.len(), in_loop: false, in_defer: false, ..self.place }
+    fn inside_function(&self, span: Span) -> Surroundings {
+        Surroundings {
+            function: Some(span),
+            outer_scopes: self.scopes.len(),
+            in_loop: false,
+            in_defer: false,
+            ..self.surroundings
+        }
     }
 
     fn loop_body(&mut self, body: &'a Block) {
-        self.within(Place { in_loop: true, ..self.place }, |resolver| resolver.block(body));
+        self.within(Surroundings { in_loop: true, ..self.surroundings }, |resolver| resolver.block(body));
     }
 
     fn imported(&self, import: &Import) -> Option<Binding> {
@@ -218,10 +231,10 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn jump(&mut self, keyword: &str, span: Span) {
-        if self.place.in_loop {
+        if self.surroundings.in_loop {
             return;
         }
-        if self.place.in_defer {
+        if self.surroundings.in_defer {
             return self.refuse_leaving_defer(keyword, span);
         }
         let help = "a `case` ends by itself, and a function is left with `return`";
@@ -229,7 +242,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn refuse_leaving_defer(&mut self, keyword: &str, span: Span) {
-        if self.place.in_defer {
+        if self.surroundings.in_defer {
             self.diagnostics.push(Diagnostic::error(span, format!("`{keyword}` cannot leave a `defer` block")));
         }
     }

@@ -71,7 +71,7 @@ impl<'a> Resolver<'a, '_> {
             Some(Some(Binding::Declared(id))) => {
                 let declaration = &self.names[*id];
                 let mut error = error.related(declaration.span, "declared here");
-                let is_recursion = declaration.span < name.span && declaration.function != self.place.function;
+                let is_recursion = declaration.span < name.span && declaration.function != self.surroundings.function;
                 error.help.extend(is_recursion.then(|| "a function that calls itself is declared with `const`".into()));
                 error
             }
@@ -93,7 +93,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn member_hint(&self, name: &str) -> Option<String> {
-        let members = &self.scopes[self.place.model.filter(|_| self.place.has_this)?].members;
+        let members = &self.scopes[self.surroundings.model.filter(|_| self.surroundings.has_this)?].members;
         members.contains(&name).then(|| format!("write `this.{name}`"))
     }
 
@@ -126,7 +126,7 @@ impl<'a> Resolver<'a, '_> {
         let ended = self.names.declarations.iter().rfind(|declaration| {
             declaration.name == name.text
                 && declaration.span.file == name.span.file
-                && declaration.function == self.place.function
+                && declaration.function == self.surroundings.function
         });
         match ended {
             Some(declaration) => error.related(declaration.span, "this one lasts only to the end of its block"),

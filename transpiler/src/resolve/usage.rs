@@ -164,7 +164,7 @@ impl<'a> Walk<'a> {
                 self.expr(condition, Sink::Tested);
             }
             StmtKind::Declare { value: None, .. } | StmtKind::Import(_) | StmtKind::Extern { .. } => {}
-            StmtKind::Return(None) | StmtKind::Break | StmtKind::Continue => {}
+            StmtKind::Return(None) | StmtKind::Break | StmtKind::Continue | StmtKind::Invalid { .. } => {}
         }
     }
 

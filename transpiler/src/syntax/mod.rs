@@ -18,10 +18,11 @@ use crate::lexer::{self, Kind};
 use crate::span::{FileId, Span};
 use build::Builder;
 
-/// After an error the tree lacks the statements that it spoilt.
+/// After an error the tree has an `Invalid` in place of each statement that it spoilt.
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> File {
-    let Some(lexed) = lexer::lex(file, text, diagnostics) else { return File::default() };
-    let mut builder = Builder::new(text, &lexed.comments, diagnostics);
+    let lexed = lexer::lex(file, text, diagnostics);
+    let mut echoes = Diagnostics::default();
+    let mut builder = Builder::new(text, &lexed, if lexed.is_repaired { &mut echoes } else { diagnostics });
     let stmts = recover::statements(&lexed, &mut builder);
     let first = lexed.tokens.first();
     let opens_with_import = first.is_some_and(|token| token.kind == Kind::Import);

@@ -1,5 +1,5 @@
-//! Drives the parser. After an error it drops the innermost statement around it and parses the rest again, so that
-//! independent errors are all reported and none has echoes.
+//! Drives the parser. After an error it puts one token in place of the innermost statement around it and parses the
+//! rest again, so that independent errors are all reported and none has echoes.
 
 use std::ops::Range;
 
@@ -36,6 +36,11 @@ pub fn statements(lexed: &Lexed, builder: &mut Builder) -> Vec<Stmt> {
                     (at, Vec::new())
                 }
             };
+            // Only a block has a place for it. A list of fields, members, cases or conditions does without the item.
+            if statement.get(at).is_some_and(|token| token.kind == Kind::Invalid) {
+                statement.remove(at);
+                continue;
+            }
             failures += 1;
             let mistake = statement.get(at).filter(|token| token.kind == Kind::Mistake);
             let error = unexpected::slashes_as_comment(&statement, at, builder.text)
@@ -45,13 +50,20 @@ pub fn statements(lexed: &Lexed, builder: &mut Builder) -> Vec<Stmt> {
             let spoilt = spoilt_by(&statement, at);
             if spoilt.start == 0 || spoilt.is_empty() {
                 end = line_end(tokens, start);
+                stmts.push(builder.invalid(in_place_of(&tokens[start..end]).span));
                 break;
             }
-            statement.drain(spoilt);
+            let invalid = in_place_of(&statement[spoilt.clone()]);
+            statement.splice(spoilt, [invalid]);
         }
         start = end + 1;
     }
     stmts
+}
+
+/// There is at least one token.
+fn in_place_of(tokens: &[Token]) -> Token {
+    Token { kind: Kind::Invalid, span: tokens[0].span.to(tokens[tokens.len() - 1].span), ..tokens[0] }
 }
 
 /// The innermost item of a list that holds the token at `at` or ends before it.

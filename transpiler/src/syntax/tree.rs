@@ -90,6 +90,13 @@ pub enum StmtKind {
         name: Name,
         body: Block,
     },
+    /// It has a syntax error, which has been reported.
+    Invalid {
+        /// The name after its `var` or `const`.
+        declares: Option<Name>,
+        /// Each name in it, with the fields that follow it: `walk.stops` in `walk.stops. + 1`.
+        paths: Vec<Expr>,
+    },
 }
 
 impl StmtKind {

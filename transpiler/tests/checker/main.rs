@@ -5,7 +5,9 @@
 //! is reported fails the case.
 
 mod caps;
+mod editor;
 mod growth;
+mod layers;
 mod library;
 mod options;
 mod verify;

@@ -31,6 +31,7 @@ fn stmt(stmt: &Stmt) -> String {
             format!("for ({init}; {}; {step}) {}", after("", condition, expr), block(body))
         }
         StmtKind::Return(value) => format!("return{}", after(" ", value, expr)),
+        StmtKind::Invalid { .. } => "invalid".into(),
         StmtKind::Break => "break".into(),
         StmtKind::Continue => "continue".into(),
         StmtKind::Defer(body) => format!("defer {}", block(body)),

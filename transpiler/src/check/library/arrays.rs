@@ -1,12 +1,11 @@
 //! The methods of arrays that need more than their signatures, and the arrays that built-ins make.
 
 use crate::builtins::{self, Builtin, Loop, Pass, Typing};
-use crate::check::body::Gives;
-use crate::check::call::{Argument, Call};
-use crate::check::closure::Callback;
+use crate::check::arguments::{Argument, Call};
+use crate::check::convert::Callback;
 use crate::check::node::{self, Typed, boolean, builtin, effects, integer, preceded, sequence, statement, statements};
-use crate::check::types::{Kind, Slot, Ty};
-use crate::check::unit::Role;
+use crate::check::types::{Kind, Ty};
+use crate::check::units::{Gives, SiteRole};
 use crate::check::{Checked, Checker, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Arithmetic, Expr, ExprKind, Iterable, Stmt, StmtKind, VariableKind};
@@ -33,7 +32,7 @@ impl<'a> Checker<'a> {
         if which.row().takes(Pass::Call) || self.is_sort_key(element) {
             return self.call_by_signature(which, Some(array), call);
         }
-        let callback = Callback { params: &[element], result: self.slot(span, Role::Key), gives: Gives::SortKey };
+        let callback = Callback { params: &[element], result: self.slot(span, SiteRole::Key), gives: Gives::SortKey };
         let key = self.conversion(callback, span);
         Ok(builtin(Builtin::SortBy, vec![array, key], Ty::NULL, span))
     }
@@ -63,7 +62,7 @@ impl<'a> Checker<'a> {
             _ if row.typing == Typing::Reduce => return Some(self.argument(&call.arguments[0], Want::Value)),
             _ if let Some(Loop::Until(decisive)) = row.as_loop => boolean(!decisive, call.span),
             builtins::Ty::Array(_) => {
-                let element = self.slot(call.span, Role::Element);
+                let element = self.slot(call.span, SiteRole::Element);
                 node::node(ExprKind::Array(Vec::new()), self.types.intern(Kind::Array(element)), call.span)
             }
             builtins::Ty::Null | builtins::Ty::Optional(_) if row.typing != Typing::Sort => node::null(call.span),
@@ -73,7 +72,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn reduce(&mut self, array: Expr, call: Call<'a, '_>) -> Checked {
         let element = self.element_type(array.ty());
-        let slot = self.slot(call.span, Role::Element);
+        let slot = self.slot(call.span, SiteRole::Element);
         let start =
             self.argument(&call.arguments[0], Want::Value).map_err(|halt| halt.after_values([array.clone()]))?;
         if let Argument::Written(syntax::Expr { kind: syntax::ExprKind::Function(function), .. }) = call.arguments[1]
@@ -93,7 +92,8 @@ impl<'a> Checker<'a> {
 
     /// `contains` and `indexOf`, which may be asked for a value that the array cannot hold.
     pub(super) fn search(&mut self, which: Builtin, array: Expr, call: Call<'a, '_>) -> Checked {
-        let (element, span) = (self.element_type(array.ty()), call.span);
+        let element = self.element_type(array.ty());
+        let span = call.span;
         let sought =
             self.argument(&call.arguments[0], Want::Value).map_err(|halt| halt.after_values([array.clone()]))?;
         let ty = if which == Builtin::Contains { Ty::BOOL } else { self.types.or(Ty::INT, Ty::ERROR) };
@@ -144,7 +144,7 @@ impl<'a> Checker<'a> {
             let message = format!("`sum` adds numbers, but this is {}", self.quoted(array.ty()));
             return self.refuse(array.span, message);
         }
-        let total = self.site_variable(self.site(span, Role::Value), "total", VariableKind::Temporary, numbers);
+        let total = self.site_variable(self.site(span, SiteRole::Value), "total", VariableKind::Temporary, numbers);
         self.program[total].constant = false;
         let item = self.temporary("item", element, array.span);
         let target = node::node(ExprKind::Variable(total), numbers, span);
@@ -170,13 +170,8 @@ impl<'a> Checker<'a> {
         Ok(sequence(stmts, builtin(Builtin::JsonRefill, vec![json, elements], Ty::NULL, call.span)))
     }
 
-    pub(in crate::check) fn json_elements(&mut self, json: Expr) -> Expr {
-        let span = json.span;
-        builtin(Builtin::JsonElements, vec![json], self.types.array_of(Ty::JSON), span)
-    }
-
     /// What a value is sorted by.
-    pub(in crate::check) fn sort_key(&mut self, value: Expr) -> Checked {
+    pub fn sort_key(&mut self, value: Expr) -> Checked {
         let is_sortable = |checker: &mut Self, member| match checker.types.kind(member) {
             Kind::Array(_) => {
                 let element = checker.element_type(member);
@@ -205,37 +200,6 @@ impl<'a> Checker<'a> {
             }
             _ => key,
         })
-    }
-
-    pub(in crate::check) fn element_type(&mut self, container: Ty) -> Ty {
-        match self.types.kind(container) {
-            Kind::Array(contents) | Kind::Map(_, contents) => self.types.read(contents),
-            _ => Ty::NEVER,
-        }
-    }
-
-    /// An array that a built-in has just made has no other name, so it may take a wider type than its source.
-    pub(in crate::check) fn fresh(&mut self, made: Expr) -> Expr {
-        if !matches!(self.types.kind(made.ty()), Kind::Array(_)) {
-            return made;
-        }
-        let (slot, element) = (self.slot(made.span, Role::Element), self.element_type(made.ty()));
-        self.types.flow(slot, element);
-        self.with_elements(made, slot)
-    }
-
-    /// The array, or a copy of it, with elements of the slot's type.
-    pub(in crate::check) fn with_elements(&mut self, array: Expr, slot: Slot) -> Expr {
-        let (element, wanted, span) = (self.element_type(array.ty()), self.types.read(slot), array.span);
-        let ty = self.types.intern(Kind::Array(slot));
-        if self.types.same(element, wanted) {
-            return node::node(array.kind, ty, span);
-        }
-        if element == Ty::NEVER {
-            return sequence(effects(array), node::node(ExprKind::Array(Vec::new()), ty, span));
-        }
-        let convert = self.conversion(Callback { params: &[element], result: slot, gives: Gives::Value }, span);
-        builtin(Builtin::MapEach, vec![array, convert], ty, span)
     }
 
     fn is_sort_key(&self, ty: Ty) -> bool {

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashSet;
 
 use crate::builtins::Builtin;
-use crate::check::body::Gives;
-use crate::check::call::{Argument, Call};
-use crate::check::closure::Callback;
-use crate::check::declare::plain_field;
+use crate::check::arguments::{Argument, Call};
+use crate::check::convert::Callback;
+use crate::check::declarations::plain_field;
 use crate::check::node::{self, Typed, builtin, effects, null, sequence, statement, statements};
 use crate::check::types::{Kind, Ty};
+use crate::check::units::Gives;
 use crate::check::{Checked, Checker, Halt, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind, Field, Finish, Iterable, ModelId, Query, Stmt, StmtKind, Type};
@@ -64,8 +64,9 @@ impl<'a> Checker<'a> {
     }
 
     /// Saves the elements of an array of several models one by one.
-    pub(in crate::check) fn save_each(&mut self, rows: Expr) -> Checked {
-        let (element, span) = (self.element_type(rows.ty()), rows.span);
+    pub fn save_each(&mut self, rows: Expr) -> Checked {
+        let element = self.element_type(rows.ty());
+        let span = rows.span;
         let item = self.temporary("row", element, span);
         let saved = self.write_row(Builtin::Save, node::node(ExprKind::Variable(item), element, span), span)?;
         let body = statements(vec![statement(self.dropped(saved))]);
@@ -75,15 +76,16 @@ impl<'a> Checker<'a> {
         ))
     }
 
-    pub(in crate::check) fn delete_all(&mut self, call: Call<'a, '_>) -> Checked {
+    pub(super) fn delete_all(&mut self, call: Call<'a, '_>) -> Checked {
         let Argument::Written(written) = call.arguments[0] else { return self.refuse(call.span, "expected a model") };
         let model = self.queried_model(written)?;
-        let (params, order) = (Vec::new(), Vec::new());
+        let params = Vec::new();
+        let order = Vec::new();
         let query = Query { model, params, condition: None, order, limit: None, offset: None, finish: Finish::Delete };
         Ok(sequence(vec![statement(node::node(ExprKind::Query(Box::new(query)), Ty::INT, call.span))], null(call.span)))
     }
 
-    pub(in crate::check) fn queried_model(&mut self, written: &'a syntax::Expr) -> Checked<ModelId> {
+    pub fn queried_model(&mut self, written: &'a syntax::Expr) -> Checked<ModelId> {
         let Some(model) = self.named_type(written)?.and_then(|ty| self.own_model(ty)) else {
             let error = Diagnostic::error(written.span, "expected a model that is known when transpiling");
             self.frame
@@ -103,12 +105,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether it has `_id` if it is stored, and the program might store it.
-    pub(in crate::check) fn may_get_id(&self, model: ModelId) -> bool {
+    pub fn may_get_id(&self, model: ModelId) -> bool {
         let has_key = self.program[model].fields.iter().any(|field| field.id);
         !model.is_builtin() && !has_key && self.names.standard_modules.contains(&"db")
     }
 
-    pub(in crate::check) fn mark_stored(&mut self, id: ModelId, at: Span) {
+    pub fn mark_stored(&mut self, id: ModelId, at: Span) {
         self.declared.models[id.0 as usize].stored_at.get_or_insert(at);
         let model = &mut self.program[id];
         model.stored = true;
@@ -118,11 +120,12 @@ impl<'a> Checker<'a> {
     }
 
     /// What a bare `array` or `map` of a stored model holds, if the script never says, is whatever was stored.
-    pub(in crate::check) fn fill_stored_fields(&mut self) -> bool {
+    pub fn fill_stored_fields(&mut self) -> bool {
         let stored = (0..self.program.models.len() as u32).map(ModelId).filter(|&model| self.program[model].stored);
         let mut pending: Vec<Ty> =
             stored.collect::<Vec<_>>().into_iter().map(|model| self.types.intern(Kind::Model(model))).collect();
-        let (mut seen, mut has_changed) = (FxHashSet::default(), false);
+        let mut seen = FxHashSet::default();
+        let mut has_changed = false;
         while let Some(ty) = pending.pop() {
             for member in self.types.members(ty).into_iter().filter(|&member| seen.insert(member)) {
                 match self.types.kind(member) {
@@ -150,7 +153,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Runs once fields have their final types. Rust may store the models of an exported file that imports `db`.
-    pub(in crate::check) fn check_stored_models(&mut self) {
+    pub fn check_stored_models(&mut self) {
         for id in (0..self.program.models.len() as u32).map(ModelId).filter(|id| !id.is_builtin()) {
             let module = &self.script.modules[self.program[id].module.0 as usize];
             let imports_db = |stmt: &syntax::Stmt| match &stmt.kind {

@@ -1,11 +1,9 @@
 //! The functions that need no import: printing, conversions and `typeof`.
 
 use crate::builtins::{Builtin, Owner};
-use crate::check::call::{Argument, Call};
-use crate::check::convert::to_float;
-use crate::check::declare::Meaning;
-use crate::check::expr::format;
-use crate::check::node::{Typed, builtin, choice, effects, integer, sequence, text};
+use crate::check::arguments::{Argument, Call};
+use crate::check::declarations::Meaning;
+use crate::check::node::{Typed, builtin, choice, effects, format, integer, sequence, text, to_float};
 use crate::check::types::{Kind, Ty};
 use crate::check::{Checked, Checker, Want};
 use crate::diagnostic::Diagnostic;
@@ -14,7 +12,7 @@ use crate::resolve::Predeclared;
 use crate::span::Span;
 
 impl<'a> Checker<'a> {
-    pub(in crate::check) fn call_global(&mut self, which: Predeclared, call: Call<'a, '_>) -> Checked {
+    pub fn call_global(&mut self, which: Predeclared, call: Call<'a, '_>) -> Checked {
         let span = call.span;
         match which {
             Predeclared::Function(_) => {

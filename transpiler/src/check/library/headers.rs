@@ -1,20 +1,14 @@
 //! The headers of HTTP messages, where a string stands for an array of one.
 
-use crate::builtins;
 use crate::check::node::{self, Typed};
 use crate::check::types::{Kind, Ty};
 use crate::check::{Checked, Checker, Want};
 use crate::ir::{Expr, ExprKind, ModelId};
-use crate::syntax;
+use crate::{builtins, syntax};
 
 impl<'a> Checker<'a> {
-    pub(in crate::check) fn is_headers_field(&self, model: ModelId, position: usize) -> bool {
+    pub fn is_headers_field(&self, model: ModelId, position: usize) -> bool {
         model.declared_field(position).is_some_and(|field| field.ty == builtins::Ty::Headers)
-    }
-
-    pub(super) fn headers_type(&mut self) -> Ty {
-        let values = self.types.array_of(Ty::STR);
-        self.types.map_of(Ty::STR, values)
     }
 
     /// A map from names to strings, arrays of them, or either.
@@ -39,13 +33,13 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether this is `message.headers`.
-    pub(in crate::check) fn is_headers(&mut self, map: &Expr) -> bool {
+    pub fn is_headers(&mut self, map: &Expr) -> bool {
         let ExprKind::Field(owner, position) = &map.kind else { return false };
         matches!(self.types.kind(owner.ty()), Kind::Model(model) if self.is_headers_field(model, *position))
     }
 
     /// The value in `message.headers[name] = value`, as an array.
-    pub(in crate::check) fn header_values(&mut self, written: &'a syntax::Expr) -> Checked {
+    pub fn header_values(&mut self, written: &'a syntax::Expr) -> Checked {
         let list = self.types.array_of(Ty::STR);
         let want = if matches!(written.kind, syntax::ExprKind::Array(_)) { Want::Declared(list) } else { Want::Value };
         let value = self.expr(written, want)?;
@@ -64,7 +58,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The value in `message.headers = value`.
-    pub(in crate::check) fn all_headers(&mut self, written: &'a syntax::Expr) -> Checked {
+    pub fn all_headers(&mut self, written: &'a syntax::Expr) -> Checked {
         let ty = self.headers_type();
         let syntax::ExprKind::Map(entries) = &written.kind else { return self.expr(written, Want::Declared(ty)) };
         let parts = entries.iter().flat_map(|(name, values)| [(name, true), (values, false)]);

@@ -1,36 +1,36 @@
 //! Calls of built-ins: finds the declaration that a call means, and types the call as its `Typing` says.
+//!
+//! ```text
+//! math.max(count, 2.5)    MaxFloat(IntToFloat(count), 2.5)
+//! ```
 
 mod arrays;
 mod database;
 mod global;
 mod headers;
-mod method;
 mod numbers;
-mod operators;
 mod serialised;
 mod signature;
-mod types;
 
-pub use serialised::unserialisable;
-
-use super::call::{Argument, Call};
-use super::describe::wrong_count;
-use super::node::{self, Typed};
-use super::types::{Kind, Ty};
-use super::{Checked, Checker, Halt, Want};
-use crate::builtins::{self, Builtin, LibraryType, Typing};
+pub use self::serialised::unserialisable;
+use crate::builtins::{self, Builtin, LibraryType, Owner, Typing};
+use crate::check::arguments::{Argument, Call};
+use crate::check::declarations::wrong_count;
+use crate::check::node::{self, Typed};
+use crate::check::types::{Kind, Ty};
+use crate::check::{Checked, Checker, Halt, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind};
 use crate::span::Span;
 
 impl<'a> Checker<'a> {
-    pub(super) fn call_library(&mut self, namespace: &str, name: &str, at: Span, call: Call<'a, '_>) -> Checked {
+    pub fn call_library(&mut self, namespace: &str, name: &str, at: Span, call: Call<'a, '_>) -> Checked {
         let Ok(overloads) = self.library_rows(namespace, name, at) else { return self.abandon(call) };
         self.call_builtin(&overloads, None, call)
     }
 
     /// The overloads of a module's function, of which there is at least one.
-    pub(super) fn library_rows(&mut self, namespace: &str, name: &str, at: Span) -> Checked<Vec<Builtin>> {
+    pub fn library_rows(&mut self, namespace: &str, name: &str, at: Span) -> Checked<Vec<Builtin>> {
         let overloads: Vec<Builtin> = Builtin::members_of(namespace).filter(|which| which.row().name == name).collect();
         if !overloads.is_empty() {
             return Ok(overloads);
@@ -53,12 +53,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Calls one of the overloads, of which there is at least one.
-    pub(super) fn call_builtin(
-        &mut self,
-        overloads: &[Builtin],
-        receiver: Option<Expr>,
-        call: Call<'a, '_>,
-    ) -> Checked {
+    pub fn call_builtin(&mut self, overloads: &[Builtin], receiver: Option<Expr>, call: Call<'a, '_>) -> Checked {
         let fitting = self.taking_as_many(overloads, call)?;
         let which = fitting[0];
         let receiver = match receiver {
@@ -140,5 +135,20 @@ impl<'a> Checker<'a> {
         let body = node::node(ExprKind::Field(Box::new(message), position), Ty::STR, call.span);
         let arguments = [Argument::Ready(body), call.arguments[0].clone()];
         self.call_by_signature(Builtin::ParseJsonAs, None, Call { arguments: &arguments, ..call })
+    }
+
+    pub fn constant(&mut self, module: &'static str, name: &str, span: Span) -> Checked {
+        let which = Builtin::named(Owner::Constant(module), name).next().ok_or(Halt::Failed)?;
+        self.call_by_signature(which, None, Call { arguments: &[], span, want: Want::Value })
+    }
+
+    pub fn read_property(&mut self, which: Builtin, base: Expr, span: Span) -> Checked {
+        self.call_by_signature(which, Some(base), Call { arguments: &[], span, want: Want::Value })
+    }
+
+    /// Applies an operator or a conversion.
+    pub fn apply(&mut self, which: Builtin, operands: Vec<Expr>, span: Span) -> Checked {
+        let arguments: Vec<Argument> = operands.into_iter().map(Argument::Ready).collect();
+        self.call_by_signature(which, None, Call { arguments: &arguments, span, want: Want::Value })
     }
 }

@@ -1,7 +1,7 @@
 //! The functions of `math` that treat integers and floats differently.
 
 use crate::builtins::Builtin;
-use crate::check::call::{Argument, Call};
+use crate::check::arguments::{Argument, Call};
 use crate::check::node::{Typed, builtin};
 use crate::check::types::Ty;
 use crate::check::{Checked, Checker, Halt, Want};

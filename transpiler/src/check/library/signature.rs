@@ -1,44 +1,19 @@
 //! Types a call of a built-in by its declared parameters and result alone.
 
 use crate::builtins::{self, Builtin, Given, Omitted, Param, Row, Sense, Var};
-use crate::check::body::Gives;
-use crate::check::call::{Argument, Call};
-use crate::check::closure::Callback;
+use crate::check::arguments::{Argument, Call};
+use crate::check::convert::Callback;
+use crate::check::names::Bindings;
 use crate::check::node::{self, Typed, builtin};
-use crate::check::types::{Kind, Slot, Ty};
-use crate::check::unit::Role;
+use crate::check::types::{Slot, Ty};
+use crate::check::units::{Gives, SiteRole};
 use crate::check::{Checked, Checker, Halt, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind, Literal};
-use crate::span::Span;
-
-/// What the variables of a signature stand for in one call.
-pub(super) struct Bindings {
-    span: Span,
-    receiver: Ty,
-    /// For each `Var`, the slot in the receiver's type.
-    of_receiver: [Option<Slot>; 3],
-    /// The variable whose slot is that of the array which the call makes.
-    element_of_result: Option<Var>,
-    /// What `Ty::Named` stands for.
-    named: Ty,
-}
-
-impl Bindings {
-    /// For a type that has no variables.
-    pub(super) fn none(span: Span) -> Bindings {
-        Bindings { span, receiver: Ty::NEVER, of_receiver: [None; 3], element_of_result: None, named: Ty::NEVER }
-    }
-}
 
 impl<'a> Checker<'a> {
     /// The call has a number of arguments that the row takes.
-    pub(in crate::check) fn call_by_signature(
-        &mut self,
-        which: Builtin,
-        receiver: Option<Expr>,
-        call: Call<'a, '_>,
-    ) -> Checked {
+    pub(super) fn call_by_signature(&mut self, which: Builtin, receiver: Option<Expr>, call: Call<'a, '_>) -> Checked {
         let row = which.row();
         let mut bindings = self.bindings(row, receiver.as_ref().map_or(Ty::NEVER, Typed::ty), call.span);
         let callback = row.params.last().filter(|param| param.is_callback());
@@ -61,51 +36,6 @@ impl<'a> Checker<'a> {
         self.with_callback(operands, &last[0], Callback { params: &params, result, gives }, |checker, operands| {
             checker.called(which, operands, &bindings, call)
         })
-    }
-
-    /// The overload whose parameters are nearest to operands of these types, if any can take them.
-    pub(super) fn nearest(&mut self, overloads: impl Iterator<Item = Builtin>, operands: &[Ty]) -> Option<Builtin> {
-        let ranked = overloads.filter_map(|which| {
-            let params = which.row().params.iter().filter(|param| !matches!(param.given, Given::ByName(_)));
-            let distances = params.zip(operands).map(|(param, &given)| match param.ty {
-                builtins::Ty::Any | builtins::Ty::Var(_) => Some(8),
-                ty if Var::ALL.into_iter().any(|var| ty.mentions(var)) => self.is_taken_as(given, &ty).then_some(0),
-                ty => {
-                    let wanted = self.declared_type(&ty);
-                    self.distance(given, wanted)
-                }
-            });
-            Some((distances.sum::<Option<u32>>()?, which))
-        });
-        ranked.min_by_key(|(distance, _)| *distance).map(|(_, which)| which)
-    }
-
-    fn bindings(&self, row: &Row, receiver: Ty, span: Span) -> Bindings {
-        let mut bindings = Bindings { receiver, ..Bindings::none(span) };
-        let (keys, contents) = match self.types.kind(receiver) {
-            Kind::Array(contents) => (None, Some(contents)),
-            Kind::Map(keys, contents) => (Some(keys), Some(contents)),
-            Kind::Library(_, argument) => (None, argument),
-            _ => (None, None),
-        };
-        bindings.of_receiver[Var::K as usize] = keys;
-        bindings.of_receiver[Var::T as usize] = contents;
-        if let builtins::Ty::Array(&builtins::Ty::Var(var)) = row.result
-            && bindings.of_receiver[var as usize].is_none()
-        {
-            bindings.element_of_result = Some(var);
-        }
-        bindings
-    }
-
-    fn slot_of_variable(&mut self, var: Var, bindings: &Bindings) -> Slot {
-        let role = match var {
-            _ if bindings.element_of_result == Some(var) => Role::Element,
-            Var::T => Role::Value,
-            Var::K => Role::Key,
-            Var::U => Role::Conversion,
-        };
-        bindings.of_receiver[var as usize].unwrap_or_else(|| self.slot(bindings.span, role))
     }
 
     /// Takes the parameter's arguments from the front of `arguments`.
@@ -172,7 +102,7 @@ impl<'a> Checker<'a> {
         let (usual, gives) = match *result {
             builtins::Ty::Var(var) => return (self.slot_of_variable(var, bindings), Gives::Value),
             builtins::Ty::Truth => return (self.types.fixed(Ty::BOOL), Gives::Truth),
-            builtins::Ty::SortKey => return (self.slot(bindings.span, Role::Key), Gives::SortKey),
+            builtins::Ty::SortKey => return (self.slot(bindings.span, SiteRole::Key), Gives::SortKey),
             builtins::Ty::Reply(reply) => (self.instantiate(reply, bindings), Gives::Reply),
             builtins::Ty::Outcome => (Ty::NULL, Gives::Outcome),
             _ => {
@@ -181,7 +111,7 @@ impl<'a> Checker<'a> {
             }
         };
         // It also takes `Error`, once the callback is seen to return one.
-        let slot = self.slot(bindings.span, Role::Element);
+        let slot = self.slot(bindings.span, SiteRole::Element);
         if self.types.is_open(slot) {
             self.types.dictate(slot, usual);
         }
@@ -199,77 +129,6 @@ impl<'a> Checker<'a> {
             builtins::Ty::Never => Err(Halt::diverges(made)),
             builtins::Ty::Array(_) if bindings.element_of_result.is_none() => Ok(self.fresh(made)),
             _ => Ok(made),
-        }
-    }
-
-    pub(super) fn instantiate(&mut self, ty: &builtins::Ty, bindings: &Bindings) -> Ty {
-        use builtins::Ty as Declared;
-        match *ty {
-            // These say how an argument or a result is treated, and stand for no one type.
-            Declared::Any | Declared::JsonKey | Declared::Inferred | Declared::SortKey => Ty::NEVER,
-            Declared::Never => Ty::NEVER,
-            Declared::Null | Declared::Outcome => Ty::NULL,
-            Declared::Bool | Declared::Truth => Ty::BOOL,
-            Declared::Int => Ty::INT,
-            Declared::Float => Ty::FLOAT,
-            Declared::Str => Ty::STR,
-            Declared::Json => Ty::JSON,
-            Declared::Named => bindings.named,
-            Declared::Headers => self.headers_type(),
-            Declared::Library(which) => self.library_type(which),
-            Declared::Generic(which, argument) => {
-                let argument = match *argument {
-                    Declared::Var(var) => self.slot_of_variable(var, bindings),
-                    _ => self.part_slot(argument, bindings),
-                };
-                self.types.intern(Kind::Library(which, Some(argument)))
-            }
-            Declared::Var(var) => {
-                let slot = self.slot_of_variable(var, bindings);
-                self.types.read(slot)
-            }
-            // The keys of a map that nothing fills are strings.
-            Declared::Array(keys @ Declared::Var(Var::K)) if self.instantiate(keys, bindings) == Ty::NEVER => {
-                self.types.array_of(Ty::STR)
-            }
-            Declared::Array(element) => {
-                let element = self.part_slot(element, bindings);
-                self.types.intern(Kind::Array(element))
-            }
-            Declared::Map(key, value) => {
-                let kind = Kind::Map(self.part_slot(key, bindings), self.part_slot(value, bindings));
-                self.types.intern(kind)
-            }
-            Declared::Optional(inner) => {
-                let inner = self.instantiate(inner, bindings);
-                self.types.or(inner, Ty::NULL)
-            }
-            Declared::Fallible(inner) | Declared::Reply(inner) => {
-                let inner = self.instantiate(inner, bindings);
-                self.types.or(inner, Ty::ERROR)
-            }
-            Declared::Function(params, result) => {
-                let params: Vec<Ty> = params.iter().map(|param| self.instantiate(param, bindings)).collect();
-                let result = self.instantiate(result, bindings);
-                let site = self.site(bindings.span, Role::Key);
-                let types = &mut self.types;
-                let declared = || types.declared_signature(&params, result);
-                let signature = *self.site_signatures.entry(site).or_insert_with(declared);
-                self.types.intern(Kind::Function(signature))
-            }
-        }
-    }
-
-    /// The slot for what a container holds. It is open only for a variable that this call infers.
-    fn part_slot(&mut self, part: &builtins::Ty, bindings: &Bindings) -> Slot {
-        match *part {
-            builtins::Ty::Var(var) if bindings.of_receiver[var as usize].is_none() => {
-                self.slot_of_variable(var, bindings)
-            }
-            _ => {
-                let ty = self.instantiate(part, bindings);
-                self.types.fixed(ty)
-            }
         }
     }
 

@@ -4,16 +4,16 @@
 //! the same code, there is no last copy: `node[key] = {}` and `node = node[key]` in a loop give a map of maps of maps…
 //! So each slot remembers the chain of copies that led to it.
 
+use super::UnitId;
 use super::{Kind, Slot, Ty, Types};
-use crate::check::unit::UnitId;
 use crate::span::Span;
 
-/// The last link of a chain, as a position in `Types::links`.
+/// The last generation of a chain, as a position in `Types::generations`.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Lineage(Option<u32>);
 
 /// The code at a place was copied for a type.
-pub(super) struct Link {
+pub(super) struct Generation {
     place: (UnitId, Span),
     /// The youngest slot of that type.
     source: Slot,
@@ -24,14 +24,14 @@ impl Types {
     /// The lineage of what a copy of some code makes from these types, and how often that code is in it already.
     pub fn descend(&mut self, place: (UnitId, Span), types: &[Ty]) -> (Lineage, usize) {
         let youngest = types.iter().flat_map(|&ty| self.names_in(ty)).max();
-        let current = self.lineage.0.map(|link| self.links[link as usize].source);
+        let current = self.lineage.0.map(|generation| self.generations[generation as usize].source);
         let Some(source) = youngest.filter(|_| youngest > current) else { return (self.lineage, 0) };
         let earlier = self.lineage_of(source);
-        let link_of = |lineage: Lineage| lineage.0.map(|link| &self.links[link as usize]);
-        let chain = std::iter::successors(link_of(earlier), |link| link_of(link.earlier));
-        let repeats = chain.filter(|link| link.place == place).count();
-        self.links.push(Link { place, source, earlier });
-        (Lineage(Some(self.links.len() as u32 - 1)), repeats)
+        let generation_of = |lineage: Lineage| lineage.0.map(|generation| &self.generations[generation as usize]);
+        let chain = std::iter::successors(generation_of(earlier), |generation| generation_of(generation.earlier));
+        let repeats = chain.filter(|generation| generation.place == place).count();
+        self.generations.push(Generation { place, source, earlier });
+        (Lineage(Some(self.generations.len() as u32 - 1)), repeats)
     }
 
     /// The slots that tell a type from others. Its canonical name changes only when one of them is merged away.

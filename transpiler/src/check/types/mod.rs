@@ -1,6 +1,12 @@
 //! Types while they are inferred. What is not known yet stands in a slot that only ever widens, and a unit that has
 //! read a slot is checked again when it does.
+//!
+//! ```text
+//! var best = null    the slot of `best` holds null
+//! best = 3           and now `integer?`, so the first line is checked again
+//! ```
 
+mod agenda;
 mod json;
 mod lineage;
 mod outline;
@@ -9,17 +15,15 @@ mod signature;
 mod slot;
 mod unify;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
+pub use agenda::{Agenda, UnitId};
 pub use lineage::Lineage;
 pub use outline::Outline;
-pub use record::Reading;
 use rustc_hash::FxHashMap;
-pub use signature::{Shape, Signature};
+pub use signature::{FunctionShape, Signature};
 pub use slot::Slot;
 
-use super::unit::UnitId;
 use crate::builtins::LibraryType;
 use crate::ir::{EnumId, ModelId};
 use crate::limits;
@@ -67,50 +71,29 @@ pub enum Kind {
 pub struct Types {
     kinds: Vec<Kind>,
     interned: FxHashMap<Kind, Ty>,
-    unions: Vec<Arc<[Ty]>>,
+    unions: Vec<Union>,
     interned_unions: FxHashMap<Arc<[Ty]>, Ty>,
     cells: Vec<slot::Cell>,
     fixed_slots: FxHashMap<Ty, Slot>,
     signatures: Vec<signature::Entry>,
-    links: Vec<lineage::Link>,
+    generations: Vec<lineage::Generation>,
     /// That of the slots which are opened now.
     pub lineage: Lineage,
     /// The slots that have been merged into others since this was last emptied. A signature counts as its signal.
     pub merged_away: Vec<Slot>,
     steps_left: u64,
     pub agenda: Agenda,
-    pub reading: Reading,
+    /// Containers under different keys of a map, which differ only in what nothing has filled yet.
+    neighbours: Vec<(Ty, Ty)>,
     /// Some key has been found to hold only some of its map's values.
     pub has_used_keys: bool,
 }
 
-/// The units that have to be checked, or checked again.
-#[derive(Default)]
-pub struct Agenda {
-    /// The unit on whose behalf slots are read.
-    pub reader: UnitId,
-    stale: Vec<bool>,
-    queue: VecDeque<UnitId>,
-}
-
-impl Agenda {
-    pub fn wake(&mut self, unit: UnitId) {
-        if self.stale.len() <= unit.index() {
-            self.stale.resize(unit.index() + 1, false);
-        }
-        if !std::mem::replace(&mut self.stale[unit.index()], true) {
-            self.queue.push_back(unit);
-        }
-    }
-
-    /// Whether the unit had to be checked. From now on it does not.
-    pub fn take(&mut self, unit: UnitId) -> bool {
-        self.stale.get_mut(unit.index()).is_some_and(std::mem::take)
-    }
-
-    pub fn pop(&mut self) -> Option<UnitId> {
-        self.queue.pop_front()
-    }
+struct Union {
+    /// Sorted and distinct.
+    members: Arc<[Ty]>,
+    /// No member has a slot, so none can change its name or become one with another.
+    is_plain: bool,
 }
 
 impl Types {
@@ -138,6 +121,10 @@ impl Types {
 
     pub fn lift_step_limit(&mut self) {
         self.steps_left = u64::MAX;
+    }
+
+    pub fn reset_step_limit(&mut self) {
+        self.steps_left = limits::INFERENCE_STEPS;
     }
 
     pub fn spend_steps(&mut self, steps: usize) {
@@ -172,7 +159,7 @@ impl Types {
             Kind::Map(key, value) => Kind::Map(self.root(key), self.root(value)),
             Kind::Library(which, Some(argument)) => Kind::Library(which, Some(self.root(argument))),
             Kind::Function(signature) => Kind::Function(self.signature_root(signature)),
-            Kind::Union(list) if self.unions[list].iter().any(|&member| self.is_compound(member)) => {
+            Kind::Union(list) if !self.unions[list].is_plain => {
                 let members = self.members(ty);
                 return self.listed(members);
             }
@@ -190,8 +177,11 @@ impl Types {
         match self.kind(ty) {
             Kind::Never => Vec::new(),
             Kind::Union(list) => {
-                let list = self.unions[list].clone();
+                let list = self.unions[list].members.clone();
                 self.spend_steps(list.len());
+                if self.is_plain(ty) {
+                    return list.to_vec();
+                }
                 let mut members: Vec<Ty> = list.iter().map(|&member| self.canonical(member)).collect();
                 members.sort();
                 members.dedup();
@@ -226,23 +216,58 @@ impl Types {
     }
 
     pub fn has(&mut self, ty: Ty, member: Ty) -> bool {
-        let member = self.canonical(member);
-        self.members(ty).contains(&member)
+        match self.kind(ty) {
+            _ if self.is_compound(member) => {
+                let member = self.canonical(member);
+                self.members(ty).contains(&member)
+            }
+            Kind::Union(list) => self.unions[list].members.binary_search(&member).is_ok(),
+            Kind::Never => false,
+            _ => ty == member,
+        }
     }
 
     pub fn includes(&mut self, ty: Ty, part: Ty) -> bool {
-        let members = self.members(ty);
-        self.members(part).iter().all(|member| members.contains(member))
+        self.without(part, ty) == Ty::NEVER
     }
 
     pub fn without(&mut self, ty: Ty, part: Ty) -> Ty {
+        if ty == part {
+            return Ty::NEVER;
+        }
+        let mut members = self.members(ty);
         let removed = self.members(part);
-        self.filter(ty, |member, _| !removed.contains(&member))
+        let count = members.len();
+        if removed.len() <= 2 {
+            for member in removed {
+                if let Ok(position) = members.binary_search(&member) {
+                    members.remove(position);
+                }
+            }
+        } else {
+            members.retain(|member| removed.binary_search(member).is_err());
+        }
+        if members.len() == count { self.canonical(ty) } else { self.sorted(members) }
     }
 
     pub fn common(&mut self, ty: Ty, other: Ty) -> Ty {
-        let kept = self.members(other);
-        self.filter(ty, |member, _| kept.contains(&member))
+        let foreign = self.without(other, ty);
+        self.without(other, foreign)
+    }
+
+    pub fn member_count(&mut self, ty: Ty) -> usize {
+        match self.kind(ty) {
+            Kind::Union(list) if self.unions[list].is_plain => self.unions[list].members.len(),
+            _ => self.members(ty).len(),
+        }
+    }
+
+    /// Whether no member has a slot.
+    pub fn is_plain(&self, ty: Ty) -> bool {
+        match self.kind(ty) {
+            Kind::Union(list) => self.unions[list].is_plain,
+            _ => !self.is_compound(ty),
+        }
     }
 
     pub fn filter(&mut self, ty: Ty, keep: impl Fn(Ty, Kind) -> bool) -> Ty {
@@ -252,7 +277,7 @@ impl Types {
     }
 
     pub fn is_union(&mut self, ty: Ty) -> bool {
-        matches!(self.kind(ty), Kind::Union(_)) && self.members(ty).len() > 1
+        matches!(self.kind(ty), Kind::Union(_)) && self.member_count(ty) > 1
     }
 
     /// Whether it has slots inside.
@@ -264,6 +289,10 @@ impl Types {
     pub fn listed(&mut self, mut members: Vec<Ty>) -> Ty {
         members.sort();
         members.dedup();
+        self.sorted(members)
+    }
+
+    fn sorted(&mut self, members: Vec<Ty>) -> Ty {
         match members[..] {
             [] => return Ty::NEVER,
             [only] => return only,
@@ -273,7 +302,8 @@ impl Types {
             return ty;
         }
         let list: Arc<[Ty]> = members.into();
-        self.unions.push(list.clone());
+        let is_plain = !list.iter().any(|&member| self.is_compound(member));
+        self.unions.push(Union { members: list.clone(), is_plain });
         let ty = self.intern(Kind::Union(self.unions.len() - 1));
         self.interned_unions.insert(list, ty);
         ty

@@ -7,16 +7,14 @@ use rustc_hash::FxHashSet;
 
 use super::{Kind, Slot, Ty, Types};
 
-/// How a script's maps are understood. It is refused only if it is wrong in each way, and then for the first.
-#[derive(Default, Clone, Copy, PartialEq, Eq)]
-pub enum Reading {
-    /// Each key has its own members, and an empty container takes the type of one beside it.
-    #[default]
-    ByKey,
-    /// An empty container has nothing to do with those under other keys.
-    EmptyApart,
-    /// Any key may hold any value, so a use that fits another key is only a warning.
-    Whole,
+/// What a slot is the contents of, which decides whether two containers in it become one type.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Holder {
+    Plain,
+    /// A map that holds some container under a computed key.
+    Map,
+    /// A map whose containers all have keys that are written out.
+    Record,
 }
 
 /// What has been stored in a map, by key.
@@ -54,8 +52,7 @@ impl Types {
     /// The members of a map's values that this key can have.
     pub fn read_under(&mut self, slot: Slot, key: &str) -> Ty {
         let whole = self.read(slot);
-        let ignores_keys = self.reading == Reading::Whole;
-        let Some(record) = self.record(slot).filter(|_| !ignores_keys) else { return whole };
+        let Some(record) = self.record(slot) else { return whole };
         record.asked.insert(key.to_owned());
         let stored: Vec<Ty> = record.named.get(key).into_iter().flatten().chain(&record.unnamed).copied().collect();
         let mut stored: Vec<Ty> = stored.into_iter().map(|member| self.canonical(member)).collect();
@@ -72,7 +69,9 @@ impl Types {
 
     /// All that lookups have taken for granted about the maps in a type, beyond what its Rust type says.
     pub fn assumptions(&mut self, ty: Ty) -> Vec<Assumption> {
-        let (mut found, mut pending, mut seen) = (Vec::new(), vec![(ty, 0)], FxHashSet::default());
+        let mut found = Vec::new();
+        let mut pending = vec![(ty, 0)];
+        let mut seen = FxHashSet::default();
         while let Some((ty, depth)) = pending.pop() {
             for member in self.members(ty).into_iter().filter(|&member| seen.insert(member)) {
                 let slot = match self.kind(member) {
@@ -107,22 +106,57 @@ impl Types {
             return;
         }
         for member in self.members(ty) {
-            let Some(known) = self.stored_under(slot, key).cloned() else { return };
-            if known.iter().any(|&other| self.same(other, member)) {
+            let Some(mut known) = self.stored_under(slot, key).cloned() else { return };
+            // Types that have become one are listed once, or each row of a table would add to the list.
+            let mut seen = FxHashSet::default();
+            known.retain(|&other| !self.is_compound(other) || seen.insert(self.canonical(other)));
+            let is_new = !known.iter().any(|&other| self.same(other, member));
+            if let Some(stored) = self.stored_under(slot, key) {
+                stored.clone_from(&known);
+                stored.extend(is_new.then_some(member));
+            }
+            if !is_new {
                 continue;
             }
-            self.stored_under(slot, key).into_iter().for_each(|known| known.push(member));
             self.wake(slot);
-            let Kind::Array(elements) = self.kind(member) else { continue };
-            if key.is_none() {
-                continue;
-            }
-            // An empty array takes the type of any other in the map, which may be a list of something else.
-            self.mix_numbers_if_empty(elements);
-            if let Some(twin) = known.into_iter().find(|&other| self.are_one_list(other, member)) {
-                self.unify(twin, member);
+            if key.is_some() && self.is_compound(member) {
+                self.join_under_one_key(member, &known);
             }
         }
+    }
+
+    fn join_under_one_key(&mut self, member: Ty, known: &[Ty]) {
+        if let Kind::Array(elements) = self.kind(member) {
+            // An empty array may take the type of any other in the map, which may be a list of something else.
+            self.mix_numbers_if_empty(elements);
+        }
+        let twin = known.iter().find(|&&other| {
+            self.are_one_list(other, member) || (self.alike(other, member) && !self.identical(other, member))
+        });
+        if let Some(&twin) = twin {
+            self.unify(twin, member);
+        }
+    }
+
+    pub(super) fn holder(&mut self, slot: Slot) -> Holder {
+        match self.record(slot).map(|record| record.unnamed.clone()) {
+            None => Holder::Plain,
+            Some(unnamed) if unnamed.iter().any(|&member| self.is_compound(member)) => Holder::Map,
+            Some(_) => Holder::Record,
+        }
+    }
+
+    /// Gives each container that nothing has filled the type of one under another key, so that the map needs no union
+    /// for it. Gives whether there was one.
+    pub fn join_empty_neighbours(&mut self) -> bool {
+        let mut has_changed = false;
+        for (one, other) in std::mem::take(&mut self.neighbours) {
+            if !self.same(one, other) && self.alike(one, other) {
+                self.unify(one, other);
+                has_changed = true;
+            }
+        }
+        has_changed
     }
 
     fn stored_under(&mut self, slot: Slot, key: Option<&str>) -> Option<&mut Vec<Ty>> {

@@ -1,14 +1,14 @@
 //! The one signature that all function values share that can reach the same place.
 
+use super::UnitId;
 use super::{Slot, Ty, Types};
-use crate::check::unit::UnitId;
 use crate::span::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Signature(u32);
 
 #[derive(Debug, Clone)]
-pub struct Shape {
+pub struct FunctionShape {
     /// Absent until a function or a call says how many there are.
     pub params: Option<Vec<Slot>>,
     /// The others have defaults, and are dropped if the first call leaves them out.
@@ -20,14 +20,14 @@ pub struct Shape {
 
 pub(super) struct Entry {
     parent: Signature,
-    shape: Shape,
+    shape: FunctionShape,
     /// Woken when the shape changes or a body joins.
     signal: Slot,
     bodies: Vec<UnitId>,
 }
 
 impl Types {
-    pub fn signature(&mut self, shape: Shape) -> Signature {
+    pub fn signature(&mut self, shape: FunctionShape) -> Signature {
         let signature = Signature(self.signatures.len() as u32);
         let signal = self.open(None);
         self.signatures.push(Entry { parent: signature, shape, signal, bodies: Vec::new() });
@@ -36,16 +36,16 @@ impl Types {
 
     pub fn unknown_signature(&mut self, origin: Span) -> Signature {
         let result = self.open(Some(origin));
-        self.signature(Shape { params: None, required: 0, result, used: false })
+        self.signature(FunctionShape { params: None, required: 0, result, used: false })
     }
 
     pub fn declared_signature(&mut self, params: &[Ty], result: Ty) -> Signature {
         let slots = params.iter().map(|&param| self.fixed(param)).collect();
         let result = self.fixed(result);
-        self.signature(Shape { params: Some(slots), required: params.len(), result, used: true })
+        self.signature(FunctionShape { params: Some(slots), required: params.len(), result, used: true })
     }
 
-    pub fn shape(&mut self, signature: Signature) -> Shape {
+    pub fn shape(&mut self, signature: Signature) -> FunctionShape {
         let signal = self.entry(signature).signal;
         self.watch(signal);
         self.entry(signature).shape.clone()
@@ -74,7 +74,7 @@ impl Types {
 
     /// Settles the number of parameters by a call, if it can still be that.
     pub fn settle_count(&mut self, signature: Signature, count: usize, call: Span) -> bool {
-        let Shape { params, required, .. } = self.entry(signature).shape.clone();
+        let FunctionShape { params, required, .. } = self.entry(signature).shape.clone();
         let params = match params {
             Some(params) if !(required..=params.len()).contains(&count) => return false,
             Some(params) if required == params.len() => return true,
@@ -82,24 +82,30 @@ impl Types {
             None => (0..count).map(|_| self.open_parameter(call)).collect(),
         };
         let entry = self.entry(signature);
-        (entry.shape.params, entry.shape.required) = (Some(params), count);
+        entry.shape.params = Some(params);
+        entry.shape.required = count;
         let signal = entry.signal;
         self.wake(signal);
         true
     }
 
     pub(super) fn merge_signatures(&mut self, left: Signature, right: Signature) {
-        let (left, right) = (self.signature_root(left), self.signature_root(right));
+        let left = self.signature_root(left);
+        let right = self.signature_root(right);
         if left == right {
             return;
         }
-        let (kept, gone) = (left.min(right), left.max(right));
+        let kept = left.min(right);
+        let gone = left.max(right);
         let entry = self.entry(gone);
-        let (theirs, their_signal, bodies) = (entry.shape.clone(), entry.signal, std::mem::take(&mut entry.bodies));
+        let theirs = entry.shape.clone();
+        let their_signal = entry.signal;
+        let bodies = std::mem::take(&mut entry.bodies);
         entry.parent = kept;
         self.merged_away.push(their_signal);
         let entry = self.entry(kept);
-        let (ours, our_signal) = (entry.shape.clone(), entry.signal);
+        let ours = entry.shape.clone();
+        let our_signal = entry.signal;
         entry.bodies.extend(bodies);
         entry.shape.used |= theirs.used;
         entry.shape.required = ours.required.max(theirs.required);

@@ -1,8 +1,8 @@
 //! Slots: the type of a variable, a result or a container's contents, joined from all that flows into it.
 
+use super::UnitId;
 use super::record::Record;
 use super::{Lineage, Ty, Types};
-use crate::check::unit::UnitId;
 use crate::span::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -62,7 +62,8 @@ impl Types {
         }
         let slot = self.open(None);
         let cell = self.cell(slot);
-        (cell.mode, cell.received) = (Mode::Fixed, ty);
+        cell.mode = Mode::Fixed;
+        cell.received = ty;
         self.fixed_slots.insert(ty, slot);
         slot
     }
@@ -144,6 +145,9 @@ impl Types {
         if !matches!(self.kind(received), super::Kind::Union(_)) {
             return self.canonical(received);
         }
+        if self.is_plain(received) && !self.has(received, Ty::JSON) && !self.has(received, Ty::FLOAT) {
+            return received;
+        }
         let ty = if is_all_json { self.all_json(received) } else { self.union([received]) };
         let members = self.members(ty);
         let only_numbers = members.iter().all(|&member| member.is_number() || member == Ty::NULL);
@@ -185,11 +189,11 @@ impl Types {
 
     pub(super) fn admit(&mut self, slot: Slot, ty: Ty) {
         let &mut Cell { mode, received, .. } = self.cell(slot);
-        let is_record = self.record(slot).is_some();
         if mode != Mode::Open || (received == ty && !matches!(self.kind(ty), super::Kind::Union(_))) {
             return;
         }
-        let (present, arriving) = (self.members(received), self.members(ty));
+        let present = self.members(received);
+        let arriving = self.members(ty);
         if let [only] = arriving[..]
             && !self.is_compound(only)
             && !self.cell(slot).certain.contains(&only)
@@ -197,15 +201,19 @@ impl Types {
             self.cell(slot).certain.push(only);
         }
         let mixes = arriving.contains(&Ty::INT) && arriving.contains(&Ty::FLOAT);
-        self.add(slot, &present, arriving, mixes, is_record);
+        self.add(slot, &present, arriving, mixes);
     }
 
-    fn add(&mut self, slot: Slot, present: &[Ty], mut arriving: Vec<Ty>, mixes: bool, is_record: bool) {
+    fn add(&mut self, slot: Slot, present: &[Ty], mut arriving: Vec<Ty>, mixes: bool) {
+        let holder = self.holder(slot);
         arriving.retain(|&member| {
-            if present.contains(&member) {
+            if present.binary_search(&member).is_ok() {
                 return false;
             }
-            let partner = present.iter().find(|&&other| self.belong_together(other, member, is_record));
+            if !self.is_compound(member) {
+                return true;
+            }
+            let partner = present.iter().find(|&&other| self.belong_together(other, member, holder));
             partner.inspect(|&&partner| self.unify(partner, member)).is_none()
         });
         let cell = self.cell(slot);
@@ -227,7 +235,8 @@ impl Types {
 
     /// Makes two slots one. The older stays, so that the names of types settle.
     pub(super) fn merge(&mut self, left: Slot, right: Slot) {
-        let (left, right) = (self.root(left), self.root(right));
+        let left = self.root(left);
+        let right = self.root(right);
         if left == right {
             return;
         }
@@ -237,20 +246,23 @@ impl Types {
             _ => (left.min(right), left.max(right)),
         };
         self.merged_away.push(gone);
-        let (was_open, before) = (self.is_open(gone), self.cell(gone).received);
+        let was_open = self.is_open(gone);
+        let before = self.cell(gone).received;
         let cell = self.cell(gone);
-        let (readers, mixes, json_flag) = (std::mem::take(&mut cell.readers), cell.mixes_numbers, cell.json_flag);
+        let readers = std::mem::take(&mut cell.readers);
+        let mixes = cell.mixes_numbers;
+        let json_flag = cell.json_flag;
         let record = cell.record.take().map(|record| *record);
         cell.parent = kept;
         let was_all_json = cell.is_all_json;
         if was_all_json {
             self.make_all_json(kept);
         }
-        let is_record = self.record(kept).is_some();
         let has_same_keys = self.record(kept).as_deref() == record.as_ref();
         self.merge_records(kept, record, before);
         let &mut Cell { received, mixes_numbers, .. } = self.cell(kept);
-        let (present, arriving) = (self.members(received), self.members(before));
+        let present = self.members(received);
+        let arriving = self.members(before);
         let is_unchanged = has_same_keys
             && was_all_json == self.is_all_json(kept)
             && present == arriving
@@ -259,7 +271,7 @@ impl Types {
         if self.is_open(kept) {
             let cell = self.cell(kept);
             cell.json_flag = cell.json_flag.or(json_flag);
-            self.add(kept, &present, arriving, mixes, is_record);
+            self.add(kept, &present, arriving, mixes);
         } else {
             for member in arriving {
                 if let Some(partner) = self.partner(member, &present) {

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Kind, Reading, Slot, Ty, Types};
+use super::record::Holder;
+use super::{Kind, Slot, Ty, Types};
 
 /// How alike the contents of two types have to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,24 +65,29 @@ impl Types {
 
     /// Whether two types differ only in what nothing has filled yet.
     pub fn alike(&mut self, left: Ty, right: Ty) -> bool {
-        let (left, right) = (self.members(left), self.members(right));
+        let left = self.members(left);
+        let right = self.members(right);
         self.pair_up(&left, &right, Likeness::Alike, &mut Assumed::default())
     }
 
     /// Whether two containers that flow into one slot become one type, rather than members of a union.
-    pub(super) fn belong_together(&mut self, left: Ty, right: Ty, in_record: bool) -> bool {
+    pub(super) fn belong_together(&mut self, left: Ty, right: Ty, holder: Holder) -> bool {
         if !self.is_compound(left) || !self.is_compound(right) {
             return false;
         }
-        let stays_apart = in_record && self.reading == Reading::EmptyApart;
-        if !stays_apart && self.matches(left, right, Likeness::Alike, &mut Assumed::default()) {
-            return true;
+        if self.matches(left, right, Likeness::Alike, &mut Assumed::default()) {
+            // What is empty under one key may yet be filled with something else than what another key holds.
+            let is_function = matches!(self.kind(left), Kind::Function(_));
+            let waits = holder == Holder::Record && !is_function && !self.identical(left, right);
+            self.neighbours.extend(waits.then_some((left, right)));
+            return !waits;
         }
         let are_related = match (self.kind(left), self.kind(right)) {
             (Kind::Function(_), Kind::Function(_)) => true,
-            _ if in_record || self.is_inside(left, right) || self.is_inside(right, left) => false,
+            _ if holder != Holder::Plain || self.is_inside(left, right) || self.is_inside(right, left) => false,
             (Kind::Array(left), Kind::Array(right)) => {
-                let (left, right) = (self.received(left), self.received(right));
+                let left = self.received(left);
+                let right = self.received(right);
                 left.iter().any(|&one| right.iter().any(|&other| self.are_kin(one, other)))
             }
             _ => true,
@@ -92,7 +98,8 @@ impl Types {
     /// Whether two arrays that are stored under one key of a map become one type. Integers do not become floats so.
     pub(super) fn are_one_list(&mut self, left: Ty, right: Ty) -> bool {
         let (Kind::Array(ours), Kind::Array(theirs)) = (self.kind(left), self.kind(right)) else { return false };
-        let (ours, theirs) = (self.received(ours), self.received(theirs));
+        let ours = self.received(ours);
+        let theirs = self.received(theirs);
         let has_numbers = |members: &[Ty]| members.iter().any(|member| member.is_number());
         let are_numbers = has_numbers(&ours) && has_numbers(&theirs);
         !are_numbers
@@ -132,7 +139,8 @@ impl Types {
                     && self.slots_match(left, right, Ty::NULL, how, assumed)
             }
             (Kind::Function(left), Kind::Function(right)) => {
-                let (left, right) = (self.shape(left), self.shape(right));
+                let left = self.shape(left);
+                let right = self.shape(right);
                 let counts = [&left, &right].map(|shape| shape.params.as_ref().map(Vec::len));
                 let counts_agree = match counts {
                     _ if how == Likeness::Identical => counts[0].unwrap_or(0) == counts[1].unwrap_or(0),
@@ -156,7 +164,8 @@ impl Types {
         if pair.0 == pair.1 || !assumed.insert(pair) {
             return true;
         }
-        let (ours, theirs) = (self.received(left), self.received(right));
+        let ours = self.received(left);
+        let theirs = self.received(right);
         let verdict = match (how, self.is_open(left), self.is_open(right)) {
             (Likeness::Identical, ..) => {
                 let [ours, theirs] = [ours, theirs].map(|list| if list.is_empty() { vec![filler] } else { list });
@@ -185,7 +194,8 @@ impl Types {
     }
 
     fn holds(&mut self, declared: &[Ty], slot: Slot, how: Likeness, assumed: &mut Assumed) -> bool {
-        let (inferred, certain) = (self.received(slot), self.certain(slot));
+        let inferred = self.received(slot);
+        let certain = self.certain(slot);
         let mut fits = |&member: &Ty| {
             member == Ty::JSON
                 || declared.contains(&Ty::JSON)

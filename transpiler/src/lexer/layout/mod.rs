@@ -17,7 +17,7 @@ pub fn arrange(lexed: &mut Lexed, text: &str, diagnostics: &mut Diagnostics) {
     let declared = declared::find(&input, text);
     let mistakes = &mut lexed.mistakes;
     let mut layout = Layout { text, input, at: 0, output: Vec::new(), declared, queries: 0, mistakes, diagnostics };
-    layout.contents(Context::Block);
+    layout.contents(Contents::Block);
     lexed.tokens = layout.output;
 }
 
@@ -35,7 +35,7 @@ struct Layout<'a> {
 
 /// What a pair of brackets holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Context {
+enum Contents {
     Block,
     Model,
     Enum,
@@ -48,15 +48,15 @@ enum Context {
     Other,
 }
 
-impl Context {
+impl Contents {
     fn is_list(self) -> bool {
-        matches!(self, Context::Block | Context::Model | Context::Enum | Context::Switch | Context::Query)
+        matches!(self, Contents::Block | Contents::Model | Contents::Enum | Contents::Switch | Contents::Query)
     }
 }
 
 /// The state between one pair of brackets.
-struct Frame {
-    context: Context,
+struct Group {
+    contents: Contents,
     /// The keywords that still wait for their `{`.
     headers: Vec<Kind>,
     /// The tokens so far could be a whole expression or statement.
@@ -69,52 +69,52 @@ struct Frame {
 
 impl Layout<'_> {
     /// Up to the closing bracket or the end of the file.
-    fn contents(&mut self, context: Context) {
-        let mut frame = self.frame(context);
+    fn contents(&mut self, contents: Contents) {
+        let mut group = self.new_group(contents);
         while let Some(token) = self.peek(0).filter(|token| !token.kind.closes()) {
-            if self.separates(token, &frame) {
+            if self.separates(token, &group) {
                 self.emit(Kind::End);
-                frame = self.frame(context);
+                group = self.new_group(contents);
                 continue;
             }
-            if self.starts_item(token, &frame) {
+            if self.starts_item(token, &group) {
                 self.insert(Kind::End);
-                frame = self.frame(context);
+                group = self.new_group(contents);
             }
-            self.step(token, &mut frame);
+            self.step(token, &mut group);
         }
     }
 
-    fn frame(&self, context: Context) -> Frame {
-        Frame { context, headers: Vec::new(), complete: false, item: self.output.len(), after_if: false }
+    fn new_group(&self, contents: Contents) -> Group {
+        Group { contents, headers: Vec::new(), complete: false, item: self.output.len(), after_if: false }
     }
 
-    fn separates(&self, token: Token, frame: &Frame) -> bool {
+    fn separates(&self, token: Token, group: &Group) -> bool {
         match token.kind {
-            Kind::Semicolon => frame.context.is_list() && !frame.headers.contains(&Kind::For),
+            Kind::Semicolon => group.contents.is_list() && !group.headers.contains(&Kind::For),
             Kind::Comma => {
-                matches!(frame.context, Context::Model | Context::Enum | Context::Query) && frame.headers.is_empty()
+                matches!(group.contents, Contents::Model | Contents::Enum | Contents::Query) && group.headers.is_empty()
             }
             _ => false,
         }
     }
 
-    fn starts_item(&self, token: Token, frame: &Frame) -> bool {
-        let item = &self.output[frame.item..];
+    fn starts_item(&self, token: Token, group: &Group) -> bool {
+        let item = &self.output[group.item..];
         let (Some(first), Some(last)) = (item.first(), item.last()) else { return false };
-        if !frame.context.is_list() || last.kind == Kind::Dot {
+        if !group.contents.is_list() || last.kind == Kind::Dot {
             return false;
         }
         if last.kind == Kind::Return && token.starts_line {
             return true;
         }
-        if token.kind.only_starts_statement() && token.starts_line && frame.context == Context::Block {
+        if token.kind.only_starts_statement() && token.starts_line && group.contents == Contents::Block {
             return last.kind != Kind::For;
         }
-        if !frame.complete {
+        if !group.complete {
             return false;
         }
-        if !frame.headers.is_empty() {
+        if !group.headers.is_empty() {
             return token.starts_line && token.kind.begins();
         }
         match token.kind {
@@ -122,8 +122,8 @@ impl Layout<'_> {
             Kind::BraceOpen => true,
             Kind::At => token.starts_line || self.repeats_annotation(item),
             // An `if` without `else` has no number to subtract from, and a loop has no value at all.
-            Kind::Minus => token.starts_line && first.kind == Kind::If && frame.after_if || is_loop(first.kind),
-            kind => kind.begins() || frame.context != Context::Block && self.is_member_name(),
+            Kind::Minus => token.starts_line && first.kind == Kind::If && group.after_if || is_loop(first.kind),
+            kind => kind.begins() || group.contents != Contents::Block && self.is_member_name(),
         }
     }
 
@@ -136,90 +136,92 @@ impl Layout<'_> {
     }
 
     /// Takes one token, or a group that it opens.
-    fn step(&mut self, token: Token, frame: &mut Frame) {
-        let complete = std::mem::take(&mut frame.complete);
-        frame.after_if = false;
+    fn step(&mut self, token: Token, group: &mut Group) {
+        let complete = std::mem::take(&mut group.complete);
+        group.after_if = false;
         match token.kind {
-            Kind::BraceOpen => self.brace(frame, complete),
+            Kind::BraceOpen => self.brace(group, complete),
             kind if kind.opens() => {
                 if complete && token.starts_line {
                     let message = format!("a `{}` that starts a line does not continue the line before", self.word());
                     self.insert_mistake(Diagnostic::error(token.span, message).help("is a comma missing before it?"));
                 }
-                let context = match (kind, frame.context) {
-                    (Kind::ParenOpen, Context::Query | Context::Condition) => Context::Condition,
-                    (Kind::ParenOpen, _) => Context::Parentheses,
-                    _ => Context::Other,
+                let contents = match (kind, group.contents) {
+                    (Kind::ParenOpen, Contents::Query | Contents::Condition) => Contents::Condition,
+                    (Kind::ParenOpen, _) => Contents::Parentheses,
+                    _ => Contents::Other,
                 };
-                self.group(kind, context);
-                frame.complete = true;
+                self.group(kind, contents);
+                group.complete = true;
             }
-            Kind::At => self.annotation(frame),
-            Kind::Colon if frame.context != Context::Map || frame.headers.last() == Some(&Kind::Function) => {
+            Kind::At => self.annotation(group),
+            Kind::Colon if group.contents != Contents::Map || group.headers.last() == Some(&Kind::Function) => {
                 // `: model` and `: enum` do not say which one, so it is inferred as if they were not there.
-                if frame.context != Context::Model && (self.next_is(1, Kind::Model) || self.next_is(1, Kind::Enum)) {
+                if group.contents != Contents::Model && (self.next_is(1, Kind::Model) || self.next_is(1, Kind::Enum)) {
                     self.at += 2;
-                    frame.complete = true;
+                    group.complete = true;
                     return;
                 }
                 self.emit(Kind::Colon);
-                frame.complete = self.annotated_type();
+                group.complete = self.annotated_type();
             }
-            Kind::Comma if matches!(frame.context, Context::Parentheses | Context::Condition) => {
+            Kind::Comma if matches!(group.contents, Contents::Parentheses | Contents::Condition) => {
                 self.emit(Kind::Comma);
-                frame.complete = self.type_argument();
+                group.complete = self.type_argument();
             }
-            Kind::Assign if matches!(frame.context, Context::Query | Context::Condition) => self.emit(Kind::Equality),
+            Kind::Assign if matches!(group.contents, Contents::Query | Contents::Condition) => {
+                self.emit(Kind::Equality)
+            }
             Kind::Assign => {
-                let declares = matches!(self.output[frame.item..], [first, _] if first.kind == Kind::Declare);
+                let declares = matches!(self.output[group.item..], [first, _] if first.kind == Kind::Declare);
                 self.emit(Kind::Assign);
-                frame.complete = declares && self.type_value();
+                group.complete = declares && self.type_value();
             }
-            kind if kind == Kind::Name || kind.is_keyword() => self.name_or_keyword(token, frame, complete),
+            kind if kind == Kind::Name || kind.is_keyword() => self.name_or_keyword(token, group, complete),
             kind => {
                 self.emit(kind);
-                frame.complete = kind.ends_operand() || kind == Kind::Mistake;
+                group.complete = kind.ends_operand() || kind == Kind::Mistake;
             }
         }
     }
 
-    fn brace(&mut self, frame: &mut Frame, complete: bool) {
-        let context = match self.previous() {
-            Some(Kind::Model) => Context::Model,
-            Some(Kind::Enum) => Context::Enum,
-            Some(Kind::Else | Kind::Default | Kind::Defer) => Context::Block,
-            previous if complete || previous == Some(Kind::Semicolon) => match frame.headers.pop() {
-                Some(Kind::Switch) => Context::Switch,
+    fn brace(&mut self, group: &mut Group, complete: bool) {
+        let contents = match self.previous() {
+            Some(Kind::Model) => Contents::Model,
+            Some(Kind::Enum) => Contents::Enum,
+            Some(Kind::Else | Kind::Default | Kind::Defer) => Contents::Block,
+            previous if complete || previous == Some(Kind::Semicolon) => match group.headers.pop() {
+                Some(Kind::Switch) => Contents::Switch,
                 Some(header) => {
-                    frame.after_if = header == Kind::If;
-                    Context::Block
+                    group.after_if = header == Kind::If;
+                    Contents::Block
                 }
-                None => Context::Map,
+                None => Contents::Map,
             },
-            _ => Context::Map,
+            _ => Contents::Map,
         };
-        self.group(if context == Context::Map { Kind::BraceOpen } else { Kind::ListOpen }, context);
-        frame.complete = true;
+        self.group(if contents == Contents::Map { Kind::BraceOpen } else { Kind::ListOpen }, contents);
+        group.complete = true;
     }
 
-    fn group(&mut self, opener: Kind, context: Context) {
+    fn group(&mut self, opener: Kind, contents: Contents) {
         self.emit(opener);
-        if context == Context::Parentheses {
+        if contents == Contents::Parentheses {
             self.type_argument();
         }
-        self.contents(context);
+        self.contents(contents);
         self.copy();
     }
 
     /// `@name` or `@name("text")`, which completes a field only if it follows its type.
-    fn annotation(&mut self, frame: &mut Frame) {
-        frame.complete = self.output[frame.item..].iter().take(16).any(|token| token.kind == Kind::Colon);
+    fn annotation(&mut self, group: &mut Group) {
+        group.complete = self.output[group.item..].iter().take(16).any(|token| token.kind == Kind::Colon);
         self.emit(Kind::At);
         if self.next_is(0, Kind::Name) {
             self.copy();
         }
         if self.next_is(0, Kind::ParenOpen) {
-            self.group(Kind::ParenOpen, Context::Other);
+            self.group(Kind::ParenOpen, Contents::Other);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Finds a query and the end of its tail, in which some ordinary names are keywords.
 
-use super::{Context, Layout};
+use super::{Contents, Layout};
 use crate::lexer::{Kind, brackets};
 use crate::limits::NESTING;
 
@@ -27,8 +27,8 @@ impl Layout<'_> {
         self.queries += 1;
         self.emit(Kind::Find);
         self.at += 2;
-        self.group(Kind::ParenOpen, Context::Other);
-        self.group(Kind::ListOpen, Context::Query);
+        self.group(Kind::ParenOpen, Contents::Other);
+        self.group(Kind::ListOpen, Contents::Query);
         loop {
             let has_operand = self.peek_on_line(1).is_some_and(|next| {
                 next.kind.begins() && !next.kind.only_starts_statement()
@@ -97,12 +97,12 @@ impl Layout<'_> {
     /// The operand is arithmetic, perhaps with `??`: a comparison or anything looser applies to the whole query.
     fn window(&mut self) {
         self.emit(Kind::Window);
-        let mut frame = self.frame(Context::Other);
+        let mut group = self.new_group(Contents::Other);
         while let Some(token) = self.peek(0) {
             let continues = match token.kind {
                 kind if kind.closes() => false,
-                _ if !frame.headers.is_empty() => true,
-                kind if !frame.complete => !kind.only_starts_statement() || self.previous() == Some(Kind::Dot),
+                _ if !group.headers.is_empty() => true,
+                kind if !group.complete => !kind.only_starts_statement() || self.previous() == Some(Kind::Dot),
                 Kind::ParenOpen | Kind::BracketOpen => !token.starts_line,
                 // `?? []` can only be meant for the rows.
                 Kind::Coalesce => !(self.next_is(1, Kind::BracketOpen) && self.next_is(2, Kind::BracketClose)),
@@ -111,7 +111,7 @@ impl Layout<'_> {
             if !continues {
                 break;
             }
-            self.step(token, &mut frame);
+            self.step(token, &mut group);
         }
     }
 }

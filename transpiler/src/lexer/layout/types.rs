@@ -8,7 +8,8 @@ use crate::span::Span;
 impl Layout<'_> {
     /// Takes the type that must come next, and says whether there was one. The parser reports it if not.
     pub(super) fn annotated_type(&mut self) -> bool {
-        let (at, length) = (self.at, self.output.len());
+        let at = self.at;
+        let length = self.output.len();
         if self.union(0, true).is_some() {
             return true;
         }
@@ -37,7 +38,8 @@ impl Layout<'_> {
     }
 
     fn try_type(&mut self, may_follow: fn(Option<Kind>) -> bool) -> bool {
-        let (at, length) = (self.at, self.output.len());
+        let at = self.at;
+        let length = self.output.len();
         self.insert(Kind::TypeStart);
         let is_type = self.union(0, false).is_some()
             && self.output[length..].iter().any(|token| only_in_types(token.kind))

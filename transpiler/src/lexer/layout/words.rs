@@ -1,35 +1,35 @@
 //! Words: keywords used as the names of members, names used as keywords, and other languages' keywords.
 
-use super::{Context, Frame, Layout};
+use super::{Contents, Group, Layout};
 use crate::diagnostic::Diagnostic;
 use crate::lexer::{Kind, Token, declared, habits};
 
 impl Layout<'_> {
-    pub(super) fn name_or_keyword(&mut self, token: Token, frame: &mut Frame, complete: bool) {
-        let is_member = matches!(frame.context, Context::Model | Context::Enum) && self.is_member_name();
+    pub(super) fn name_or_keyword(&mut self, token: Token, group: &mut Group, complete: bool) {
+        let is_member = matches!(group.contents, Contents::Model | Contents::Enum) && self.is_member_name();
         if self.previous() == Some(Kind::Dot) || is_member {
             self.emit(Kind::Name);
-            frame.complete = true;
+            group.complete = true;
             return;
         }
         match token.kind {
-            Kind::Name => self.name(token, frame, complete),
+            Kind::Name => self.name(token, group, complete),
             Kind::Import => {
                 self.import();
-                frame.complete = true;
+                group.complete = true;
             }
             Kind::Is => {
                 self.emit(Kind::Is);
                 self.foreign_keyword();
-                frame.complete = self.annotated_type();
+                group.complete = self.annotated_type();
             }
             kind => {
-                self.misused_keyword(token, frame);
+                self.misused_keyword(token, group);
                 if matches!(kind, Kind::If | Kind::While | Kind::For | Kind::Switch | Kind::Case | Kind::Function) {
-                    frame.headers.push(kind);
+                    group.headers.push(kind);
                 }
                 self.emit(kind);
-                frame.complete = matches!(kind, Kind::Null | Kind::Constant | Kind::Jump);
+                group.complete = matches!(kind, Kind::Null | Kind::Constant | Kind::Jump);
             }
         }
     }
@@ -40,13 +40,13 @@ impl Layout<'_> {
             && (self.next_is(1, Kind::Colon) || self.next_is(1, Kind::Assign))
     }
 
-    fn name(&mut self, token: Token, frame: &mut Frame, complete: bool) {
-        frame.complete = true;
+    fn name(&mut self, token: Token, group: &mut Group, complete: bool) {
+        group.complete = true;
         if self.starts_query() {
             return self.query();
         }
         let word = token.text(self.text);
-        let starts_statement = frame.context == Context::Block && frame.item == self.output.len();
+        let starts_statement = group.contents == Contents::Block && group.item == self.output.len();
         let keyword = match word {
             "try" => Some(Kind::Try),
             "test" if starts_statement => Some(Kind::Test),
@@ -56,15 +56,15 @@ impl Layout<'_> {
             _ => None,
         };
         match keyword {
-            Some(_) if self.declared.names.contains(word) => self.hidden_keyword(token, frame, complete),
+            Some(_) if self.declared.names.contains(word) => self.hidden_keyword(token, group, complete),
             Some(Kind::Try) if self.next_is(1, Kind::BraceOpen) => {
                 let error = Diagnostic::error(token.span, "`try` takes an expression, not a block");
                 self.insert_mistake(error.help("write `try step()` to pass an error on, or test it with `is Error`"));
             }
             // An assignment to such a word is one to an undeclared variable.
             Some(kind) if !self.next_is(1, Kind::Assign) => {
-                frame.headers.extend(Some(kind).filter(|kind| *kind == Kind::Test));
-                frame.complete = false;
+                group.headers.extend(Some(kind).filter(|kind| *kind == Kind::Test));
+                group.complete = false;
                 return self.emit(kind);
             }
             Some(_) | None => self.foreign_keyword(),
@@ -73,14 +73,14 @@ impl Layout<'_> {
     }
 
     /// `assert done` is two harmless statements where `assert` is a name, which must not pass for a check.
-    fn hidden_keyword(&mut self, token: Token, frame: &Frame, complete: bool) {
+    fn hidden_keyword(&mut self, token: Token, group: &Group, complete: bool) {
         let word = token.text(self.text);
         let is_declaration = self.previous() == Some(Kind::Declare);
         let has_operand = self.peek_on_line(1).is_some_and(|next| {
             next.kind.begins() && !next.kind.only_starts_statement()
                 || matches!((word, next.kind), ("defer", Kind::BraceOpen) | ("extern", Kind::Declare))
         });
-        if has_operand && !complete && !is_declaration && frame.headers.is_empty() {
+        if has_operand && !complete && !is_declaration && group.headers.is_empty() {
             let message = format!("`{word}` is an ordinary name here, because this file declares it");
             let help = format!("to use the keyword, rename what the file calls `{word}`");
             self.diagnostics.push(Diagnostic::warning(token.span, message).help(help));
@@ -98,11 +98,12 @@ impl Layout<'_> {
         }
     }
 
-    fn misused_keyword(&mut self, token: Token, frame: &Frame) {
+    fn misused_keyword(&mut self, token: Token, group: &Group) {
         let Some(next) = self.peek_on_line(1) else { return };
-        let (word, following) = (token.text(self.text), next.text(self.text));
+        let word = token.text(self.text);
+        let following = next.text(self.text);
         if next.kind == Kind::Name {
-            if let Some(help) = habits::named_literal(token.kind, following, frame.context == Context::Model) {
+            if let Some(help) = habits::named_literal(token.kind, following, group.contents == Contents::Model) {
                 let error = Diagnostic::error(token.span.to(next.span), format!("a name does not follow `{word}`"));
                 self.insert_mistake(error.help(help));
             }

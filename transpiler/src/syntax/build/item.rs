@@ -109,7 +109,8 @@ impl Builder<'_> {
         if self.text[marks.end as usize..span.start as usize].contains([',', ';', '\n']) {
             return;
         }
-        let (owner, next) = (&owner.name.text, &next.name.text);
+        let owner = &owner.name.text;
+        let next = &next.name.text;
         let warning = Diagnostic::warning(*marks, format!("this mark belongs to `{owner}`, and not to `{next}`"));
         self.report(warning.help(format!("put a comma before it to mark `{next}`, or after it to mark `{owner}`")));
     }

@@ -1,6 +1,7 @@
 //! The grammar's actions: they build the tree, and refuse what a grammar could only refuse obscurely.
 
 mod expr;
+mod invalid;
 mod item;
 mod literal;
 mod query;
@@ -15,12 +16,13 @@ use unicode_normalization::UnicodeNormalization;
 use super::comments::Comments;
 use super::{Expr, ExprKind, Name};
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::lexer::Token;
+use crate::lexer::{Lexed, Token};
 use crate::limits::TREE_DEPTH;
 use crate::span::Span;
 
 pub struct Builder<'a> {
     pub text: &'a str,
+    tokens: &'a [Token],
     pub comments: Comments<'a>,
     diagnostics: &'a mut Diagnostics,
     /// Recovery has dropped something, so a part that is missing may have been there.
@@ -33,9 +35,17 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(text: &'a str, comments: &[Span], diagnostics: &'a mut Diagnostics) -> Builder<'a> {
-        let (comments, heights, awaiting_minus) = (Comments::new(text, comments), Vec::new(), Vec::new());
-        Builder { text, comments, diagnostics, recovering: false, heights, too_deep: false, awaiting_minus }
+    pub fn new(text: &'a str, lexed: &'a Lexed, diagnostics: &'a mut Diagnostics) -> Builder<'a> {
+        Builder {
+            text,
+            tokens: &lexed.tokens,
+            comments: Comments::new(text, &lexed.comments),
+            diagnostics,
+            recovering: false,
+            heights: Vec::new(),
+            too_deep: false,
+            awaiting_minus: Vec::new(),
+        }
     }
 
     pub fn start_statement(&mut self) {
@@ -68,7 +78,8 @@ impl<'a> Builder<'a> {
                 let message = format!("this chains more than {TREE_DEPTH} operators, calls or `else if` branches");
                 self.report(Diagnostic::error(start, message).help("split it, or use a loop over an array or a map"));
             }
-            (kind, height) = (ExprKind::Null, 1);
+            kind = ExprKind::Null;
+            height = 1;
         }
         self.heights.push((span.start, height));
         Expr { kind, span, parenthesized: false }

@@ -22,7 +22,8 @@ impl Builder<'_> {
         tail: Vec<(Token, Clause)>,
         end: Token,
     ) -> Expr {
-        let (order, finish) = (Vec::new(), Finish::All);
+        let order = Vec::new();
+        let finish = Finish::All;
         let mut query = Query { db: self.name(db), model, conditions, order, limit: None, offset: None, finish };
         let mut finisher = None;
         for (keyword, clause) in tail {

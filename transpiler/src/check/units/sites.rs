@@ -1,0 +1,62 @@
+//! What a place in a unit keeps from one check to the next, such as the slot of the elements of `[]`.
+
+use rustc_hash::FxHashMap;
+
+use crate::check::Checker;
+use crate::check::facts::LoopChanges;
+use crate::check::types::{Signature, Slot, UnitId};
+use crate::ir::VariableId;
+use crate::span::Span;
+
+#[derive(Default)]
+pub struct Sites {
+    slots: FxHashMap<Site, Slot>,
+    pub signatures: FxHashMap<Site, Signature>,
+    pub units: FxHashMap<Site, UnitId>,
+    pub variables: FxHashMap<Site, VariableId>,
+    pub loop_changes: FxHashMap<Site, LoopChanges>,
+}
+
+/// A place in a unit that keeps something from one check to the next.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub unit: UnitId,
+    pub span: Span,
+    pub variant: u64,
+    pub role: SiteRole,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum SiteRole {
+    Value,
+    Element,
+    Key,
+    Json,
+    Adapter,
+    Callback,
+    Conversion,
+    TestedForNull,
+}
+
+impl Checker<'_> {
+    pub fn site(&self, span: Span, role: SiteRole) -> Site {
+        Site { unit: self.frame.unit, span, variant: self.frame.variant, role }
+    }
+
+    pub fn slot_at(&mut self, site: Site) -> Slot {
+        *self.sites.slots.entry(site).or_insert_with(|| self.types.open(Some(site.span)))
+    }
+
+    pub fn slot(&mut self, span: Span, role: SiteRole) -> Slot {
+        self.slot_at(self.site(span, role))
+    }
+
+    /// Checks one of several copies of the same syntax.
+    pub fn in_variant<T>(&mut self, number: u32, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.frame.variant;
+        self.frame.variant = (outer.rotate_left(23) ^ (u64::from(number) + 1)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let result = check(self);
+        self.frame.variant = outer;
+        result
+    }
+}
