@@ -10,6 +10,10 @@ declare! { strings
         Lower: Method "lower"(text: Read Str) -> Str => Method("to_lowercase"), effects: &[NeverFaults];
         /// The string without white space at its ends.
         Trim: Method "trim"(text: Read Str) -> Str => Method("trim"), effects: &[Part, NeverFaults];
+        /// The string without white space at its start.
+        TrimStart: Method "trimStart"(text: Read Str) -> Str => Method("trim_start"), effects: &[Part, NeverFaults];
+        /// The string without white space at its end.
+        TrimEnd: Method "trimEnd"(text: Read Str) -> Str => Method("trim_end"), effects: &[Part, NeverFaults];
         /// The pieces between the separators. The separator `""` gives the characters.
         Split: Method "split"(text: Read Str, separator: Read Str) -> Array(&Str) => Rule(Rule::Stream(Stage::Split));
         /// The lines, without their ends. A line ends in `\n`, `\r\n` or a lone `\r`.
