@@ -5,14 +5,24 @@ use std::sync::LazyLock;
 
 use super::{Builtin, LibraryType, Owner};
 
+/// Those of one name keep the order of declaration.
+static BY_NAME: LazyLock<Vec<Builtin>> = LazyLock::new(|| {
+    let mut named: Vec<Builtin> =
+        Builtin::ALL.iter().copied().filter(|which| which.row().owner != Owner::Internal).collect();
+    named.sort_by_key(|which| which.row().name);
+    named
+});
+
 impl Builtin {
     pub fn owned_by(owner: Owner) -> impl Iterator<Item = Builtin> {
         Builtin::ALL.iter().copied().filter(move |which| which.row().owner == owner)
     }
 
-    /// The overloads of one name.
+    /// The overloads of a name that a script can write.
     pub fn named(owner: Owner, name: &str) -> impl Iterator<Item = Builtin> {
-        Builtin::owned_by(owner).filter(move |which| which.row().name == name)
+        let start = BY_NAME.partition_point(|which| which.row().name < name);
+        let namesakes = BY_NAME[start..].iter().copied().take_while(move |which| which.row().name == name);
+        namesakes.filter(move |which| which.row().owner == owner)
     }
 
     /// All that may follow this name of a module or a type, and a dot.

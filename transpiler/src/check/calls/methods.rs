@@ -71,7 +71,7 @@ impl<'a> Checker<'a> {
     pub fn method(&mut self, receiver: Expr, name: &'a syntax::Name, call: Call<'a, '_>) -> Checked {
         let has_method = |checker: &mut Self, member| {
             checker.own_method(member, &name.text).is_some()
-                || checker.table_methods(member).any(|which| which.row().name == name.text)
+                || checker.methods_named(member, &name.text).next().is_some()
                 || checker.may_hold_function(member, &name.text)
         };
         self.each_suitable(receiver, has_method, |checker, receiver| checker.method_of_member(receiver, name, call))
@@ -82,8 +82,7 @@ impl<'a> Checker<'a> {
         if let Some(method) = self.own_method(ty, &name.text) {
             return self.call_named(method, Some(receiver), call);
         }
-        let mut overloads: Vec<Builtin> =
-            self.table_methods(ty).filter(|which| which.row().name == name.text).collect();
+        let mut overloads: Vec<Builtin> = self.methods_named(ty, &name.text).collect();
         // JSON's own method wins over that of a string or an array.
         let mut receivers = overloads.iter().map(|which| which.row().params[0].ty);
         let Some(taken) = receivers.clone().find(|taken| *taken == builtins::Ty::Json).or(receivers.next()) else {

@@ -36,12 +36,16 @@ impl Checker<'_> {
         methods.iter().copied().find(|&method| self.definition(method).name.text == name)
     }
 
+    pub fn methods_named(&self, member: Ty, name: &str) -> impl Iterator<Item = Builtin> {
+        Builtin::named(Owner::Method, name).filter(move |&which| self.has_method(member, which))
+    }
+
     /// JSON has its own methods, and those of the strings and arrays that it may be.
-    pub fn table_methods(&self, member: Ty) -> impl Iterator<Item = Builtin> {
-        Builtin::owned_by(Owner::Method).filter(move |which| match &which.row().params[0].ty {
+    pub fn has_method(&self, member: Ty, which: Builtin) -> bool {
+        match &which.row().params[0].ty {
             builtins::Ty::Str | builtins::Ty::Array(_) if member == Ty::JSON => true,
             declared => self.is_taken_as(member, declared),
-        })
+        }
     }
 
     pub fn may_hold_function(&mut self, member: Ty, name: &str) -> bool {
@@ -59,7 +63,10 @@ impl Checker<'_> {
         let written = name.text.as_str();
         let what = if is_called { "method" } else { "field" };
         let error = Diagnostic::error(name.span, format!("{} has no {what} `{written}`", self.quoted(ty)));
-        let mut known: Vec<&str> = self.table_methods(ty).map(|which| which.row().name).collect();
+        let mut known: Vec<&str> = Builtin::owned_by(Owner::Method)
+            .filter(|&which| self.has_method(ty, which))
+            .map(|which| which.row().name)
+            .collect();
         if known.contains(&written) {
             return error.help(format!("it is a method, so call it: `.{written}()`"));
         }
