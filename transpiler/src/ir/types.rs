@@ -92,7 +92,17 @@ impl Type {
     }
 
     pub fn without(&self, other: &Type) -> Type {
-        Type::listed(self.members().iter().filter(|member| !other.has(member)).cloned().collect())
+        let mut members = self.members().to_vec();
+        for member in other.members().iter().rev() {
+            if let Ok(position) = members.binary_search(member) {
+                members.remove(position);
+            }
+        }
+        Type::listed(members)
+    }
+
+    pub fn common(&self, other: &Type) -> Type {
+        Type::listed(other.members().iter().filter(|member| self.has(member)).cloned().collect())
     }
 
     /// A union with `Error`: a `Result` in Rust.

@@ -95,7 +95,7 @@ fn step(expr: &mut Expr) -> Option<Expr> {
 /// A test needs no conversion of its subject, and is settled where the subject's type settles it.
 fn test(subject: &mut Expr, members: &Type) -> Option<Expr> {
     let span = subject.span;
-    let possible = subject.ty.without(&subject.ty.without(members));
+    let possible = subject.ty.common(members);
     if possible == Type::Never || possible == subject.ty {
         let answer = boolean(possible != Type::Never, span);
         let known = unconverted(subject);

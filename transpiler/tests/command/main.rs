@@ -4,6 +4,7 @@
 mod awkward;
 mod folder;
 mod generating;
+mod growth;
 mod hosting;
 mod limits;
 mod running;

@@ -20,7 +20,7 @@ use std::sync::Arc;
 pub use agenda::{Agenda, UnitId};
 pub use lineage::Lineage;
 pub use outline::Outline;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub use signature::{FunctionShape, Signature};
 pub use slot::Slot;
 
@@ -73,6 +73,8 @@ pub struct Types {
     interned: FxHashMap<Kind, Ty>,
     unions: Vec<Union>,
     interned_unions: FxHashMap<Arc<[Ty]>, Ty>,
+    /// Pairs of which the first is known to be part of the second. It spares a search of a large union.
+    parts: FxHashSet<(Ty, Ty)>,
     cells: Vec<slot::Cell>,
     fixed_slots: FxHashMap<Ty, Slot>,
     signatures: Vec<signature::Entry>,
@@ -228,26 +230,28 @@ impl Types {
     }
 
     pub fn includes(&mut self, ty: Ty, part: Ty) -> bool {
-        self.without(part, ty) == Ty::NEVER
+        match self.kind(part) {
+            Kind::Never | Kind::Union(_) => self.without(part, ty) == Ty::NEVER,
+            _ => self.has(ty, part),
+        }
     }
 
     pub fn without(&mut self, ty: Ty, part: Ty) -> Ty {
-        if ty == part {
+        if ty == part || self.parts.contains(&(ty, part)) {
             return Ty::NEVER;
         }
         let mut members = self.members(ty);
         let removed = self.members(part);
         let count = members.len();
-        if removed.len() <= 2 {
-            for member in removed {
-                if let Ok(position) = members.binary_search(&member) {
-                    members.remove(position);
-                }
+        // Both are sorted. From the back, little has to move, however many go.
+        for member in removed.iter().rev() {
+            if let Ok(position) = members.binary_search(member) {
+                members.remove(position);
             }
-        } else {
-            members.retain(|member| removed.binary_search(member).is_err());
         }
-        if members.len() == count { self.canonical(ty) } else { self.sorted(members) }
+        let rest = if members.len() == count { self.canonical(ty) } else { self.sorted(members) };
+        self.parts.insert((rest, ty));
+        rest
     }
 
     pub fn common(&mut self, ty: Ty, other: Ty) -> Ty {

@@ -73,6 +73,9 @@ impl Types {
         let mut pending = vec![(ty, 0)];
         let mut seen = FxHashSet::default();
         while let Some((ty, depth)) = pending.pop() {
+            if self.is_plain(ty) {
+                continue;
+            }
             for member in self.members(ty).into_iter().filter(|&member| seen.insert(member)) {
                 let slot = match self.kind(member) {
                     Kind::Array(contents) | Kind::Map(_, contents) => contents,
