@@ -20,7 +20,8 @@ pub fn report() -> Outcome<()> {
 }
 
 fn report_checks(tsl2rs: &Path) -> Outcome<()> {
-    let (long, longer) = (program_of(LINES)?, program_of(LINES * 10)?);
+    let long = program_of(LINES)?;
+    let longer = program_of(LINES * 10)?;
     for (lines, script) in [(LINES, &long), (LINES * 10, &longer)] {
         show(&format!("tsl2rs check, {lines} lines"), best_of(3, Command::new(tsl2rs).arg("check").arg(script))?);
     }

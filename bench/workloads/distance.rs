@@ -1,7 +1,8 @@
 //! `distance.tsl`, written directly.
 
 fn distance(first: &str, second: &str) -> i64 {
-    let (first, second): (Vec<char>, Vec<char>) = (first.chars().collect(), second.chars().collect());
+    let first: Vec<char> = first.chars().collect();
+    let second: Vec<char> = second.chars().collect();
     let row = |i: usize| (0..second.len() + 1).map(|j| (i + j) as i64).collect();
     let mut table: Vec<Vec<i64>> = (0..first.len() + 1).map(row).collect();
     for i in 1..=first.len() {

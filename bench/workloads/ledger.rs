@@ -20,7 +20,8 @@ fn main() -> fmt::Result {
         }
         for line in text.lines() {
             let fields: Vec<&str> = line.split(',').collect();
-            let (name, cents) = (fields[1], fields[2].parse().unwrap_or(0));
+            let name = fields[1];
+            let cents = fields[2].parse().unwrap_or(0);
             letters += name.chars().count();
             if let Some(account) = accounts.get_mut(name) {
                 account.payments += 1;

@@ -13,7 +13,8 @@ fn farthest(walls: &[Vec<bool>], start: (usize, usize)) -> i64 {
     while let Some((row, column)) = queue.pop_front() {
         most = steps[row][column];
         for (down, right) in MOVES {
-            let (row, column) = (row.wrapping_add_signed(down), column.wrapping_add_signed(right));
+            let row = row.wrapping_add_signed(down);
+            let column = column.wrapping_add_signed(right);
             if row < SIDE && column < SIDE && !walls[row][column] && steps[row][column] < 0 {
                 steps[row][column] = most + 1;
                 queue.push_back((row, column));

@@ -25,7 +25,8 @@ fn order(number: usize) -> Order {
 
 fn main() -> serde_json::Result<()> {
     let orders: Vec<Order> = (0..10_000).map(order).collect();
-    let (mut typed, mut dynamic) = (0, 0);
+    let mut typed = 0;
+    let mut dynamic = 0;
     for _ in 0..15 {
         let text = serde_json::to_string(&orders)?;
         for order in serde_json::from_str::<Vec<Order>>(&text)? {

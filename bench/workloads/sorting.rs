@@ -2,7 +2,8 @@
 
 fn quicksort(items: &mut [i64]) {
     let [.., _, pivot] = *items else { return };
-    let (mut boundary, high) = (0, items.len() - 1);
+    let mut boundary = 0;
+    let high = items.len() - 1;
     for i in 0..high {
         if items[i] < pivot {
             items.swap(i, boundary);
@@ -19,9 +20,11 @@ fn merge_sorted(items: &[i64]) -> Vec<i64> {
         return items.to_vec();
     }
     let (left, right) = items.split_at(items.len() / 2);
-    let (left, right) = (merge_sorted(left), merge_sorted(right));
+    let left = merge_sorted(left);
+    let right = merge_sorted(right);
     let mut merged = Vec::new();
-    let (mut i, mut j) = (0, 0);
+    let mut i = 0;
+    let mut j = 0;
     while i < left.len() || j < right.len() {
         if j == right.len() || (i < left.len() && left[i] <= right[j]) {
             merged.push(left[i]);

@@ -83,7 +83,9 @@ fn slashes_after_a_value_divide() {
 
 #[test]
 fn a_block_reads_the_hosts_names_and_may_return_early() {
-    let (word, unit_price, sizes) = ("pier".to_owned(), 2.5, vec![1, 20, 3]);
+    let word = "pier".to_owned();
+    let unit_price = 2.5;
+    let sizes = vec![1, 20, 3];
     let limit = 10;
     let is_big = |size: i64| size > limit;
     let found = tsl! {

@@ -78,7 +78,9 @@ fn main() -> ExitCode {
             usual_hook(panic);
         }
     }));
-    let (mut passed, mut not_built, mut warned) = (0, 0, Vec::new());
+    let mut passed = 0;
+    let mut not_built = 0;
+    let mut warned = Vec::new();
     let mut kinds: BTreeMap<String, Vec<Found>> = BTreeMap::new();
     let verdicts = subjects.chunks(BATCH_SIZE).flat_map(|batch| arguments.verdicts(batch));
     for ((seed, subject), verdict) in seeds.into_iter().zip(subjects.iter().cloned()).zip(verdicts) {
@@ -134,7 +136,8 @@ impl Arguments {
 
     /// Writes the script, shrunk if it can be, as a case.
     fn report(&self, found: &Found) {
-        let (mut subject, mut failure) = (found.subject.clone(), found.failure.clone());
+        let mut subject = found.subject.clone();
+        let mut failure = found.failure.clone();
         if !self.mutants && failure.kind != HANGS && failure.kind.contains(&self.shrink) {
             let is_alike = |verdict: &Verdict| verdict.failure().is_some_and(|other| other.kind == failure.kind);
             let shrunk =

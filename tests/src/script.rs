@@ -74,7 +74,8 @@ impl Script {
 }
 
 pub(crate) fn compare(expected: &str, actual: &str) -> Result<(), String> {
-    let (expected, actual): (Vec<&str>, Vec<&str>) = (expected.split('\n').collect(), actual.split('\n').collect());
+    let expected: Vec<&str> = expected.split('\n').collect();
+    let actual: Vec<&str> = actual.split('\n').collect();
     match (0..expected.len().max(actual.len())).find(|&row| expected.get(row) != actual.get(row)) {
         None => Ok(()),
         Some(row) => {

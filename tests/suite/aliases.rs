@@ -96,7 +96,8 @@ const VARIANTS: usize = KINDS.len() * 4;
 /// The script and its output.
 fn program((naming, second): (&str, &str), change: &str, variant: usize) -> (String, String) {
     let kind = &KINDS[variant % KINDS.len()];
-    let (shows_first, is_in_function) = (variant / KINDS.len() % 2 != 1, variant / KINDS.len() / 2 == 1);
+    let shows_first = variant / KINDS.len() % 2 != 1;
+    let is_in_function = variant / KINDS.len() / 2 == 1;
     let body = format!("{naming}; {change}; println({second}{})", if shows_first { ", first" } else { "" });
     let body = if is_in_function { format!("const main = function() {{; {body}; }}; main()") } else { body };
     let script = format!("{MODELS}\n{body}\n").replace("; ", "\n").replace('@', kind.change);

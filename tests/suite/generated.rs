@@ -43,7 +43,8 @@ fn cases_do_without_what_they_do_not_need() {
 #[test]
 fn comments_are_kept_wherever_they_stand() {
     let script = repository().join("tests/cases/rewrites/comments.tsl");
-    let (text, generated) = (fs::read_to_string(&script).unwrap(), rust(&script));
+    let text = fs::read_to_string(&script).unwrap();
+    let generated = rust(&script);
     let comments: Vec<_> = text.lines().filter_map(|line| line.split_once("# keep: ")).collect();
     assert_eq!(comments.len(), 6);
     for (_, comment) in comments {

@@ -45,7 +45,8 @@ fn work_grows_in_proportion_to_the_data() {
 
 fn instructions(built: &Built, size: u64) -> u64 {
     assert!(built.complaints.is_empty(), "{}\n{}", built.folder.display(), built.complaints.join("\n"));
-    let (program, counts) = (built.command().unwrap(), tempfile::NamedTempFile::new().unwrap());
+    let program = built.command().unwrap();
+    let counts = tempfile::NamedTempFile::new().unwrap();
     let finished = Command::new("valgrind")
         .args(["--quiet", "--tool=cachegrind", "--cache-sim=no"])
         .arg(format!("--cachegrind-out-file={}", counts.path().display()))

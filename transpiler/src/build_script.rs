@@ -39,7 +39,8 @@ fn write_module(script: &Path) -> Result<(), String> {
     report.lines().for_each(|line| println!("cargo::warning={line}"));
 
     let stem = script.file_stem().unwrap_or_default().to_string_lossy();
-    let (code_file, table_file) = (format!("{stem}.rs"), format!("{stem}.places.rs"));
+    let code_file = format!("{stem}.rs");
+    let table_file = format!("{stem}.places.rs");
     let output = planned.emit(RUNTIME);
     let mut root = print::nest(&output.files);
     print::remove_crate_lints(&mut root);

@@ -15,7 +15,9 @@ pub fn make_parameter(signature: &Signature, script: &mut ItemFn, other_items: &
     if redirect(lasting.0, name).is_some() {
         return false;
     }
-    let (parameter, output, types) = (parameter(name), &signature.output, parameter_types(signature));
+    let parameter = parameter(name);
+    let output = &signature.output;
+    let types = parameter_types(signature);
     script.sig.inputs.push(parse_quote!(#parameter: impl Fn(#(#types),*) #output));
     if let Some(body) = redirect(script.block.to_token_stream(), name) {
         *script.block = parse_quote!(#body);
@@ -53,7 +55,9 @@ impl Visit<'_> for Lasting {
 fn redirect(tokens: TokenStream, name: &Ident) -> Option<TokenStream> {
     let path = quote!(externs::#name).to_string();
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-    let (mut rest, mut rewritten, mut found) = (&tokens[..], TokenStream::new(), false);
+    let mut rest = &tokens[..];
+    let mut rewritten = TokenStream::new();
+    let mut found = false;
     while let Some(first) = rest.first() {
         let is_path = matches!(first, TokenTree::Ident(first) if first == "externs")
             && rest.get(..4).is_some_and(|words| quote!(#(#words)*).to_string() == path);

@@ -33,12 +33,19 @@ pub fn may_divide(before: &str) -> bool {
 }
 
 fn block_comment_length(text: &str) -> usize {
-    let (mut depth, mut length) = (0, 0);
+    let mut depth = 0;
+    let mut length = 0;
     while length < text.len() {
         match &text.as_bytes()[length..] {
-            [b'/', b'*', ..] => (depth, length) = (depth + 1, length + 2),
+            [b'/', b'*', ..] => {
+                depth += 1;
+                length += 2;
+            }
             [b'*', b'/', ..] if depth == 1 => return length + 2,
-            [b'*', b'/', ..] => (depth, length) = (depth - 1, length + 2),
+            [b'*', b'/', ..] => {
+                depth -= 1;
+                length += 2;
+            }
             _ => length += 1,
         }
     }
@@ -48,7 +55,8 @@ fn block_comment_length(text: &str) -> usize {
 /// Of the string that the text starts with, and of those interpolated in it.
 fn string_length(text: &str) -> usize {
     let interpolates = text.starts_with('$');
-    let (mut depth, mut length) = (0, if interpolates { 2 } else { 1 });
+    let mut depth = 0;
+    let mut length = if interpolates { 2 } else { 1 };
     while length < text.len() {
         length += match (&text.as_bytes()[length..], depth) {
             ([b'"', ..], 0) => return length + 1,

@@ -126,7 +126,8 @@ fn tracked_files(sources: &Sources) -> TokenStream {
 }
 
 fn missing_features(needed: &BTreeSet<&str>) -> Option<Message> {
-    let (server, client) = (cfg!(feature = "server"), cfg!(feature = "client"));
+    let server = cfg!(feature = "server");
+    let client = cfg!(feature = "client");
     // What the runtime calls it, whether it is on, and what a user turns on for it.
     let features = [
         ("db", cfg!(feature = "db"), "db"),

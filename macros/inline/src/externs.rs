@@ -58,9 +58,12 @@ impl Externs {
             return TokenStream::new();
         }
         self.hide_values(root);
-        let (mut aliases, mut constants) = (Vec::new(), Vec::new());
+        let mut aliases = Vec::new();
+        let mut constants = Vec::new();
         for signature in signatures {
-            let (name, output, types) = (&signature.ident, &signature.output, parameter_types(signature));
+            let name = &signature.ident;
+            let output = &signature.output;
+            let types = parameter_types(signature);
             aliases.push(quote!(pub type #name = fn(#(#types),*) #output;));
             let Declaration { rust_name, is_function, offset, .. } = self.find(name);
             let value = match output {

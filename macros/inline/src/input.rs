@@ -41,7 +41,8 @@ impl Input {
         };
         anchors.add(0, span);
         let mut input = Input::new(Form::Tokens(String::new()));
-        let (beside, in_package) = (input.folder().join(&path), package_folder().join(&path));
+        let beside = input.folder().join(&path);
+        let in_package = package_folder().join(&path);
         let path = if !beside.exists() && in_package.exists() { in_package } else { beside };
         input.form = Form::File(
             env::current_dir().ok().and_then(|here| Some(path.strip_prefix(here).ok()?.to_owned())).unwrap_or(path),

@@ -31,7 +31,8 @@ impl Message {
                 if diagnostic.is_error() && !text.contains("`//`") && follows_slashes(span, sources) {
                     text += "\nhelp: after a value `//` divides; a comment there starts with `#`";
                 }
-                let (start, end) = (span.start as usize, span.end as usize);
+                let start = span.start as usize;
+                let end = span.end as usize;
                 Message { text, range: Some((start, end.saturating_sub(1).max(start))) }
             }
             _ => {
@@ -52,7 +53,8 @@ fn follows_slashes(span: Span, sources: &Sources) -> bool {
 pub fn errors(messages: &[Message]) -> TokenStream {
     let calls = messages.iter().map(|Message { text, range }| {
         let (first, last) = range.unzip();
-        let (name, argument) = (at(first, quote!(::core::compile_error!)), at(last, quote!({ #text })));
+        let name = at(first, quote!(::core::compile_error!));
+        let argument = at(last, quote!({ #text }));
         quote!(#name #argument)
     });
     quote!(::core::compile_error! { ::core::concat!(#(#calls),*) })

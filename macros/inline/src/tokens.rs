@@ -72,7 +72,8 @@ fn written_text(leaves: &[Leaf]) -> Option<String> {
 
 fn anchor_by_position(text: &str, leaves: &[Leaf], anchors: &mut Anchors) {
     let mut leaves = leaves.iter().peekable();
-    let (mut line, mut column) = (1, 1);
+    let mut line = 1;
+    let mut column = 1;
     for (offset, character) in text.char_indices() {
         while let Some(leaf) = leaves.next_if(|leaf| (leaf.span.line(), leaf.span.column()) <= (line, column)) {
             anchors.add(offset, leaf.span);
@@ -88,7 +89,8 @@ fn rebuild(leaves: &[Leaf], anchors: &mut Anchors) -> Result<String, Message> {
     let mut previous: Option<Span> = None;
     let mut commented_line = None;
     for leaf in leaves {
-        let (start, end) = (leaf.span.start(), leaf.span.end());
+        let start = leaf.span.start();
+        let end = leaf.span.end();
         if leaf.text == "#" {
             commented_line = Some(start.line());
         }

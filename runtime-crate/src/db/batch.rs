@@ -57,7 +57,8 @@ pub(super) fn note(session: &mut Session, ready: &Arc<Ready>, row: Vec<Value>, o
 
 /// Frees the value that the row with `key` has in `column`. The row stays, as it may hold the data of removed fields.
 fn vacate(session: &mut Session, ready: &Ready, column: &Column, key: &[Value]) -> Outcome<()> {
-    let (dialect, table) = (session.dialect, &ready.table);
+    let dialect = session.dialect;
+    let table = &ready.table;
     let random = RandomState::new().hash_one(()).cast_signed();
     let stand_in = match column.storage() {
         Storage::Boolean if dialect == Dialect::Postgres => return drop_index(session, ready, column),

@@ -20,14 +20,16 @@ pub(super) fn between(stored: &Table, wanted: &Table) -> Vec<String> {
 
 /// The fields that came, went, were renamed or have another type.
 fn of_fields(stored: &Table, wanted: &Table, within: Option<&str>) -> Vec<String> {
-    let (old, new) = (renames::fields(stored, within), renames::fields(wanted, within));
+    let old = renames::fields(stored, within);
+    let new = renames::fields(wanted, within);
     if old.is_empty() && within.is_some() {
         return Vec::new();
     }
     let owner = within.map(|model| format!(" of {}", Type::Model(model.to_owned()))).unwrap_or_default();
     let is_stored = |name: &str| has(&old, name) || (within.is_none() && stored.column(name).is_some());
     let source = |&(name, was): &Naming| was.filter(|was| !is_stored(name) && is_stored(was)).map(str::to_owned);
-    let (mut changes, mut added) = (Vec::new(), Vec::new());
+    let mut changes = Vec::new();
+    let mut added = Vec::new();
     for field @ (name, _) in &new {
         let source = source(field);
         match &source {

@@ -35,7 +35,8 @@ fn copy(file: &OsStr) -> Outcome<Vec<(String, usize)>> {
     if selection::OVERRIDE.is_none() {
         return Err(Problem::new("say where the rows go with --db=… or TSL_DB"));
     }
-    let (source, destination) = (Target::parse(file)?, selection::current()?);
+    let source = Target::parse(file)?;
+    let destination = selection::current()?;
     let path = match &source {
         Target::File(path) if !path.is_file() => {
             return Err(Problem::new(format!("there is no file {}", path.display())));
@@ -51,7 +52,8 @@ fn copy(file: &OsStr) -> Outcome<Vec<(String, usize)>> {
 }
 
 fn copy_all(from: &mut Session, to: &mut Session) -> Outcome<Vec<(String, usize)>> {
-    let (tables, existing) = (catalog::entries(from)?, catalog::entries(to)?);
+    let tables = catalog::entries(from)?;
+    let existing = catalog::entries(to)?;
     let mut counts = Vec::new();
     for table in &tables {
         let copy = match existing.iter().find(|other| other.model == table.model) {

@@ -22,8 +22,10 @@ pub(super) fn folded(document: &[u8]) -> Option<String> {
     if document.len() < 2 * FOLDED_LEVEL {
         return None;
     }
-    let (mut result, mut copied) = (String::new(), 0);
-    let (mut level, mut is_in_string) = (0, false);
+    let mut result = String::new();
+    let mut copied = 0;
+    let mut level = 0;
+    let mut is_in_string = false;
     let mut bytes = document.iter().enumerate();
     while let Some((position, byte)) = bytes.next() {
         match byte {
@@ -110,7 +112,8 @@ impl Serialize for Written<'_> {
             Value::Record(declaration, values) => {
                 // The id goes last, where PostgreSQL's comparisons expect it.
                 let fields = declaration.fields.iter().zip(values);
-                let (own, id) = (fields.clone().filter(|(f, _)| !f.generated), fields.filter(|(f, _)| f.generated));
+                let own = fields.clone().filter(|(f, _)| !f.generated);
+                let id = fields.filter(|(f, _)| f.generated);
                 serializer.collect_map(own.chain(id).map(|(field, value)| (field.key_in_document(), Written(value))))
             }
         }

@@ -19,7 +19,8 @@ pub(super) fn adapt(session: &mut Session, table: Table, wanted: &Table) -> Outc
 pub(super) fn late_source(stored: &Table, wanted: &Table, new: &Column) -> Option<usize> {
     let was = new.was.as_ref().filter(|was| !new.key && wanted.column(was).is_none())?;
     let position = |field: &str| stored.columns.iter().position(|column| column.field == field);
-    let (source, target) = (position(was)?, position(&new.field)?);
+    let source = position(was)?;
+    let target = position(&new.field)?;
     // A column that was added beside the marked field is a different field, which only reused the name.
     let is_earlier = source < target || stored.columns[target].retired;
     (is_earlier && fits(&stored.columns[source], new).is_ok()).then_some(source)
@@ -86,7 +87,8 @@ impl Migration<'_> {
             parts.sort();
             parts.join(", ")
         };
-        let (old, new) = (key(&self.table), key(wanted));
+        let old = key(&self.table);
+        let new = key(wanted);
         if old == new {
             return Ok(());
         }
@@ -124,7 +126,8 @@ impl Migration<'_> {
         if !old.retired || fits(old, new).is_ok() {
             return Ok(false);
         }
-        let (table, is_unset) = (quoted(&self.table.name), old.is_unset(self.session.dialect));
+        let table = quoted(&self.table.name);
+        let is_unset = old.is_unset(self.session.dialect);
         Ok(self.session.rows(&format!("SELECT 'row' FROM {table} WHERE NOT ({is_unset}) LIMIT 1"), &[])?.is_empty())
     }
 
@@ -141,7 +144,8 @@ impl Migration<'_> {
 
     /// Follows a `@was` that came after its field. It is done once, so a default that is saved later stays.
     fn take_over(&mut self, source: usize, target: usize) -> Outcome<()> {
-        let (old, new) = (self.table.columns[source].clone(), self.table.columns[target].clone());
+        let old = self.table.columns[source].clone();
+        let new = self.table.columns[target].clone();
         let dialect = self.session.dialect;
         let condition = format!("{} AND {} IS NOT NULL", new.is_unset(dialect), quoted(&old.name));
         let count = self.convert_rows(&old, &new, &condition)?;
@@ -195,8 +199,10 @@ impl Migration<'_> {
 
     /// Writes each value of `old` to `new`, which may be the same column.
     fn rewrite(&mut self, old: &Column, new: &Column) -> Outcome<()> {
-        let (dialect, table) = (self.session.dialect, quoted(&self.table.name));
-        let (source, target) = (quoted(&old.name), quoted(&new.name));
+        let dialect = self.session.dialect;
+        let table = quoted(&self.table.name);
+        let source = quoted(&old.name);
+        let target = quoted(&new.name);
         let is_plain = |column: &Column| column.storage() != Storage::Document && column.definitions.is_empty();
         if is_plain(old) && is_plain(new) {
             if source == target {
@@ -210,8 +216,10 @@ impl Migration<'_> {
 
     /// As `rewrite`, one by one for the rows that meet the condition. Gives their number.
     fn convert_rows(&mut self, old: &Column, new: &Column, condition: &str) -> Outcome<usize> {
-        let (dialect, table) = (self.session.dialect, quoted(&self.table.name));
-        let (source, target) = (quoted(&old.name), quoted(&new.name));
+        let dialect = self.session.dialect;
+        let table = quoted(&self.table.name);
+        let source = quoted(&old.name);
+        let target = quoted(&new.name);
         let parameter = dialect.parameter(self.table.keys().count(), new.storage());
         let update = format!("UPDATE {table} SET {target} = {parameter} WHERE {}", sql::by_key(dialect, &self.table));
         let select = format!("SELECT {}, {source} FROM {table} WHERE {condition}", sql::names(self.table.keys(), ""));

@@ -24,7 +24,8 @@ impl Permits {
             state.free -= 1;
             return true;
         }
-        let (this, deadline) = (thread::current(), Instant::now() + patience);
+        let this = thread::current();
+        let deadline = Instant::now() + patience;
         state.waiting.push_back(this.clone());
         // `release` hands its permit over by taking a thread out of the queue.
         while let Some(place) = state.waiting.iter().position(|waiting| waiting.id() == this.id()) {

@@ -49,7 +49,8 @@ pub(super) fn check(stored: &Table, wanted: &Table) -> Outcome<()> {
 pub(super) fn after(stored: &Table, wanted: &Table) -> Vec<Rename> {
     let mut renames = stored.renames.clone();
     for within in nested_models(wanted).into_iter().map(Some).chain([None]) {
-        let (known, is_here) = (fields(stored, within), |rename: &Rename| rename.within.as_deref() == within);
+        let known = fields(stored, within);
+        let is_here = |rename: &Rename| rename.within.as_deref() == within;
         let fields = fields(wanted, within);
         for (to, from) in fields.iter().filter_map(|(name, was)| Some((*name, (*was)?))) {
             // Old programs have a name only if the table has had it. Rows keep a nested model's removed fields unlisted.

@@ -61,7 +61,8 @@ impl<K, V> Map<K, V> {
 
     #[inline]
     pub fn iter_mut(&mut self) -> IterMut<'_, K, V> {
-        let (left, first) = (self.len(), self.first());
+        let left = self.len();
+        let first = self.first();
         Entries::new(self.slots[first..].iter_mut(), left)
     }
 

@@ -232,11 +232,13 @@ impl<'a> Iterator for Pieces<'a> {
 pub(super) fn find_either(bytes: &[u8], first: u8, second: u8) -> Option<usize> {
     const ONES: u64 = u64::from_le_bytes([0x01; 8]);
     const HIGH_BITS: u64 = u64::from_le_bytes([0x80; 8]);
-    let (firsts, seconds) = (ONES * u64::from(first), ONES * u64::from(second));
+    let firsts = ONES * u64::from(first);
+    let seconds = ONES * u64::from(second);
     let (words, remainder) = bytes.as_chunks::<8>();
     for (index, word) in words.iter().enumerate() {
         let word = u64::from_le_bytes(*word);
-        let (from_first, from_second) = (word ^ firsts, word ^ seconds);
+        let from_first = word ^ firsts;
+        let from_second = word ^ seconds;
         let zero_bytes =
             (from_first.wrapping_sub(ONES) & !from_first) | (from_second.wrapping_sub(ONES) & !from_second);
         if zero_bytes & HIGH_BITS != 0 {

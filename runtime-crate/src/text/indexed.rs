@@ -102,7 +102,8 @@ impl Text {
         let Some((before, rest)) = self.split_at_checked(start) else { return part.into() };
         match (&self.body, rest.split_at_checked(part.len())) {
             (Body::Shared { buffer, first }, Some((part, after))) if part.len() * 2 >= buffer.as_str().len() => {
-                let (before, after) = (before.length() as usize, after.length() as usize);
+                let before = before.length() as usize;
+                let after = after.length() as usize;
                 let body = Body::Shared { buffer: Arc::clone(buffer), first: first + before };
                 Self { view: part.into(), length: self.length - before - after, body }
             }

@@ -70,7 +70,8 @@ fn a_str_finds_a_string() {
 #[test]
 fn sorting_is_stable_and_takes_each_key_once() {
     for words in [vec!["ccc", "b", "aaa", "a"], vec!["only"]] {
-        let (mut sorted, mut asked) = (words.clone(), Vec::new());
+        let mut sorted = words.clone();
+        let mut asked = Vec::new();
         sorted.sort_on(|word| {
             asked.push(*word);
             word.length()

@@ -140,7 +140,8 @@ fn containers_are_references() {
 
 #[test]
 fn a_loop_sees_changes_but_no_new_entries() {
-    let (array, map) = (parsed("[1,2,3]"), parsed(r#"{"a":1,"b":2,"c":3}"#));
+    let array = parsed("[1,2,3]");
+    let map = parsed(r#"{"a":1,"b":2,"c":3}"#);
     let from_array = array.items().inspect(|_| array.insert(0, 0.into()));
     assert_eq!(Vec::from_iter(from_array), [1, 1, 1]);
     let from_map = map.entries().inspect(|_| {
@@ -153,7 +154,9 @@ fn a_loop_sees_changes_but_no_new_entries() {
 
 #[test]
 fn operators_follow_what_is_held() {
-    let (seven, two, half) = (Json::from(7), Json::from(2), Json::from(0.5));
+    let seven = Json::from(7);
+    let two = Json::from(2);
+    let half = Json::from(0.5);
     let results = [seven.plus(&two), seven.minus(&half), seven.times(&two), seven.remainder(&two), two.power(&seven)];
     assert_eq!(results.joined(" "), "9 6.5 14 1 128");
     assert_eq!(parsed("[1]").plus(&parsed("[2]")), parsed("[1.0,2]"));
@@ -163,7 +166,8 @@ fn operators_follow_what_is_held() {
 
 #[test]
 fn the_wrong_kind_is_a_fault() {
-    let (one, text) = (Json::from(1), Json::from("a"));
+    let one = Json::from(1);
+    let text = Json::from("a");
     assert_eq!(fault_of(|| one.plus(&text)), "cannot use + on the integer 1 and the string \"a\"");
     assert_eq!(fault_of(|| one >= Json::NULL), "cannot use >= on the integer 1 and null");
     assert_eq!(fault_of(|| Json::NULL.at("id")), "expected a map to look up \"id\" in, found null");

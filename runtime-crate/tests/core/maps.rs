@@ -15,7 +15,8 @@ fn it_behaves_as_a_list_of_pairs() {
         (seed >> 33) % bound
     };
     for keys in [6, 14, 120] {
-        let (mut map, mut pairs) = (Map::new(), Vec::<(u64, u64)>::new());
+        let mut map = Map::new();
+        let mut pairs = Vec::<(u64, u64)>::new();
         for step in 0..6000 {
             let key = below(keys);
             let place = pairs.iter().position(|pair| pair.0 == key);

@@ -32,7 +32,8 @@ fn country(size: i64) -> Vec<Shared<Town>> {
 
 #[test]
 fn cycles_are_compared_by_content() {
-    let (left, right) = (country(40), country(40));
+    let left = country(40);
+    let right = country(40);
     assert!(left[0] == right[0]);
     right[39].borrow_mut().people = -1;
     assert!(left[0] != right[0]);

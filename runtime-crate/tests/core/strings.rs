@@ -12,7 +12,8 @@ const SAMPLES: [&str; 5] =
 #[test]
 fn positions_agree_with_an_array_of_characters() {
     for sample in SAMPLES {
-        let (text, characters) = (Text::from(sample), Vec::from_iter(sample.chars().map(String::from)));
+        let text = Text::from(sample);
+        let characters = Vec::from_iter(sample.chars().map(String::from));
         let length = characters.length();
         assert_eq!((sample.length(), text.length()), (length, length));
         let bounds = || (-length - 2..length + 2).chain([i64::MIN, i64::MAX]);
@@ -32,7 +33,8 @@ fn positions_agree_with_an_array_of_characters() {
 
 #[test]
 fn text_stays_right_while_it_grows_between_reads() {
-    let (mut text, mut characters) = (Text::new(), Vec::new());
+    let mut text = Text::new();
+    let mut characters = Vec::new();
     for piece in SAMPLES.iter().cycle().take(40) {
         text.push_str(piece);
         characters.extend(piece.characters());

@@ -47,7 +47,8 @@ fn wider_types_keep_the_values() {
         assert_eq!(query!(Wider, "WHERE size > 10.5").all(), [wider]);
         db::save(&Wider { id: 1, size: 0.5, label: None, tide: None });
         scratch.reopen();
-        let (label, tide) = (Some(Reading::Word("tea".into())), Some(Reading::Tide(Tide::Ebb)));
+        let label = Some(Reading::Word("tea".into()));
+        let tide = Some(Reading::Tide(Tide::Ebb));
         let first = Widest { id: 1, size: Reading::Exact(0.5), label: None, tide: None };
         assert_eq!(query!(Widest, "").all(), [first, Widest { id: 2, size: Reading::Exact(20.0), label, tide }]);
     });

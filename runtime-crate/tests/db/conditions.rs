@@ -239,8 +239,13 @@ impl Sample for Part {
     /// One of a few, each time with a new id.
     fn draw(random: &mut Rng) -> Part {
         let random = &mut Rng::with_seed(random.u64(..8));
-        let (size, count, name, on) = (f64::draw(random), Option::draw(random), String::draw(random), random.bool());
-        let (tide, mixed, words) = (Tide::draw(random), Mixed::draw(random), Vec::draw(random));
+        let size = f64::draw(random);
+        let count = Option::draw(random);
+        let name = String::draw(random);
+        let on = random.bool();
+        let tide = Tide::draw(random);
+        let mixed = Mixed::draw(random);
+        let words = Vec::draw(random);
         Part { size, count, name, on, tide, mixed, words, id: db::new_id() }
     }
 

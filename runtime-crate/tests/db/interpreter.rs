@@ -25,7 +25,8 @@ pub fn write_old_rows(scratch: &Scratch) {
 pub fn assert_old_rows_are_there() {
     let buoy = |depth| Buoy { depth, next: None };
     let gas = Map::from([(5, Reading::Whole(2)), (6, Reading::Buoy(buoy(1.5)))]);
-    let (site, id) = ("12".into(), "k1".into());
+    let site = "12".into();
+    let id = "k1".into();
     let dive = Dive { site, metres: 30.0, safe: true, tide: Tide::Ebb, buoy: Some(buoy(3.0)), gas, later: 0, id };
     assert_eq!(query!(Dive, "").all(), [dive]);
 }

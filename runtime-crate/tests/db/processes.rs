@@ -56,7 +56,8 @@ fn a_killed_program_leaves_whole_transactions() {
     let mut random = fastrand::Rng::with_seed(3);
     for round in 0..50 {
         let mut child = program(&scratch.name).spawn().unwrap();
-        let (mut output, mut said) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+        let mut output = BufReader::new(child.stdout.take().unwrap());
+        let mut said = String::new();
         // Most kills land among the transactions, and the others while the file is being opened or recovered.
         while round % 5 > 0 && !said.contains("done") {
             assert_ne!(output.read_line(&mut said).unwrap(), 0, "{:?}", ending(child));

@@ -117,7 +117,8 @@ fn a_download_is_resumed_only_from_the_same_version() {
         wire::ask(host.port, "GET /files/two%20words.css", &headers, b"")
     };
     let first = wire::get(host.port, "/files/two%20words.css");
-    let (tag, date) = (first.header("ETag").unwrap(), first.header("Last-Modified").unwrap());
+    let tag = first.header("ETag").unwrap();
+    let date = first.header("Last-Modified").unwrap();
     for version in [tag, date] {
         assert_eq!(resume(7, version).summary(), (206, "789"));
         assert_eq!(resume(10, version).status, 416);

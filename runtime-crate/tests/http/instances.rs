@@ -72,7 +72,8 @@ fn a_handler_sees_what_the_hosts_layers_add_and_cannot_end_the_host() {
 
 #[test]
 fn a_transaction_covers_its_own_database_only() {
-    let (first, second) = (Db::memory(), Db::memory());
+    let first = Db::memory();
+    let second = Db::memory();
     let save = |name: &str| db::save(&Visit { name: name.to_owned() });
     let lodge = App::<Lodge>::new(first.clone());
     first.enter(|| {

@@ -85,7 +85,8 @@ impl Program {
     }
 
     pub fn wait(mut self) -> Ending {
-        let (mut output, mut errors) = (String::new(), String::new());
+        let mut output = String::new();
+        let mut errors = String::new();
         self.output.read_to_string(&mut output).unwrap();
         self.child.stderr.take().unwrap().read_to_string(&mut errors).unwrap();
         Ending { status: self.child.wait().unwrap().code(), output, errors }

@@ -48,7 +48,8 @@ fn change(tokens: &mut Vec<&str>, random: &mut Rng) {
         1 => tokens.insert(place, tokens[other]),
         2 => drop(tokens.drain(line_of(tokens, place))),
         3 => {
-            let (line, start) = (tokens[line_of(tokens, other)].to_vec(), line_of(tokens, place).start);
+            let line = tokens[line_of(tokens, other)].to_vec();
+            let start = line_of(tokens, place).start;
             tokens.splice(start..start, line);
         }
         _ => {

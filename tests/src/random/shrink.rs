@@ -46,7 +46,8 @@ pub fn shrink(mut program: Program, mut still_fails: impl FnMut(&[Subject]) -> V
 /// The program with as many of these edits as keep it failing. Each of them does so alone.
 fn combined(program: &Program, edits: &[&Edit], still_fails: &mut impl FnMut(&[Subject]) -> Vec<bool>) -> Program {
     let mut chosen = vec![edits[0]];
-    let (mut candidates, mut subjects) = (Vec::new(), Vec::new());
+    let mut candidates = Vec::new();
+    let mut subjects = Vec::new();
     for &edit in &edits[1..] {
         if chosen.iter().all(|other| !other.covers(edit) && !edit.covers(other)) {
             let candidate = edited(program, &[&chosen[..], &[edit]].concat());

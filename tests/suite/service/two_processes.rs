@@ -46,11 +46,13 @@ fn every_transfer_counts(banks: &[Service; 2]) {
     let expected = Mutex::new([OPENING_CENTS; ACCOUNTS]);
     thread::scope(|scope| {
         for first in 0..CLIENTS {
-            let (client, expected) = (banks[first % 2].client(), &expected);
+            let client = banks[first % 2].client();
+            let expected = &expected;
             scope.spawn(move || {
                 for number in (first..TRANSFERS).step_by(CLIENTS) {
                     assert_eq!(transfer(&client, number), 201);
-                    let ((payer, payee, cents), mut expected) = (order(number), expected.lock().unwrap());
+                    let (payer, payee, cents) = order(number);
+                    let mut expected = expected.lock().unwrap();
                     expected[payer] -= cents;
                     expected[payee] += cents;
                 }
@@ -75,7 +77,8 @@ fn transfers_resume_after_a_restart(banks: &[Service; 2], cluster: &Cluster) {
     };
     thread::scope(|scope| {
         for lane in 0..CLIENTS {
-            let (client, statuses) = (banks[lane % 2].client(), &statuses);
+            let client = banks[lane % 2].client();
+            let statuses = &statuses;
             scope.spawn(move || {
                 for number in lane.. {
                     let status = transfer(&client, number);

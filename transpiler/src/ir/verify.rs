@@ -100,7 +100,8 @@ impl Verifier<'_> {
 
     /// The type that the node must have, where its operands decide that.
     fn implied(&mut self, expr: &Expr) -> Option<Type> {
-        let (program, span) = (self.program, expr.span);
+        let program = self.program;
+        let span = expr.span;
         match &expr.kind {
             ExprKind::Literal(literal) => return Some(literal.ty()),
             ExprKind::Variable(variable) => {

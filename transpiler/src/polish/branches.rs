@@ -1,4 +1,9 @@
 //! Collapses nested and trivial `if`, `match` and `while`.
+//!
+//! ```text
+//! before: if a { one(); } else { if b { two(); } else {} }
+//! after:  if a { one(); } else if b { two(); }
+//! ```
 
 use super::conditions::not;
 use super::forms::*;
@@ -136,7 +141,8 @@ fn as_matches(choice: &ExprMatch) -> Option<Expr> {
     {
         return None;
     }
-    let (subject, patterns) = (&choice.expr, others.iter().map(|arm| &arm.pat));
+    let subject = &choice.expr;
+    let patterns = others.iter().map(|arm| &arm.pat);
     let holds = parse_quote!(matches!(#subject, #(#patterns)|*));
     Some(if otherwise { not(holds) } else { holds })
 }

@@ -1,4 +1,9 @@
 //! Method chains and lists that the standard library has a shorter form for.
+//!
+//! ```text
+//! before: all.iter().fold(0_i64, |a, b| a + b)
+//! after:  all.iter().sum::<i64>()
+//! ```
 
 use super::forms::*;
 use syn::{BinOp, Expr, ExprMethodCall, Ident, Pat, PathArguments, Stmt, parse_quote};
@@ -82,7 +87,8 @@ pub fn settle_list(declaration: &mut Stmt, later: &[Stmt], vector: &syn::Path) -
     let name = &binding.ident;
     let is_it = |expr: &Expr| as_name(expr) == Some(name);
     let is_lent = |expr: &Expr| matches!(expr, Expr::Reference(borrow) if is_it(&borrow.expr));
-    let (mut as_slice, mut lent) = (0, 0);
+    let mut as_slice = 0;
+    let mut lent = 0;
     let mut users = Vec::new();
     for stmt in later.iter().filter(|stmt| uses(stmt, name) > 0) {
         // From here on the name is another variable's.
@@ -215,7 +221,8 @@ fn typed_variant(call: &mut syn::ExprCall) -> Option<Expr> {
     let PathArguments::AngleBracketed(given) = &identity.arguments else { return None };
     let syn::GenericArgument::Type(syn::Type::Path(sum)) = given.args.first()? else { return None };
     let PathArguments::AngleBracketed(parts) = &sum.path.segments.last()?.arguments else { return None };
-    let (parts, value) = (&parts.args, call.args.first()?);
+    let parts = &parts.args;
+    let value = call.args.first()?;
     if is_named(value, "None") {
         return Some(parse_quote!(None::<#parts>));
     }

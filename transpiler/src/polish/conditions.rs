@@ -1,4 +1,9 @@
 //! Says a boolean expression in its shortest usual form.
+//!
+//! ```text
+//! before: x < 1 || x > 9
+//! after:  !(1..=9).contains(&x)
+//! ```
 
 use super::forms::*;
 use std::cmp::Ordering;
@@ -110,7 +115,10 @@ impl<'a> Bound<'a> {
     pub fn range(first: &'a Expr, op: &BinOp, second: &'a Expr) -> Option<(Bound<'a>, Bound<'a>)> {
         let mut ends = [Bound::of(first)?, Bound::of(second)?];
         if matches!(op, BinOp::Or(_)) {
-            ends.iter_mut().for_each(|end| (end.is_upper, end.inclusive) = (!end.is_upper, !end.inclusive));
+            for end in &mut ends {
+                end.is_upper = !end.is_upper;
+                end.inclusive = !end.inclusive;
+            }
         }
         ends.sort_by_key(|end| end.is_upper);
         let [low, high] = ends;
@@ -157,7 +165,9 @@ fn within(chain: &mut ExprBinary) -> Option<Expr> {
     if order(low.limit, high.limit).is_some_and(Ordering::is_ge) || (is_outside && may_be_float) {
         return None;
     }
-    let (variable, start, end) = (low.variable, low.limit, high.limit);
+    let variable = low.variable;
+    let start = low.limit;
+    let end = high.limit;
     let range = if high.inclusive { parse_quote!(#start..=#end) } else { parse_quote!(#start..#end) };
     let inside = method(range, "contains", [parse_quote!(&#variable)]);
     let test = if is_outside { not(inside) } else { inside };

@@ -1,4 +1,9 @@
 //! A type whose `new` takes nothing is `Default`.
+//!
+//! ```text
+//! before: impl Stack { fn new() -> Stack { … } }
+//! after:  impl Stack { … } impl Default for Stack { fn default() -> Self { Self::new() } }
+//! ```
 
 use super::forms::standard_name;
 use syn::{ImplItem, Item, ReturnType, Type, parse_quote};

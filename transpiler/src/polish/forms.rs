@@ -28,7 +28,8 @@ pub fn plain(name: &Ident) -> String {
 /// Whether the two print alike.
 pub fn alike(a: &impl ToTokens, b: &impl ToTokens) -> bool {
     fn same(a: TokenStream, b: TokenStream) -> bool {
-        let (mut a, mut b) = (a.into_iter(), b.into_iter());
+        let mut a = a.into_iter();
+        let mut b = b.into_iter();
         loop {
             let equal = match (a.next(), b.next()) {
                 (None, None) => return true,

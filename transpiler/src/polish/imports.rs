@@ -1,5 +1,10 @@
 //! Removes the import of a standard type that the code does not name, as when the emitter has tried one way to write
 //! an expression and then chosen another.
+//!
+//! ```text
+//! before: use std::rc::Rc; fn main() {}
+//! after:  fn main() {}
+//! ```
 
 use syn::Item;
 

@@ -1,4 +1,9 @@
 //! Patterns on an `Option` or a `Result` that its methods or `?` say in fewer words.
+//!
+//! ```text
+//! before: if let Some(x) = &a.b { Some(x.n) } else { None }
+//! after:  a.b.as_ref().map(|x| x.n)
+//! ```
 
 use super::branches::is_none;
 use super::forms::*;

@@ -1,4 +1,9 @@
 //! Tidies the statements of one block.
+//!
+//! ```text
+//! before: let held = a; a = b; b = held;
+//! after:  std::mem::swap(&mut a, &mut b);
+//! ```
 
 use super::chains::settle_list;
 use super::forms::*;

@@ -1,4 +1,9 @@
 //! A `return` that ends a function or a closure is its value.
+//!
+//! ```text
+//! before: fn add(a: i64, b: i64) -> i64 { let sum = a + b; return sum; }
+//! after:  fn add(a: i64, b: i64) -> i64 { a + b }
+//! ```
 
 use super::forms::*;
 use syn::{Block, Expr, Pat, Stmt, parse_quote};

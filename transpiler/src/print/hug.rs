@@ -31,7 +31,8 @@ struct Line {
 
 /// The line that closes the bracket with which the line after `at` ends, if that is one step further in.
 fn closing(lines: &[Line], at: usize) -> Option<usize> {
-    let (outer, inner) = (&lines[at], lines.get(at + 1)?);
+    let outer = &lines[at];
+    let inner = lines.get(at + 1)?;
     let fits = outer.indent + outer.code.chars().count() + inner.code.chars().count() <= WIDTH;
     if !fits || inner.indent != outer.indent + STEP || !inner.code.ends_with(['(', '[', '{']) {
         return None;
@@ -78,7 +79,8 @@ fn join_short_call(lines: &mut Vec<Line>, at: usize) -> Option<()> {
 
 /// What is in brackets stands one step in, also where a method follows them.
 fn step_out(lines: &mut [Line], at: usize) {
-    let (indent, opens) = (lines[at].indent, lines[at].code.ends_with(['(', '[', '{']));
+    let indent = lines[at].indent;
+    let opens = lines[at].code.ends_with(['(', '[', '{']);
     if opens
         && lines.get(at + 1).is_some_and(|next| next.indent == indent + 2 * STEP)
         && let Some(end) =
@@ -92,7 +94,8 @@ fn step_out(lines: &mut [Line], at: usize) {
 
 /// The methods after a closing bracket stand under it.
 fn align_methods(lines: &mut [Line], at: usize) {
-    let (indent, is_closer) = (lines[at].indent, matches!(lines[at].code.as_str(), ")" | "]" | "}" | "})" | "))"));
+    let indent = lines[at].indent;
+    let is_closer = matches!(lines[at].code.as_str(), ")" | "]" | "}" | "})" | "))");
     if is_closer && lines.get(at + 1).is_some_and(|next| next.indent == indent + STEP && next.code.starts_with('.')) {
         lines[at + 1..].iter_mut().take_while(|line| line.indent > indent).for_each(|line| line.indent -= STEP);
     }

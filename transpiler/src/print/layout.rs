@@ -112,7 +112,8 @@ impl Layout {
     }
 
     fn note(&mut self, note: Note) -> TokenStream {
-        let (salt, number) = (&self.salt, proc_macro2::Literal::usize_unsuffixed(self.notes.len()));
+        let salt = &self.salt;
+        let number = proc_macro2::Literal::usize_unsuffixed(self.notes.len());
         self.notes.push(note);
         quote!(#salt!(#number))
     }
@@ -138,7 +139,8 @@ impl VisitMut for Layout {
                 // Stand-ins are put back only in what prettyplease prints.
                 Some(mut split) if !format!("{}{}", split.before, split.after).contains(&salt.to_string()) => {
                     self.visit_block_mut(&mut split.body);
-                    let (before, after) = (self.note(Note::Before(split.before)), self.note(Note::After(split.after)));
+                    let before = self.note(Note::Before(split.before));
+                    let after = self.note(Note::After(split.after));
                     // An empty line that is never printed keeps a short body off the line of its braces.
                     let blank = self.note(Note::Blank);
                     split.body.stmts.insert(0, syn::parse_quote!(#blank;));

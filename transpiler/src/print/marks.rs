@@ -59,9 +59,13 @@ fn each_name(tokens: TokenStream, mut index: Option<LineColumn>, visit: &mut imp
             TokenTree::Group(group) => {
                 let is_index = after_operand && group.delimiter() == Delimiter::Bracket;
                 each_name(group.stream(), is_index.then(|| group.span_open().start()), visit);
-                (path, index) = (None, None);
+                path = None;
+                index = None;
             }
-            TokenTree::Punct(_) | TokenTree::Literal(_) => (path, index) = (None, None),
+            TokenTree::Punct(_) | TokenTree::Literal(_) => {
+                path = None;
+                index = None;
+            }
         }
         after_operand = !matches!(&token, TokenTree::Punct(punct) if punct.as_char() != '?');
     }

@@ -38,7 +38,8 @@ impl<'a> PlaceTable<'a> {
             }
             rows.push('\n');
         }
-        let (runtime, path) = (self.runtime, Literal::string(path));
+        let runtime = self.runtime;
+        let path = Literal::string(path);
         let is_unedited = |fingerprint| format!("Places::fingerprint(include_bytes!({path})) == {fingerprint:#x}");
         let unedited = fingerprint.map_or("true".to_owned(), is_unedited);
         self.files += &format!(

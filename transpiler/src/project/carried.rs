@@ -65,7 +65,8 @@ pub(super) fn lock_file(root: &str, code: &Code) -> String {
     let mut seen = BTreeSet::new();
     while let Some(wanted) = due.pop() {
         let mut words = wanted.split(' ');
-        let (name, version) = (words.next().unwrap_or_default(), words.next());
+        let name = words.next().unwrap_or_default();
+        let version = words.next();
         let is_it = |package: &&Table| {
             text(package, "name") == name && version.is_none_or(|version| text(package, "version") == version)
         };

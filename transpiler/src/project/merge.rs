@@ -9,7 +9,8 @@ pub(super) fn merge(theirs: &mut DocumentMut, before: &DocumentMut, after: &Docu
 fn merge_tables(theirs: &mut dyn TableLike, before: &dyn TableLike, after: &dyn TableLike) {
     let removed = before.iter().filter(|(key, _)| !after.contains_key(key));
     for (key, _) in after.iter().chain(removed) {
-        let (old, new) = (before.get(key), after.get(key));
+        let old = before.get(key);
+        let new = after.get(key);
         if same(old, new) {
             continue;
         }

@@ -1,4 +1,9 @@
 //! Chooses between the ways to look into an array or a map, and spells out those that Rust has no one call for.
+//!
+//! ```text
+//! script: if ages[name] == null { … }
+//! Rust:   if !ages.contains_key(name) { … }
+//! ```
 
 use super::Context;
 use super::nodes::*;
@@ -99,7 +104,8 @@ fn has(container: Expr, key: Expr) -> Expr {
 
 impl Lower<'_, '_> {
     fn spelled_out(&mut self, expr: &mut Expr) -> Option<Expr> {
-        let (ty, span) = (expr.ty.clone(), expr.span);
+        let ty = expr.ty.clone();
+        let span = expr.span;
         match &mut expr.kind {
             ExprKind::Lookup(container, key) => {
                 let element = container.ty.element().filter(|element| !is_plain(element))?.clone();
@@ -162,7 +168,8 @@ impl Lower<'_, '_> {
     }
 
     fn contains(&mut self, array: Expr, wanted: Expr) -> Expr {
-        let (element, span) = (wanted.ty.clone(), array.span);
+        let element = wanted.ty.clone();
+        let span = array.span;
         let item = self.temporary("item", &element, span);
         let program = &mut *self.context.program;
         let equal = comparison(Comparison::Equal, read(program, item, span), wanted);

@@ -1,5 +1,10 @@
 //! A function may name a variable that is declared after it. Where it may also run first, the variable is declared at the
 //! start of its block without a value, and reading it too soon is a fault.
+//!
+//! ```text
+//! script: show()  var limit = load()    (`show` reads `limit`)
+//! Rust:   let mut limit: Option<i64> = None; show(limit); limit = Some(load());
+//! ```
 
 use super::facts::{Facts, Uses};
 use super::nodes::*;
@@ -37,7 +42,8 @@ pub fn declare_early(program: &mut Program, options: &Options) {
 fn find(facts: &Facts, block: &mut Block, early: &mut Vec<VariableId>) {
     let is_shared = |stmt: &Stmt| matches!(&stmt.kind, StmtKind::Let(variable, _) if facts.captured.contains(variable));
     let Some(last) = block.stmts.iter().rposition(is_shared) else { return };
-    let (mut used, mut named) = (FxHashSet::default(), FxHashSet::default());
+    let mut used = FxHashSet::default();
+    let mut named = FxHashSet::default();
     for at in 0..=last {
         let uses = Uses::of(&block.stmts[at]);
         named.extend(uses.functions.iter().flat_map(|function| facts.free_variables(*function)));
@@ -104,7 +110,8 @@ impl Rewrite<'_> {
 impl VisitMut for Rewrite<'_> {
     fn block(&mut self, block: &mut Block) {
         walk_block_mut(self, block);
-        let (mut first, mut rest) = (Vec::new(), Vec::new());
+        let mut first = Vec::new();
+        let mut rest = Vec::new();
         for stmt in block.stmts.drain(..) {
             let span = stmt.span;
             match stmt.kind {

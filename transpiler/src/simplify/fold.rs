@@ -1,4 +1,9 @@
 //! Says an expression more simply, given that its operands are already as simple as they can be.
+//!
+//! ```text
+//! script: done == false && !(n < 3)
+//! Rust:   !done && n >= 3
+//! ```
 
 use super::nodes::*;
 use super::shape::*;
@@ -20,7 +25,8 @@ fn folded(mut expr: Expr) -> Expr {
 }
 
 fn step(expr: &mut Expr) -> Option<Expr> {
-    let (ty, span) = (expr.ty.clone(), expr.span);
+    let ty = expr.ty.clone();
+    let span = expr.span;
     match &mut expr.kind {
         ExprKind::Widen(inner) | ExprKind::Narrow(inner) if inner.ty == ty => Some(take(inner)),
         ExprKind::Widen(inner) => match &mut inner.kind {
@@ -135,7 +141,9 @@ fn boolean_choice(condition: &mut Expr, then: &mut Block, otherwise: &mut Block)
     if known == (None, None) || binds(condition) {
         return None;
     }
-    let (condition, then, otherwise) = (take(condition), *then.tail.take()?, *otherwise.tail.take()?);
+    let condition = take(condition);
+    let then = *then.tail.take()?;
+    let otherwise = *otherwise.tail.take()?;
     Some(match known {
         (Some(true), _) => or(condition, otherwise),
         (Some(false), _) => and(not(condition), otherwise),
@@ -184,7 +192,8 @@ fn chooses_literal(expr: &Expr) -> bool {
 fn chooses(expr: Expr, wanted: &Literal) -> Expr {
     match expr.kind {
         ExprKind::If(condition, Block { tail: Some(then), .. }, Some(Block { tail: Some(otherwise), .. })) => {
-            let (then, otherwise) = (chooses(*then, wanted), chooses(*otherwise, wanted));
+            let then = chooses(*then, wanted);
+            let otherwise = chooses(*otherwise, wanted);
             if let (Some((subject, members)), Some(false)) = (as_test(&condition), as_bool(&then))
                 && let Some((later, others)) = as_test(&otherwise)
                 && same(subject, later)

@@ -1,4 +1,9 @@
 //! An `if` that settles a subject's members for the rest of its block becomes `?`, `let … else`, `??` or a `match`.
+//!
+//! ```text
+//! script: if name == null { return 0 }
+//! Rust:   let Some(name) = name else { return 0; };
+//! ```
 
 use super::Context;
 use super::facts::Uses;
@@ -40,7 +45,8 @@ fn split_alternatives(context: &mut Context, block: &mut Block, at: usize) -> Op
     if !matches!(condition.kind, ExprKind::Or(..)) || !block_diverges(body) || !is_worth_repeating(body) {
         return None;
     }
-    let (mut later, body) = (disjuncts(condition.clone()), body.clone());
+    let mut later = disjuncts(condition.clone());
+    let body = body.clone();
     let first = later.remove(0);
     let (subject, members) = as_test(&first)?;
     let mut region = Region { conditions: &mut later, ..Region::from(block, at + 1) };
@@ -64,7 +70,8 @@ fn is_worth_repeating(body: &Block) -> bool {
 /// Makes a run of `if shape is … { return … }` one chain of `else if`, which then becomes a `Match`.
 fn nest_dispatch(context: &mut Context, block: &mut Block, at: usize) -> bool {
     let Some((subject, _)) = as_guard(&block.stmts[at]) else { return false };
-    let (subject, core) = (subject.clone(), subject.ty.core());
+    let subject = subject.clone();
+    let core = subject.ty.core();
     let mut left = subject.ty.clone();
     let mut end = at;
     while let Some((tested, members)) = block.stmts.get(end).and_then(as_guard)
@@ -157,14 +164,16 @@ fn supply_default(context: &mut Context, block: &mut Block, at: usize, is_functi
     let (subject, missing) = as_test(condition)?;
     let StmtKind::Assign { target, value } = only_stmt(body)? else { return None };
     let ExprKind::Widen(fallback) = &value.kind else { return None };
-    let (variable, core) = (as_variable(subject).filter(|_| same(subject, target))?, subject.ty.core());
+    let variable = as_variable(subject).filter(|_| same(subject, target))?;
+    let core = subject.ty.core();
     if subject.ty.without(&missing) != core
         || !core.includes(&fallback.ty)
         || mentions(&[], Some(fallback), variable) > 0
     {
         return None;
     }
-    let (subject, fallback) = (subject.clone(), convert((**fallback).clone(), &core));
+    let subject = subject.clone();
+    let fallback = convert((**fallback).clone(), &core);
     let binding = retype(context, block, at, &subject, &core, is_function_body)?;
     let stmt = &mut block.stmts[at];
     let value = Expr::new(ExprKind::Coalesce(Box::new(subject), Box::new(fallback)), core, stmt.span);

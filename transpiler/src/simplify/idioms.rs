@@ -1,4 +1,9 @@
 //! Recognises runs of statements that Rust says in one: updates, swaps and counting in a map.
+//!
+//! ```text
+//! script: var held = a[i]  a[i] = a[j]  a[j] = held
+//! Rust:   a.swap_at(i, j);
+//! ```
 
 use super::Context;
 use super::facts::{Slot, slots_read};
@@ -59,7 +64,8 @@ fn update(stmt: &mut Stmt) -> Option<()> {
             if first.ty != Type::Str || !reads_place(first, target) {
                 return None;
             }
-            let (first, rest) = (take(first), pieces.split_off(1));
+            let first = take(first);
+            let rest = pieces.split_off(1);
             (first, Arithmetic::Add, text::format(rest, whole))
         }
         _ => return None,

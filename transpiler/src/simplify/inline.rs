@@ -1,4 +1,9 @@
 //! Removes variables that only carry a value to the next statement.
+//!
+//! ```text
+//! script: var name = find(id)  if name != null { println(name) }
+//! Rust:   if let Some(name) = find(id) { println!("{name}"); }
+//! ```
 
 use super::Context;
 use super::facts::{Uses, slots_read};

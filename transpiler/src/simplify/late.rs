@@ -1,4 +1,9 @@
 //! Moves a declaration without a value down to where the value is given.
+//!
+//! ```text
+//! script: var sign = 0  if n < 0 { sign = -1 } else { sign = 1 }
+//! Rust:   let sign: i64 = if n < 0 { -1 } else { 1 };
+//! ```
 
 use super::Context;
 use super::flow::block_diverges;

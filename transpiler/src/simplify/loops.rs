@@ -1,4 +1,9 @@
 //! Gives each loop the form that Rust has for it: `for` over elements or a range, or `while let`.
+//!
+//! ```text
+//! script: for var i = 0; i < n; i += 1 { … }
+//! Rust:   for i in 0..n { … }
+//! ```
 
 use super::Context;
 use super::collections::is_plain;

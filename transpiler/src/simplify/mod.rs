@@ -1,4 +1,4 @@
-//! Rewrites the checker's plain IR into the shapes that a Rust programmer would choose.
+//! Rewrites the checker's plain IR into the shapes that a Rust programmer would choose. `order` lists the passes.
 //!
 //! Later stages rely on these guarantees:
 //! - Nothing is unreachable, no condition is a literal (but that of `while true`), and an expression is a statement only
@@ -26,6 +26,7 @@ mod late;
 mod loops;
 mod narrow;
 mod nodes;
+mod order;
 mod overflow;
 mod prune;
 mod rebind;
@@ -43,21 +44,18 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Block, FunctionId, Program, Type, VariableId, VariableKind};
 use crate::options::Options;
 use facts::Facts;
+use order::{Group, Pass};
 use rustc_hash::FxHashSet;
 
 /// Gives its warnings.
 pub fn simplify(program: &mut Program, options: &Options) -> Vec<Diagnostic> {
     let warnings = test_setup::add_to_tests(program);
-    run(program, options, &[prune::prune, loops::inline_each]);
-    early::declare_early(program, options);
-    run(program, options, &[inline::name_directly, collections::tests_as_lookups, prune::prune, idioms::rewrite]);
-    run(program, options, &[retype::narrow_at_once, prune::prune, guards::split_reused, narrow::bind, prune::prune]);
-    run(program, options, &[inline::inline_subjects, loops::rewrite, collections::lower, idioms::rewrite]);
-    run(program, options, &[steps::after_deferred]);
-    run(program, options, &[prune::prune, stores::remove_dead, late::initialise, narrow::tidy, prune::prune]);
-    // Pruning may have left a variable that functions name without its value.
-    early::declare_early(program, options);
-    overflow::fold(program);
+    for group in order::GROUPS {
+        match group {
+            Group::WholeProgram(pass) => pass(program, options),
+            Group::EachFunction(passes) => run(program, options, passes),
+        }
+    }
     empty_unused(program);
     debug_assert_eq!(ir::verify(program), [], "the simplifier broke a rule of the IR");
     warnings
@@ -68,7 +66,8 @@ fn empty_unused(program: &mut Program) {
     let live: FxHashSet<FunctionId> = Facts::of(program).live.into_iter().collect();
     for (row, function) in program.functions.iter_mut().enumerate() {
         if !live.contains(&FunctionId(row as u32)) {
-            (function.body, function.result) = (Block::default(), Type::Null);
+            function.body = Block::default();
+            function.result = Type::Null;
         }
     }
 }
@@ -90,7 +89,7 @@ impl Context<'_> {
 }
 
 /// Applies the passes to each function in turn, with the facts as they are now.
-fn run(program: &mut Program, options: &Options, passes: &[fn(&mut Context, &mut Block)]) {
+fn run(program: &mut Program, options: &Options, passes: &[Pass]) {
     let facts = Facts::of(program);
     for &function in &facts.live {
         let mut body = std::mem::take(&mut program[function].body);

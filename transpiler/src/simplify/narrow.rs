@@ -1,4 +1,9 @@
 //! Turns a test of members, and the narrowed reads that follow it, into a pattern with a binding.
+//!
+//! ```text
+//! script: if name != null { println(name.length()) }
+//! Rust:   if let Some(name) = name { println!("{}", name.length()); }
+//! ```
 
 use super::nodes::*;
 use super::rebind::{self, Region, wants_binding};
@@ -252,7 +257,8 @@ fn as_coalesce(expr: &Expr, value_of: fn(&Block) -> Option<&Expr>) -> Option<Exp
         },
         _ => return None,
     };
-    let (held, missing) = (value_of(held)?, value_of(missing)?);
+    let held = value_of(held)?;
+    let missing = value_of(missing)?;
     (as_variable(held) == Some(case.binding?) && case.members == subject.ty.core())
         .then(|| Expr::new(ExprKind::Coalesce(subject.clone(), Box::new(missing.clone())), held.ty.clone(), expr.span))
 }

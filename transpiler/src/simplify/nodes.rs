@@ -83,7 +83,8 @@ pub fn or(left: Expr, right: Expr) -> Expr {
 
 /// `if condition { then } else { otherwise }` as a value.
 pub fn choice(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
-    let (ty, span) = (then.ty.clone(), condition.span);
+    let ty = then.ty.clone();
+    let span = condition.span;
     Expr::new(ExprKind::If(Box::new(condition), giving(then), Some(giving(otherwise))), ty, span)
 }
 
@@ -111,7 +112,8 @@ pub fn after(mut stmts: Vec<Stmt>, value: Expr) -> Expr {
     if stmts.is_empty() {
         return value;
     }
-    let (ty, span) = (value.ty.clone(), value.span);
+    let ty = value.ty.clone();
+    let span = value.span;
     let block = if matches!(ty, Type::Null | Type::Never) {
         stmts.push(statement(value));
         doing(stmts)

@@ -1,4 +1,9 @@
 //! Works out the integer operations that wrap on operands known when compiling, because rustc refuses those.
+//!
+//! ```text
+//! script: var most = 9223372036854775807  println(most + 1)
+//! Rust:   let _most: i64 = i64::MAX; println!("{}", i64::MIN);
+//! ```
 
 use super::facts::{Facts, Uses};
 use super::nodes::literal;

@@ -1,4 +1,9 @@
 //! Folds every expression, and removes what cannot run and what has no effect.
+//!
+//! ```text
+//! script: if 1 > 2 { println("a") } else { println("b") }
+//! Rust:   println!("b");
+//! ```
 
 use super::flow::{Jumps, block_diverges, diverges, stmt_diverges};
 use super::fold::{binds, fold};

@@ -1,4 +1,9 @@
 //! A variable that stays within some of its members for the rest of its life gives way to one of just that type.
+//!
+//! ```text
+//! script: if limit == null { limit = 10 }  return limit * 2
+//! Rust:   let limit = limit.unwrap_or(10); limit * 2
+//! ```
 
 use super::Context;
 use super::fold::fold;
@@ -56,7 +61,8 @@ pub fn narrow_at_once(context: &mut Context, body: &mut Block) {
                 if matches!(value.kind, ExprKind::Lookup(..)) {
                     value.span = narrowed.span;
                 }
-                (*variable, *value) = (new, Expr { kind: ExprKind::Narrow(Box::new(take(value))), ..narrowed });
+                *variable = new;
+                *value = Expr { kind: ExprKind::Narrow(Box::new(take(value))), ..narrowed };
                 fold(value);
             }
         }
@@ -100,7 +106,8 @@ impl VisitMut for Retype<'_> {
                 self.fits &= self.members.includes(&held.ty);
                 self.expr(held);
                 if let Some(successor) = self.successor(target) {
-                    (*target, *value) = (successor, convert(take(held), self.members));
+                    *target = successor;
+                    *value = convert(take(held), self.members);
                 }
             }
             StmtKind::Update { target, .. } if as_variable(unconverted(target)) == Some(self.old) => {

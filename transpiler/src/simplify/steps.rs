@@ -2,6 +2,11 @@
 //!
 //! In Rust a step is written at the end of the body and before each `continue`, where the deferred blocks are still
 //! to come. So in a loop that defers, each pass but the first starts with the step instead.
+//!
+//! ```text
+//! script: for var i = 1; i < n; i *= 2 { defer { … } … }
+//! Rust:   let mut started = false; loop { if started { i *= 2; } started = true; if i < n { … } else { break; } }
+//! ```
 
 use super::Context;
 use super::nodes::*;

@@ -1,4 +1,9 @@
 //! Removes values that are given to a variable and never read, of which rustc warns.
+//!
+//! ```text
+//! script: var x = n  println(x)  x = 5
+//! Rust:   let x = n; println!("{x}");
+//! ```
 
 use super::Context;
 use super::facts::Uses;
@@ -109,7 +114,9 @@ impl Liveness<'_, '_> {
                 self.live.remove(&variable);
             }
             StmtKind::Update { target: target @ Expr { kind: ExprKind::Variable(_), .. }, op, value } => {
-                let (variable, left, right) = (as_variable(target)?, Box::new(target.clone()), Box::new(value.clone()));
+                let variable = as_variable(target)?;
+                let left = Box::new(target.clone());
+                let right = Box::new(value.clone());
                 let result = Expr::new(ExprKind::Arithmetic(*op, left, right), target.ty.clone(), stmt.span);
                 if is_harmless(&result) {
                     // Updating a variable is no reason to keep its earlier value.

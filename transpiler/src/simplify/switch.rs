@@ -1,4 +1,9 @@
 //! Makes the cases of a `switch` disjoint and complete, as Rust wants those of a `match`.
+//!
+//! ```text
+//! script: switch n { case 1, 2 { … } case 2, 3 { … } }
+//! Rust:   match n { 1 | 2 => …, 3 => …, _ => {} }
+//! ```
 
 use super::fold::fold;
 use super::nodes::{after, literal, statement, take};

@@ -1,4 +1,9 @@
 //! Turns joined strings into one flat `Format`.
+//!
+//! ```text
+//! script: "Hi " + name + ", " + string(n)
+//! Rust:   format!("Hi {name}, {n}")
+//! ```
 
 use super::nodes::{after, literal, statement, take};
 use super::shape::{is_immutable, is_repeatable};

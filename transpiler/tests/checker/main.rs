@@ -134,7 +134,8 @@ fn each_case_gets_what_its_comments_say() {
     let mut failures = Vec::new();
     for entry in folder.read_dir().unwrap() {
         let path = entry.unwrap().path();
-        let (name, text) = (path.file_name().unwrap().to_string_lossy(), std::fs::read_to_string(&path).unwrap());
+        let name = path.file_name().unwrap().to_string_lossy();
+        let text = std::fs::read_to_string(&path).unwrap();
         failures.extend(Checked::new(&text).differences(&text).iter().map(|difference| format!("{name}:{difference}")));
     }
     assert!(failures.is_empty(), "\n{}", failures.join("\n"));

@@ -34,7 +34,8 @@ fn a_second_run_repeats_warnings_and_sees_new_flags_and_modules() {
     let script = "import ./part\nprintln(integer(part.digits) + 1)\n";
     let folder = Folder::with(&[("app.tsl", script), ("part.tsl", "const digits = \"1\"\n")]);
     let run = || folder.tsl2rs(&["run", "app.tsl"]).ends_with(0).says("warning");
-    let (first, second) = (run(), run());
+    let first = run();
+    let second = run();
     assert_eq!(second.stdout, "2\n");
     assert!(first.stderr.starts_with(&second.stderr));
     folder.tsl2rs(&["run", "--strict", "app.tsl"]).ends_with(1).says("error");

@@ -35,7 +35,8 @@ impl Front {
     }
 
     fn of(load: impl FnOnce(&mut Sources, &mut Diagnostics) -> Option<Script>) -> Front {
-        let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
+        let mut sources = Sources::default();
+        let mut diagnostics = Diagnostics::default();
         let resolved = load(&mut sources, &mut diagnostics).map(|script| {
             let names = resolve(&script, &mut diagnostics);
             (script, names)
@@ -64,7 +65,8 @@ impl Front {
 /// The tree of a text that has no syntax error, whatever its names.
 #[track_caller]
 fn parse(text: &str) -> syntax::File {
-    let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
+    let mut sources = Sources::default();
+    let mut diagnostics = Diagnostics::default();
     sources.add("case.tsl".into(), None, text.into());
     let file = syntax::parse(FileId(0), text, &mut diagnostics);
     assert!(!diagnostics.has_errors(), "{}", diagnostics.render(&sources, false));

@@ -20,7 +20,8 @@ fn changed_scripts_are_loaded_or_refused() {
             text.extend(line.iter().chain(&["\n"]));
         }
         for _ in 0..random.usize(1..4) {
-            let (at, other) = (random.usize(..text.len()), &lines[random.usize(..lines.len())]);
+            let at = random.usize(..text.len());
+            let other = &lines[random.usize(..lines.len())];
             match random.u8(..4) {
                 0 => text[at] = "",
                 1 => text[at] = other[random.usize(..other.len())],

@@ -17,7 +17,8 @@ impl Context<'_> {
         let Context { support, model, span, .. } = self;
         let row = quote_spanned!(*span=> #support::check::row::<#model>());
         let check = path.iter().fold(row, |owner, name| {
-            let (columns, column) = (self.check("columns", [owner]), names::column(name, *span));
+            let columns = self.check("columns", [owner]);
+            let column = names::column(name, *span);
             quote_spanned!(*span=> #columns.#column)
         });
         Term { tree: quote!(#support::Node::Column(&[#(#path),*])), check }
@@ -34,7 +35,8 @@ impl Context<'_> {
     }
 
     pub fn literal(&self, kind: &str, value: impl ToTokens) -> Term {
-        let (support, variant) = (&self.support, Ident::new(kind, self.span));
+        let support = &self.support;
+        let variant = Ident::new(kind, self.span);
         Term {
             tree: quote!(#support::Node::#variant(#value)),
             check: self.of_kind(if kind == "Text" { "Str" } else { kind }),
@@ -42,7 +44,8 @@ impl Context<'_> {
     }
 
     pub fn unary(&self, operator: &str, Term { tree, check }: Term) -> Term {
-        let (support, variant) = (&self.support, Ident::new(operator, self.span));
+        let support = &self.support;
+        let variant = Ident::new(operator, self.span);
         let rule = match operator {
             "Not" => "condition",
             "Negate" => "negate",
@@ -52,7 +55,8 @@ impl Context<'_> {
     }
 
     pub fn binary(&self, operator: &str, left: Term, right: Term) -> Term {
-        let (support, variant) = (&self.support, Ident::new(operator, self.span));
+        let support = &self.support;
+        let variant = Ident::new(operator, self.span);
         let rule = match operator {
             "And" | "Or" => "logic",
             "Equal" => "equal",
@@ -62,7 +66,8 @@ impl Context<'_> {
             "In" => "element",
             _ => "text_test",
         };
-        let (left_tree, right_tree) = (left.tree, right.tree);
+        let left_tree = left.tree;
+        let right_tree = right.tree;
         Term {
             tree: quote!(#support::Node::Binary(#support::Operator::#variant, &#left_tree, &#right_tree)),
             check: self.check(rule, [left.check, right.check]),
@@ -71,12 +76,14 @@ impl Context<'_> {
 
     /// A call of one of the runtime's typing rules.
     pub fn check<const N: usize>(&self, rule: &str, operands: [TokenStream; N]) -> TokenStream {
-        let (support, rule) = (&self.support, Ident::new(rule, self.span));
+        let support = &self.support;
+        let rule = Ident::new(rule, self.span);
         quote_spanned!(self.span=> #support::check::#rule(#(#operands),*))
     }
 
     fn of_kind(&self, kind: &str) -> TokenStream {
-        let (support, kind) = (&self.support, Ident::new(kind, self.span));
+        let support = &self.support;
+        let kind = Ident::new(kind, self.span);
         quote_spanned!(self.span=> #support::check::literal::<#support::check::#kind>())
     }
 }

@@ -44,7 +44,8 @@ impl Postgres {
         let label = server.label();
         let failed = |why: &dyn std::fmt::Display| Problem::new(format_args!("cannot connect to {label}: {why}"));
         let driver = DRIVER.as_ref().map_err(|error| failed(error))?;
-        let (mut config, tls) = (server.config.clone(), tls::connector(&server.trust).map_err(|why| failed(&why))?);
+        let mut config = server.config.clone();
+        let tls = tls::connector(&server.trust).map_err(|why| failed(&why))?;
         let (answer, answered) = std::sync::mpsc::channel();
         driver.spawn(async move {
             let mut outcome = config.connect(tls.clone()).await;
@@ -78,7 +79,8 @@ impl Postgres {
 
     #[cold]
     fn problem(&mut self, error: &tokio_postgres::Error) -> Problem {
-        let (code, why) = (error.code(), explanation(error));
+        let code = error.code();
+        let why = explanation(error);
         let is_lost = code.is_none_or(|code| code.code().starts_with("08") || code.code().starts_with("57P"));
         let (cause, message) = match error.as_db_error() {
             Some(error) if code == Some(&SqlState::UNIQUE_VIOLATION) => {

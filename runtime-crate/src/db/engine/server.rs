@@ -31,7 +31,9 @@ impl Server {
             return Err(invalid("write @ as %40 and ? as %3F inside a name or a password"));
         }
         // The driver knows neither all the modes nor `sslrootcert`.
-        let (mut mode, mut roots, mut passed) = (None, None, Vec::new());
+        let mut mode = None;
+        let mut roots = None;
+        let mut passed = Vec::new();
         for setting in query.split('&').filter(|setting| !setting.is_empty()) {
             match setting.split_once('=') {
                 Some(("sslmode", name)) => mode = Some(name.to_owned()),

@@ -80,7 +80,9 @@ impl Files {
         if let Some(damage) = self.damage.get() {
             return Err(damage.clone());
         }
-        let (database, log, index) = (self.database.look()?, self.log.look()?, self.index.look()?);
+        let database = self.database.look()?;
+        let log = self.log.look()?;
+        let index = self.index.look()?;
         for (watched, file) in [(&self.database, &database), (&self.index, &index)] {
             if log.is_some() && file.as_ref().is_some_and(|file| file.len() == 0) {
                 return Err(self.damaged(watched));

@@ -38,7 +38,8 @@ impl Renderer<'_> {
 
     /// The conditions that a chain of one operator joins, in order.
     fn terms(&mut self, chain: &Node, joint: Operator) -> Vec<String> {
-        let (mut pending, mut terms) = (vec![chain], Vec::new());
+        let mut pending = vec![chain];
+        let mut terms = Vec::new();
         while let Some(node) = pending.pop() {
             match *node {
                 Node::Binary(operator, left, right) if operator == joint => pending.extend([right, left]),
@@ -54,7 +55,8 @@ impl Renderer<'_> {
         right: &Node,
         render: impl FnOnce(&mut Self, &Operand, &Operand) -> String,
     ) -> String {
-        let (left, right) = (self.operand(left), self.operand(right));
+        let left = self.operand(left);
+        let right = self.operand(right);
         render(self, &left, &right)
     }
 
@@ -130,7 +132,8 @@ impl Renderer<'_> {
         }
         let scalars = self.ordered_pairs(left, right).chain(self.boolean(left).zip(self.boolean(right)));
         let mut pairs: Vec<_> = scalars.map(|(left, right)| Pair { left, right, are_documents: false }).collect();
-        let (lefts, rights) = (self.tagged_members(left), self.tagged_members(right));
+        let lefts = self.tagged_members(left);
+        let rights = self.tagged_members(right);
         for left in &lefts {
             pairs.extend(rights.iter().filter(|right| are_alike(&left.ty, &right.ty)).map(|r| documents(left, r)));
         }

@@ -77,7 +77,8 @@ impl Dialect {
             Dialect::Sqlite => (format!("{document} ->> '$'"), "9e999"),
             Dialect::Postgres => (format!("{document}::NUMERIC"), "'Infinity'::NUMERIC"),
         };
-        let (is_number, spelling) = (self.is_kind(document, Kind::Number), self.entry(document, FLOAT_KEY));
+        let is_number = self.is_kind(document, Kind::Number);
+        let spelling = self.entry(document, FLOAT_KEY);
         format!(
             "(CASE WHEN {is_number} THEN {finite} \
              WHEN {spelling} = '\"inf\"' THEN {infinity} WHEN {spelling} = '\"-inf\"' THEN -{infinity} END)"

@@ -63,7 +63,8 @@ impl<'a> Renderer<'a> {
 
     /// Numbers the parameters that made it into the statement. An engine refuses a value for any other.
     pub fn finish(self, marked: &str) -> (String, Vec<Binding>) {
-        let (mut sql, mut bindings) = (marked.to_owned(), Vec::new());
+        let mut sql = marked.to_owned();
+        let mut bindings = Vec::new();
         for (number, (binding, storage)) in self.bindings.into_iter().enumerate() {
             let mark = format!("{MARK}{number}{MARK}");
             if sql.contains(&mark) {
@@ -99,7 +100,8 @@ impl<'a> Renderer<'a> {
     pub fn column(&self, path: &[&str]) -> (Operand, &'a Definitions) {
         const CHECKED: &str = "`query!` checked the path against the same declaration";
         let column = self.table.column(path[0]).expect(CHECKED);
-        let (mut ty, mut keys) = (column.ty.clone(), Vec::new());
+        let mut ty = column.ty.clone();
+        let mut keys = Vec::new();
         for name in &path[1..] {
             let Type::Model(model) = ty.present() else { unreachable!("{CHECKED}") };
             let field = column.definitions.fields(model).iter().find(|field| field.name == *name).expect(CHECKED);

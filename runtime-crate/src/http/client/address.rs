@@ -60,7 +60,8 @@ impl Address {
 
     /// Whether credentials meant for this address may go to the other: the same origin, or its HTTPS twin.
     pub fn trusts(&self, other: &Self) -> bool {
-        let (from, to) = ((self.is_secure(), self.port()), (other.is_secure(), other.port()));
+        let from = (self.is_secure(), self.port());
+        let to = (other.is_secure(), other.port());
         self.host().eq_ignore_ascii_case(other.host()) && (from == to || (from, to) == ((false, 80), (true, 443)))
     }
 

@@ -90,7 +90,8 @@ impl Trip<'_> {
     }
 
     fn head(&self) -> ureq::http::request::Builder {
-        let (address, given) = (self.address, &self.call.headers);
+        let address = self.address;
+        let given = &self.call.headers;
         // A part of a compressed body cannot be unpacked.
         let encoding = if given.contains_key("Range") { "identity" } else { "gzip" };
         let mut defaults =

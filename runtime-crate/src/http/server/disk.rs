@@ -55,7 +55,8 @@ impl AsyncRead for OpenFile {
         let OpenFile { file, reading, unread } = self.get_mut();
         if unread.position() == unread.get_ref().len() as u64 {
             let task = reading.get_or_insert_with(|| {
-                let (file, wanted) = (Arc::clone(file), buffer.remaining());
+                let file = Arc::clone(file);
+                let wanted = buffer.remaining();
                 spawn_blocking(move || {
                     let mut bytes = Vec::with_capacity(wanted);
                     (&**file).take(wanted as u64).read_to_end(&mut bytes).map(|_| bytes)

@@ -36,7 +36,8 @@ impl Exchange {
         let (response, attachment) = if self.site.middleware.is_empty() {
             self.answer(request)
         } else {
-            let (method, path) = (request.method.clone(), request.path.clone());
+            let method = request.method.clone();
+            let path = request.path.clone();
             let chain = Arc::new(Chain { exchange: self, method, path, on_worker, attachment: Mutex::new(None) });
             let response = chain.pass(0, request);
             (response, chain.replace_attachment(None))

@@ -123,7 +123,8 @@ impl Registration {
 
 impl Drop for Registration {
     fn drop(&mut self) {
-        let (place, needs) = (self.place, self.needs);
+        let place = self.place;
+        let needs = self.needs;
         self.server.change(|site| match &self.role {
             Role::Route { method, path, function } => {
                 let name = format!("{method} {path}").into();

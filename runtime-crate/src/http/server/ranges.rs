@@ -19,7 +19,8 @@ pub(super) fn wanted(request: &Request, file_length: u64) -> Option<String> {
         ("", suffix) => Some(format!("bytes={}-", file_length.saturating_sub(number(suffix)?))),
         (first, "") => Some(format!("bytes={}-", number(first)?)),
         (first, last) => {
-            let (first, last) = (number(first)?, number(last)?);
+            let first = number(first)?;
+            let last = number(last)?;
             (first <= last).then(|| format!("bytes={first}-{last}"))
         }
     }

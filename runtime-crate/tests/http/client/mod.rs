@@ -113,7 +113,8 @@ fn a_redirect_keeps_the_body_only_if_its_status_says_so() {
 
 #[test]
 fn credentials_do_not_follow_a_redirect_to_another_origin() {
-    let ((_first, base), (_second, other)) = (echo(), echo());
+    let (_first, base) = echo();
+    let (_second, other) = echo();
     let secrets = Map::from([("Authorization", "a"), ("Cookie", "b"), ("X-Api-Key", "c")]);
     let moved = |to: &str| client::get(&format!("{base}/move/302?to={to}/echo")).headers(&secrets).send().unwrap().body;
     assert_eq!(moved(&base), "GET [a, b, c] ");

@@ -114,7 +114,8 @@ impl<'a> Machine<'a> {
     fn or_null(&mut self, node: &'a Node, scope: &Environment<'a>) -> Outcome<'a> {
         match (&node.form, &node.parts[..]) {
             (Form::Index, [array, index]) if matches!(array.ty, Type::Array(_)) && index.form != Form::Range => {
-                let (array, index) = (self.node(array, scope)?, self.node(index, scope)?);
+                let array = self.node(array, scope)?;
+                let index = self.node(index, scope)?;
                 Ok(read(&array, &index).unwrap_or(Value::Null))
             }
             _ => self.node(node, scope),

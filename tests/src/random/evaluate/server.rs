@@ -57,7 +57,8 @@ impl<'a> Machine<'a> {
             exchange.middleware_passed += 1;
             return self.node(block, &scope).map(drop);
         }
-        let (handler, arguments) = (exchange.handler.clone(), exchange.arguments.clone());
+        let handler = exchange.handler.clone();
+        let arguments = exchange.arguments.clone();
         let response = self.call(&handler, arguments)?;
         self.server.open.last_mut().expect("a request is open").response = response;
         Ok(())

@@ -157,7 +157,8 @@ impl<'a> Value<'a> {
             (Self::Boolean(left), Self::Boolean(right)) => left == right,
             (Self::Member(left), Self::Member(right)) => left == right,
             (Self::Array(left), Self::Array(right)) => {
-                let (left, right) = (left.borrow(), right.borrow());
+                let left = left.borrow();
+                let right = right.borrow();
                 left.len() == right.len() && left.iter().zip(right.iter()).all(|(left, right)| left.same(right))
             }
             (Self::Map(left), Self::Map(right)) => same_entries(left, right),

@@ -32,7 +32,8 @@ impl Generator {
         if self.themes.modules {
             self.end_module();
         }
-        let (first, first_types) = (self.checkpoint(), self.types.clone());
+        let first = self.checkpoint();
+        let first_types = self.types.clone();
         let wanted_lines = self.random.usize(2_000..3_000);
         let mut kept = Vec::new();
         let mut lines = 0;

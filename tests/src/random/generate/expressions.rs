@@ -264,7 +264,8 @@ impl Generator {
             }),
             (3, &Self::test),
             (3, &|it| {
-                let (left, symbol) = (it.random.bool().then(|| it.test()).flatten(), it.pick(&["&&", "&&", "||"]));
+                let left = it.random.bool().then(|| it.test()).flatten();
+                let symbol = it.pick(&["&&", "&&", "||"]);
                 let left = left.unwrap_or_else(|| it.exact(&Boolean));
                 let right = it.inside(left.facts(symbol == "&&"), |it| it.binary(&["<"], [&Integer; 2], Boolean))?;
                 Some(Node::operator(symbol, Boolean, [left, right]))
@@ -277,7 +278,8 @@ impl Generator {
             }),
             (2, &|it| Some(it.receiver(&|ty| is_map(ty) || *ty == String)?.method("contains", Boolean, [it.key()]))),
             (2, &|it| {
-                let (array, name) = (it.addition().and(it.receiver(&is_array))?, it.pick(&["any", "all"]));
+                let array = it.addition().and(it.receiver(&is_array))?;
+                let name = it.pick(&["any", "all"]);
                 it.search(array, name, Boolean)
             }),
         ])

@@ -153,7 +153,8 @@ impl Generator {
             (4, &Self::walk),
             (1, &|it| {
                 it.in_loop(|it| {
-                    let (limit, name) = (it.range().parts.pop()?, it.fresh_name("i"));
+                    let limit = it.range().parts.pop()?;
+                    let name = it.fresh_name("i");
                     let counter = it.declare_as(name, Type::Integer, Role::Constant);
                     Some(Node::statement(Form::Count(counter), [limit, it.loop_body(Vec::new())]))
                 })
@@ -217,7 +218,8 @@ impl Generator {
     fn early_exit(&mut self) -> Option<Node> {
         let jumps = [Form::Break, Form::Continue].into_iter().filter(|_| self.scope.is_in_loop);
         let exits: Vec<_> = jumps.chain(self.scope.result.is_some().then_some(Form::Return)).collect();
-        let (exit, condition) = (self.random.choice(exits)?, self.condition());
+        let exit = self.random.choice(exits)?;
+        let condition = self.condition();
         let value = if exit == Form::Return { self.inside(condition.facts(true), Self::returned) } else { None };
         let block = Node::statement(Form::Block, [Node::statement(exit, Vec::from_iter(value))]);
         Some(Node::statement(Form::If, [condition, block]))
@@ -258,7 +260,8 @@ impl Generator {
     fn while_loop(&mut self) -> Option<Node> {
         self.in_loop(|it| {
             let array = it.found_where(&|ty| matches!(ty, Type::Array(_)))?;
-            let (element, length) = (array.ty.element()?.clone(), array.clone().method("length", Type::Integer, []));
+            let element = array.ty.element()?.clone();
+            let length = array.clone().method("length", Type::Integer, []);
             let (operands, step) = match it.random.u8(..3) {
                 0 => ([length, Node::integer(4)], array.method("push", Type::Null, [it.fitting(&element)])),
                 1 => ([Node::integer(0), length], array.method("remove", Type::Null, [Node::integer(0)])),

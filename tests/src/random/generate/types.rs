@@ -30,7 +30,8 @@ impl Generator {
     }
 
     fn derived_type(&mut self) -> Type {
-        let (inner, other) = (self.some_type(), self.some_type());
+        let inner = self.some_type();
+        let other = self.some_type();
         let is_member = |ty: &Type| !matches!(ty, Type::Union(_) | Type::Function(..) | Type::Float);
         let are_apart = std::mem::discriminant(&inner) != std::mem::discriminant(&other)
             || (matches!(inner, Type::Model(_)) && inner != other);

@@ -44,7 +44,8 @@ impl<'a> Writer<'a> {
         let (compared, paging) = operands.split_at(query.comparisons.len());
         let mut conditions = Vec::new();
         for (comparison, operand) in query.comparisons.iter().zip(compared) {
-            let (field, relation) = (comparison.field.join("."), comparison.relation);
+            let field = comparison.field.join(".");
+            let relation = comparison.relation;
             // In a condition, `this` is the row.
             let operand = self.operand(operand).filter(|operand| !operand.contains("this"))?;
             let condition = if relation.starts_with(char::is_alphabetic) {

@@ -15,7 +15,8 @@ impl<'a> Writer<'a> {
                 text
             }
             (Form::Switch, [subject, cases @ .., default]) => {
-                let (head, mut text) = (self.head(subject)?, String::new());
+                let head = self.head(subject)?;
+                let mut text = String::new();
                 for case in cases.chunks(2) {
                     let (pattern, facts) = match &case[0].form {
                         Form::TypeCase(member) => {
@@ -51,7 +52,8 @@ impl<'a> Writer<'a> {
             })?,
             (Form::Count(variable), [limit, body]) => self.inside(Vec::new(), |writer| {
                 let name = writer.declare(*variable);
-                let (limit, body) = (writer.operand(limit)?, writer.loop_body(body, Vec::new())?);
+                let limit = writer.operand(limit)?;
+                let body = writer.loop_body(body, Vec::new())?;
                 Some(format!("for var {name} = 0; {name} < {limit}; {name} += 1 {body}"))
             })?,
             (Form::While, [condition, body]) => self.inside(Vec::new(), |writer| {
@@ -91,7 +93,8 @@ impl<'a> Writer<'a> {
         if declaration == Declaration::Widened {
             self.not_yet_widened.insert(variable);
         }
-        let (text, name) = (self.node(value)?, self.declare(variable));
+        let text = self.node(value)?;
+        let name = self.declare(variable);
         Some(match declaration {
             Declaration::Constant => format!("const {name} = {text}"),
             Declaration::Annotated => format!("var {name}: {} = {text}", self.annotation(&value.ty)),

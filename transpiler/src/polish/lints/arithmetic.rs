@@ -16,7 +16,8 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
                 && let (Some(first), Some(second)) =
                     (inner.args.first().and_then(as_number), outer.args.first().and_then(as_number))
             {
-                let (inner, outer) = (&inner.method, &outer.method);
+                let inner = &inner.method;
+                let outer = &outer.method;
                 let is_fixed = (inner == "min" && outer == "max" && first <= second)
                     || (inner == "max" && outer == "min" && first >= second);
                 lints.note("clippy::min_max", is_fixed);
@@ -40,7 +41,8 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
 fn integer(lints: &Lints, expr: &Expr) -> Option<i128> {
     match lints.resolved(expr) {
         Expr::Binary(ExprBinary { left, op, right, .. }) => {
-            let (left, right) = (integer(lints, left)?, integer(lints, right)?);
+            let left = integer(lints, left)?;
+            let right = integer(lints, right)?;
             match op {
                 BinOp::Add(_) => left.checked_add(right),
                 BinOp::Sub(_) => left.checked_sub(right),
@@ -57,7 +59,8 @@ fn integer(lints: &Lints, expr: &Expr) -> Option<i128> {
 fn binary(lints: &mut Lints, ExprBinary { left, op, right, .. }: &ExprBinary) {
     // clippy does not look into named constants for these.
     let plain = |side: &Expr| (!contains(side, |part| matches!(part, Expr::Path(_)))).then(|| integer(lints, side))?;
-    let (a, b) = (plain(left), plain(right));
+    let a = plain(left);
+    let b = plain(right);
     let either = |value| a == Some(value) || b == Some(value);
     let is_minus_one = |side: &Expr| as_number(side) == Some(-1.0);
     match op {

@@ -57,7 +57,8 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
 }
 
 fn same_code(a: &Block, b: &Block) -> bool {
-    let (a, b) = (code(a), code(b));
+    let a = code(a);
+    let b = code(b);
     !a.is_empty() && a.len() == b.len() && a.iter().zip(b).all(|(a, b)| alike(a, &b))
 }
 

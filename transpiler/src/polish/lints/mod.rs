@@ -1,4 +1,9 @@
 //! Allows a lint on the item where the script's own logic trips it: to say something else would be to change the script.
+//!
+//! ```text
+//! before: const P: f64 = 3.1416;
+//! after:  #[allow(clippy::approx_constant)] const P: f64 = 3.1416;
+//! ```
 
 mod arithmetic;
 mod calls;
@@ -53,7 +58,8 @@ impl VisitMut for Allow {
                 &mut choices.attrs
             }
             Item::Impl(block) => {
-                let (owner, is_inherent) = (&block.self_ty, block.trait_.is_none());
+                let owner = &block.self_ty;
+                let is_inherent = block.trait_.is_none();
                 let tells_emptiness = block
                     .items
                     .iter()

@@ -1,6 +1,11 @@
 //! A test does not run the top level. It starts with its own copy of the statements that make what it uses.
 //!
 //! After `var all = []`, `all.push(1)` and `println(all)`, a test that reads `all` starts with the first two.
+//!
+//! ```text
+//! script: var limit = 3  println("start")  test "limit" { assert(limit == 3) }
+//! Rust:   #[test] fn limit() { … let limit: i64 = 3; if limit != 3 { … } … }
+//! ```
 
 mod changes;
 mod effects;
