@@ -6,7 +6,7 @@ use tsl_tests::random::{Behaviour, Script, Subject, Verdict, by_rust, generate, 
 use tsl_tests::{Mode, in_parallel};
 
 static SUBJECTS: LazyLock<Vec<Subject>> =
-    LazyLock::new(|| in_parallel(&Vec::from_iter(0..150), |seed| generate(*seed).subject().unwrap()));
+    LazyLock::new(|| in_parallel(&Vec::from_iter(0..150), |seed| generate(*seed).subject().expect("it is valid")));
 
 #[test]
 fn random_programs_behave_with_and_without_sharing() {

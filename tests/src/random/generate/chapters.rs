@@ -37,7 +37,9 @@ impl Generator {
         let wanted_lines = self.random.usize(2_000..3_000);
         let mut kept = Vec::new();
         let mut lines = 0;
-        while lines < wanted_lines {
+        let mut refused_in_a_row = 0;
+        // The chapters so far may leave the first in a state that no further one can run in.
+        while lines < wanted_lines && refused_in_a_row < 15 {
             self.style = self.random.u64(..);
             self.types.clone_from(&first_types);
             self.choose_types();
@@ -51,6 +53,9 @@ impl Generator {
             if self.ends_well() {
                 lines = write(&self.program).map_or(lines, |script| script.lines());
                 kept.extend(chapter);
+                refused_in_a_row = 0;
+            } else {
+                refused_in_a_row += 1;
             }
             self.go_back(&first);
         }
