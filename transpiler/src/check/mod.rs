@@ -41,7 +41,7 @@ use self::members::Getters;
 use self::names::Variables;
 use self::specialise::{Sharing, Specialisations};
 use self::types::{Ty, Types};
-use self::units::{Frame, Schedule, Sites, Units};
+use self::units::{Frame, Occurrences, Schedule, Units};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::ir::{Expr, Program};
 use crate::load::Script;
@@ -91,7 +91,7 @@ fn checked<'a>(
         declared: Declared::default(),
         units: Units::default(),
         frame: Frame::default(),
-        sites: Sites::default(),
+        occurrences: Occurrences::default(),
         schedule: Schedule::new(is_recovering),
         variables: Variables::default(),
         specialisations: Specialisations::default(),
@@ -148,7 +148,7 @@ struct Checker<'a> {
     declared: Declared<'a>,
     units: Units<'a>,
     frame: Frame,
-    sites: Sites,
+    occurrences: Occurrences,
     schedule: Schedule,
     variables: Variables,
     specialisations: Specialisations,

@@ -9,7 +9,7 @@ use crate::check::convert::Callback;
 use crate::check::declarations::argument_count;
 use crate::check::node::{self, preceded};
 use crate::check::types::Ty;
-use crate::check::units::{Callee, Gives, SiteRole, Source};
+use crate::check::units::{Callee, Gives, OccurrenceRole, Source};
 use crate::check::{Checked, Checker, Want};
 use crate::ir::{Expr, Stmt};
 use crate::span::Span;
@@ -25,7 +25,7 @@ impl<'a> Checker<'a> {
         earlier: &mut [Expr],
         stmts: &mut Vec<Stmt>,
     ) -> Checked {
-        let site = self.site(argument.span(), SiteRole::Callback);
+        let occurrence = self.occurrence(argument.span(), OccurrenceRole::Callback);
         let source = match argument {
             Argument::Written(syntax::Expr { kind: syntax::ExprKind::Function(function), span, .. }) => {
                 let required = function.params.iter().take_while(|param| param.default.is_none()).count();
@@ -47,22 +47,22 @@ impl<'a> Checker<'a> {
                 if node::may_change_state(&function) || earlier.iter().any(node::may_change_state) {
                     earlier.iter_mut().for_each(|operand| *operand = self.bind("value", operand.clone(), stmts));
                 }
-                Source::Forward(Callee::Value(self.hold(site, "function", function, stmts)))
+                Source::Forward(Callee::Value(self.hold(occurrence, "function", function, stmts)))
             }
         };
-        Ok(self.called_closure(site, source, callback))
+        Ok(self.called_closure(occurrence, source, callback))
     }
 
     pub fn saving_closure(&mut self, rows: Expr, callback: Callback, stmts: &mut Vec<Stmt>) -> Expr {
-        let site = self.site(rows.span, SiteRole::Callback);
-        let rows = self.hold(site, "rows", rows, stmts);
-        self.called_closure(site, Source::Forward(Callee::SaveEach(rows)), callback)
+        let occurrence = self.occurrence(rows.span, OccurrenceRole::Callback);
+        let rows = self.hold(occurrence, "rows", rows, stmts);
+        self.called_closure(occurrence, Source::Forward(Callee::SaveEach(rows)), callback)
     }
 
     /// `defer { … }`
     pub fn deferred(&mut self, block: &'a syntax::Block) -> Expr {
         let callback = Callback { params: &[], result: self.types.fixed(Ty::NULL), gives: Gives::Value };
-        self.called_closure(self.site(block.span, SiteRole::Callback), Source::Deferred(block), callback)
+        self.called_closure(self.occurrence(block.span, OccurrenceRole::Callback), Source::Deferred(block), callback)
     }
 
     /// A built-in whose last operand is a callback.

@@ -12,7 +12,7 @@ use crate::check::declarations::{Definition, DefinitionId, Meaning};
 use crate::check::node::{self, fault, statements};
 use crate::check::statements::ensures;
 use crate::check::types::{Kind, Ty};
-use crate::check::units::{ArgumentKey, Callee, Gives, SiteRole, Source};
+use crate::check::units::{ArgumentKey, Callee, Gives, OccurrenceRole, Source};
 use crate::check::{Checked, Checker, Halt, Want};
 use crate::ir::{Block, ExprKind, FunctionKind, Stmt, StmtKind, VariableId, VariableKind};
 use crate::options::Target;
@@ -58,7 +58,12 @@ impl<'a> Checker<'a> {
         let &Definition { function, kind, used, name, .. } = self.definition(definition);
         if let FunctionKind::Method(model) = kind {
             let ty = self.types.intern(Kind::Model(model));
-            let this = self.site_variable(self.site(name.span, SiteRole::Value), "this", VariableKind::Local, ty);
+            let this = self.occurrence_variable(
+                self.occurrence(name.span, OccurrenceRole::Value),
+                "this",
+                VariableKind::Local,
+                ty,
+            );
             self.units[unit].this = Some(this);
             params.push(this);
         }

@@ -11,7 +11,7 @@ use crate::check::facts::Flow;
 use crate::check::node::{self, Typed, block_of, effects, null, preceded, statements};
 use crate::check::operators::{Sought, Test};
 use crate::check::types::Ty;
-use crate::check::units::SiteRole;
+use crate::check::units::OccurrenceRole;
 use crate::check::{Checked, Checker, Halt, Want};
 use crate::ir::{Block, Expr, ExprKind, Stmt};
 use crate::span::Span;
@@ -86,7 +86,7 @@ impl<'a> Checker<'a> {
                 ty
             }
             _ => {
-                let slot = self.slot(branches.span, SiteRole::Value);
+                let slot = self.slot(branches.span, OccurrenceRole::Value);
                 tails.into_iter().for_each(|tail| self.types.flow(slot, tail));
                 self.types.read(slot)
             }

@@ -7,7 +7,7 @@
 use crate::check::declarations::Meaning;
 use crate::check::node::{self, Typed, sequence};
 use crate::check::types::{FunctionShape, Kind, Signature, Slot, Ty, UnitId};
-use crate::check::units::{Callee, Gives, Site, SiteRole, Source};
+use crate::check::units::{Callee, Gives, Occurrence, OccurrenceRole, Source};
 use crate::check::{Checked, Checker};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind, FunctionId, Stmt, StmtKind, VariableId, VariableKind};
@@ -23,9 +23,9 @@ pub struct Callback<'c> {
 
 impl<'a> Checker<'a> {
     pub fn function_literal(&mut self, function: &'a syntax::Function, span: Span) -> Checked {
-        let site = self.site(span, SiteRole::Value);
-        let signature = self.signature_at(site, |checker| checker.written_shape(function, span))?;
-        Ok(self.closure(site, Source::Literal(function), signature, Gives::Value))
+        let occurrence = self.occurrence(span, OccurrenceRole::Value);
+        let signature = self.signature_at(occurrence, |checker| checker.written_shape(function, span))?;
+        Ok(self.closure(occurrence, Source::Literal(function), signature, Gives::Value))
     }
 
     /// A named function, a model or a built-in, used as a value.
@@ -53,23 +53,23 @@ impl<'a> Checker<'a> {
     }
 
     pub fn wrapped_function(&mut self, meaning: Meaning<'a>, span: Span) -> Checked {
-        let site = self.site(span, SiteRole::Value);
-        let signature = self.signature_at(site, |checker| match meaning {
+        let occurrence = self.occurrence(span, OccurrenceRole::Value);
+        let signature = self.signature_at(occurrence, |checker| match meaning {
             Meaning::Function(id) => checker.written_shape(checker.definition(id).function, span),
             _ => Ok(FunctionShape { params: None, required: 0, result: checker.types.open(Some(span)), used: false }),
         })?;
-        Ok(self.closure(site, Source::Forward(Callee::Meaning(meaning)), signature, Gives::Value))
+        Ok(self.closure(occurrence, Source::Forward(Callee::Meaning(meaning)), signature, Gives::Value))
     }
 
     /// `value.method` without a call.
     pub fn bound_method(&mut self, receiver: Expr, name: &'a syntax::Name, method: &'a syntax::Function) -> Checked {
-        let site = self.site(name.span, SiteRole::Value);
+        let occurrence = self.occurrence(name.span, OccurrenceRole::Value);
         let mut stmts = Vec::new();
-        let receiver = self.hold(site, "receiver", receiver, &mut stmts);
-        let signature = self.signature_at(site, |checker| checker.written_shape(method, name.span))?;
+        let receiver = self.hold(occurrence, "receiver", receiver, &mut stmts);
+        let signature = self.signature_at(occurrence, |checker| checker.written_shape(method, name.span))?;
         Ok(sequence(
             stmts,
-            self.closure(site, Source::Forward(Callee::Method(receiver, name)), signature, Gives::Value),
+            self.closure(occurrence, Source::Forward(Callee::Method(receiver, name)), signature, Gives::Value),
         ))
     }
 
@@ -92,42 +92,47 @@ impl<'a> Checker<'a> {
 
     pub(super) fn adapter(&mut self, function: Expr, target: Ty) -> Expr {
         let Kind::Function(signature) = self.types.kind(target) else { return function };
-        let site = self.site(function.span, SiteRole::Adapter);
+        let occurrence = self.occurrence(function.span, OccurrenceRole::Adapter);
         let mut stmts = Vec::new();
-        let site = Site { variant: site.variant ^ u64::from(self.types.canonical(target).0), ..site };
-        let callee = Callee::Value(self.hold(site, "function", function, &mut stmts));
-        sequence(stmts, self.closure(site, Source::Forward(callee), signature, Gives::Value))
+        let occurrence =
+            Occurrence { variant: occurrence.variant ^ u64::from(self.types.canonical(target).0), ..occurrence };
+        let callee = Callee::Value(self.hold(occurrence, "function", function, &mut stmts));
+        sequence(stmts, self.closure(occurrence, Source::Forward(callee), signature, Gives::Value))
     }
 
     /// Puts a value into a variable that a closure can capture.
-    pub fn hold(&mut self, site: Site, name: &str, value: Expr, stmts: &mut Vec<Stmt>) -> VariableId {
+    pub fn hold(&mut self, occurrence: Occurrence, name: &str, value: Expr, stmts: &mut Vec<Stmt>) -> VariableId {
         if let ExprKind::Variable(variable) = value.kind
             && self.variables[variable].declaration.is_some_and(|id| !self.names[id].reassigned)
         {
             return variable;
         }
-        let variable = self.site_variable(site, name, VariableKind::Temporary, value.ty());
-        stmts.push(Stmt::new(StmtKind::Let(variable, Some(value)), site.span));
+        let variable = self.occurrence_variable(occurrence, name, VariableKind::Temporary, value.ty());
+        stmts.push(Stmt::new(StmtKind::Let(variable, Some(value)), occurrence.span));
         variable
     }
 
     /// A closure that converts each element of an array.
     pub fn conversion(&mut self, callback: Callback, span: Span) -> Expr {
-        self.called_closure(self.site(span, SiteRole::Conversion), Source::Forward(Callee::Identity), callback)
+        self.called_closure(
+            self.occurrence(span, OccurrenceRole::Conversion),
+            Source::Forward(Callee::Identity),
+            callback,
+        )
     }
 
-    pub fn called_closure(&mut self, site: Site, source: Source<'a>, callback: Callback) -> Expr {
+    pub fn called_closure(&mut self, occurrence: Occurrence, source: Source<'a>, callback: Callback) -> Expr {
         let Callback { params, result, gives } = callback;
         let types = &mut self.types;
-        let signature = *self.sites.signatures.entry(site).or_insert_with(|| {
-            let slots = params.iter().map(|_| types.open(Some(site.span))).collect();
+        let signature = *self.occurrences.signatures.entry(occurrence).or_insert_with(|| {
+            let slots = params.iter().map(|_| types.open(Some(occurrence.span))).collect();
             types.signature(FunctionShape { params: Some(slots), required: params.len(), result, used: true })
         });
         for (slot, &ty) in self.types.shape(signature).params.into_iter().flatten().zip(params) {
             self.types.dictate(slot, ty);
         }
-        let closure = self.closure(site, source, signature, gives);
-        let unit = self.sites.units[&site];
+        let closure = self.closure(occurrence, source, signature, gives);
+        let unit = self.occurrences.units[&occurrence];
         self.run(unit);
         self.after_call(unit);
         closure
@@ -135,15 +140,15 @@ impl<'a> Checker<'a> {
 
     fn signature_at(
         &mut self,
-        site: Site,
+        occurrence: Occurrence,
         shape: impl FnOnce(&mut Self) -> Checked<FunctionShape>,
     ) -> Checked<Signature> {
-        if !self.sites.signatures.contains_key(&site) {
+        if !self.occurrences.signatures.contains_key(&occurrence) {
             let shape = shape(self)?;
             let signature = self.types.signature(shape);
-            self.sites.signatures.insert(site, signature);
+            self.occurrences.signatures.insert(occurrence, signature);
         }
-        Ok(self.sites.signatures[&site])
+        Ok(self.occurrences.signatures[&occurrence])
     }
 
     fn written_shape(&mut self, function: &'a syntax::Function, span: Span) -> Checked<FunctionShape> {
@@ -166,17 +171,17 @@ impl<'a> Checker<'a> {
         Ok(FunctionShape { params: Some(params), required, result, used: function.result.is_some() })
     }
 
-    fn closure(&mut self, site: Site, source: Source<'a>, signature: Signature, gives: Gives) -> Expr {
-        if !self.sites.units.contains_key(&site) {
-            let span = if let Source::Literal(function) = source { function.span } else { site.span };
+    fn closure(&mut self, occurrence: Occurrence, source: Source<'a>, signature: Signature, gives: Gives) -> Expr {
+        if !self.occurrences.units.contains_key(&occurrence) {
+            let span = if let Source::Literal(function) = source { function.span } else { occurrence.span };
             let id = self.add_unit(source, span, Some(self.frame.unit));
             let unit = &mut self.units[id];
             unit.signature = Some(signature);
             unit.gives = gives;
             self.types.add_body(signature, id);
-            self.sites.units.insert(site, id);
+            self.occurrences.units.insert(occurrence, id);
         }
-        let id = self.sites.units[&site];
+        let id = self.occurrences.units[&occurrence];
         let facts = self.lasting_facts();
         let unit = &mut self.units[id];
         let is_redirected = matches!((unit.source, source), (Source::Forward(old), Source::Forward(new)) if old != new);
@@ -185,8 +190,8 @@ impl<'a> Checker<'a> {
             unit.source = source;
             self.types.agenda.wake(id);
         }
-        self.frame.uses.push((id, site.span));
-        node::node(ExprKind::Closure(FunctionId(id.0)), self.types.intern(Kind::Function(signature)), site.span)
+        self.frame.uses.push((id, occurrence.span));
+        node::node(ExprKind::Closure(FunctionId(id.0)), self.types.intern(Kind::Function(signature)), occurrence.span)
     }
 
     pub fn not_a_value<T>(&mut self, what: &str, span: Span) -> Checked<T> {

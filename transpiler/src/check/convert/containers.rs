@@ -4,7 +4,7 @@ use super::closures::Callback;
 use crate::builtins::Builtin;
 use crate::check::node::{self, Typed, builtin, effects, fault, sequence, statement};
 use crate::check::types::{Kind, Slot, Ty};
-use crate::check::units::{Gives, SiteRole};
+use crate::check::units::{Gives, OccurrenceRole};
 use crate::check::{Checked, Checker, Want};
 use crate::ir::{Expr, ExprKind};
 use crate::span::Span;
@@ -15,7 +15,7 @@ impl Checker<'_> {
         if !matches!(self.types.kind(made.ty()), Kind::Array(_)) {
             return made;
         }
-        let slot = self.slot(made.span, SiteRole::Element);
+        let slot = self.slot(made.span, OccurrenceRole::Element);
         let element = self.element_type(made.ty());
         self.types.flow(slot, element);
         self.with_elements(made, slot)

@@ -11,7 +11,7 @@ use crate::check::arguments::{Argument, Call};
 use crate::check::declarations::{Meaning, literal};
 use crate::check::node::{self, Typed, builtin, format};
 use crate::check::types::{Kind, Slot, Ty};
-use crate::check::units::SiteRole;
+use crate::check::units::OccurrenceRole;
 use crate::check::{Checked, Checker, Halt, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind, Piece};
@@ -115,7 +115,7 @@ impl<'a> Checker<'a> {
     fn array(&mut self, elements: &'a [syntax::Expr], want: Want, span: Span) -> Checked {
         let slot = match self.declared_contents(want, false) {
             Some(Kind::Array(slot)) => slot,
-            _ => self.slot(span, SiteRole::Element),
+            _ => self.slot(span, OccurrenceRole::Element),
         };
         let values = self.gather(elements, |checker, element| checker.contribution(element, slot, None))?;
         let element = self.types.read(slot);
@@ -126,7 +126,7 @@ impl<'a> Checker<'a> {
     fn map(&mut self, entries: &'a [(syntax::Expr, syntax::Expr)], want: Want, span: Span) -> Checked {
         let (keys, values) = match self.declared_contents(want, true) {
             Some(Kind::Map(keys, values)) => (keys, values),
-            _ => (self.slot(span, SiteRole::Key), self.slot(span, SiteRole::Element)),
+            _ => (self.slot(span, OccurrenceRole::Key), self.slot(span, OccurrenceRole::Element)),
         };
         if self.types.is_open(values) {
             self.types.make_record(values);

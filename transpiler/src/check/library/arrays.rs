@@ -5,7 +5,7 @@ use crate::check::arguments::{Argument, Call};
 use crate::check::convert::Callback;
 use crate::check::node::{self, Typed, boolean, builtin, effects, integer, preceded, sequence, statement, statements};
 use crate::check::types::{Kind, Ty};
-use crate::check::units::{Gives, SiteRole};
+use crate::check::units::{Gives, OccurrenceRole};
 use crate::check::{Checked, Checker, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Arithmetic, Expr, ExprKind, Iterable, Stmt, StmtKind, VariableKind};
@@ -32,7 +32,8 @@ impl<'a> Checker<'a> {
         if which.row().takes(Pass::Call) || self.is_sort_key(element) {
             return self.call_by_signature(which, Some(array), call);
         }
-        let callback = Callback { params: &[element], result: self.slot(span, SiteRole::Key), gives: Gives::SortKey };
+        let callback =
+            Callback { params: &[element], result: self.slot(span, OccurrenceRole::Key), gives: Gives::SortKey };
         let key = self.conversion(callback, span);
         Ok(builtin(Builtin::SortBy, vec![array, key], Ty::NULL, span))
     }
@@ -62,7 +63,7 @@ impl<'a> Checker<'a> {
             _ if row.typing == Typing::Reduce => return Some(self.argument(&call.arguments[0], Want::Value)),
             _ if let Some(Loop::Until(decisive)) = row.as_loop => boolean(!decisive, call.span),
             builtins::Ty::Array(_) => {
-                let element = self.slot(call.span, SiteRole::Element);
+                let element = self.slot(call.span, OccurrenceRole::Element);
                 node::node(ExprKind::Array(Vec::new()), self.types.intern(Kind::Array(element)), call.span)
             }
             builtins::Ty::Null | builtins::Ty::Optional(_) if row.typing != Typing::Sort => node::null(call.span),
@@ -72,7 +73,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn reduce(&mut self, array: Expr, call: Call<'a, '_>) -> Checked {
         let element = self.element_type(array.ty());
-        let slot = self.slot(call.span, SiteRole::Element);
+        let slot = self.slot(call.span, OccurrenceRole::Element);
         let start =
             self.argument(&call.arguments[0], Want::Value).map_err(|halt| halt.after_values([array.clone()]))?;
         if let Argument::Written(syntax::Expr { kind: syntax::ExprKind::Function(function), .. }) = call.arguments[1]
@@ -144,7 +145,12 @@ impl<'a> Checker<'a> {
             let message = format!("`sum` adds numbers, but this is {}", self.quoted(array.ty()));
             return self.refuse(array.span, message);
         }
-        let total = self.site_variable(self.site(span, SiteRole::Value), "total", VariableKind::Temporary, numbers);
+        let total = self.occurrence_variable(
+            self.occurrence(span, OccurrenceRole::Value),
+            "total",
+            VariableKind::Temporary,
+            numbers,
+        );
         self.program[total].constant = false;
         let item = self.temporary("item", element, array.span);
         let target = node::node(ExprKind::Variable(total), numbers, span);

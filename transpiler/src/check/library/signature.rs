@@ -6,7 +6,7 @@ use crate::check::convert::Callback;
 use crate::check::names::Bindings;
 use crate::check::node::{self, Typed, builtin};
 use crate::check::types::{Slot, Ty};
-use crate::check::units::{Gives, SiteRole};
+use crate::check::units::{Gives, OccurrenceRole};
 use crate::check::{Checked, Checker, Halt, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind, Literal};
@@ -102,7 +102,7 @@ impl<'a> Checker<'a> {
         let (usual, gives) = match *result {
             builtins::Ty::Var(var) => return (self.slot_of_variable(var, bindings), Gives::Value),
             builtins::Ty::Truth => return (self.types.fixed(Ty::BOOL), Gives::Truth),
-            builtins::Ty::SortKey => return (self.slot(bindings.span, SiteRole::Key), Gives::SortKey),
+            builtins::Ty::SortKey => return (self.slot(bindings.span, OccurrenceRole::Key), Gives::SortKey),
             builtins::Ty::Reply(reply) => (self.instantiate(reply, bindings), Gives::Reply),
             builtins::Ty::Outcome => (Ty::NULL, Gives::Outcome),
             _ => {
@@ -111,7 +111,7 @@ impl<'a> Checker<'a> {
             }
         };
         // It also takes `Error`, once the callback is seen to return one.
-        let slot = self.slot(bindings.span, SiteRole::Element);
+        let slot = self.slot(bindings.span, OccurrenceRole::Element);
         if self.types.is_open(slot) {
             self.types.dictate(slot, usual);
         }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::builtins::LibraryType;
 use crate::check::declarations::{Item, Meaning};
 use crate::check::types::{Kind, Ty, UnitId};
-use crate::check::units::{Site, SiteRole};
+use crate::check::units::{Occurrence, OccurrenceRole};
 use crate::check::{Checked, Checker, Halt};
 use crate::diagnostic::Diagnostic;
 use crate::ir::ModelId;
@@ -16,7 +16,7 @@ use crate::syntax::{self, TypeKind};
 impl<'a> Checker<'a> {
     /// `owner` is the unit whose variable, parameter or result has the annotation.
     pub fn annotation(&mut self, ty: &'a syntax::Type, owner: UnitId) -> Checked<Ty> {
-        let site = Site { unit: owner, span: ty.span, variant: 0, role: SiteRole::Value };
+        let occurrence = Occurrence { unit: owner, span: ty.span, variant: 0, role: OccurrenceRole::Value };
         match &ty.kind {
             TypeKind::Null => Ok(Ty::NULL),
             TypeKind::Optional(inner) => {
@@ -29,27 +29,29 @@ impl<'a> Checker<'a> {
             }
             TypeKind::AnyFunction => {
                 let types = &mut self.types;
-                let signature = *self.sites.signatures.entry(site).or_insert_with(|| types.unknown_signature(ty.span));
+                let signature =
+                    *self.occurrences.signatures.entry(occurrence).or_insert_with(|| types.unknown_signature(ty.span));
                 Ok(self.types.intern(Kind::Function(signature)))
             }
             TypeKind::Function { params, result } => {
                 let params = self.annotations(params, owner)?;
                 let result = result.as_ref().map_or(Ok(Ty::NULL), |result| self.annotation(result, owner))?;
                 // A function and its callers share the signature, so that a call through it knows the possible bodies.
-                let site = if self.is_complete(ty) { Site { unit: UnitId::NONE, ..site } } else { site };
+                let occurrence =
+                    if self.is_complete(ty) { Occurrence { unit: UnitId::NONE, ..occurrence } } else { occurrence };
                 let types = &mut self.types;
                 let declared = || types.declared_signature(&params, result);
-                let signature = *self.sites.signatures.entry(site).or_insert_with(declared);
+                let signature = *self.occurrences.signatures.entry(occurrence).or_insert_with(declared);
                 Ok(self.types.intern(Kind::Function(signature)))
             }
             TypeKind::Named { module, name, arguments } => {
                 if let Some(Binding::Standard(module)) = module.as_ref().and_then(|module| self.names.binding(module)) {
                     let ty = self.standard_type(module, name)?;
-                    return Ok(self.with_open_argument(ty, Site { role: SiteRole::Element, ..site }));
+                    return Ok(self.with_open_argument(ty, Occurrence { role: OccurrenceRole::Element, ..occurrence }));
                 }
                 match self.name_meaning(name)? {
                     Some(Meaning::Type(ty)) if matches!(self.names.binding(name), Some(Binding::Predeclared(_))) => {
-                        Ok(self.with_open_argument(ty, Site { role: SiteRole::Element, ..site }))
+                        Ok(self.with_open_argument(ty, Occurrence { role: OccurrenceRole::Element, ..occurrence }))
                     }
                     Some(Meaning::Type(ty)) => Ok(ty),
                     Some(Meaning::Predeclared(which)) if which.is_type() => {
@@ -83,7 +85,7 @@ impl<'a> Checker<'a> {
         span: Span,
         owner: UnitId,
     ) -> Checked<Ty> {
-        let site = |role| Site { unit: owner, span, variant: 0, role };
+        let occurrence = |role| Occurrence { unit: owner, span, variant: 0, role };
         Ok(match (which, &self.annotations(arguments, owner)?[..]) {
             (Predeclared::Integer, _) => Ty::INT,
             (Predeclared::Float, _) => Ty::FLOAT,
@@ -98,8 +100,8 @@ impl<'a> Checker<'a> {
                 self.types.map_of(key, value)
             }
             (Predeclared::Array | Predeclared::Map, []) => {
-                let contents = self.slot_at(site(SiteRole::Element));
-                let holds_json = self.slot_at(site(SiteRole::Json));
+                let contents = self.slot_at(occurrence(OccurrenceRole::Element));
+                let holds_json = self.slot_at(occurrence(OccurrenceRole::Json));
                 if self.types.is_raised(holds_json) {
                     return Ok(Ty::JSON);
                 }
@@ -108,7 +110,7 @@ impl<'a> Checker<'a> {
                     return Ok(self.types.intern(Kind::Array(contents)));
                 }
                 self.types.make_record(contents);
-                let key = self.slot_at(site(SiteRole::Key));
+                let key = self.slot_at(occurrence(OccurrenceRole::Key));
                 self.types.intern(Kind::Map(key, contents))
             }
             _ => return Err(Halt::Failed),

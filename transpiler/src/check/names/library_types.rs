@@ -4,7 +4,7 @@ use crate::builtins::{self, Builtin, LibraryType, Owner, Row, TypeRow, Var};
 use crate::check::Checker;
 use crate::check::declarations::Meaning;
 use crate::check::types::{Kind, Slot, Ty};
-use crate::check::units::{Site, SiteRole};
+use crate::check::units::{Occurrence, OccurrenceRole};
 use crate::ir::ModelId;
 use crate::span::Span;
 use crate::syntax;
@@ -39,9 +39,9 @@ impl<'a> Checker<'a> {
     }
 
     /// A type that an annotation names. What a generic one holds is inferred, as for a bare `array`.
-    pub(super) fn with_open_argument(&mut self, ty: Ty, site: Site) -> Ty {
+    pub(super) fn with_open_argument(&mut self, ty: Ty, occurrence: Occurrence) -> Ty {
         let Kind::Library(which, Some(_)) = self.types.kind(ty) else { return ty };
-        let argument = self.slot_at(site);
+        let argument = self.slot_at(occurrence);
         self.types.intern(Kind::Library(which, Some(argument)))
     }
 
@@ -142,10 +142,10 @@ impl<'a> Checker<'a> {
 
     pub fn slot_of_variable(&mut self, var: Var, bindings: &Bindings) -> Slot {
         let role = match var {
-            _ if bindings.element_of_result == Some(var) => SiteRole::Element,
-            Var::T => SiteRole::Value,
-            Var::K => SiteRole::Key,
-            Var::U => SiteRole::Conversion,
+            _ if bindings.element_of_result == Some(var) => OccurrenceRole::Element,
+            Var::T => OccurrenceRole::Value,
+            Var::K => OccurrenceRole::Key,
+            Var::U => OccurrenceRole::Conversion,
         };
         bindings.of_receiver[var as usize].unwrap_or_else(|| self.slot(bindings.span, role))
     }
@@ -199,10 +199,10 @@ impl<'a> Checker<'a> {
             Declared::Function(params, result) => {
                 let params: Vec<Ty> = params.iter().map(|param| self.instantiate(param, bindings)).collect();
                 let result = self.instantiate(result, bindings);
-                let site = self.site(bindings.span, SiteRole::Key);
+                let occurrence = self.occurrence(bindings.span, OccurrenceRole::Key);
                 let types = &mut self.types;
                 let declared = || types.declared_signature(&params, result);
-                let signature = *self.sites.signatures.entry(site).or_insert_with(declared);
+                let signature = *self.occurrences.signatures.entry(occurrence).or_insert_with(declared);
                 self.types.intern(Kind::Function(signature))
             }
         }

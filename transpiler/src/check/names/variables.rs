@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use crate::check::node::{self, fault};
 use crate::check::types::{Slot, Ty, UnitId};
-use crate::check::units::{Local, Site, SiteRole};
+use crate::check::units::{Local, Occurrence, OccurrenceRole};
 use crate::check::{Checked, Checker, Halt};
 use crate::ir::{ExprKind, ModuleId, Type, Variable, VariableId, VariableKind};
 use crate::resolve::{DeclarationId, DeclarationKind};
@@ -52,14 +52,20 @@ impl Checker<'_> {
     }
 
     /// A variable that no declaration makes, and that is the same in each check of its unit.
-    pub fn site_variable(&mut self, site: Site, name: &str, kind: VariableKind, ty: Ty) -> VariableId {
-        if !self.sites.variables.contains_key(&site) {
-            let row = Variable { name: name.into(), ty: Type::Null, kind, constant: true, span: site.span };
-            let slot = self.types.open(Some(site.span));
-            let variable = self.add_variable(row, slot, site.unit, None);
-            self.sites.variables.insert(site, variable);
+    pub fn occurrence_variable(
+        &mut self,
+        occurrence: Occurrence,
+        name: &str,
+        kind: VariableKind,
+        ty: Ty,
+    ) -> VariableId {
+        if !self.occurrences.variables.contains_key(&occurrence) {
+            let row = Variable { name: name.into(), ty: Type::Null, kind, constant: true, span: occurrence.span };
+            let slot = self.types.open(Some(occurrence.span));
+            let variable = self.add_variable(row, slot, occurrence.unit, None);
+            self.occurrences.variables.insert(occurrence, variable);
         }
-        let variable = self.sites.variables[&site];
+        let variable = self.occurrences.variables[&occurrence];
         self.types.dictate(self.slot_of(variable), ty);
         variable
     }
@@ -122,7 +128,7 @@ impl Checker<'_> {
     pub fn null_test_flag(&mut self, variable: VariableId) -> Slot {
         let unit = self.variables[variable].owner;
         let span = self.program[variable].span;
-        self.slot_at(Site { unit, span, variant: 0, role: SiteRole::TestedForNull })
+        self.slot_at(Occurrence { unit, span, variant: 0, role: OccurrenceRole::TestedForNull })
     }
 
     pub fn temporary(&mut self, name: &str, ty: Ty, span: Span) -> VariableId {

@@ -11,7 +11,7 @@ pub use self::type_tests::{Sought, Test};
 use crate::builtins::Builtin;
 use crate::check::node::{self, Typed, builtin, to_float, wrap};
 use crate::check::types::{Kind, Ty};
-use crate::check::units::SiteRole;
+use crate::check::units::OccurrenceRole;
 use crate::check::{Checked, Checker};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Arithmetic, Expr, ExprKind};
@@ -95,7 +95,7 @@ impl Checker<'_> {
 
     fn concatenate(&mut self, left: Expr, right: Expr, span: Span) -> Checked {
         let sides = [left, right].map(|side| if side.ty() == Ty::JSON { self.json_elements(side) } else { side });
-        let slot = self.slot(span, SiteRole::Element);
+        let slot = self.slot(span, OccurrenceRole::Element);
         for side in &sides {
             let element = self.element_type(side.ty());
             self.types.flow(slot, element);

@@ -2,7 +2,7 @@
 
 use crate::check::declarations::Item;
 use crate::check::types::{Kind, Signature, Ty, UnitId};
-use crate::check::units::{ArgumentKey, Site, SiteRole, Source};
+use crate::check::units::{ArgumentKey, Occurrence, OccurrenceRole, Source};
 use crate::check::{Checked, Checker, Halt};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{FunctionKind, ModelId};
@@ -95,13 +95,13 @@ impl<'a> Checker<'a> {
         };
         let ty = self.extern_type(annotation)?;
         let Kind::Function(signature) = self.types.kind(ty) else { return Err(Halt::Failed) };
-        let site = Site { unit: UnitId::NONE, span: name.span, variant: 0, role: SiteRole::Value };
-        if !self.sites.units.contains_key(&site) {
+        let occurrence = Occurrence { unit: UnitId::NONE, span: name.span, variant: 0, role: OccurrenceRole::Value };
+        if !self.occurrences.units.contains_key(&occurrence) {
             let unit = self.add_unit(Source::Extern(name, stmt, signature), stmt.span, None);
-            self.sites.units.insert(site, unit);
+            self.occurrences.units.insert(occurrence, unit);
         }
-        self.frame.uses.push((self.sites.units[&site], used_at));
-        Ok((self.sites.units[&site], signature))
+        self.frame.uses.push((self.occurrences.units[&occurrence], used_at));
+        Ok((self.occurrences.units[&occurrence], signature))
     }
 
     pub fn extern_type(&mut self, annotation: &'a syntax::Type) -> Checked<Ty> {

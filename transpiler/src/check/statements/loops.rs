@@ -7,7 +7,7 @@
 use crate::check::facts::{Flow, Loop, Path, unsettle};
 use crate::check::node::{self, Typed, effects, null, statements};
 use crate::check::types::{Kind, Ty};
-use crate::check::units::SiteRole;
+use crate::check::units::OccurrenceRole;
 use crate::check::{Checked, Checker, Halt, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Block, Expr, ExprKind, Iterable, Stmt, StmtKind, VariableId};
@@ -69,8 +69,8 @@ impl<'a> Checker<'a> {
         span: Span,
         check: impl FnOnce(&mut Self) -> Checked<(Vec<Stmt>, Flow)>,
     ) -> Checked<Vec<Stmt>> {
-        let site = self.site(span, SiteRole::Value);
-        let changes = self.sites.loop_changes.remove(&site).unwrap_or_default();
+        let occurrence = self.occurrence(span, OccurrenceRole::Value);
+        let changes = self.occurrences.loop_changes.remove(&occurrence).unwrap_or_default();
         unsettle(&mut self.frame.flow, &changes);
         let mut entry = self.frame.flow.clone();
         self.frame.loops.push(Loop { changes, breaks: Flow::dead(), continues: Flow::dead() });
@@ -81,7 +81,7 @@ impl<'a> Checker<'a> {
         if entry.facts != assumed {
             self.types.agenda.wake(self.frame.unit);
         }
-        self.sites.loop_changes.insert(site, changes);
+        self.occurrences.loop_changes.insert(occurrence, changes);
         let (stmts, ending) = outcome?;
         self.frame.flow = self.join(ending, breaks);
         Ok(stmts)

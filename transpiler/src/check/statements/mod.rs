@@ -19,7 +19,7 @@ use crate::check::declarations::{DefinitionId, Item, Meaning};
 use crate::check::facts::Flow;
 use crate::check::node::{self, builtin, effects, null, statement};
 use crate::check::types::Ty;
-use crate::check::units::{SiteRole, Source};
+use crate::check::units::{OccurrenceRole, Source};
 use crate::check::{Checked, Checker, Halt, Want};
 use crate::ir::{Block, Expr, ExprKind, FunctionId, FunctionKind, Stmt, StmtKind, VariableId};
 use crate::span::Span;
@@ -185,12 +185,12 @@ impl<'a> Checker<'a> {
     }
 
     fn declare_test(&mut self, name: &'a syntax::Name, stmt: &'a syntax::Stmt, body: &'a syntax::Block) {
-        let site = self.site(stmt.span, SiteRole::Value);
-        if !self.sites.units.contains_key(&site) {
+        let occurrence = self.occurrence(stmt.span, OccurrenceRole::Value);
+        if !self.occurrences.units.contains_key(&occurrence) {
             let unit = self.add_unit(Source::Test(name, stmt, body), stmt.span, Some(self.frame.unit));
-            self.sites.units.insert(site, unit);
+            self.occurrences.units.insert(occurrence, unit);
         }
-        self.frame.uses.push((self.sites.units[&site], stmt.span));
+        self.frame.uses.push((self.occurrences.units[&occurrence], stmt.span));
     }
 
     fn return_statement(&mut self, value: Option<&'a syntax::Expr>, span: Span, stmts: &mut Vec<Stmt>) -> Checked<()> {

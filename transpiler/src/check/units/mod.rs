@@ -6,9 +6,9 @@
 //! ```
 
 mod frame;
+mod occurrences;
 mod overrun;
 mod schedule;
-mod sites;
 mod trial;
 
 use std::ops::{Index, IndexMut};
@@ -16,8 +16,8 @@ use std::ops::{Index, IndexMut};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::frame::{Frame, Outlet, Reading, WHAT_CONDITIONS_ALLOW};
+pub use self::occurrences::{Occurrence, OccurrenceRole, Occurrences};
 pub use self::schedule::Schedule;
-pub use self::sites::{Site, SiteRole, Sites};
 use crate::check::Checker;
 use crate::check::declarations::{DefinitionId, Meaning};
 use crate::check::facts::{Change, Facts};

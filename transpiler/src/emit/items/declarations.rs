@@ -120,7 +120,8 @@ impl Emitter<'_> {
         let declared = &self.program[id];
         let ty = Type::Enum(id);
         let (name, variants) = self.names.enums[&id].clone();
-        let (name, variants): (_, Vec<_>) = (ident(&name), variants.iter().map(|variant| ident(variant)).collect());
+        let name = ident(&name);
+        let variants: Vec<_> = variants.iter().map(|variant| ident(variant)).collect();
         let values = declared.members.iter().map(|member| match &member.value {
             Literal::Str(text) => quote!(#text),
             other => self.literal(other, Expectation::Typed).into_token_stream(),

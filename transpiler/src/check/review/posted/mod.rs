@@ -63,7 +63,7 @@ struct CallId(usize);
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Call {
     function: FunctionId,
-    site: Span,
+    occurrence: Span,
     /// The call whose variables it can name.
     outer: Option<CallId>,
     /// For each argument, whether it may be posted.
@@ -158,9 +158,9 @@ impl Analysis<'_> {
         }
     }
 
-    fn call(&mut self, function: FunctionId, site: Span, outer: Option<CallId>, arguments: &[Value]) -> Value {
+    fn call(&mut self, function: FunctionId, occurrence: Span, outer: Option<CallId>, arguments: &[Value]) -> Value {
         let posted = arguments.iter().map(|argument| argument.iter().any(Origin::is_posted)).collect();
-        let call = Call { function, site, outer, posted };
+        let call = Call { function, occurrence, outer, posted };
         let unused = CallId(self.calls.len());
         let id = *self.call_ids.entry(call.clone()).or_insert(unused);
         for (position, argument) in arguments.iter().enumerate() {

@@ -285,17 +285,17 @@ impl Run<'_, '_> {
         Value::from([made])
     }
 
-    fn call_named(&mut self, function: FunctionId, arguments: &[Expr], site: Span) -> Value {
+    fn call_named(&mut self, function: FunctionId, arguments: &[Expr], occurrence: Span) -> Value {
         let arguments = self.each(arguments);
         let outer = self.analysis.enclosing(self.call).find(|&call| self.analysis.declared.contains(&(call, function)));
-        self.analysis.call(function, site, outer, &arguments)
+        self.analysis.call(function, occurrence, outer, &arguments)
     }
 
-    pub fn call_value(&mut self, callee: &Value, arguments: &[Value], site: Span) -> Value {
+    pub fn call_value(&mut self, callee: &Value, arguments: &[Value], occurrence: Span) -> Value {
         let mut results = Value::new();
         for origin in callee {
             if let Origin::Closure(function, outer) = *origin {
-                results.extend(self.analysis.call(function, site, Some(outer), arguments));
+                results.extend(self.analysis.call(function, occurrence, Some(outer), arguments));
             }
         }
         results

@@ -9,25 +9,25 @@ use crate::ir::VariableId;
 use crate::span::Span;
 
 #[derive(Default)]
-pub struct Sites {
-    slots: FxHashMap<Site, Slot>,
-    pub signatures: FxHashMap<Site, Signature>,
-    pub units: FxHashMap<Site, UnitId>,
-    pub variables: FxHashMap<Site, VariableId>,
-    pub loop_changes: FxHashMap<Site, LoopChanges>,
+pub struct Occurrences {
+    slots: FxHashMap<Occurrence, Slot>,
+    pub signatures: FxHashMap<Occurrence, Signature>,
+    pub units: FxHashMap<Occurrence, UnitId>,
+    pub variables: FxHashMap<Occurrence, VariableId>,
+    pub loop_changes: FxHashMap<Occurrence, LoopChanges>,
 }
 
 /// A place in a unit that keeps something from one check to the next.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Site {
+pub struct Occurrence {
     pub unit: UnitId,
     pub span: Span,
     pub variant: u64,
-    pub role: SiteRole,
+    pub role: OccurrenceRole,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum SiteRole {
+pub enum OccurrenceRole {
     Value,
     Element,
     Key,
@@ -39,16 +39,16 @@ pub enum SiteRole {
 }
 
 impl Checker<'_> {
-    pub fn site(&self, span: Span, role: SiteRole) -> Site {
-        Site { unit: self.frame.unit, span, variant: self.frame.variant, role }
+    pub fn occurrence(&self, span: Span, role: OccurrenceRole) -> Occurrence {
+        Occurrence { unit: self.frame.unit, span, variant: self.frame.variant, role }
     }
 
-    pub fn slot_at(&mut self, site: Site) -> Slot {
-        *self.sites.slots.entry(site).or_insert_with(|| self.types.open(Some(site.span)))
+    pub fn slot_at(&mut self, occurrence: Occurrence) -> Slot {
+        *self.occurrences.slots.entry(occurrence).or_insert_with(|| self.types.open(Some(occurrence.span)))
     }
 
-    pub fn slot(&mut self, span: Span, role: SiteRole) -> Slot {
-        self.slot_at(self.site(span, role))
+    pub fn slot(&mut self, span: Span, role: OccurrenceRole) -> Slot {
+        self.slot_at(self.occurrence(span, role))
     }
 
     /// Checks one of several copies of the same syntax.
