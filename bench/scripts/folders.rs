@@ -24,7 +24,13 @@ fn path_of(folders: &[Folder], folder: &Folder) -> String {
 
 fn fullest<'a>(folders: &'a [Folder], folder: &'a Folder) -> &'a Folder {
     let children = folder.children.iter().map(|&child| &folders[child]);
-    let best = children.reduce(|best, child| if child.bytes > best.bytes { child } else { best });
+    let best = children.reduce(|best, child| {
+        if child.bytes > best.bytes {
+            child
+        } else {
+            best
+        }
+    });
     best.map_or(folder, |best| fullest(folders, best))
 }
 
@@ -36,10 +42,20 @@ fn main() {
     };
     let mut score = 0;
     for _ in 0..2500 {
-        let mut folders = vec![Folder { name: "root".to_owned(), parent: None, children: Vec::new(), bytes: 0 }];
+        let mut folders = vec![Folder {
+            name: "root".to_owned(),
+            parent: None,
+            children: Vec::new(),
+            bytes: 0,
+        }];
         for i in 1..600 {
             let parent = roll(i);
-            folders.push(Folder { name: format!("folder {i}"), parent: Some(parent), children: Vec::new(), bytes: 0 });
+            folders.push(Folder {
+                name: format!("folder {i}"),
+                parent: Some(parent),
+                children: Vec::new(),
+                bytes: 0,
+            });
             folders[parent].children.push(i);
         }
         for _ in 0..1500 {

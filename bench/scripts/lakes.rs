@@ -7,7 +7,9 @@ fn draw_chart(state: &mut i64) -> Vec<String> {
         *state = *state * 48271 % 2_147_483_647;
         if *state % 100 < 48 { '~' } else { '^' }
     };
-    (0..SIDE).map(|_| (0..SIDE).map(|_| square()).collect()).collect()
+    (0..SIDE)
+        .map(|_| (0..SIDE).map(|_| square()).collect())
+        .collect()
 }
 
 fn is_water(grid: &[Vec<char>], y: i64, x: i64) -> bool {
@@ -36,7 +38,10 @@ fn main() {
     let mut largest = 0;
     let mut shores = 0;
     for _ in 0..100 {
-        let mut grid: Vec<Vec<char>> = draw_chart(&mut state).iter().map(|row| row.chars().collect()).collect();
+        let mut grid: Vec<Vec<char>> = draw_chart(&mut state)
+            .iter()
+            .map(|row| row.chars().collect())
+            .collect();
         for y in 0..SIDE {
             for x in 0..SIDE {
                 if grid[y as usize][x as usize] == '~' {
@@ -45,7 +50,10 @@ fn main() {
                 }
             }
         }
-        shores += grid.iter().filter(|row| String::from_iter(*row).starts_with("_^")).count();
+        shores += grid
+            .iter()
+            .filter(|row| String::from_iter(*row).starts_with("_^"))
+            .count();
     }
     println!("{lakes} {largest} {shores}");
 }

@@ -25,7 +25,12 @@ fn main() {
     let names: Vec<String> = (0..3000).map(|i| format!("reader {i}")).collect();
     let mut shelves: Vec<Vec<Book>> = Vec::new();
     for i in 0..200 {
-        let book = |code| Book { code, title: format!("volume {i}/{code}"), copies: 1 + roll(4), out: 0 };
+        let book = |code| Book {
+            code,
+            title: format!("volume {i}/{code}"),
+            copies: 1 + roll(4),
+            out: 0,
+        };
         shelves.push((0..24).map(book).collect());
     }
 
@@ -35,9 +40,15 @@ fn main() {
         for _ in 0..50_000 {
             let shelf = &mut shelves[roll(200)];
             let code = roll(26);
-            let Some(book) = shelf.iter_mut().find(|book| book.code == code) else { continue };
+            let Some(book) = shelf.iter_mut().find(|book| book.code == code) else {
+                continue;
+            };
             let name = &names[roll(3000)];
-            let reader = readers.entry(name).or_insert_with(|| Reader { name: name.clone(), loans: 0, refused: 0 });
+            let reader = readers.entry(name).or_insert_with(|| Reader {
+                name: name.clone(),
+                loans: 0,
+                refused: 0,
+            });
             if book.out > 0 && roll(3) == 0 {
                 book.out -= 1;
             } else if book.out < book.copies {

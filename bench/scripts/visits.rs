@@ -41,7 +41,11 @@ impl Cache {
 
 fn parse_line(line: &str) -> Visit<'_> {
     let parts: Vec<&str> = line.split(' ').collect();
-    Visit { method: parts[0], path: parts[1], bytes: parts[2].parse().unwrap_or(0) }
+    Visit {
+        method: parts[0],
+        path: parts[1],
+        bytes: parts[2].parse().unwrap_or(0),
+    }
 }
 
 fn main() -> fmt::Result {
@@ -55,7 +59,12 @@ fn main() -> fmt::Result {
         let section = if roll(3) == 0 { "authors" } else { "articles" };
         let method = METHODS[roll(4)];
         let pages = 1 + roll(400);
-        writeln!(log, "{method} /{section}/{}/page {}", roll(pages), roll(5000))?;
+        writeln!(
+            log,
+            "{method} /{section}/{}/page {}",
+            roll(pages),
+            roll(5000)
+        )?;
     }
 
     let mut cache = Cache::default();
@@ -63,13 +72,21 @@ fn main() -> fmt::Result {
     let mut hits = 0;
     for _ in 0..40 {
         for visit in log.lines().map(parse_line) {
-            let route = visit.path.chars().filter(|letter| !letter.is_ascii_digit()).collect();
+            let route = visit
+                .path
+                .chars()
+                .filter(|letter| !letter.is_ascii_digit())
+                .collect();
             *traffic.entry(route).or_default() += visit.bytes;
             if visit.method == "GET" && cache.fetch(visit.path, visit.bytes) {
                 hits += 1;
             }
         }
     }
-    println!("{hits} {} {}", traffic.len(), traffic.values().sum::<usize>());
+    println!(
+        "{hits} {} {}",
+        traffic.len(),
+        traffic.values().sum::<usize>()
+    );
     Ok(())
 }

@@ -1,4 +1,5 @@
-//! `cargo compare`: times what tsl2rs generates against Rust written directly. See `docs/performance.md`.
+//! `cargo compare`: times what tsl2rs generates against Rust written directly. See
+//! `docs/performance.md`.
 
 mod measure;
 mod tool;
@@ -20,7 +21,9 @@ fn main() -> ExitCode {
         Some(flag) if flag.starts_with('-') => Err(USAGE.into()),
         _ => workloads::report(&arguments),
     };
-    outcome.inspect_err(|error| eprintln!("{error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    outcome
+        .inspect_err(|error| eprintln!("{error}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
 
 fn bench_folder() -> &'static Path {
@@ -34,18 +37,28 @@ fn work_folder() -> PathBuf {
 
 fn cargo(folder: &Path, arguments: &[&str]) -> Command {
     let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    cargo.current_dir(folder).env("CARGO_TARGET_DIR", work_folder()).args(arguments).arg("--quiet");
+    cargo
+        .current_dir(folder)
+        .env("CARGO_TARGET_DIR", work_folder())
+        .args(arguments)
+        .arg("--quiet");
     cargo
 }
 
 fn executable(folder: &str, name: &str) -> PathBuf {
-    work_folder().join(folder).join(name).with_extension(std::env::consts::EXE_EXTENSION)
+    work_folder()
+        .join(folder)
+        .join(name)
+        .with_extension(std::env::consts::EXE_EXTENSION)
 }
 
 /// Gives the folder of the project.
 fn translate(script: &Path) -> Outcome<PathBuf> {
-    let project = work_folder().join("projects").join(script.file_stem().unwrap_or_default());
-    // The checkout's usual build of tsl2rs writes the same Rust as a release build, and is probably there already.
+    let project = work_folder()
+        .join("projects")
+        .join(script.file_stem().unwrap_or_default());
+    // The checkout's usual build of tsl2rs writes the same Rust as a release build, and is probably
+    // there already.
     let mut tsl2rs = cargo(bench_folder(), &["run", "--package", "tsl2rs"]);
     tsl2rs.env_remove("CARGO_TARGET_DIR").arg("--");
     measure::run(tsl2rs.arg(script).arg("--force").arg("-o").arg(&project))?;

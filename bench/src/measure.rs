@@ -13,12 +13,21 @@ pub struct Run {
 /// Fails unless the command succeeds.
 pub fn run(command: &mut Command) -> Outcome<Run> {
     let start = Instant::now();
-    let finished = command.output().map_err(|error| format!("cannot start {command:?}: {error}"))?;
+    let finished = command
+        .output()
+        .map_err(|error| format!("cannot start {command:?}: {error}"))?;
     let seconds = start.elapsed().as_secs_f64();
     if !finished.status.success() {
-        return Err(format!("{command:?} failed:\n{}", String::from_utf8_lossy(&finished.stderr)).into());
+        return Err(format!(
+            "{command:?} failed:\n{}",
+            String::from_utf8_lossy(&finished.stderr)
+        )
+        .into());
     }
-    Ok(Run { seconds, output: finished.stdout })
+    Ok(Run {
+        seconds,
+        output: finished.stdout,
+    })
 }
 
 /// The shortest of several runs, in seconds.
@@ -29,7 +38,15 @@ pub fn best_of(runs: usize, command: &mut Command) -> Outcome<f64> {
 /// Absent without GNU `time`.
 pub fn peak_megabytes(command: &Command) -> Option<f64> {
     let mut timed = Command::new("time");
-    let finished = timed.args(["-f", "%M"]).arg(command.get_program()).args(command.get_args()).output().ok()?;
-    let kilobytes: f64 = String::from_utf8_lossy(&finished.stderr).trim().parse().ok()?;
+    let finished = timed
+        .args(["-f", "%M"])
+        .arg(command.get_program())
+        .args(command.get_args())
+        .output()
+        .ok()?;
+    let kilobytes: f64 = String::from_utf8_lossy(&finished.stderr)
+        .trim()
+        .parse()
+        .ok()?;
     Some(kilobytes / 1024.0)
 }

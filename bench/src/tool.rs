@@ -1,4 +1,5 @@
-//! Times tsl2rs itself: checking long programs, building a small one, and starting one that is already built.
+//! Times tsl2rs itself: checking long programs, building a small one, and starting one that is
+//! already built.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -13,7 +14,10 @@ const SCRIPT_LINES: usize = 1000;
 
 pub fn report() -> Outcome<()> {
     eprintln!("building tsl2rs");
-    measure::run(&mut cargo(bench_folder(), &["build", "--release", "--package", "tsl2rs"]))?;
+    measure::run(&mut cargo(
+        bench_folder(),
+        &["build", "--release", "--package", "tsl2rs"],
+    ))?;
     let tsl2rs = executable("release", "tsl2rs");
     report_checks(&tsl2rs)?;
     report_start(&tsl2rs)
@@ -23,13 +27,22 @@ fn report_checks(tsl2rs: &Path) -> Outcome<()> {
     let long = program_of(LINES)?;
     let longer = program_of(LINES * 10)?;
     for (lines, script) in [(LINES, &long), (LINES * 10, &longer)] {
-        show(&format!("tsl2rs check, {lines} lines"), best_of(3, Command::new(tsl2rs).arg("check").arg(script))?);
+        show(
+            &format!("tsl2rs check, {lines} lines"),
+            best_of(3, Command::new(tsl2rs).arg("check").arg(script))?,
+        );
     }
     let project = translate(&long)?;
     measure::run(&mut cargo(&project, &["check", "--package", "tsl-runtime"]))?;
-    measure::run(&mut cargo(&project, &["clean", "--package", &format!("lines_{LINES}")]))?;
+    measure::run(&mut cargo(
+        &project,
+        &["clean", "--package", &format!("lines_{LINES}")],
+    ))?;
     let checked = measure::run(&mut cargo(&project, &["check"]))?;
-    show(&format!("cargo check of the Rust for {LINES} lines"), checked.seconds);
+    show(
+        &format!("cargo check of the Rust for {LINES} lines"),
+        checked.seconds,
+    );
     Ok(())
 }
 
@@ -40,21 +53,33 @@ fn report_start(tsl2rs: &Path) -> Outcome<()> {
     if empty.exists() {
         fs::remove_dir_all(&empty)?;
     }
-    let built = measure::run(cargo(&project, &["build", "--release"]).env("CARGO_TARGET_DIR", &empty))?;
+    let built =
+        measure::run(cargo(&project, &["build", "--release"]).env("CARGO_TARGET_DIR", &empty))?;
     show("first release build of a one-line script", built.seconds);
 
     let program = executable("cold/release", "hello");
-    println!("{:48} {:9} kB", "its size", fs::metadata(&program)?.len() / 1000);
+    println!(
+        "{:48} {:9} kB",
+        "its size",
+        fs::metadata(&program)?.len() / 1000
+    );
     show("running it", best_of(50, &mut Command::new(program))?);
-    show("tsl2rs run on the unchanged script", best_of(50, Command::new(tsl2rs).arg("run").arg(script))?);
+    show(
+        "tsl2rs run on the unchanged script",
+        best_of(50, Command::new(tsl2rs).arg("run").arg(script))?,
+    );
     let longer = program_of(SCRIPT_LINES)?;
     let started = best_of(50, Command::new(tsl2rs).arg("run").arg(longer))?;
-    show(&format!("tsl2rs run on an unchanged one of {SCRIPT_LINES} lines"), started);
+    show(
+        &format!("tsl2rs run on an unchanged one of {SCRIPT_LINES} lines"),
+        started,
+    );
     Ok(())
 }
 
 fn program_of(lines: usize) -> Outcome<PathBuf> {
-    let parts = (0..lines.div_ceil(PART.lines().count())).map(|number| PART.replace("_0", &format!("No{number}")));
+    let parts = (0..lines.div_ceil(PART.lines().count()))
+        .map(|number| PART.replace("_0", &format!("No{number}")));
     write_script(&format!("lines_{lines}"), &parts.collect::<String>())
 }
 

@@ -66,7 +66,11 @@ fn write(depth: i64, key: usize) -> String {
         return (key % 1000).to_string();
     }
     let sign = ['+', '-', '*'][key % 3];
-    format!("({}{sign}{})", write(depth - 1, key * 7 % 9973), write(depth - 1, key + 11))
+    format!(
+        "({}{sign}{})",
+        write(depth - 1, key * 7 % 9973),
+        write(depth - 1, key + 11)
+    )
 }
 
 fn main() {
@@ -74,7 +78,13 @@ fn main() {
     for key in 0..20 {
         let source = write(12, key);
         for _ in 0..40 {
-            total += evaluate(&Parser { source: source.as_bytes(), position: 0 }.sum());
+            total += evaluate(
+                &Parser {
+                    source: source.as_bytes(),
+                    position: 0,
+                }
+                .sum(),
+            );
         }
     }
     println!("{total}");

@@ -8,7 +8,8 @@ fn distance(first: &str, second: &str) -> i64 {
     for i in 1..=first.len() {
         for j in 1..=second.len() {
             let cost = i64::from(first[i - 1] != second[j - 1]);
-            table[i][j] = (table[i - 1][j - 1] + cost).min(table[i - 1][j].min(table[i][j - 1]) + 1);
+            table[i][j] =
+                (table[i - 1][j - 1] + cost).min(table[i - 1][j].min(table[i][j - 1]) + 1);
         }
     }
     table[first.len()][second.len()]
@@ -23,6 +24,8 @@ fn strand(length: usize, mut state: usize) -> String {
 }
 
 fn main() {
-    let total: i64 = (1..=300).map(|key| distance(&strand(600, key), &strand(600, key + 1000))).sum();
+    let total: i64 = (1..=300)
+        .map(|key| distance(&strand(600, key), &strand(600, key + 1000)))
+        .sum();
     println!("{total}");
 }

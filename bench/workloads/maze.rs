@@ -30,7 +30,11 @@ fn main() {
         state = state * 48271 % 2_147_483_647;
         state % 4 == 0
     };
-    let walls: Vec<Vec<bool>> = (0..SIDE).map(|_| (0..SIDE).map(|_| is_wall()).collect()).collect();
-    let total: i64 = (0..60).map(|start| farthest(&walls, (start * 8, start * 5))).sum();
+    let walls: Vec<Vec<bool>> = (0..SIDE)
+        .map(|_| (0..SIDE).map(|_| is_wall()).collect())
+        .collect();
+    let total: i64 = (0..60)
+        .map(|start| farthest(&walls, (start * 8, start * 5)))
+        .sum();
     println!("{total}");
 }

@@ -18,9 +18,17 @@ struct Order {
 }
 
 fn order(number: usize) -> Order {
-    let line = |i: usize| Line { item: format!("item {}", number + i), count: i + 1, price: i as f64 * 1.25 };
+    let line = |i: usize| Line {
+        item: format!("item {}", number + i),
+        count: i + 1,
+        price: i as f64 * 1.25,
+    };
     let city = ["Oslo", "Lima", "Kraków", "Accra"][number % 4].to_owned();
-    Order { number, city, lines: (0..number % 5).map(line).collect() }
+    Order {
+        number,
+        city,
+        lines: (0..number % 5).map(line).collect(),
+    }
 }
 
 fn main() -> serde_json::Result<()> {

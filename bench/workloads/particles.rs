@@ -8,7 +8,10 @@ struct Vector {
 
 impl Vector {
     fn plus(self, other: Vector, factor: f64) -> Vector {
-        Vector { x: self.x + other.x * factor, y: self.y + other.y * factor }
+        Vector {
+            x: self.x + other.x * factor,
+            y: self.y + other.y * factor,
+        }
     }
 }
 
@@ -29,8 +32,14 @@ impl Particle {
 
 fn main() {
     let particle = |i: i32| Particle {
-        place: Vector { x: 0.0, y: 1.0 + f64::from(i % 17) },
-        speed: Vector { x: f64::from(i) / 100.0, y: 0.0 },
+        place: Vector {
+            x: 0.0,
+            y: 1.0 + f64::from(i % 17),
+        },
+        speed: Vector {
+            x: f64::from(i) / 100.0,
+            y: 0.0,
+        },
     };
     let mut particles: Vec<Particle> = (0..2000).map(particle).collect();
     let mut high = 0;
@@ -38,7 +47,10 @@ fn main() {
         for particle in &mut particles {
             particle.step(Vector { x: 0.0, y: -9.81 }, 0.001);
         }
-        high += particles.iter().filter(|particle| particle.place.y > 8.0).count();
+        high += particles
+            .iter()
+            .filter(|particle| particle.place.y > 8.0)
+            .count();
     }
     println!("{high}");
 }

@@ -9,7 +9,13 @@ struct Node {
 }
 
 fn insert(node: Option<Box<Node>>, key: i64) -> Box<Node> {
-    let Some(mut node) = node else { return Box::new(Node { key, smaller: None, larger: None }) };
+    let Some(mut node) = node else {
+        return Box::new(Node {
+            key,
+            smaller: None,
+            larger: None,
+        });
+    };
     match key.cmp(&node.key) {
         Ordering::Less => node.smaller = Some(insert(node.smaller.take(), key)),
         Ordering::Greater => node.larger = Some(insert(node.larger.take(), key)),
@@ -23,7 +29,11 @@ fn holds(mut next: Option<&Node>, key: i64) -> bool {
         if key == node.key {
             return true;
         }
-        next = if key < node.key { node.smaller.as_deref() } else { node.larger.as_deref() };
+        next = if key < node.key {
+            node.smaller.as_deref()
+        } else {
+            node.larger.as_deref()
+        };
     }
     false
 }
@@ -37,7 +47,9 @@ fn main() {
             state = state * 48271 % 2_147_483_647;
             root = Some(insert(root, state % 50_000));
         }
-        found += (0..50_000).filter(|key| holds(root.as_deref(), *key)).count();
+        found += (0..50_000)
+            .filter(|key| holds(root.as_deref(), *key))
+            .count();
     }
     println!("{found}");
 }

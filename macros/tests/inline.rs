@@ -55,14 +55,23 @@ fn signatures_are_the_promised_ones() {
     let _: fn(String) -> Crate = pack;
     let _: fn(&str) -> Result<i64, Error> = parse_count;
     let _: fn(Size) -> bool = is_large;
-    let sent = std::thread::spawn(|| (pack("tea".to_owned()), parse_count("x"))).join().unwrap();
+    let sent = std::thread::spawn(|| (pack("tea".to_owned()), parse_count("x")))
+        .join()
+        .unwrap();
     assert_eq!(heading(&sent.0), "TEA");
-    assert!(Box::<dyn std::error::Error>::from(sent.1.unwrap_err()).to_string().contains("'x'"));
+    assert!(
+        Box::<dyn std::error::Error>::from(sent.1.unwrap_err())
+            .to_string()
+            .contains("'x'")
+    );
 }
 
 #[test]
 fn models_have_serde() {
-    assert_eq!(tsl::json::stringify(&pack("tea".to_owned())), r#"{"label":"tea","kilos":1.0}"#);
+    assert_eq!(
+        tsl::json::stringify(&pack("tea".to_owned())),
+        r#"{"label":"tea","kilos":1.0}"#
+    );
 }
 
 #[test]

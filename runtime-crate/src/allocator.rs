@@ -1,8 +1,9 @@
-//! A generated program's allocator: the system's, with the small blocks that the top level frees kept for reuse.
+//! A generated program's allocator: the system's, with the small blocks that the top level frees
+//! kept for reuse.
 //!
-//! Scripts make and drop strings and small models all the time, and a list per size serves them in a few instructions.
-//! Every block is the system's own, so any thread may free it. Kept blocks go back as fast as other memory is asked
-//! for, so the peak is hardly above the system's.
+//! Scripts make and drop strings and small models all the time, and a list per size serves them in
+//! a few instructions. Every block is the system's own, so any thread may free it. Kept blocks go
+//! back as fast as other memory is asked for, so the peak is hardly above the system's.
 
 #![allow(unsafe_code, reason = "an allocator has no safe interface")]
 
@@ -38,13 +39,15 @@ thread_local! {
     };
 }
 
-/// For a thread that lasts as long as the program, since nothing frees what it has kept when it ends.
+/// For a thread that lasts as long as the program, since nothing frees what it has kept when it
+/// ends.
 pub(crate) fn recycle_on_this_thread() {
     KEPT.with(|kept| kept.is_on.set(true));
 }
 
-// SAFETY: a small layout is always widened to that of its class before the system sees it, and any other is passed on
-// as it is. A block is in a list only between being freed and being handed out again.
+// SAFETY: a small layout is always widened to that of its class before the system sees it, and any
+// other is passed on as it is. A block is in a list only between being freed and being handed out
+// again.
 unsafe impl GlobalAlloc for Recycler {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
@@ -60,7 +63,9 @@ unsafe impl GlobalAlloc for Recycler {
         // SAFETY: the caller gives up a block that was allocated for this layout.
         KEPT.with(|kept| unsafe {
             match class_of(layout) {
-                Some(class) if kept.is_on.get() => block.cast::<*mut u8>().write(kept.lists[class].replace(block)),
+                Some(class) if kept.is_on.get() => block
+                    .cast::<*mut u8>()
+                    .write(kept.lists[class].replace(block)),
                 _ => surrender(block, layout),
             }
         });
@@ -74,7 +79,8 @@ unsafe impl GlobalAlloc for Recycler {
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller promises that the block has this layout, and that the new size makes a valid one.
+        // SAFETY: the caller promises that the block has this layout, and that the new size makes a
+        // valid one.
         unsafe {
             let wanted = Layout::from_size_align_unchecked(size, layout.align());
             match (class_of(layout), class_of(wanted)) {
@@ -101,7 +107,9 @@ impl Kept {
     fn take(&self, class: usize) -> Option<*mut u8> {
         let block = self.lists[class].get();
         // SAFETY: a listed block is ours, and `dealloc` wrote the link at its start.
-        (!block.is_null()).then(|| self.lists[class].set(unsafe { block.cast::<*mut u8>().read() })).map(|()| block)
+        (!block.is_null())
+            .then(|| self.lists[class].set(unsafe { block.cast::<*mut u8>().read() }))
+            .map(|()| block)
     }
 
     #[inline]
@@ -120,7 +128,8 @@ impl Kept {
                 && let Some(block) = self.take(class)
             {
                 debt = debt.saturating_sub(layout_of(class).size());
-                // SAFETY: the system allocated it with its class's layout, and it has just left the list.
+                // SAFETY: the system allocated it with its class's layout, and it has just left the
+                // list.
                 unsafe { System.dealloc(block, layout_of(class)) };
             }
         }

@@ -1,5 +1,5 @@
-//! The script's arrays, on Rust's own slices, `Vec` and `VecDeque`: signed indexes that count from the end when
-//! negative, clamped slices, and faults.
+//! The script's arrays, on Rust's own slices, `Vec` and `VecDeque`: signed indexes that count from
+//! the end when negative, clamped slices, and faults.
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -81,8 +81,9 @@ pub trait Resize<T> {
 }
 
 pub trait Totals {
-    /// As `push`, for a total that a loop has just worked out. Calling `push` would keep the total in memory all through
-    /// that loop, since no float register outlasts the call that grows the array.
+    /// As `push`, for a total that a loop has just worked out. Calling `push` would keep the total
+    /// in memory all through that loop, since no float register outlasts the call that grows the
+    /// array.
     fn push_total(&mut self, total: f64);
 }
 
@@ -94,7 +95,11 @@ impl Totals for Vec<f64> {
         fn grow_and_push(totals: &mut Vec<f64>, total: f64) {
             totals.push(total);
         }
-        if self.len() == self.capacity() { grow_and_push(self, total) } else { self.push(total) }
+        if self.len() == self.capacity() {
+            grow_and_push(self, total)
+        } else {
+            self.push(total)
+        }
     }
 }
 
@@ -169,7 +174,9 @@ macro_rules! element_methods {
             T: PartialEq<Q>,
         {
             let found = self.iter().position(|item| item == sought);
-            found.map(|index| index as i64).ok_or_else(|| Error::not_found(sought))
+            found
+                .map(|index| index as i64)
+                .ok_or_else(|| Error::not_found(sought))
         }
 
         fn joined(&self, separator: &str) -> String
@@ -239,8 +246,8 @@ macro_rules! resize {
 
 resize!(Vec<T>: pop, VecDeque<T>: pop_back);
 
-/// One comparison for an index that is in range and not negative. The other path makes no call that returns, which
-/// would keep a loop from holding the array's address in a register.
+/// One comparison for an index that is in range and not negative. The other path makes no call that
+/// returns, which would keep a loop from holding the array's address in a register.
 #[inline(always)]
 pub(crate) fn position(index: i64, length: usize) -> Option<usize> {
     if (index as u64) < length as u64 {
@@ -248,7 +255,11 @@ pub(crate) fn position(index: i64, length: usize) -> Option<usize> {
     }
     std::hint::cold_path();
     let from_end = (index as u64).wrapping_add(length as u64);
-    if from_end < length as u64 { Some(from_end as usize) } else { None }
+    if from_end < length as u64 {
+        Some(from_end as usize)
+    } else {
+        None
+    }
 }
 
 #[inline(always)]
@@ -264,7 +275,9 @@ fn locate(index: i64, length: usize) -> usize {
 #[inline(never)]
 #[track_caller]
 pub(crate) fn outside(index: i64, what: &str, length: usize) -> ! {
-    fault(format_args!("index {index} is outside {what} of length {length}"))
+    fault(format_args!(
+        "index {index} is outside {what} of length {length}"
+    ))
 }
 
 /// The positions that a slice's bounds take in, where a negative one counts from the end.

@@ -30,8 +30,8 @@ pub(crate) struct Descent(Path);
 
 /// Steps into the shared value at `address`, or says why not.
 ///
-/// This is Brent's method: the landmark moves at each depth that is a power of two, so a walk that goes round meets
-/// it again within a few laps, and nothing is allocated.
+/// This is Brent's method: the landmark moves at each depth that is a power of two, so a walk that
+/// goes round meets it again within a few laps, and nothing is allocated.
 pub(crate) fn descend(address: usize) -> Result<Descent, &'static str> {
     let outer = PATH.get();
     if outer.landmark == address {
@@ -41,7 +41,14 @@ pub(crate) fn descend(address: usize) -> Result<Descent, &'static str> {
         return Err(TOO_DEEP);
     }
     let depth = outer.depth + 1;
-    PATH.set(Path { depth, landmark: if depth.is_power_of_two() { address } else { outer.landmark } });
+    PATH.set(Path {
+        depth,
+        landmark: if depth.is_power_of_two() {
+            address
+        } else {
+            outer.landmark
+        },
+    });
     Ok(Descent(outer))
 }
 
@@ -56,7 +63,8 @@ impl Drop for Descent {
     }
 }
 
-/// Compares two shared values. A pair that comes up again counts as equal: if it is not, its first visit says so.
+/// Compares two shared values. A pair that comes up again counts as equal: if it is not, its first
+/// visit says so.
 #[track_caller]
 pub(crate) fn equal(left: usize, right: usize, compare: impl FnOnce() -> bool) -> bool {
     stack::check_stack();
@@ -64,7 +72,11 @@ pub(crate) fn equal(left: usize, right: usize, compare: impl FnOnce() -> bool) -
 }
 
 /// Writes a shared value for `Debug`, as `..` if it has been written already.
-pub(crate) fn debug(address: usize, value: &dyn fmt::Debug, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+pub(crate) fn debug(
+    address: usize,
+    value: &dyn fmt::Debug,
+    f: &mut fmt::Formatter<'_>,
+) -> fmt::Result {
     visit_once([address, 0], 0, || value.fmt(f)).unwrap_or_else(|| f.write_str(".."))
 }
 

@@ -1,4 +1,5 @@
-//! Writing and reading times with `strftime` patterns. A time is in milliseconds since the start of 1970, UTC.
+//! Writing and reading times with `strftime` patterns. A time is in milliseconds since the start of
+//! 1970, UTC.
 //!
 //! A zone is a name such as `Asia/Tokyo`, an offset such as `+05:30`, `UTC` or `local`.
 
@@ -20,15 +21,23 @@ pub fn format(milliseconds: i64, pattern: &str) -> String {
 #[track_caller]
 pub fn format_in(milliseconds: i64, pattern: &str, zone: &str) -> String {
     let Ok(instant) = Timestamp::from_millisecond(milliseconds) else {
-        fault(format_args!("the time {milliseconds} is outside the years -9999 to 9999"))
+        fault(format_args!(
+            "the time {milliseconds} is outside the years -9999 to 9999"
+        ))
     };
-    match strtime::format(pattern, &instant.to_zoned_datetime(find_zone(zone).or_fault())) {
+    match strtime::format(
+        pattern,
+        &instant.to_zoned_datetime(find_zone(zone).or_fault()),
+    ) {
         Ok(text) => text,
-        Err(error) => fault(format_args!("'{pattern}' is not a pattern for a time: {error}")),
+        Err(error) => fault(format_args!(
+            "'{pattern}' is not a pattern for a time: {error}"
+        )),
     }
 }
 
-/// In UTC, unless the text gives an offset or a zone. What the pattern leaves out is as at the start of 1970.
+/// In UTC, unless the text gives an offset or a zone. What the pattern leaves out is as at the
+/// start of 1970.
 pub fn parse(text: &str, pattern: &str) -> Result<i64, Error> {
     parse_in(text, pattern, "UTC")
 }
@@ -37,16 +46,22 @@ pub fn parse(text: &str, pattern: &str) -> Result<i64, Error> {
 pub fn parse_in(text: &str, pattern: &str, zone: &str) -> Result<i64, Error> {
     let zone = find_zone(zone)?;
     let instant = read_parts(text, pattern).and_then(|parts| instant_of(parts, zone));
-    instant
-        .map(Timestamp::as_millisecond)
-        .map_err(|error| Error::new(format!("cannot read '{text}' as a time of the form '{pattern}': {error}")))
+    instant.map(Timestamp::as_millisecond).map_err(|error| {
+        Error::new(format!(
+            "cannot read '{text}' as a time of the form '{pattern}': {error}"
+        ))
+    })
 }
 
-/// Each of jiff's directives for an offset reads one spelling. Ours read `+0530`, `+05:30`, `Z` and a final `+05` alike.
+/// Each of jiff's directives for an offset reads one spelling. Ours read `+0530`, `+05:30`, `Z` and
+/// a final `+05` alike.
 fn read_parts(text: &str, pattern: &str) -> Result<BrokenDownTime, jiff::Error> {
     strtime::parse(pattern, text).or_else(|error| {
-        let Some((before, after)) = around_offset(pattern) else { return Err(error) };
-        let read_as = |spelling: &str| strtime::parse([before, spelling, after].concat(), text).ok();
+        let Some((before, after)) = around_offset(pattern) else {
+            return Err(error);
+        };
+        let read_as =
+            |spelling: &str| strtime::parse([before, spelling, after].concat(), text).ok();
         let with_digits = ["%z", "%:::z"].into_iter().find_map(read_as);
         let in_utc = || {
             let mut parts = ["Z", "z"].into_iter().find_map(read_as)?;
@@ -77,7 +92,11 @@ fn instant_of(mut parts: BrokenDownTime, zone: TimeZone) -> Result<Timestamp, ji
     if parts.iso_week_year().is_none() {
         parts.set_year(parts.year().or(Some(1970)))?;
     }
-    let by_week = parts.iso_week().or(parts.sunday_based_week()).or(parts.monday_based_week()).is_some();
+    let by_week = parts
+        .iso_week()
+        .or(parts.sunday_based_week())
+        .or(parts.monday_based_week())
+        .is_some();
     if !by_week && parts.day_of_year().is_none() {
         parts.set_month(parts.month().or(Some(1)))?;
         parts.set_day(parts.day().or(Some(1)))?;
@@ -92,6 +111,8 @@ fn find_zone(name: &str) -> Result<TimeZone, Error> {
     match name {
         "UTC" => Ok(TimeZone::UTC),
         "local" => Ok(TimeZone::system()),
-        _ => DateTimeParser::new().parse_time_zone(name).map_err(|_| Error::new(format!("unknown time zone '{name}'"))),
+        _ => DateTimeParser::new()
+            .parse_time_zone(name)
+            .map_err(|_| Error::new(format!("unknown time zone '{name}'"))),
     }
 }

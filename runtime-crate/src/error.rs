@@ -15,10 +15,13 @@ pub struct Error {
 
 impl Error {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into() }
+        Self {
+            message: message.into(),
+        }
     }
 
-    /// What an array's `indexOf` gives. The message leaves the value out, which may be large or contain itself.
+    /// What an array's `indexOf` gives. The message leaves the value out, which may be large or
+    /// contain itself.
     pub fn not_found<T: ?Sized>(_sought: &T) -> Self {
         Self::new("value not found in array")
     }

@@ -6,7 +6,10 @@ static STEPS: Mutex<Vec<fn()>> = Mutex::new(Vec::new());
 
 /// Has [`now`] run `step`, after those that were given earlier.
 pub(crate) fn before(step: fn()) {
-    STEPS.lock().unwrap_or_else(PoisonError::into_inner).push(step);
+    STEPS
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .push(step);
 }
 
 pub(crate) fn now(status: i32) -> ! {

@@ -45,14 +45,18 @@ macro_rules! behave_as_function {
         #[cfg(feature = "json")]
         impl<F: ?Sized> serde::Serialize for $function<F> {
             fn serialize<S: serde::Serializer>(&self, _: S) -> Result<S::Ok, S::Error> {
-                Err(serde::ser::Error::custom("a function cannot be written as JSON"))
+                Err(serde::ser::Error::custom(
+                    "a function cannot be written as JSON",
+                ))
             }
         }
 
         #[cfg(feature = "json")]
         impl<'de, F: ?Sized> serde::Deserialize<'de> for $function<F> {
             fn deserialize<D: serde::Deserializer<'de>>(_: D) -> Result<Self, D::Error> {
-                Err(serde::de::Error::custom("a function cannot be read from JSON"))
+                Err(serde::de::Error::custom(
+                    "a function cannot be read from JSON",
+                ))
             }
         }
     };

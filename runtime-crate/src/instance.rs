@@ -1,4 +1,5 @@
-//! One running copy of a script. Its variables, lock and database are parts of it, so two instances share nothing.
+//! One running copy of a script. Its variables, lock and database are parts of it, so two instances
+//! share nothing.
 //!
 //! Each thread is inside one instance at a time: the default one, unless it has entered another.
 
@@ -28,7 +29,12 @@ impl Instance {
     pub fn part<P: Any + Default + Send + Sync>(&self) -> &P {
         let mut link = &self.parts;
         loop {
-            let part = link.get_or_init(|| Box::new(Part { value: Box::new(P::default()), next: OnceLock::new() }));
+            let part = link.get_or_init(|| {
+                Box::new(Part {
+                    value: Box::new(P::default()),
+                    next: OnceLock::new(),
+                })
+            });
             match part.value.downcast_ref() {
                 Some(value) => return value,
                 None => link = &part.next,

@@ -53,5 +53,7 @@ impl<T, E: Borrow<Error>> Outcome<T, E> for Result<T, E> {
 #[cold]
 #[track_caller]
 pub fn wrong_member(expected: &str) -> ! {
-    fault(format_args!("expected {expected}, found a value of another type"))
+    fault(format_args!(
+        "expected {expected}, found a value of another type"
+    ))
 }

@@ -3,7 +3,8 @@
 use crate::Error;
 use crate::fault::fault;
 
-/// A compound assignment for which Rust has no operator. As with one that has, the operand is evaluated first.
+/// A compound assignment for which Rust has no operator. As with one that has, the operand is
+/// evaluated first.
 #[inline]
 pub fn update_with<T, U>(operand: U, place: &mut T, assign: impl FnOnce(&mut T, U)) {
     assign(place, operand);
@@ -70,10 +71,14 @@ pub fn power(base: i64, exponent: i64) -> i64 {
 #[track_caller]
 fn unusual_power(base: i64, exponent: i64) -> i64 {
     if exponent < 0 {
-        fault(format_args!("cannot raise the integer {base} to the negative power {exponent}; make either a float"));
+        fault(format_args!(
+            "cannot raise the integer {base} to the negative power {exponent}; make either a float"
+        ));
     }
     let base_to_two_to_32 = base.wrapping_pow(1 << 16).wrapping_pow(1 << 16);
-    base_to_two_to_32.wrapping_pow((exponent >> 32) as u32).wrapping_mul(base.wrapping_pow(exponent as u32))
+    base_to_two_to_32
+        .wrapping_pow((exponent >> 32) as u32)
+        .wrapping_mul(base.wrapping_pow(exponent as u32))
 }
 
 /// `integer()` of a float. One that no integer is near, such as `NaN` or `1e30`, is a fault.

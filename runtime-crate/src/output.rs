@@ -1,4 +1,5 @@
-//! Standard output and error: buffered in a generated program, and the standard library's own in a host or a test.
+//! Standard output and error: buffered in a generated program, and the standard library's own in a
+//! host or a test.
 
 use std::cell::Cell;
 use std::fmt::{self, Write as _};
@@ -10,7 +11,12 @@ use crate::{exit, fault, role, stack};
 
 const BUFFER_SIZE: usize = 32 * 1024;
 
-static PENDING: Mutex<Pending> = Mutex::new(Pending { bytes: Vec::new(), limit: 0, reader_left: false, is_log: false });
+static PENDING: Mutex<Pending> = Mutex::new(Pending {
+    bytes: Vec::new(),
+    limit: 0,
+    reader_left: false,
+    is_log: false,
+});
 
 thread_local! {
     static LINE: Cell<String> = const { Cell::new(String::new()) };
@@ -36,7 +42,8 @@ pub fn print_line(arguments: fmt::Arguments<'_>) {
     // Running out of stack with the buffer locked would lose what it holds.
     stack::check_stack();
     fault::note_caller(Location::caller());
-    // The line is made apart, so that a fault on the way prints none of it and finds the buffer unlocked.
+    // The line is made apart, so that a fault on the way prints none of it and finds the buffer
+    // unlocked.
     let mut line = LINE.try_with(Cell::take).unwrap_or_default();
     if line.write_fmt(arguments).is_err() {
         fault::fault("a value could not be printed");
@@ -74,7 +81,8 @@ pub(crate) fn write_error(text: &str) {
     }
 }
 
-/// Writes out what [`println!`] has buffered. Call it before writing to standard output in any other way.
+/// Writes out what [`println!`] has buffered. Call it before writing to standard output in any
+/// other way.
 pub fn flush() {
     pending().flush();
 }
@@ -85,7 +93,8 @@ pub fn flushed<F>(function: F) -> F {
     function
 }
 
-/// Hands what is buffered to a signal handler that is about to end the process, unless that would mean waiting.
+/// Hands what is buffered to a signal handler that is about to end the process, unless that would
+/// mean waiting.
 #[allow(dead_code, reason = "only some platforms have the handler")]
 pub(crate) fn salvage(write: impl FnOnce(&[u8])) {
     if let Ok(pending) = PENDING.try_lock() {
@@ -96,7 +105,11 @@ pub(crate) fn salvage(write: impl FnOnce(&[u8])) {
 }
 
 pub(crate) fn start_buffering() {
-    pending().limit = if io::stdout().is_terminal() { 0 } else { BUFFER_SIZE };
+    pending().limit = if io::stdout().is_terminal() {
+        0
+    } else {
+        BUFFER_SIZE
+    };
 }
 
 /// From now on each line is written at once, as the log of a server or of jobs must be.
@@ -120,8 +133,8 @@ fn pending() -> MutexGuard<'static, Pending> {
 struct Pending {
     bytes: Vec<u8>,
     limit: usize,
-    /// The output is a pipe that has been closed. Only printing ends the program for that: a flush may be on the way
-    /// to a fault or an exit, whose status must stand.
+    /// The output is a pipe that has been closed. Only printing ends the program for that: a flush
+    /// may be on the way to a fault or an exit, whose status must stand.
     reader_left: bool,
     is_log: bool,
 }
@@ -154,7 +167,10 @@ impl Pending {
             Ok(()) => {}
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
                 if self.is_log && !self.reader_left {
-                    _ = writeln!(io::stderr(), "warning: the output has been closed; the server goes on without it");
+                    _ = writeln!(
+                        io::stderr(),
+                        "warning: the output has been closed; the server goes on without it"
+                    );
                 }
                 self.reader_left = true;
             }

@@ -6,8 +6,8 @@ use crate::fault::{self, Places};
 use crate::role::{self, Role};
 use crate::{exit, output, set_up, stack, turn};
 
-/// Runs a script's top level as the whole program: on a large stack, with buffered output, and with a fault ending
-/// the process with status 1. It returns once the script and its jobs are done.
+/// Runs a script's top level as the whole program: on a large stack, with buffered output, and with
+/// a fault ending the process with status 1. It returns once the script and its jobs are done.
 pub fn run(script: fn(), places: &'static Places) {
     places.install();
     fault::silence_panics();
@@ -34,14 +34,17 @@ pub fn run(script: fn(), places: &'static Places) {
     crate::db::close();
 }
 
-/// Runs the body of a `#[test]`, which a fault fails. Tests take turns, since they share the script's variables.
+/// Runs the body of a `#[test]`, which a fault fails. Tests take turns, since they share the
+/// script's variables.
 #[track_caller]
 pub fn test(body: fn(), places: &'static Places) {
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     places.install();
     fault::silence_panics();
     let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
-    let outcome = stack::on_large_stack(|| role::play(Role::Test, || fault::catch(|| with_own_database(body))));
+    let outcome = stack::on_large_stack(|| {
+        role::play(Role::Test, || fault::catch(|| with_own_database(body)))
+    });
     if let Err(fault) = outcome {
         fault.log();
         // Unlike `panic!`, this adds no Rust place to the report.

@@ -13,7 +13,9 @@ pub fn float() -> f64 {
 #[track_caller]
 pub fn integer(low: i64, high: i64) -> i64 {
     if low >= high {
-        fault(format_args!("there is no integer from {low} up to {high} to choose"));
+        fault(format_args!(
+            "there is no integer from {low} up to {high} to choose"
+        ));
     }
     fastrand::i64(low..high)
 }

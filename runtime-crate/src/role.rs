@@ -1,4 +1,5 @@
-//! Who started the code that is running: a generated `main`, a generated test, or a Rust program that hosts it.
+//! Who started the code that is running: a generated `main`, a generated test, or a Rust program
+//! that hosts it.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,7 +11,8 @@ static IS_PROGRAM: AtomicBool = AtomicBool::new(false);
 pub(crate) enum Role {
     TopLevel,
     Test,
-    /// A script inside a Rust program, whose process and database are not the script's to decide on.
+    /// A script inside a Rust program, whose process and database are not the script's to decide
+    /// on.
     Guest,
     Other,
 }
@@ -49,5 +51,9 @@ pub(crate) fn play<T>(role: Role, work: impl FnOnce() -> T) -> T {
 
 /// Runs a script's code, which is a guest unless a generated program or test has started it.
 pub(crate) fn as_script<T>(work: impl FnOnce() -> T) -> T {
-    if is_program() || current() != Role::Other { work() } else { play(Role::Guest, work) }
+    if is_program() || current() != Role::Other {
+        work()
+    } else {
+        play(Role::Guest, work)
+    }
 }

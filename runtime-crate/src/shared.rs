@@ -3,7 +3,8 @@
 use std::cell::{Ref, RefCell, RefMut};
 use std::rc::Rc;
 
-/// A handle to a value on one thread. Cloning it gives another name for the same value; `==` compares contents.
+/// A handle to a value on one thread. Cloning it gives another name for the same value; `==`
+/// compares contents.
 pub struct Shared<T>(Rc<RefCell<T>>);
 
 impl<T> Shared<T> {
@@ -85,7 +86,9 @@ macro_rules! behave_as_handle {
         impl<T: PartialEq> PartialEq for $handle<T> {
             #[track_caller]
             fn eq(&self, other: &Self) -> bool {
-                $crate::cycle::equal(self.address(), other.address(), || *self.borrow() == *other.borrow())
+                $crate::cycle::equal(self.address(), other.address(), || {
+                    *self.borrow() == *other.borrow()
+                })
             }
         }
 
@@ -109,7 +112,8 @@ macro_rules! behave_as_handle {
         #[cfg(feature = "json")]
         impl<T: serde::Serialize> serde::Serialize for $handle<T> {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                let _inside = $crate::cycle::descend(self.address()).map_err(serde::ser::Error::custom)?;
+                let _inside =
+                    $crate::cycle::descend(self.address()).map_err(serde::ser::Error::custom)?;
                 T::serialize(&self.borrow(), serializer)
             }
         }

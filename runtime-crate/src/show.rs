@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use crate::{Error, fault};
 
-/// A value that a script can print: strings without quotes, floats with a point, models with their fields.
+/// A value that a script can print: strings without quotes, floats with a point, models with their
+/// fields.
 pub trait Show {
     fn write_to(&self, f: &mut Formatter<'_>) -> fmt::Result;
 
@@ -23,7 +24,10 @@ pub trait AsShown: Show {
     #[inline]
     #[track_caller]
     fn show(&self) -> Shown<'_, Self> {
-        Shown { value: self, location: Location::caller() }
+        Shown {
+            value: self,
+            location: Location::caller(),
+        }
     }
 }
 
@@ -38,7 +42,11 @@ pub struct Shown<'a, T: ?Sized> {
 impl<T: Show + ?Sized> Display for Shown<'_, T> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         fault::note_caller(self.location);
-        if f.width().is_some() || f.precision().is_some() { self.value.write_padded(f) } else { self.value.write_to(f) }
+        if f.width().is_some() || f.precision().is_some() {
+            self.value.write_padded(f)
+        } else {
+            self.value.write_to(f)
+        }
     }
 }
 
@@ -138,7 +146,9 @@ impl Show for () {
         // A precision is meant for the number that an optional might have held.
         let width = f.width().unwrap_or(0);
         match f.align() {
-            Some(fmt::Alignment::Right) if f.precision().is_some() => write!(f, "{:>width$}", "null"),
+            Some(fmt::Alignment::Right) if f.precision().is_some() => {
+                write!(f, "{:>width$}", "null")
+            }
             _ if f.precision().is_some() => write!(f, "{:width$}", "null"),
             _ => f.pad("null"),
         }

@@ -24,7 +24,11 @@ impl<T> Sort<T> for [T] {
         T: SortKey,
     {
         note_caller(Location::caller());
-        if T::TIES_ARE_ALIKE { self.sort_unstable_by(T::order) } else { self.sort_by(T::order) }
+        if T::TIES_ARE_ALIKE {
+            self.sort_unstable_by(T::order)
+        } else {
+            self.sort_by(T::order)
+        }
     }
 
     fn sort_on<K: SortKey>(&mut self, mut key: impl FnMut(&T) -> K) {
@@ -80,13 +84,18 @@ sort_by_ord!(i64, bool, str, String, Text);
 impl SortKey for f64 {
     #[inline]
     fn order(&self, other: &Self) -> Ordering {
-        self.partial_cmp(other).unwrap_or_else(|| self.is_nan().cmp(&other.is_nan()))
+        self.partial_cmp(other)
+            .unwrap_or_else(|| self.is_nan().cmp(&other.is_nan()))
     }
 }
 
 impl<K: SortKey> SortKey for [K] {
     fn order(&self, other: &Self) -> Ordering {
-        let difference = self.iter().zip(other).map(|(left, right)| left.order(right)).find(|order| order.is_ne());
+        let difference = self
+            .iter()
+            .zip(other)
+            .map(|(left, right)| left.order(right))
+            .find(|order| order.is_ne());
         difference.unwrap_or_else(|| self.len().cmp(&other.len()))
     }
 }

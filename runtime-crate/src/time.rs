@@ -15,5 +15,7 @@ pub fn now() -> i64 {
 /// Writes out buffered output and waits, letting handlers and jobs run. A negative time is none.
 pub fn sleep(milliseconds: i64) {
     output::flush();
-    turn::released(|| std::thread::sleep(Duration::from_millis(milliseconds.try_into().unwrap_or(0))));
+    turn::released(|| {
+        std::thread::sleep(Duration::from_millis(milliseconds.try_into().unwrap_or(0)))
+    });
 }

@@ -1,18 +1,22 @@
 //! A script's one lock, which makes each handler and job atomic to the script's variables.
 //!
-//! Each instance of a script has its own. The functions here take that of the default instance, which also guards the
-//! variables that are statics. Guards nest freely. Asking to write while reading lets others in between the two.
+//! Each instance of a script has its own. The functions here take that of the default instance,
+//! which also guards the variables that are statics. Guards nest freely. Asking to write while
+//! reading lets others in between the two.
 
 use std::cell::RefCell;
 use std::marker::PhantomData;
-use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard, TryLockError, TryLockResult};
+use std::sync::{
+    Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard, TryLockError, TryLockResult,
+};
 
 use crate::instance::{self, Instance};
 use crate::role::{self, Role};
 
 type Lock = &'static RwLock<()>;
 
-/// A guard of the standard library borrows its lock, so locks are never freed. A later instance uses them again.
+/// A guard of the standard library borrows its lock, so locks are never freed. A later instance
+/// uses them again.
 static SPARE_LOCKS: Mutex<Vec<Lock>> = Mutex::new(Vec::new());
 
 thread_local! {
@@ -45,14 +49,18 @@ pub fn released<T>(wait: impl FnOnce() -> T) -> T {
         }
     }
 
-    let turns = THREAD.with_borrow_mut(|thread| (thread.pins == 0).then(|| std::mem::take(&mut thread.turns)));
-    let Some(mut turns) = turns else { return wait() };
+    let turns = THREAD
+        .with_borrow_mut(|thread| (thread.pins == 0).then(|| std::mem::take(&mut thread.turns)));
+    let Some(mut turns) = turns else {
+        return wait();
+    };
     turns.iter_mut().for_each(|turn| turn.held = Held::Nothing);
     let _retake = Retake(turns);
     wait()
 }
 
-/// From now to its end, a program's top level has the write turn. On any other thread this does nothing.
+/// From now to its end, a program's top level has the write turn. On any other thread this does
+/// nothing.
 #[cfg(feature = "jobs")]
 pub(crate) fn hold_top_level() {
     if role::current() == Role::TopLevel {
@@ -62,7 +70,9 @@ pub(crate) fn hold_top_level() {
 
 pub(crate) fn leave_top_level() {
     debug_assert!(role::current() == Role::TopLevel);
-    update(lock_of(&instance::DEFAULT), |turn| turn.is_top_level = false);
+    update(lock_of(&instance::DEFAULT), |turn| {
+        turn.is_top_level = false
+    });
 }
 
 /// What a function does with variables that are shared and changed.
@@ -89,10 +99,17 @@ impl Access {
     pub fn try_take(self, instance: &Instance) -> Option<Guard> {
         let held = match self {
             Self::None => return Some(Guard::new(Claim::Nothing)),
-            Self::Read => Held::Read { _guard: unless_taken(lock_of(instance).try_read())? },
+            Self::Read => Held::Read {
+                _guard: unless_taken(lock_of(instance).try_read())?,
+            },
             Self::Write => Held::Write(unless_taken(lock_of(instance).try_write())?),
         };
-        THREAD.with_borrow_mut(|thread| thread.turns.push(Turn { held, ..Turn::unclaimed(lock_of(instance)) }));
+        THREAD.with_borrow_mut(|thread| {
+            thread.turns.push(Turn {
+                held,
+                ..Turn::unclaimed(lock_of(instance))
+            })
+        });
         Some(self.take(instance))
     }
 }
@@ -110,7 +127,10 @@ struct OwnLock(Lock);
 
 impl Default for OwnLock {
     fn default() -> Self {
-        let spare = SPARE_LOCKS.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let spare = SPARE_LOCKS
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .pop();
         Self(spare.unwrap_or_else(|| Box::leak(Box::default())))
     }
 }
@@ -119,7 +139,10 @@ impl Drop for OwnLock {
     fn drop(&mut self) {
         // A guard may outlive its instance.
         if unless_taken(self.0.try_write()).is_some() {
-            SPARE_LOCKS.lock().unwrap_or_else(PoisonError::into_inner).push(self.0);
+            SPARE_LOCKS
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .push(self.0);
         }
     }
 }
@@ -157,7 +180,10 @@ impl Claim {
 impl Guard {
     fn new(claim: Claim) -> Self {
         claim.count(1);
-        Self { claim, stays_on_its_thread: PhantomData }
+        Self {
+            claim,
+            stays_on_its_thread: PhantomData,
+        }
     }
 }
 
@@ -167,7 +193,8 @@ impl Drop for Guard {
     }
 }
 
-/// A thread's live guards. It has turns of several instances where one script calls another through Rust.
+/// A thread's live guards. It has turns of several instances where one script calls another through
+/// Rust.
 struct Thread {
     turns: Vec<Turn>,
     pins: i32,
@@ -184,13 +211,21 @@ struct Turn {
 
 enum Held {
     Nothing,
-    Read { _guard: RwLockReadGuard<'static, ()> },
+    Read {
+        _guard: RwLockReadGuard<'static, ()>,
+    },
     Write(RwLockWriteGuard<'static, ()>),
 }
 
 impl Turn {
     fn unclaimed(lock: Lock) -> Self {
-        Self { lock, reads: 0, writes: 0, is_top_level: false, held: Held::Nothing }
+        Self {
+            lock,
+            reads: 0,
+            writes: 0,
+            is_top_level: false,
+            held: Held::Nothing,
+        }
     }
 
     /// Takes or gives up the lock to match the claims.
@@ -203,19 +238,26 @@ impl Turn {
                 Held::Write(self.lock.write().unwrap_or_else(PoisonError::into_inner))
             }
             _ if self.reads == 0 => Held::Nothing,
-            Held::Write(guard) => Held::Read { _guard: RwLockWriteGuard::downgrade(guard) },
+            Held::Write(guard) => Held::Read {
+                _guard: RwLockWriteGuard::downgrade(guard),
+            },
             held @ Held::Read { .. } => held,
-            Held::Nothing => Held::Read { _guard: self.lock.read().unwrap_or_else(PoisonError::into_inner) },
+            Held::Nothing => Held::Read {
+                _guard: self.lock.read().unwrap_or_else(PoisonError::into_inner),
+            },
         };
     }
 }
 
 fn update(lock: Lock, change: impl FnOnce(&mut Turn)) {
     THREAD.with_borrow_mut(|Thread { turns, .. }| {
-        let position = turns.iter().position(|turn| std::ptr::eq(turn.lock, lock)).unwrap_or_else(|| {
-            turns.push(Turn::unclaimed(lock));
-            turns.len() - 1
-        });
+        let position = turns
+            .iter()
+            .position(|turn| std::ptr::eq(turn.lock, lock))
+            .unwrap_or_else(|| {
+                turns.push(Turn::unclaimed(lock));
+                turns.len() - 1
+            });
         change(&mut turns[position]);
         turns[position].settle();
         if matches!(turns[position].held, Held::Nothing) {

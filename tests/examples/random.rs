@@ -7,8 +7,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use tsl_tests::random::{
-    Failure, HANGS, RandomProgram, Subject, Themes, Verdict, by_interpreter, by_rust, by_translation, generate,
-    mutants, shrink,
+    Failure, HANGS, RandomProgram, Subject, Themes, Verdict, by_interpreter, by_rust,
+    by_translation, generate, mutants, shrink,
 };
 use tsl_tests::{Mode, in_parallel, target_folder};
 
@@ -62,7 +62,10 @@ fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let (seeds, subjects) = arguments.subjects();
     if arguments.print {
-        subjects.iter().zip(seeds).for_each(|(subject, seed)| println!("# seed {seed}\n{}", subject.script));
+        subjects
+            .iter()
+            .zip(seeds)
+            .for_each(|(subject, seed)| println!("# seed {seed}\n{}", subject.script));
         return ExitCode::SUCCESS;
     }
     if let Some(folder) = &arguments.save {
@@ -82,27 +85,54 @@ fn main() -> ExitCode {
     let mut not_built = 0;
     let mut warned = Vec::new();
     let mut kinds: BTreeMap<String, Vec<Found>> = BTreeMap::new();
-    let verdicts = subjects.chunks(BATCH_SIZE).flat_map(|batch| arguments.verdicts(batch));
-    for ((seed, subject), verdict) in seeds.into_iter().zip(subjects.iter().cloned()).zip(verdicts) {
+    let verdicts = subjects
+        .chunks(BATCH_SIZE)
+        .flat_map(|batch| arguments.verdicts(batch));
+    for ((seed, subject), verdict) in seeds
+        .into_iter()
+        .zip(subjects.iter().cloned())
+        .zip(verdicts)
+    {
         match verdict {
             Verdict::Passed => passed += 1,
             Verdict::NotBuilt => not_built += 1,
             Verdict::Warned => warned.push(seed),
             Verdict::Failed(failure) => {
-                kinds.entry(failure.kind.clone()).or_default().push(Found { seed, subject, failure })
+                kinds.entry(failure.kind.clone()).or_default().push(Found {
+                    seed,
+                    subject,
+                    failure,
+                })
             }
         }
     }
-    println!("{passed} passed, {not_built} not built, {} failed", kinds.values().map(Vec::len).sum::<usize>());
+    println!(
+        "{passed} passed, {not_built} not built, {} failed",
+        kinds.values().map(Vec::len).sum::<usize>()
+    );
     if !warned.is_empty() {
-        println!("{:5} differ after a warning that JSON gets a copy (seeds {warned:?})", warned.len());
+        println!(
+            "{:5} differ after a warning that JSON gets a copy (seeds {warned:?})",
+            warned.len()
+        );
     }
     for (kind, found) in &mut kinds {
         found.sort_by_key(|found| found.subject.script.lines());
-        println!("{:5} {kind} (seeds {:?})", found.len(), found.iter().take(12).map(|it| it.seed).collect::<Vec<_>>());
+        println!(
+            "{:5} {kind} (seeds {:?})",
+            found.len(),
+            found.iter().take(12).map(|it| it.seed).collect::<Vec<_>>()
+        );
     }
-    kinds.values().flat_map(|found| found.iter().take(arguments.each)).for_each(|found| arguments.report(found));
-    if passed > 0 && kinds.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    kinds
+        .values()
+        .flat_map(|found| found.iter().take(arguments.each))
+        .for_each(|found| arguments.report(found));
+    if passed > 0 && kinds.is_empty() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }
 
 impl Arguments {
@@ -112,21 +142,35 @@ impl Arguments {
             return (seeds.clone().collect(), mutants(seeds));
         }
         let has_theme = |seed: &u64| self.themes.iter().any(|name| Themes::of(*seed).has(name));
-        let seeds: Vec<u64> = seeds.filter(|seed| self.themes.is_empty() || has_theme(seed)).collect();
+        let seeds: Vec<u64> = seeds
+            .filter(|seed| self.themes.is_empty() || has_theme(seed))
+            .collect();
         let subject = |seed: &u64| {
             let program = self.program(*seed);
             let is_suitable = self.interpreter.is_none() || !program.has_additions;
-            is_suitable.then(|| (*seed, program.subject().expect("a generated program is valid")))
+            is_suitable.then(|| {
+                (
+                    *seed,
+                    program.subject().expect("a generated program is valid"),
+                )
+            })
         };
         in_parallel(&seeds, subject).into_iter().flatten().unzip()
     }
 
     fn program(&self, seed: u64) -> RandomProgram {
-        RandomProgram { is_for_interpreter: self.interpreter.is_some(), ..generate(seed) }
+        RandomProgram {
+            is_for_interpreter: self.interpreter.is_some(),
+            ..generate(seed)
+        }
     }
 
     fn verdicts(&self, subjects: &[Subject]) -> Vec<Verdict> {
-        let mode = if self.shared { Mode::Shared } else { Mode::Plain };
+        let mode = if self.shared {
+            Mode::Shared
+        } else {
+            Mode::Plain
+        };
         match &self.interpreter {
             Some(interpreter) => by_interpreter(interpreter, subjects),
             None if self.no_build => by_translation(subjects, mode),
@@ -139,11 +183,19 @@ impl Arguments {
         let mut subject = found.subject.clone();
         let mut failure = found.failure.clone();
         if !self.mutants && failure.kind != HANGS && failure.kind.contains(&self.shrink) {
-            let is_alike = |verdict: &Verdict| verdict.failure().is_some_and(|other| other.kind == failure.kind);
-            let shrunk =
-                shrink(self.program(found.seed), |subjects| self.verdicts(subjects).iter().map(is_alike).collect());
+            let is_alike = |verdict: &Verdict| {
+                verdict
+                    .failure()
+                    .is_some_and(|other| other.kind == failure.kind)
+            };
+            let shrunk = shrink(self.program(found.seed), |subjects| {
+                self.verdicts(subjects).iter().map(is_alike).collect()
+            });
             subject = shrunk.subject().expect("a shrunk program is valid");
-            failure = self.verdicts(std::slice::from_ref(&subject))[0].failure().cloned().unwrap_or(failure);
+            failure = self.verdicts(std::slice::from_ref(&subject))[0]
+                .failure()
+                .cloned()
+                .unwrap_or(failure);
         }
         let path = save(&target_folder().join("random"), found.seed, &subject);
         println!("\n== {}\n{}", path.display(), failure.detail.trim_end());
@@ -157,7 +209,10 @@ impl Arguments {
 fn save(parent: &Path, seed: u64, subject: &Subject) -> PathBuf {
     let folder = parent.join(format!("seed_{seed}"));
     let _ = fs::remove_dir_all(&folder);
-    let path = subject.script.save(&folder).expect("the folder can be written");
+    let path = subject
+        .script
+        .save(&folder)
+        .expect("the folder can be written");
     if let Some(expected) = &subject.expected {
         fs::write(path.with_extension("out"), &expected.output).expect("the folder can be written");
     }

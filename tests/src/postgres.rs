@@ -7,7 +7,10 @@ use crate::process::run;
 /// Without one, the cases are not run on PostgreSQL, which CI does not allow.
 pub fn server() -> Option<String> {
     let server = std::env::var("TSL_TEST_POSTGRES").ok();
-    assert!(server.is_some() || std::env::var_os("CI").is_none(), "CI must run the tests under .ci/postgres");
+    assert!(
+        server.is_some() || std::env::var_os("CI").is_none(),
+        "CI must run the tests under .ci/postgres"
+    );
     server
 }
 
@@ -20,18 +23,36 @@ pub struct Schema {
 impl Schema {
     pub fn create() -> Result<Schema, String> {
         let server = server().ok_or("TSL_TEST_POSTGRES is not set")?;
-        let schema = Schema { server, name: format!("case_{:x}", fastrand::u64(..)) };
-        schema.execute(&format!("CREATE SCHEMA {}", schema.name)).map(|()| schema)
+        let schema = Schema {
+            server,
+            name: format!("case_{:x}", fastrand::u64(..)),
+        };
+        schema
+            .execute(&format!("CREATE SCHEMA {}", schema.name))
+            .map(|()| schema)
     }
 
     pub fn url(&self) -> String {
         let joint = if self.server.contains('?') { '&' } else { '?' };
-        format!("{}{joint}options=-csearch_path%3D{}", self.server, self.name)
+        format!(
+            "{}{joint}options=-csearch_path%3D{}",
+            self.server, self.name
+        )
     }
 
     fn execute(&self, sql: &str) -> Result<(), String> {
-        let finished = run(Command::new("psql").args(["--no-psqlrc", "--command", sql, "--dbname", &self.server]))?;
-        if finished.status == Some(0) { Ok(()) } else { Err(finished.stderr) }
+        let finished = run(Command::new("psql").args([
+            "--no-psqlrc",
+            "--command",
+            sql,
+            "--dbname",
+            &self.server,
+        ]))?;
+        if finished.status == Some(0) {
+            Ok(())
+        } else {
+            Err(finished.stderr)
+        }
     }
 }
 

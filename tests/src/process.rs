@@ -34,8 +34,13 @@ impl Process {
     pub fn start(command: &mut Command) -> Result<Process, String> {
         let mut start = || {
             let logs = tempfile::tempdir()?;
-            command.stdout(File::create(logs.path().join("out"))?).stderr(File::create(logs.path().join("err"))?);
-            Ok(Process { child: command.env_remove("RUST_BACKTRACE").spawn()?, logs })
+            command
+                .stdout(File::create(logs.path().join("out"))?)
+                .stderr(File::create(logs.path().join("err"))?);
+            Ok(Process {
+                child: command.env_remove("RUST_BACKTRACE").spawn()?,
+                logs,
+            })
         };
         start().map_err(|error: std::io::Error| format!("cannot start the program: {error}"))
     }
@@ -47,32 +52,49 @@ impl Process {
     /// Waits until a server says where it listens.
     pub fn wait_for_port(&mut self) -> Result<u16, String> {
         self.wait_for(|output| {
-            output.split_once("Server listening on http://localhost:")?.1.split_once('\n')?.0.parse().ok()
+            output
+                .split_once("Server listening on http://localhost:")?
+                .1
+                .split_once('\n')?
+                .0
+                .parse()
+                .ok()
         })
     }
 
     /// Waits until `find` finds something in the output so far.
     pub(crate) fn wait_for<T>(&mut self, find: impl Fn(&str) -> Option<T>) -> Result<T, String> {
-        let found = self.poll(|process| find(&process.log("out")).map(Some).or(process.has_ended().then_some(None)))?;
+        let found = self.poll(|process| {
+            find(&process.log("out"))
+                .map(Some)
+                .or(process.has_ended().then_some(None))
+        })?;
         found.ok_or_else(|| format!("it ended early:\n{}", self.log("err")))
     }
 
     pub fn finish(mut self) -> Result<Finished, String> {
         let status = self.poll(|process| process.child.try_wait().ok().flatten())?;
-        Ok(Finished { status: status.code(), stdout: self.log("out"), stderr: self.log("err") })
+        Ok(Finished {
+            status: status.code(),
+            stdout: self.log("out"),
+            stderr: self.log("err"),
+        })
     }
 
     /// Asks it to stop, as a service manager does.
     pub fn terminate(&mut self) {
         #[cfg(unix)]
-        let _ =
-            rustix::process::kill_process(rustix::process::Pid::from_child(&self.child), rustix::process::Signal::TERM);
+        let _ = rustix::process::kill_process(
+            rustix::process::Pid::from_child(&self.child),
+            rustix::process::Signal::TERM,
+        );
         #[cfg(not(unix))]
         let _ = self.child.kill();
     }
 
     pub(crate) fn log(&self, name: &str) -> String {
-        String::from_utf8_lossy(&fs::read(self.logs.path().join(name)).unwrap_or_default()).into_owned()
+        String::from_utf8_lossy(&fs::read(self.logs.path().join(name)).unwrap_or_default())
+            .into_owned()
     }
 
     fn has_ended(&mut self) -> bool {

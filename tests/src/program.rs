@@ -31,9 +31,20 @@ impl Mode {
     fn options(self) -> Options {
         match self {
             Mode::Plain | Mode::Macro | Mode::Postgres => Options::default(),
-            Mode::Shared => Options { share_everything: true, ..Options::default() },
-            Mode::Library => Options { target: Target::Library, wrapping: true, ..Options::default() },
-            Mode::Items => Options { target: Target::Items, wrapping: true, ..Options::default() },
+            Mode::Shared => Options {
+                share_everything: true,
+                ..Options::default()
+            },
+            Mode::Library => Options {
+                target: Target::Library,
+                wrapping: true,
+                ..Options::default()
+            },
+            Mode::Items => Options {
+                target: Target::Items,
+                wrapping: true,
+                ..Options::default()
+            },
         }
     }
 }
@@ -56,30 +67,53 @@ pub struct Translated {
 }
 
 impl Program {
-    /// Fails only if the transpiler panics. A script's `extern` functions are taken from `NAME.externs.rs`.
+    /// Fails only if the transpiler panics. A script's `extern` functions are taken from
+    /// `NAME.externs.rs`.
     pub fn translate(script: &Path, mode: Mode) -> Result<Translated, String> {
         let work = || {
             let mut translation = Translation::default();
             let mut loaded = translation.load_file(script);
             if let Some(loaded) = loaded.as_mut().filter(|_| mode == Mode::Items) {
-                loaded.modules[0].syntax.body.stmts.retain(|stmt| stmt.kind.is_declaration());
+                loaded.modules[0]
+                    .syntax
+                    .body
+                    .stmts
+                    .retain(|stmt| stmt.kind.is_declaration());
             }
-            let program = loaded.and_then(|loaded| translation.plan(&loaded, &mode.options())).map(|planned| {
-                let mut output = planned.emit(Root::Main.runtime());
-                for root in output.files.iter_mut().filter(|file| file.module_path.is_empty()) {
-                    root.tokens = as_module(root.tokens.clone(), mode);
-                }
-                let Code { mut files, mut features, uses_serde, .. } =
-                    Code::print(&output, &translation.sources, Root::Main);
-                features.extend((mode == Mode::Postgres).then_some("postgres"));
-                let externs = fs::read_to_string(script.with_extension("externs.rs"));
-                files.extend(externs.map(|text| ("externs.rs".to_owned(), text)));
-                if mode == Mode::Macro {
-                    files = vec![in_macro(script, &translation.sources.files()[0].text)];
-                }
-                Program { mode, files, features, uses_serde }
-            });
-            Translated { program, report: translation.report(false) }
+            let program = loaded
+                .and_then(|loaded| translation.plan(&loaded, &mode.options()))
+                .map(|planned| {
+                    let mut output = planned.emit(Root::Main.runtime());
+                    for root in output
+                        .files
+                        .iter_mut()
+                        .filter(|file| file.module_path.is_empty())
+                    {
+                        root.tokens = as_module(root.tokens.clone(), mode);
+                    }
+                    let Code {
+                        mut files,
+                        mut features,
+                        uses_serde,
+                        ..
+                    } = Code::print(&output, &translation.sources, Root::Main);
+                    features.extend((mode == Mode::Postgres).then_some("postgres"));
+                    let externs = fs::read_to_string(script.with_extension("externs.rs"));
+                    files.extend(externs.map(|text| ("externs.rs".to_owned(), text)));
+                    if mode == Mode::Macro {
+                        files = vec![in_macro(script, &translation.sources.files()[0].text)];
+                    }
+                    Program {
+                        mode,
+                        files,
+                        features,
+                        uses_serde,
+                    }
+                });
+            Translated {
+                program,
+                report: translation.report(false),
+            }
         };
         on_big_stack(work).map_err(|bug| format!("the transpiler panicked: {}", bug.cause))
     }
@@ -121,9 +155,17 @@ fn as_module(root: TokenStream, mode: Mode) -> TokenStream {
     file.into_token_stream()
 }
 
-/// The Rust file has the script's name and lines, so that a fault's place reads the same as in the other modes.
+/// The Rust file has the script's name and lines, so that a fault's place reads the same as in the
+/// other modes.
 fn in_macro(script: &Path, text: &str) -> (String, String) {
     let hashes = "#".repeat(8);
-    let name = script.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    (name, format!("pub fn main() {{ tsl::tsl!(r{hashes}\"{text}\"{hashes}); }}\n"))
+    let name = script
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned();
+    (
+        name,
+        format!("pub fn main() {{ tsl::tsl!(r{hashes}\"{text}\"{hashes}); }}\n"),
+    )
 }

@@ -1,7 +1,7 @@
 //! Each way to give a value a second name, with each way to change it.
 //!
-//! A program has one of each and nothing else. In a larger one, some other change would put the value in a cell, and
-//! hide a change that the ownership pass has missed.
+//! A program has one of each and nothing else. In a larger one, some other change would put the
+//! value in a cell, and hide a change that the ownership pass has missed.
 
 use std::{env, fs};
 
@@ -16,10 +16,30 @@ struct Kind {
 }
 
 const KINDS: [Kind; 4] = [
-    Kind { ty: "array<integer>", new: "[0]", change: ".push(1)", changed: "[0, 1]" },
-    Kind { ty: "Count", new: "Count(0)", change: ".n += 1", changed: "Count(n: 1)" },
-    Kind { ty: "map<string, integer>", new: "{\"a\": 0}", change: "[\"a\"] = 1", changed: "{a: 1}" },
-    Kind { ty: "Bag", new: "Bag([0])", change: ".items.push(1)", changed: "Bag(items: [0, 1])" },
+    Kind {
+        ty: "array<integer>",
+        new: "[0]",
+        change: ".push(1)",
+        changed: "[0, 1]",
+    },
+    Kind {
+        ty: "Count",
+        new: "Count(0)",
+        change: ".n += 1",
+        changed: "Count(n: 1)",
+    },
+    Kind {
+        ty: "map<string, integer>",
+        new: "{\"a\": 0}",
+        change: "[\"a\"] = 1",
+        changed: "{a: 1}",
+    },
+    Kind {
+        ty: "Bag",
+        new: "Bag([0])",
+        change: ".items.push(1)",
+        changed: "Bag(items: [0, 1])",
+    },
 ];
 
 const MODELS: &str = "\
@@ -46,21 +66,51 @@ const NAMES: &[(&str, &str)] = &[
     ("var first = NEW; var all = [first]", "all[0]"),
     ("var first = NEW; var all = {\"k\": first}", "all[\"k\"]"),
     ("var first = NEW; var holder = Holder(first)", "holder.held"),
-    ("var first = NEW; var holder = Holder(NEW); holder.set(first)", "holder.get()"),
-    ("var first = NEW; var other: TYPE | string = \"\"; if 1.0 > float(0) { other = first }", "other"),
-    ("var first = NEW; var saved: TYPE? = null; const save = function(x: TYPE) { saved = x }; save(first)", "saved"),
-    ("var first = NEW; const same = function(x) { return x }; var other = same(first)", "other"),
+    (
+        "var first = NEW; var holder = Holder(NEW); holder.set(first)",
+        "holder.get()",
+    ),
+    (
+        "var first = NEW; var other: TYPE | string = \"\"; if 1.0 > float(0) { other = first }",
+        "other",
+    ),
+    (
+        "var first = NEW; var saved: TYPE? = null; const save = function(x: TYPE) { saved = x }; save(first)",
+        "saved",
+    ),
+    (
+        "var first = NEW; const same = function(x) { return x }; var other = same(first)",
+        "other",
+    ),
     (
         "var first = NEW; const keep = function(x: TYPE) { return function() { return x } }; var get = keep(first)",
         "get()",
     ),
-    ("var first = NEW; var all = [0].map(function(n) { return first })", "all[0]"),
+    (
+        "var first = NEW; var all = [0].map(function(n) { return first })",
+        "all[0]",
+    ),
     ("var all = [NEW]; var first = all[0]", "all[0]"),
-    ("var all = [NEW]; var first = (all[0..1] + all).pop()", "all[0]"),
-    ("var all = [NEW]; var first = all.find(function(x) { return true }) ?? NEW", "all[0]"),
-    ("var all = {\"k\": NEW}; var first = all.values()[0]", "all[\"k\"]"),
-    ("var holder = Holder(NEW); var first = holder.get()", "holder.held"),
-    ("var other = NEW; var first = if [other].length() > 0 { other } else { NEW }", "other"),
+    (
+        "var all = [NEW]; var first = (all[0..1] + all).pop()",
+        "all[0]",
+    ),
+    (
+        "var all = [NEW]; var first = all.find(function(x) { return true }) ?? NEW",
+        "all[0]",
+    ),
+    (
+        "var all = {\"k\": NEW}; var first = all.values()[0]",
+        "all[\"k\"]",
+    ),
+    (
+        "var holder = Holder(NEW); var first = holder.get()",
+        "holder.held",
+    ),
+    (
+        "var other = NEW; var first = if [other].length() > 0 { other } else { NEW }",
+        "other",
+    ),
 ];
 
 const CHANGES: &[&str] = &[
@@ -90,7 +140,8 @@ const CHANGES: &[&str] = &[
     "const f = function(x: TYPE): integer { x@; return 1 }; var shown = string([first]) + string([f(first)] == [1])",
 ];
 
-/// What else differs between programs: the kind of value, whether `first` is used again, and where the code stands.
+/// What else differs between programs: the kind of value, whether `first` is used again, and where
+/// the code stands.
 const VARIANTS: usize = KINDS.len() * 4;
 
 /// The script and its output.
@@ -98,16 +149,29 @@ fn program((naming, second): (&str, &str), change: &str, variant: usize) -> (Str
     let kind = &KINDS[variant % KINDS.len()];
     let shows_first = variant / KINDS.len() % 2 != 1;
     let is_in_function = variant / KINDS.len() / 2 == 1;
-    let body = format!("{naming}; {change}; println({second}{})", if shows_first { ", first" } else { "" });
-    let body = if is_in_function { format!("const main = function() {{; {body}; }}; main()") } else { body };
-    let script = format!("{MODELS}\n{body}\n").replace("; ", "\n").replace('@', kind.change);
+    let body = format!(
+        "{naming}; {change}; println({second}{})",
+        if shows_first { ", first" } else { "" }
+    );
+    let body = if is_in_function {
+        format!("const main = function() {{; {body}; }}; main()")
+    } else {
+        body
+    };
+    let script = format!("{MODELS}\n{body}\n")
+        .replace("; ", "\n")
+        .replace('@', kind.change);
     let output = vec![kind.changed; 1 + usize::from(shows_first)].join(" ");
-    (script.replace("TYPE", kind.ty).replace("NEW", kind.new), output + "\n")
+    (
+        script.replace("TYPE", kind.ty).replace("NEW", kind.new),
+        output + "\n",
+    )
 }
 
 #[test]
 fn a_change_is_seen_through_the_other_name() {
-    let round: usize = env::var("TSL_ALIAS_ROUND").map_or(0, |round| round.parse().expect("a number"));
+    let round: usize =
+        env::var("TSL_ALIAS_ROUND").map_or(0, |round| round.parse().expect("a number"));
     let folder = tempfile::tempdir().unwrap();
     for (row, naming) in NAMES.iter().enumerate() {
         for (column, change) in CHANGES.iter().enumerate() {

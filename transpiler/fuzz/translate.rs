@@ -13,7 +13,11 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let planned = script.and_then(|script| translation.plan(&script, &Options::default()));
     let report = translation.report(false);
     match planned {
-        Some(planned) => drop(Code::print(&planned.emit(Root::Main.runtime()), &translation.sources, Root::Main)),
+        Some(planned) => drop(Code::print(
+            &planned.emit(Root::Main.runtime()),
+            &translation.sources,
+            Root::Main,
+        )),
         None => assert!(report.contains("error: "), "refused without a reason"),
     }
 });

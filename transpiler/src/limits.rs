@@ -1,4 +1,5 @@
-//! Bounds that keep a translation quick and its stack finite. `docs/limits.md` states them for users.
+//! Bounds that keep a translation quick and its stack finite. `docs/limits.md` states them for
+//! users.
 
 /// The size of one file.
 pub const FILE_BYTES: usize = 4 << 20;
@@ -14,13 +15,15 @@ pub const MODULES: usize = 2_000;
 pub const SPECIALISATIONS: usize = 1_000;
 /// The new tuples of argument types in one chain of recursive calls.
 pub const SPECIALISATION_DEPTH: usize = 16;
-/// The bytes of script in all copies of functions, which are checked once more for each tuple of argument types.
+/// The bytes of script in all copies of functions, which are checked once more for each tuple of
+/// argument types.
 pub const COPIED_BYTES: usize = 8 << 20;
 /// The times that a type leads to a new one which reaches the same expression.
 pub const TYPE_GENERATIONS: usize = 4;
 /// The parts of one type, counting each element, key, member, parameter and result.
 pub const TYPE_SIZE: usize = 2_000;
-/// The combinations of members for which one expression with unions inside one another is generated.
+/// The combinations of members for which one expression with unions inside one another is
+/// generated.
 pub const UNION_CASES: usize = 2_000;
 /// The times that one body is checked again because a type that it uses has widened.
 pub const INFERENCE_ROUNDS: usize = 2_000;

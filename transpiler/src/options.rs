@@ -5,9 +5,11 @@ pub struct Options {
     pub target: Target,
     /// A union used without narrowing is an error instead of a warning.
     pub strict: bool,
-    /// Integer arithmetic is written with `wrapping_*`, so that it does not depend on the build profile.
+    /// Integer arithmetic is written with `wrapping_*`, so that it does not depend on the build
+    /// profile.
     pub wrapping: bool,
-    /// Every array, map and model lives in a shared cell. Always right, so it tests the ownership pass.
+    /// Every array, map and model lives in a shared cell. Always right, so it tests the ownership
+    /// pass.
     pub share_everything: bool,
 }
 

@@ -1,4 +1,5 @@
-//! The tables that a program would create in an empty database, laid out by the runtime's own rules.
+//! The tables that a program would create in an empty database, laid out by the runtime's own
+//! rules.
 
 use tsl_runtime::schema::{self, Column, Dialect, Index, Names, Table};
 
@@ -7,14 +8,35 @@ use crate::ir::{Field, Model, Program, Type};
 
 /// The statements that create every stored model's table and indexes.
 pub fn tables(program: &Program, postgres: bool) -> String {
-    let dialect = if postgres { Dialect::Postgres } else { Dialect::Sqlite };
+    let dialect = if postgres {
+        Dialect::Postgres
+    } else {
+        Dialect::Sqlite
+    };
     let mut names = Names::in_database::<&str>([]);
     let statements = |model: &Model| -> String {
-        let mut table = Table::unnamed(&model.name, model.fields.iter().map(|field| column(program, field)).collect());
+        let mut table = Table::unnamed(
+            &model.name,
+            model
+                .fields
+                .iter()
+                .map(|field| column(program, field))
+                .collect(),
+        );
         table.choose_names(&mut names);
-        table.creation(dialect).iter().map(|statement| format!("{statement};\n")).collect()
+        table
+            .creation(dialect)
+            .iter()
+            .map(|statement| format!("{statement};\n"))
+            .collect()
     };
-    program.models.iter().filter(|model| model.stored).map(statements).collect::<Vec<_>>().join("\n")
+    program
+        .models
+        .iter()
+        .filter(|model| model.stored)
+        .map(statements)
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 fn column(program: &Program, field: &Field) -> Column {
@@ -38,12 +60,16 @@ fn stored_type(program: &Program, ty: &Type) -> schema::Type {
         Type::Model(id) => schema::Type::Model(program[*id].name.clone()),
         Type::Array(element) => schema::Type::Array(boxed(element)),
         Type::Map(key, value) => schema::Type::Map(boxed(key), boxed(value)),
-        Type::Union(members) => schema::Type::union(members.iter().map(|member| stored_type(program, member))),
+        Type::Union(members) => {
+            schema::Type::union(members.iter().map(|member| stored_type(program, member)))
+        }
         Type::Library(which, _) if let Some(column) = which.row().stored => match column {
             builtins::Column::Integer => schema::Type::Integer,
             builtins::Column::Float => schema::Type::Float,
             builtins::Column::Text => schema::Type::String,
         },
-        Type::Never | Type::Function(_) | Type::Library(..) => unreachable!("the checker refuses to store {ty:?}"),
+        Type::Never | Type::Function(_) | Type::Library(..) => {
+            unreachable!("the checker refuses to store {ty:?}")
+        }
     }
 }

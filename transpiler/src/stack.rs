@@ -1,4 +1,5 @@
-//! The thread that translations run on: it has a stack for the deepest script, and turns a panic into a value.
+//! The thread that translations run on: it has a stack for the deepest script, and turns a panic
+//! into a value.
 
 use std::fmt;
 use std::thread;
@@ -15,16 +16,31 @@ pub struct Bug {
 pub fn on_big_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Bug> {
     let builder = || thread::Builder::new().name("tsl2rs".to_owned());
     let work = std::sync::Mutex::new(Some(work));
-    let run = || work.lock().ok().and_then(|mut work| work.take()).expect("only one thread starts")();
+    let run = || {
+        work.lock()
+            .ok()
+            .and_then(|mut work| work.take())
+            .expect("only one thread starts")()
+    };
     thread::scope(|scope| {
-        // Under a cap on address space, a smaller stack still serves all but the deepest scripts. It leaves the
-        // heap as much as it takes.
-        let mut sizes = (0..7).map(|halvings| STACK_BYTES >> halvings).filter(|bytes| has_room(2 * bytes));
-        let worker = sizes.find_map(|bytes| builder().stack_size(bytes).spawn_scoped(scope, run).ok());
-        worker.map_or_else(|| Ok(run()), |worker| worker.join()).map_err(|payload| {
-            let text = payload.downcast_ref::<String>().map(String::as_str);
-            Bug { cause: text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned() }
-        })
+        // Under a cap on address space, a smaller stack still serves all but the deepest scripts.
+        // It leaves the heap as much as it takes.
+        let mut sizes = (0..7)
+            .map(|halvings| STACK_BYTES >> halvings)
+            .filter(|bytes| has_room(2 * bytes));
+        let worker =
+            sizes.find_map(|bytes| builder().stack_size(bytes).spawn_scoped(scope, run).ok());
+        worker
+            .map_or_else(|| Ok(run()), |worker| worker.join())
+            .map_err(|payload| {
+                let text = payload.downcast_ref::<String>().map(String::as_str);
+                Bug {
+                    cause: text
+                        .or(payload.downcast_ref::<&str>().copied())
+                        .unwrap_or("a panic")
+                        .to_owned(),
+                }
+            })
     })
 }
 
@@ -38,7 +54,8 @@ impl StackMark {
         StackMark(std::ptr::from_ref(std::hint::black_box(&local)).addr())
     }
 
-    /// Whether so much has been used since the mark that a recursion without a bound should move to a new stack.
+    /// Whether so much has been used since the mark that a recursion without a bound should move to
+    /// a new stack.
     pub fn is_far_behind(self) -> bool {
         self.0.abs_diff(StackMark::here().0) > STACK_BYTES / 8
     }
@@ -46,12 +63,17 @@ impl StackMark {
 
 fn has_room(bytes: usize) -> bool {
     let mut untouched = Vec::<u8>::new();
-    std::hint::black_box(&mut untouched).try_reserve_exact(bytes).is_ok()
+    std::hint::black_box(&mut untouched)
+        .try_reserve_exact(bytes)
+        .is_ok()
 }
 
 impl fmt::Display for Bug {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "tsl2rs failed. This is a bug in tsl2rs, not in your script.")?;
+        writeln!(
+            f,
+            "tsl2rs failed. This is a bug in tsl2rs, not in your script."
+        )?;
         writeln!(f, "Please report it with the script and these two lines:")?;
         writeln!(f, "  version: {}", env!("CARGO_PKG_VERSION"))?;
         write!(f, "  cause: {}", self.cause)
@@ -66,7 +88,12 @@ mod tests {
 
     #[test]
     fn a_panic_is_reported_as_our_bug() {
-        let message = on_big_stack(|| panic!("no row {}", 7)).unwrap_err().to_string();
-        assert!(message.contains("a bug in tsl2rs") && message.ends_with("cause: no row 7"), "{message}");
+        let message = on_big_stack(|| panic!("no row {}", 7))
+            .unwrap_err()
+            .to_string();
+        assert!(
+            message.contains("a bug in tsl2rs") && message.ends_with("cause: no row 7"),
+            "{message}"
+        );
     }
 }

@@ -30,7 +30,9 @@ include_tsl!("../scripts/postage.tsl");
 
 /// The script above calls this.
 fn initials(name: &str) -> String {
-    name.split_whitespace().filter_map(|word| word.chars().next()).collect()
+    name.split_whitespace()
+        .filter_map(|word| word.chars().next())
+        .collect()
 }
 
 fn main() -> Result<(), Error> {

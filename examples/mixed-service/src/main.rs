@@ -1,4 +1,5 @@
-//! Serves a script's routes under `/wiki`, beside a search that is written in Rust over the script's model.
+//! Serves a script's routes under `/wiki`, beside a search that is written in Rust over the
+//! script's model.
 //!
 //! `PORT` chooses the port, and `WIKI_DB` the database.
 
@@ -21,12 +22,18 @@ use wiki::Page;
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn Error>> {
     db::configure(&env::var("WIKI_DB").unwrap_or_else(|_| "wiki.db".to_owned()));
-    let home = Page { slug: "home".to_owned(), title: "Home".to_owned(), text: "Start here.".to_owned() };
+    let home = Page {
+        slug: "home".to_owned(),
+        title: "Home".to_owned(),
+        text: "Start here.".to_owned(),
+    };
     if query!(Page, "").try_count()? == 0 {
         db::fallible::save(&home)?;
     }
 
-    let app = Router::new().route("/search/{word}", get(search)).nest_service("/wiki", wiki::init());
+    let app = Router::new()
+        .route("/search/{word}", get(search))
+        .nest_service("/wiki", wiki::init());
 
     let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
     let listener = TcpListener::bind(("127.0.0.1", port)).await?;

@@ -50,13 +50,21 @@ impl Container {
             Ok(())
         })?;
         let runtime = runtime.map_or_else(names::runtime, |path| quote!(#path));
-        Ok(Container { ident: input.ident.clone(), name, hosted, support: quote!(#runtime::db::expansion) })
+        Ok(Container {
+            ident: input.ident.clone(),
+            name,
+            hosted,
+            support: quote!(#runtime::db::expansion),
+        })
     }
 }
 
 impl Field {
     pub fn of(field: &syn::Field) -> syn::Result<Field> {
-        let ident = field.ident.clone().ok_or_else(|| Error::new_spanned(field, "a stored field needs a name"))?;
+        let ident = field
+            .ident
+            .clone()
+            .ok_or_else(|| Error::new_spanned(field, "a stored field needs a name"))?;
         let mut read = Field {
             name: ident.unraw().to_string(),
             ident,
@@ -75,7 +83,11 @@ impl Field {
                 "index" => read.index = true,
                 "unique" => read.unique = true,
                 "generated" => read.generated = true,
-                _ => return Err(meta.error("expected `id`, `generated`, `rename`, `was`, `index` or `unique`")),
+                _ => {
+                    return Err(meta.error(
+                        "expected `id`, `generated`, `rename`, `was`, `index` or `unique`",
+                    ));
+                }
             }
             Ok(())
         })?;
@@ -88,7 +100,10 @@ impl Member {
         let mut member = Member {
             ident: variant.ident.clone(),
             name: variant.ident.unraw().to_string(),
-            value: variant.discriminant.as_ref().map(|(_, value)| value.clone()),
+            value: variant
+                .discriminant
+                .as_ref()
+                .map(|(_, value)| value.clone()),
         };
         each_setting(&variant.attrs, |key, meta| {
             match key {
@@ -103,11 +118,16 @@ impl Member {
 }
 
 /// Fails on the first name that an earlier one has.
-pub fn require_distinct<'a>(names: impl Iterator<Item = (&'a Ident, &'a String)>) -> syn::Result<()> {
+pub fn require_distinct<'a>(
+    names: impl Iterator<Item = (&'a Ident, &'a String)>,
+) -> syn::Result<()> {
     let mut seen = std::collections::HashSet::new();
     for (ident, name) in names {
         if !seen.insert(name) {
-            return Err(Error::new_spanned(ident, format!("the stored name `{name}` is already taken")));
+            return Err(Error::new_spanned(
+                ident,
+                format!("the stored name `{name}` is already taken"),
+            ));
         }
     }
     Ok(())
@@ -117,9 +137,16 @@ fn each_setting(
     attributes: &[Attribute],
     mut read: impl FnMut(&str, ParseNestedMeta) -> syn::Result<()>,
 ) -> syn::Result<()> {
-    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("model")) {
+    for attribute in attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("model"))
+    {
         attribute.parse_nested_meta(|meta| {
-            let key = meta.path.get_ident().map(Ident::to_string).unwrap_or_default();
+            let key = meta
+                .path
+                .get_ident()
+                .map(Ident::to_string)
+                .unwrap_or_default();
             read(&key, meta)
         })?;
     }
@@ -131,7 +158,10 @@ fn stored_name(meta: &ParseNestedMeta) -> syn::Result<String> {
     let name = literal.value();
     // The stored form marks its own keys with `$`.
     if name.is_empty() || name.starts_with('$') || name.contains(char::is_control) {
-        return Err(Error::new_spanned(literal, "a name cannot be empty, start with `$` or hold control characters"));
+        return Err(Error::new_spanned(
+            literal,
+            "a name cannot be empty, start with `$` or hold control characters",
+        ));
     }
     Ok(name)
 }

@@ -1,4 +1,5 @@
-//! The derive on a Rust enum: a script's enum if no variant has data, a union if each wraps one value.
+//! The derive on a Rust enum: a script's enum if no variant has data, a union if each wraps one
+//! value.
 
 use crate::attributes::{Container, Member, require_distinct};
 use proc_macro2::TokenStream;
@@ -7,8 +8,18 @@ use syn::{DataEnum, Error, Fields};
 
 pub fn expand(container: &Container, data: &DataEnum) -> syn::Result<TokenStream> {
     let Container { ident, support, .. } = container;
-    let Bodies { kind, describe, store, load } = match data.variants.first().map(|variant| &variant.fields) {
-        None => return Err(Error::new_spanned(ident, "an enum without variants cannot be stored")),
+    let Bodies {
+        kind,
+        describe,
+        store,
+        load,
+    } = match data.variants.first().map(|variant| &variant.fields) {
+        None => {
+            return Err(Error::new_spanned(
+                ident,
+                "an enum without variants cannot be stored",
+            ));
+        }
         Some(Fields::Unit) => members(container, data)?,
         Some(_) => union(container, data)?,
     };
@@ -43,20 +54,31 @@ struct Bodies {
     load: TokenStream,
 }
 
-const MIXED: &str = "either no variant of a stored enum has data, or each has exactly one unnamed field";
+const MIXED: &str =
+    "either no variant of a stored enum has data, or each has exactly one unnamed field";
 
 fn members(Container { name, support, .. }: &Container, data: &DataEnum) -> syn::Result<Bodies> {
-    if let Some(variant) = data.variants.iter().find(|variant| !matches!(variant.fields, Fields::Unit)) {
+    if let Some(variant) = data
+        .variants
+        .iter()
+        .find(|variant| !matches!(variant.fields, Fields::Unit))
+    {
         return Err(Error::new_spanned(variant, MIXED));
     }
-    let members = data.variants.iter().map(Member::of).collect::<syn::Result<Vec<_>>>()?;
+    let members = data
+        .variants
+        .iter()
+        .map(Member::of)
+        .collect::<syn::Result<Vec<_>>>()?;
     require_distinct(members.iter().map(|member| (&member.ident, &member.name)))?;
     let idents: Vec<_> = members.iter().map(|member| &member.ident).collect();
     let names: Vec<_> = members.iter().map(|member| &member.name).collect();
-    let values = members.iter().map(|Member { ident, value, .. }| match value {
-        Some(value) => quote!(#support::Constant::from(#value)),
-        None => quote!(#support::Constant::Integer(Self::#ident as ::core::primitive::i64)),
-    });
+    let values = members
+        .iter()
+        .map(|Member { ident, value, .. }| match value {
+            Some(value) => quote!(#support::Constant::from(#value)),
+            None => quote!(#support::Constant::Integer(Self::#ident as ::core::primitive::i64)),
+        });
     Ok(Bodies {
         kind: quote!(#support::check::Member<Self>),
         describe: quote!(models.members(#name, || ::std::vec![#((#names, #values)),*])),
@@ -77,7 +99,9 @@ fn union(Container { support, .. }: &Container, data: &DataEnum) -> syn::Result<
     let mut types = Vec::new();
     for variant in &data.variants {
         match &variant.fields {
-            Fields::Unnamed(fields) if fields.unnamed.len() == 1 => types.push(&fields.unnamed[0].ty),
+            Fields::Unnamed(fields) if fields.unnamed.len() == 1 => {
+                types.push(&fields.unnamed[0].ty)
+            }
             _ => return Err(Error::new_spanned(variant, MIXED)),
         }
     }

@@ -7,17 +7,37 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::Error;
 use syn::spanned::Spanned;
 
-pub fn expand(container: &Container, fields: &syn::Fields, has_table: bool) -> syn::Result<TokenStream> {
-    let Container { ident, name, hosted, support } = container;
-    let fields = fields.iter().map(Field::of).collect::<syn::Result<Vec<_>>>()?;
+pub fn expand(
+    container: &Container,
+    fields: &syn::Fields,
+    has_table: bool,
+) -> syn::Result<TokenStream> {
+    let Container {
+        ident,
+        name,
+        hosted,
+        support,
+    } = container;
+    let fields = fields
+        .iter()
+        .map(Field::of)
+        .collect::<syn::Result<Vec<_>>>()?;
     require_distinct(fields.iter().map(|field| (&field.ident, &field.name)))?;
     check_key(ident, &fields, has_table)?;
 
     let idents: Vec<_> = fields.iter().map(|field| &field.ident).collect();
-    let types: Vec<_> = fields.iter().map(|field| without_self(field.ty.to_token_stream(), ident)).collect();
+    let types: Vec<_> = fields
+        .iter()
+        .map(|field| without_self(field.ty.to_token_stream(), ident))
+        .collect();
     let positions: Vec<_> = (0..fields.len()).collect();
-    let columns = fields.iter().map(|field| names::column(&field.name, Span::call_site()));
-    let declarations = fields.iter().zip(&types).map(|(field, ty)| declaration(field, ty, support));
+    let columns = fields
+        .iter()
+        .map(|field| names::column(&field.name, Span::call_site()));
+    let declarations = fields
+        .iter()
+        .zip(&types)
+        .map(|(field, ty)| declaration(field, ty, support));
     let columns_type = format_ident!("ColumnsOf{}", ident, span = Span::call_site());
     let table = has_table.then(|| {
         quote! {
@@ -81,18 +101,31 @@ pub fn expand(container: &Container, fields: &syn::Fields, has_table: bool) -> s
 }
 
 fn check_key(ident: &Ident, fields: &[Field], has_table: bool) -> syn::Result<()> {
-    let keys = fields.iter().filter(|field| field.id || field.generated).count();
+    let keys = fields
+        .iter()
+        .filter(|field| field.id || field.generated)
+        .count();
     match fields.iter().find(|field| field.generated) {
-        Some(field) if keys > 1 => Err(Error::new_spanned(&field.ident, "a generated id must be the only key")),
-        None if keys == 0 && has_table => {
-            Err(Error::new_spanned(ident, "a model needs a key: mark a field `#[model(id)]` or `#[model(generated)]`"))
-        }
+        Some(field) if keys > 1 => Err(Error::new_spanned(
+            &field.ident,
+            "a generated id must be the only key",
+        )),
+        None if keys == 0 && has_table => Err(Error::new_spanned(
+            ident,
+            "a model needs a key: mark a field `#[model(id)]` or `#[model(generated)]`",
+        )),
         _ => Ok(()),
     }
 }
 
 fn declaration(field: &Field, ty: &TokenStream, support: &TokenStream) -> TokenStream {
-    let Field { name, index, unique, generated, .. } = field;
+    let Field {
+        name,
+        index,
+        unique,
+        generated,
+        ..
+    } = field;
     let key = field.id || field.generated;
     let was = match &field.was {
         Some(was) => quote!(::core::option::Option::Some(#was)),
@@ -120,7 +153,9 @@ fn declaration(field: &Field, ty: &TokenStream, support: &TokenStream) -> TokenS
 fn without_self(ty: TokenStream, owner: &Ident) -> TokenStream {
     let replace = |token| match token {
         TokenTree::Ident(ident) if ident == "Self" => owner.clone().into(),
-        TokenTree::Group(group) => Group::new(group.delimiter(), without_self(group.stream(), owner)).into(),
+        TokenTree::Group(group) => {
+            Group::new(group.delimiter(), without_self(group.stream(), owner)).into()
+        }
         other => other,
     };
     ty.into_iter().map(replace).collect()

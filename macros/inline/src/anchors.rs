@@ -1,4 +1,5 @@
-//! Lets code that is made without the compiler's tokens point at them, by offsets into the script's text.
+//! Lets code that is made without the compiler's tokens point at them, by offsets into the script's
+//! text.
 
 use proc_macro::{Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -22,7 +23,12 @@ impl Anchors {
 
     /// Reads an expansion, and carries out each [`at`] in it.
     pub fn restore(&self, expansion: &str) -> TokenStream {
-        self.place(expansion.parse().expect("an expansion was made from tokens"), None)
+        self.place(
+            expansion
+                .parse()
+                .expect("an expansion was made from tokens"),
+            None,
+        )
     }
 
     fn place(&self, tokens: TokenStream, span: Option<Span>) -> TokenStream {
@@ -31,7 +37,10 @@ impl Anchors {
         while let Some(mut token) = tokens.next() {
             match &token {
                 TokenTree::Ident(name) if name.to_string() == "__tsl_anchor" => {
-                    let offset = tokens.next().and_then(|offset| offset.to_string().parse().ok()).unwrap_or(0);
+                    let offset = tokens
+                        .next()
+                        .and_then(|offset| offset.to_string().parse().ok())
+                        .unwrap_or(0);
                     if let Some(TokenTree::Group(group)) = tokens.next() {
                         placed.extend(self.place(group.stream(), self.find(offset)));
                     }

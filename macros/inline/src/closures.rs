@@ -7,7 +7,8 @@ use syn::{ItemFn, Signature, parse_quote};
 
 use crate::externs::parameter_types;
 
-/// Makes the extern a parameter of `script`, unless code that may outlive that call uses it. Says whether it did.
+/// Makes the extern a parameter of `script`, unless code that may outlive that call uses it. Says
+/// whether it did.
 pub fn make_parameter(signature: &Signature, script: &mut ItemFn, other_items: &syn::File) -> bool {
     let name = &signature.ident;
     let mut lasting = Lasting(other_items.to_token_stream());
@@ -18,7 +19,10 @@ pub fn make_parameter(signature: &Signature, script: &mut ItemFn, other_items: &
     let parameter = parameter(name);
     let output = &signature.output;
     let types = parameter_types(signature);
-    script.sig.inputs.push(parse_quote!(#parameter: impl Fn(#(#types),*) #output));
+    script
+        .sig
+        .inputs
+        .push(parse_quote!(#parameter: impl Fn(#(#types),*) #output));
     if let Some(body) = redirect(script.block.to_token_stream(), name) {
         *script.block = parse_quote!(#body);
     }
@@ -60,7 +64,9 @@ fn redirect(tokens: TokenStream, name: &Ident) -> Option<TokenStream> {
     let mut found = false;
     while let Some(first) = rest.first() {
         let is_path = matches!(first, TokenTree::Ident(first) if first == "externs")
-            && rest.get(..4).is_some_and(|words| quote!(#(#words)*).to_string() == path);
+            && rest
+                .get(..4)
+                .is_some_and(|words| quote!(#(#words)*).to_string() == path);
         if is_path {
             parameter(name).to_tokens(&mut rewritten);
             found = true;

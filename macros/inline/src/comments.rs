@@ -11,7 +11,10 @@ pub fn convert(text: &str) -> String {
             let words = line.trim_start_matches(['/', '!']);
             format!("#{}{words}", " ".repeat(line.len() - words.len() - 1))
         } else if rest.starts_with("/*") {
-            rest[..block_comment_length(rest)].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect()
+            rest[..block_comment_length(rest)]
+                .bytes()
+                .map(|byte| if byte == b'\n' { '\n' } else { ' ' })
+                .collect()
         } else if let Some(inside) = rest.strip_prefix("###") {
             rest[..inside.find("###").map_or(rest.len(), |end| end + 6)].to_owned()
         } else if first == '#' {
@@ -29,7 +32,9 @@ pub fn convert(text: &str) -> String {
 
 /// Whether a `//` that follows this text on its line is the operator.
 pub fn may_divide(before: &str) -> bool {
-    before.ends_with(|last: char| last.is_alphanumeric() || !last.is_ascii() || "_\")]}".contains(last))
+    before.ends_with(|last: char| {
+        last.is_alphanumeric() || !last.is_ascii() || "_\")]}".contains(last)
+    })
 }
 
 fn block_comment_length(text: &str) -> usize {
@@ -91,7 +96,12 @@ mod tests {
 
     #[test]
     fn strings_and_script_comments_are_left_alone() {
-        for text in ["\"a, // b\\\" /* c\"", "# \"a, // b\nx", "$\"{f(\"a, // b\")}{{, // c\"", "###\n// a\n###"] {
+        for text in [
+            "\"a, // b\\\" /* c\"",
+            "# \"a, // b\nx",
+            "$\"{f(\"a, // b\")}{{, // c\"",
+            "###\n// a\n###",
+        ] {
             assert_eq!(convert(text), text);
         }
     }

@@ -1,4 +1,5 @@
-//! Translates a script, and wraps its Rust in a module so that its names and the host's cannot disturb each other.
+//! Translates a script, and wraps its Rust in a module so that its names and the host's cannot
+//! disturb each other.
 
 use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -20,22 +21,42 @@ use crate::{closures, faults};
 pub fn expand(input: &Input) -> TokenStream {
     let mut translation = Translation::default();
     let script = match &input.form {
-        Form::Tokens(text) | Form::Literal(text) => translation.load_text(&input.host_name, text, &input.folder()),
+        Form::Tokens(text) | Form::Literal(text) => {
+            translation.load_text(&input.host_name, text, &input.folder())
+        }
         Form::File(path) => translation.load_file(path),
     };
     let translated = script.and_then(|script| {
-        let options = Options { target: target(&script), wrapping: true, ..Options::default() };
+        let options = Options {
+            target: target(&script),
+            wrapping: true,
+            ..Options::default()
+        };
         let output = translation.plan(&script, &options)?.emit("::tsl");
         Some((script, options.target, output))
     });
-    let Translation { sources, diagnostics } = &translation;
-    let shown = diagnostics.iter().filter(|diagnostic| diagnostic.is_error() || translated.is_some());
-    let shown: Vec<Message> = shown.map(|diagnostic| Message::of(diagnostic, sources, &input.form)).collect();
-    let Some((script, target, output)) = translated else { return messages::errors(&shown) };
+    let Translation {
+        sources,
+        diagnostics,
+    } = &translation;
+    let shown = diagnostics
+        .iter()
+        .filter(|diagnostic| diagnostic.is_error() || translated.is_some());
+    let shown: Vec<Message> = shown
+        .map(|diagnostic| Message::of(diagnostic, sources, &input.form))
+        .collect();
+    let Some((script, target, output)) = translated else {
+        return messages::errors(&shown);
+    };
     if let Some(message) = missing_features(&output.features) {
         return messages::errors(&[message]);
     }
-    let beside = [messages::warnings(&shown, &input.form), tracked_files(sources)].into_iter().collect();
+    let beside = [
+        messages::warnings(&shown, &input.form),
+        tracked_files(sources),
+    ]
+    .into_iter()
+    .collect();
     let externs = Externs::of(&script, input);
     if target == Target::Items {
         items(input, &output, sources, &externs, beside)
@@ -45,7 +66,13 @@ pub fn expand(input: &Input) -> TokenStream {
 }
 
 fn target(script: &Script) -> Target {
-    if script.modules[0].syntax.body.stmts.iter().all(|stmt| stmt.kind.is_declaration()) {
+    if script.modules[0]
+        .syntax
+        .body
+        .stmts
+        .iter()
+        .all(|stmt| stmt.kind.is_declaration())
+    {
         Target::Items
     } else {
         Target::Block
@@ -74,11 +101,18 @@ fn items(
     }
 }
 
-fn block(output: &emit::Output, sources: &Sources, externs: &Externs, beside: TokenStream) -> TokenStream {
+fn block(
+    output: &emit::Output,
+    sources: &Sources,
+    externs: &Externs,
+    beside: TokenStream,
+) -> TokenStream {
     let name = format_ident!("__tsl");
     let mut root = root(output, sources);
-    let is_script = |item: &Item| matches!(item, Item::Fn(function) if function.sig.ident == "script");
-    let Some(Item::Fn(mut script)) = root.items.extract_if(.., |item| is_script(item)).next() else {
+    let is_script =
+        |item: &Item| matches!(item, Item::Fn(function) if function.sig.ident == "script");
+    let Some(Item::Fn(mut script)) = root.items.extract_if(.., |item| is_script(item)).next()
+    else {
         unreachable!("a block has a `script` function")
     };
     script.vis = parse_quote!(pub);
@@ -92,7 +126,10 @@ fn block(output: &emit::Output, sources: &Sources, externs: &Externs, beside: To
 }
 
 fn signatures(output: &emit::Output) -> Vec<syn::Signature> {
-    let functions = output.externs.iter().map(|signature| -> syn::ItemFn { parse_quote!(#signature {}) });
+    let functions = output
+        .externs
+        .iter()
+        .map(|signature| -> syn::ItemFn { parse_quote!(#signature {}) });
     functions.map(|function| function.sig).collect()
 }
 
@@ -120,7 +157,10 @@ fn module(name: &syn::Ident, root: &syn::File) -> TokenStream {
 
 /// Makes cargo build the host again when one of the script's files changes.
 fn tracked_files(sources: &Sources) -> TokenStream {
-    let paths = sources.files().iter().filter_map(|source| std::path::absolute(source.path.as_ref()?).ok());
+    let paths = sources
+        .files()
+        .iter()
+        .filter_map(|source| std::path::absolute(source.path.as_ref()?).ok());
     let paths = paths.map(|path| path.to_string_lossy().into_owned());
     quote!(#(const _: &[u8] = ::core::include_bytes!(#paths);)*)
 }
@@ -141,10 +181,14 @@ fn missing_features(needed: &BTreeSet<&str>) -> Option<Message> {
         ("jobs", cfg!(feature = "jobs"), "jobs"),
         ("cron", cfg!(feature = "cron"), "cron"),
     ];
-    let missing = features.into_iter().filter(|(name, is_on, _)| needed.contains(name) && !is_on);
+    let missing = features
+        .into_iter()
+        .filter(|(name, is_on, _)| needed.contains(name) && !is_on);
     let missing = Vec::from_iter(missing.map(|(_, _, name)| name).collect::<BTreeSet<_>>());
     (!missing.is_empty()).then(|| {
         let help = format!("help: in Cargo.toml, give `tsl` `features = {missing:?}`");
-        Message::unplaced(format!("this script needs a feature of the `tsl` crate that is off\n{help}"))
+        Message::unplaced(format!(
+            "this script needs a feature of the `tsl` crate that is off\n{help}"
+        ))
     })
 }

@@ -1,5 +1,6 @@
-//! Gives faults their places in the script. All of an expansion has one place in the Rust, so no table can: each call
-//! that can fault notes its place first, once nothing else that can is left to evaluate.
+//! Gives faults their places in the script. All of an expansion has one place in the Rust, so no
+//! table can: each call that can fault notes its place first, once nothing else that can is left to
+//! evaluate.
 
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -24,7 +25,9 @@ pub fn without_markers(tokens: TokenStream) -> TokenStream {
                 tokens.nth(1);
                 tokens.next_if(|next| next.to_string() == ";");
             }
-            TokenTree::Ident(name) => split_marked(&name).map_or(name, |(_, plain)| plain).to_tokens(&mut kept),
+            TokenTree::Ident(name) => split_marked(&name)
+                .map_or(name, |(_, plain)| plain)
+                .to_tokens(&mut kept),
             TokenTree::Group(group) => {
                 Group::new(group.delimiter(), without_markers(group.stream())).to_tokens(&mut kept)
             }
@@ -50,29 +53,45 @@ impl VisitMut for Marker<'_> {
         visit_mut::visit_expr_mut(self, expr);
         let (place, operands): (_, Vec<&mut Expr>) = match expr {
             Expr::Call(call) => {
-                let Expr::Path(function) = &*call.func else { return };
+                let Expr::Path(function) = &*call.func else {
+                    return;
+                };
                 (
-                    function.path.segments.last().and_then(|last| self.place_of(&last.ident)),
+                    function
+                        .path
+                        .segments
+                        .last()
+                        .and_then(|last| self.place_of(&last.ident)),
                     call.args.iter_mut().collect(),
                 )
             }
             Expr::MethodCall(call) => {
                 // Passing a receiver through a function would move it out of its place.
                 let receiver = Some(&mut *call.receiver).filter(|receiver| is_call(receiver));
-                (self.place_of(&call.method), receiver.into_iter().chain(&mut call.args).collect())
+                (
+                    self.place_of(&call.method),
+                    receiver.into_iter().chain(&mut call.args).collect(),
+                )
             }
             _ => return,
         };
         let Some(place) = place else { return };
-        match operands.into_iter().rfind(|operand| may_note_a_place(operand)) {
+        match operands
+            .into_iter()
+            .rfind(|operand| may_note_a_place(operand))
+        {
             Some(operand) => *operand = parse_quote!(::tsl::marked(#operand, &#place)),
             None => *expr = parse_quote!((::tsl::marked((), &#place), #expr).1),
         }
     }
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
-        if let Ok(mut arguments) = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated) {
-            arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+        if let Ok(mut arguments) =
+            call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated)
+        {
+            arguments
+                .iter_mut()
+                .for_each(|argument| self.visit_expr_mut(argument));
             call.tokens = quote!(#arguments);
         }
     }
@@ -89,6 +108,9 @@ fn is_call(expr: &Expr) -> bool {
 
 /// Anything with brackets in it may call something. A closure does so only later.
 fn may_note_a_place(expr: &Expr) -> bool {
-    let has_brackets = expr.to_token_stream().into_iter().any(|token| matches!(token, TokenTree::Group(_)));
+    let has_brackets = expr
+        .to_token_stream()
+        .into_iter()
+        .any(|token| matches!(token, TokenTree::Group(_)));
     has_brackets && !matches!(expr, Expr::Closure(_))
 }

@@ -32,32 +32,52 @@ impl Input {
         };
         anchors.add(0, span);
         let text = text.trim_start_matches('\u{feff}');
-        Ok(Input::new(Form::Literal(padding(span.line(), span.column() + opening) + text)))
+        Ok(Input::new(Form::Literal(
+            padding(span.line(), span.column() + opening) + text,
+        )))
     }
 
     pub fn file(input: TokenStream, anchors: &mut Anchors) -> Result<Input, Message> {
         let Some((span, _, path)) = string_literal(input) else {
-            return Err(Message::unplaced("`include_tsl!` takes the path of a script, as one string literal"));
+            return Err(Message::unplaced(
+                "`include_tsl!` takes the path of a script, as one string literal",
+            ));
         };
         anchors.add(0, span);
         let mut input = Input::new(Form::Tokens(String::new()));
         let beside = input.folder().join(&path);
         let in_package = package_folder().join(&path);
-        let path = if !beside.exists() && in_package.exists() { in_package } else { beside };
+        let path = if !beside.exists() && in_package.exists() {
+            in_package
+        } else {
+            beside
+        };
         input.form = Form::File(
-            env::current_dir().ok().and_then(|here| Some(path.strip_prefix(here).ok()?.to_owned())).unwrap_or(path),
+            env::current_dir()
+                .ok()
+                .and_then(|here| Some(path.strip_prefix(here).ok()?.to_owned()))
+                .unwrap_or(path),
         );
         Ok(input)
     }
 
     fn new(form: Form) -> Input {
         let span = Span::call_site();
-        Input { form, host_name: span.file(), host_path: span.local_file(), call_site: (span.line(), span.column()) }
+        Input {
+            form,
+            host_name: span.file(),
+            host_path: span.local_file(),
+            call_site: (span.line(), span.column()),
+        }
     }
 
-    /// Where relative paths start. An editor's language server may not say which file it is expanding.
+    /// Where relative paths start. An editor's language server may not say which file it is
+    /// expanding.
     pub fn folder(&self) -> PathBuf {
-        self.host_path.as_deref().and_then(Path::parent).map_or_else(|| package_folder().join("src"), Path::to_owned)
+        self.host_path
+            .as_deref()
+            .and_then(Path::parent)
+            .map_or_else(|| package_folder().join("src"), Path::to_owned)
     }
 }
 
@@ -73,10 +93,16 @@ fn package_folder() -> PathBuf {
 /// If the input is one string: its span, the length of its opening, and its value.
 fn string_literal(input: TokenStream) -> Option<(Span, usize, String)> {
     match &input.into_iter().collect::<Vec<_>>()[..] {
-        [TokenTree::Group(group)] if group.delimiter() == Delimiter::None => string_literal(group.stream()),
+        [TokenTree::Group(group)] if group.delimiter() == Delimiter::None => {
+            string_literal(group.stream())
+        }
         [TokenTree::Literal(literal)] => {
             let written = literal.to_string();
-            Some((literal.span(), written.find('"')? + 1, syn::parse_str::<syn::LitStr>(&written).ok()?.value()))
+            Some((
+                literal.span(),
+                written.find('"')? + 1,
+                syn::parse_str::<syn::LitStr>(&written).ok()?.value(),
+            ))
         }
         _ => None,
     }

@@ -22,13 +22,16 @@ pub trait Script: Any + Default + Send + Sync {
     fn top_level(app: &App<Self>);
 }
 
-/// A handle on one instance of a script, which dereferences to its variables. Clones are the same instance.
+/// A handle on one instance of a script, which dereferences to its variables. Clones are the same
+/// instance.
 ///
-/// Its jobs stop and its database closes once the last handle and the last of its routers are dropped.
+/// Its jobs stop and its database closes once the last handle and the last of its routers are
+/// dropped.
 pub struct App<S = ()> {
     instance: Arc<Instance>,
     state: Arc<S>,
-    /// The server that the top level started. The instance cannot hold it, as its handlers hold the instance.
+    /// The server that the top level started. The instance cannot hold it, as its handlers hold the
+    /// instance.
     #[cfg(feature = "server")]
     router: Option<axum::Router>,
 }
@@ -54,7 +57,8 @@ impl<S: Script> App<S> {
         Self::start(instance)
     }
 
-    /// Runs the script's top level in the default instance, whose lock and database all such scripts share.
+    /// Runs the script's top level in the default instance, whose lock and database all such
+    /// scripts share.
     #[track_caller]
     pub fn in_default_instance() -> Self {
         Self::start(Arc::clone(&instance::DEFAULT))
@@ -87,7 +91,8 @@ impl<S: Any + Default + Send + Sync> App<S> {
         Self::of(instance::current())
     }
 
-    /// Gives [`current`](Self::current) to `work`, whose last expression may borrow from it in every edition of Rust.
+    /// Gives [`current`](Self::current) to `work`, whose last expression may borrow from it in
+    /// every edition of Rust.
     pub fn with_current<T>(work: impl FnOnce(&Self) -> T) -> T {
         work(&Self::current())
     }
@@ -103,7 +108,8 @@ impl<S: Any + Default + Send + Sync> App<S> {
 }
 
 impl<S> App<S> {
-    /// Runs `work` on this thread. The script's functions and the database's operations in it use this instance.
+    /// Runs `work` on this thread. The script's functions and the database's operations in it use
+    /// this instance.
     pub fn enter<T>(&self, work: impl FnOnce() -> T) -> T {
         self.instance.enter(|| role::as_script(work))
     }
@@ -123,8 +129,8 @@ impl<S> App<S> {
         Db::of(&self.instance)
     }
 
-    /// The server that the script started, or an empty router. It takes every path, so mount it with `nest_service`
-    /// or `fallback_service`.
+    /// The server that the script started, or an empty router. It takes every path, so mount it
+    /// with `nest_service` or `fallback_service`.
     #[cfg(feature = "server")]
     pub fn router(&self) -> axum::Router {
         self.router.clone().unwrap_or_default()

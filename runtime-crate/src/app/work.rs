@@ -5,14 +5,22 @@ use crate::http::scope;
 use crate::turn::Access;
 
 impl<S: Send + Sync + 'static> App<S> {
-    /// Runs `work` in this instance, on a thread that may block. A fault in it goes on in the caller.
-    pub async fn blocking<T: Send + 'static>(&self, work: impl FnOnce(&Self) -> T + Send + 'static) -> T {
+    /// Runs `work` in this instance, on a thread that may block. A fault in it goes on in the
+    /// caller.
+    pub async fn blocking<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Self) -> T + Send + 'static,
+    ) -> T {
         self.with_turn(Access::None).blocking(work).await
     }
 
-    /// As [`blocking`](Self::blocking) for work that takes microseconds, such as finding one row by its key. It
-    /// stays on the async worker unless it might have to wait there for the turn or the database.
-    pub async fn briefly<T: Send + 'static>(&self, work: impl FnOnce(&Self) -> T + Send + 'static) -> T {
+    /// As [`blocking`](Self::blocking) for work that takes microseconds, such as finding one row by
+    /// its key. It stays on the async worker unless it might have to wait there for the turn or the
+    /// database.
+    pub async fn briefly<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Self) -> T + Send + 'static,
+    ) -> T {
         self.with_turn(Access::None).briefly(work).await
     }
 
@@ -40,7 +48,10 @@ pub struct WithTurn<'a, S> {
 
 impl<S: Send + Sync + 'static> WithTurn<'_, S> {
     /// See [`App::blocking`].
-    pub async fn blocking<T: Send + 'static>(self, work: impl FnOnce(&App<S>) -> T + Send + 'static) -> T {
+    pub async fn blocking<T: Send + 'static>(
+        self,
+        work: impl FnOnce(&App<S>) -> T + Send + 'static,
+    ) -> T {
         let Self { app, access } = self;
         let app = app.clone();
         scope::off_the_workers(move || {
@@ -51,7 +62,10 @@ impl<S: Send + Sync + 'static> WithTurn<'_, S> {
     }
 
     /// See [`App::briefly`].
-    pub async fn briefly<T: Send + 'static>(self, work: impl FnOnce(&App<S>) -> T + Send + 'static) -> T {
+    pub async fn briefly<T: Send + 'static>(
+        self,
+        work: impl FnOnce(&App<S>) -> T + Send + 'static,
+    ) -> T {
         if let Some(_turn) = scope::turn_on_worker(&self.app.instance, self.access) {
             return scope::briefly(|| self.app.enter(|| work(self.app)));
         }

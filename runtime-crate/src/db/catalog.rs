@@ -26,24 +26,43 @@ pub(super) fn make_ready(session: &mut Session, wanted: Table) -> Outcome<Ready>
     let stored = match entry(session, &wanted.model)? {
         Some(stored) if serves(&stored, &wanted) => stored,
         // Another process may get the lock first, so the entry is read again under it.
-        _ => session.atomically(Lock::Exclusive, |session| match entry(session, &wanted.model)? {
-            Some(stored) if serves(&stored, &wanted) => Ok(stored),
-            Some(stored) if namesakes::has_other_owner(&wanted, |other| serves(&stored, other)) => {
-                Err(namesakes::clash(&wanted.model))
-            }
-            Some(stored) => change(session, stored, &wanted),
-            None => {
-                let table = create(session, wanted.clone())?;
-                interpreter::bring_over(session, &table).map(|()| table)
+        _ => session.atomically(Lock::Exclusive, |session| {
+            match entry(session, &wanted.model)? {
+                Some(stored) if serves(&stored, &wanted) => Ok(stored),
+                Some(stored)
+                    if namesakes::has_other_owner(&wanted, |other| serves(&stored, other)) =>
+                {
+                    Err(namesakes::clash(&wanted.model))
+                }
+                Some(stored) => change(session, stored, &wanted),
+                None => {
+                    let table = create(session, wanted.clone())?;
+                    interpreter::bring_over(session, &table).map(|()| table)
+                }
             }
         })?,
     };
-    let columns = wanted.columns.iter().filter_map(|column| stored.column(&column.field)).cloned().collect();
+    let columns = wanted
+        .columns
+        .iter()
+        .filter_map(|column| stored.column(&column.field))
+        .cloned()
+        .collect();
     let table = Table { columns, ..stored };
     let save = sql::upsert(session.dialect, &table);
     let insert = sql::insertion_if_new(session.dialect, &table);
-    let delete = format!("DELETE FROM {} WHERE {}", quoted(&table.name), sql::by_key(session.dialect, &table));
-    Ok(Ready { wanted, table, save, insert, delete })
+    let delete = format!(
+        "DELETE FROM {} WHERE {}",
+        quoted(&table.name),
+        sql::by_key(session.dialect, &table)
+    );
+    Ok(Ready {
+        wanted,
+        table,
+        save,
+        insert,
+        delete,
+    })
 }
 
 /// Adapts the table, and has each change said once it is committed.
@@ -53,17 +72,26 @@ fn change(session: &mut Session, stored: Table, wanted: &Table) -> Outcome<Table
     let renames = renames::after(&stored, wanted);
     let is_empty = !has_rows(session, &stored)?;
     // An empty table is adapted too if it can be, since other processes may still use its columns.
-    let adapted = session.atomically(Lock::Exclusive, |session| migrate::adapt(session, stored.clone(), wanted));
+    let adapted = session.atomically(Lock::Exclusive, |session| {
+        migrate::adapt(session, stored.clone(), wanted)
+    });
     let (table, said) = match adapted {
         Ok((table, remarks)) => (table, [changes::between(&stored, wanted), remarks].concat()),
         Err(_) if is_empty => {
             let table = recreate(session, &stored, wanted.clone())?;
-            (table, vec!["the table had no rows, and was made anew for the changed model".to_owned()])
+            (
+                table,
+                vec!["the table had no rows, and was made anew for the changed model".to_owned()],
+            )
         }
         Err(problem) => return Err(problem.during(action)),
     };
     for change in said {
-        session.announce(format!("note: {} in {}: {change}\n", table.model, session.label()));
+        session.announce(format!(
+            "note: {} in {}: {change}\n",
+            table.model,
+            session.label()
+        ));
     }
     let table = Table { renames, ..table };
     record(session, &table).map(|()| table)
@@ -71,16 +99,43 @@ fn change(session: &mut Session, stored: Table, wanted: &Table) -> Outcome<Table
 
 fn serves(stored: &Table, wanted: &Table) -> bool {
     let is_same = |old: &Column, new: &Column| {
-        (&old.ty, &old.definitions, old.key, old.generated, old.retired, old.uniqueness())
-            == (&new.ty, &new.definitions, new.key, new.generated, false, new.uniqueness())
+        (
+            &old.ty,
+            &old.definitions,
+            old.key,
+            old.generated,
+            old.retired,
+            old.uniqueness(),
+        ) == (
+            &new.ty,
+            &new.definitions,
+            new.key,
+            new.generated,
+            false,
+            new.uniqueness(),
+        )
     };
-    stored.columns.iter().filter(|column| !column.retired).count() == wanted.columns.len()
-        && wanted.columns.iter().all(|new| stored.column(&new.field).is_some_and(|old| is_same(old, new)))
-        && wanted.columns.iter().all(|new| migrate::late_source(stored, wanted, new).is_none())
+    stored
+        .columns
+        .iter()
+        .filter(|column| !column.retired)
+        .count()
+        == wanted.columns.len()
+        && wanted.columns.iter().all(|new| {
+            stored
+                .column(&new.field)
+                .is_some_and(|old| is_same(old, new))
+        })
+        && wanted
+            .columns
+            .iter()
+            .all(|new| migrate::late_source(stored, wanted, new).is_none())
 }
 
 fn entry(session: &mut Session, model: &str) -> Outcome<Option<Table>> {
-    Ok(entries(session)?.into_iter().find(|table| table.model == model))
+    Ok(entries(session)?
+        .into_iter()
+        .find(|table| table.model == model))
 }
 
 /// Every model's table, by the model's name.
@@ -88,7 +143,9 @@ pub(super) fn entries(session: &mut Session) -> Outcome<Vec<Table>> {
     if !exists(session, "tsl_format")? {
         return Ok(Vec::new());
     }
-    let version = session.rows("SELECT version FROM tsl_format", &[])?.concat();
+    let version = session
+        .rows("SELECT version FROM tsl_format", &[])?
+        .concat();
     let label = session.label().to_owned();
     match version[..] {
         [Value::Integer(FORMAT_VERSION)] => {}
@@ -98,13 +155,25 @@ pub(super) fn entries(session: &mut Session) -> Outcome<Vec<Table>> {
                  build it with a newer tsl2rs"
             )));
         }
-        _ => return Err(Problem::new(format_args!("database {label}: the table tsl_format is damaged"))),
+        _ => {
+            return Err(Problem::new(format_args!(
+                "database {label}: the table tsl_format is damaged"
+            )));
+        }
     }
     let read = |layout: Value| {
-        serde_json::from_str(layout.as_text().unwrap_or_default())
-            .map_err(|error| Problem::new(format_args!("database {label}: the table tsl_models is damaged: {error}")))
+        serde_json::from_str(layout.as_text().unwrap_or_default()).map_err(|error| {
+            Problem::new(format_args!(
+                "database {label}: the table tsl_models is damaged: {error}"
+            ))
+        })
     };
-    session.rows("SELECT layout FROM tsl_models ORDER BY model", &[])?.into_iter().flatten().map(read).collect()
+    session
+        .rows("SELECT layout FROM tsl_models ORDER BY model", &[])?
+        .into_iter()
+        .flatten()
+        .map(read)
+        .collect()
 }
 
 /// Names, creates and records a table.
@@ -134,11 +203,18 @@ fn record(session: &mut Session, table: &Table) -> Outcome<()> {
     let sql = format!(
         "INSERT INTO tsl_models VALUES ({model}, {text}) ON CONFLICT (model) DO UPDATE SET layout = excluded.layout"
     );
-    session.execute(&sql, &[Value::from(&*table.model), Value::Text(layout)]).map(drop)
+    session
+        .execute(&sql, &[Value::from(&*table.model), Value::Text(layout)])
+        .map(drop)
 }
 
 pub(super) fn has_rows(session: &mut Session, table: &Table) -> Outcome<bool> {
-    Ok(!session.rows(&format!("SELECT 'row' FROM {} LIMIT 1", quoted(&table.name)), &[])?.is_empty())
+    Ok(!session
+        .rows(
+            &format!("SELECT 'row' FROM {} LIMIT 1", quoted(&table.name)),
+            &[],
+        )?
+        .is_empty())
 }
 
 /// The names of the tables, indexes and views there are, whoever made them.
@@ -151,7 +227,13 @@ pub(super) fn names_in_use(session: &mut Session) -> Outcome<Names> {
              UNION SELECT typname::TEXT FROM pg_type, own WHERE typnamespace = own.oid"
         }
     };
-    Ok(Names::in_database(session.rows(sql, &[])?.iter().flatten().filter_map(Value::as_text)))
+    Ok(Names::in_database(
+        session
+            .rows(sql, &[])?
+            .iter()
+            .flatten()
+            .filter_map(Value::as_text),
+    ))
 }
 
 fn exists(session: &mut Session, table: &str) -> Outcome<bool> {

@@ -1,4 +1,5 @@
-//! The typing rules of `query!`, as functions that do nothing and compile only if a query makes sense.
+//! The typing rules of `query!`, as functions that do nothing and compile only if a query makes
+//! sense.
 
 use std::marker::PhantomData;
 
@@ -24,7 +25,9 @@ pub trait HasColumns {
     type Columns: Default;
 }
 
-#[diagnostic::on_unimplemented(message = "this query takes a field of `{Self}`, which is not a model")]
+#[diagnostic::on_unimplemented(
+    message = "this query takes a field of `{Self}`, which is not a model"
+)]
 pub trait HasFields {
     type Columns: Default;
 }
@@ -35,19 +38,27 @@ pub trait HasFields {
 )]
 pub trait Condition {}
 
-#[diagnostic::on_unimplemented(message = "this query compares `{Self}` with `{Other}`, which are never equal")]
+#[diagnostic::on_unimplemented(
+    message = "this query compares `{Self}` with `{Other}`, which are never equal"
+)]
 pub trait Comparable<Other> {}
 
-#[diagnostic::on_unimplemented(message = "this query orders `{Self}` against `{Other}`; only numbers or texts can be")]
+#[diagnostic::on_unimplemented(
+    message = "this query orders `{Self}` against `{Other}`; only numbers or texts can be"
+)]
 pub trait Ordered<Other> {}
 
-#[diagnostic::on_unimplemented(message = "this query does arithmetic on `{Self}`, which is not a number")]
+#[diagnostic::on_unimplemented(
+    message = "this query does arithmetic on `{Self}`, which is not a number"
+)]
 pub trait Numeric {}
 
 #[diagnostic::on_unimplemented(message = "this query uses `{Self}` as text")]
 pub trait Textual {}
 
-#[diagnostic::on_unimplemented(message = "this query looks for `{Element}` IN `{Self}`, which is not a list of those")]
+#[diagnostic::on_unimplemented(
+    message = "this query looks for `{Element}` IN `{Self}`, which is not a list of those"
+)]
 pub trait Holds<Element> {}
 
 #[diagnostic::on_unimplemented(message = "this query sorts by `{Self}`, which has no order")]

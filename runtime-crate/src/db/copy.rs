@@ -1,4 +1,5 @@
-//! `--db-import=FILE`: copies a SQLite file's rows to the program's database, by the layouts that the file records.
+//! `--db-import=FILE`: copies a SQLite file's rows to the program's database, by the layouts that
+//! the file records.
 
 use std::ffi::OsStr;
 use std::sync::Arc;
@@ -15,11 +16,16 @@ use crate::{exit, output};
 
 /// If the command line asks for a copy, makes it in place of running the script.
 pub(crate) fn copy_if_asked() {
-    let Some(source) = selection::option("--db-import=") else { return };
+    let Some(source) = selection::option("--db-import=") else {
+        return;
+    };
     match copy(&source) {
         Ok(counts) => {
             for (name, count) in counts {
-                crate::println!("{name}: {count} {}", if count == 1 { "row" } else { "rows" });
+                crate::println!(
+                    "{name}: {count} {}",
+                    if count == 1 { "row" } else { "rows" }
+                );
             }
             exit::now(0)
         }
@@ -42,13 +48,22 @@ fn copy(file: &OsStr) -> Outcome<Vec<(String, usize)>> {
             return Err(Problem::new(format!("there is no file {}", path.display())));
         }
         Target::File(path) if source != destination.target => path,
-        _ => return Err(Problem::new("--db-import takes a SQLite file other than the destination")),
+        _ => {
+            return Err(Problem::new(
+                "--db-import takes a SQLite file other than the destination",
+            ));
+        }
     };
-    let mut from = Session::new(Box::new(Sqlite::open_to_read(path)?), Dialect::Sqlite, Arc::default());
+    let mut from = Session::new(
+        Box::new(Sqlite::open_to_read(path)?),
+        Dialect::Sqlite,
+        Arc::default(),
+    );
     let mut to = destination.lease(Some(Lock::Exclusive))?;
     // One transaction sees one state of the file, though a program may still be writing to it.
     from.batch("BEGIN")?;
-    to.session().atomically(Lock::Exclusive, |to| copy_all(&mut from, to))
+    to.session()
+        .atomically(Lock::Exclusive, |to| copy_all(&mut from, to))
 }
 
 fn copy_all(from: &mut Session, to: &mut Session) -> Outcome<Vec<(String, usize)>> {
@@ -58,30 +73,44 @@ fn copy_all(from: &mut Session, to: &mut Session) -> Outcome<Vec<(String, usize)
     for table in &tables {
         let copy = match existing.iter().find(|other| other.model == table.model) {
             Some(other) if catalog::has_rows(to, other)? => {
-                return Err(Problem::new(format_args!("{} already has rows in {}", table.model, to.label())));
+                return Err(Problem::new(format_args!(
+                    "{} already has rows in {}",
+                    table.model,
+                    to.label()
+                )));
             }
             Some(empty) => catalog::recreate(to, empty, table.clone())?,
             None => catalog::create(to, table.clone())?,
         };
-        let count = copy_rows(from, table, to, &copy).map_err(|problem| problem.during(&table.model))?;
+        let count =
+            copy_rows(from, table, to, &copy).map_err(|problem| problem.during(&table.model))?;
         counts.push((table.model.clone(), count));
     }
     if interpreter::has_table(from)? {
         counts.extend(copy_interpreter_rows(from, to, &tables, &existing)?);
     }
     if counts.is_empty() {
-        return Err(Problem::new(format_args!("{} holds no models", from.label())));
+        return Err(Problem::new(format_args!(
+            "{} holds no models",
+            from.label()
+        )));
     }
     Ok(counts)
 }
 
 fn copy_rows(from: &mut Session, table: &Table, to: &mut Session, copy: &Table) -> Outcome<usize> {
-    let select = format!("SELECT {} FROM {}", sql::names(&table.columns, ""), quoted(&table.name));
+    let select = format!(
+        "SELECT {} FROM {}",
+        sql::names(&table.columns, ""),
+        quoted(&table.name)
+    );
     let insertion = sql::insertion(to.dialect, copy);
     let mut count = 0;
     from.query(&select, &[], &mut |mut row| {
         for (value, column) in row.iter_mut().zip(&table.columns) {
-            value.decode(column.storage()).map_err(|problem| problem.in_field(&column.field))?;
+            value
+                .decode(column.storage())
+                .map_err(|problem| problem.in_field(&column.field))?;
         }
         write::encode(&mut row, &copy.columns, to.dialect)?;
         count += 1;
@@ -90,7 +119,8 @@ fn copy_rows(from: &mut Session, table: &Table, to: &mut Session, copy: &Table) 
     Ok(count)
 }
 
-/// Rows of models that no program has used yet go over in the interpreter's form, to be converted at their first use.
+/// Rows of models that no program has used yet go over in the interpreter's form, to be converted
+/// at their first use.
 fn copy_interpreter_rows(
     from: &mut Session,
     to: &mut Session,
@@ -98,11 +128,21 @@ fn copy_interpreter_rows(
     existing: &[Table],
 ) -> Outcome<Vec<(String, usize)>> {
     let columns = interpreter::COLUMNS.join(", ");
-    let parameters: Vec<_> = (0..interpreter::COLUMNS.len()).map(|n| to.dialect.parameter(n, Storage::Text)).collect();
-    let insertion = format!("INSERT INTO data ({columns}) VALUES ({})", parameters.join(", "));
+    let parameters: Vec<_> = (0..interpreter::COLUMNS.len())
+        .map(|n| to.dialect.parameter(n, Storage::Text))
+        .collect();
+    let insertion = format!(
+        "INSERT INTO data ({columns}) VALUES ({})",
+        parameters.join(", ")
+    );
     let mut counts = Vec::new();
-    for row in from.rows("SELECT model_type, count(DISTINCT entity_id) FROM data GROUP BY 1 ORDER BY 1", &[])? {
-        let [Value::Text(model), Value::Integer(count)] = &row[..] else { continue };
+    for row in from.rows(
+        "SELECT model_type, count(DISTINCT entity_id) FROM data GROUP BY 1 ORDER BY 1",
+        &[],
+    )? {
+        let [Value::Text(model), Value::Integer(count)] = &row[..] else {
+            continue;
+        };
         if converted.iter().any(|table| table.model == *model) {
             continue;
         }
@@ -116,7 +156,9 @@ fn copy_interpreter_rows(
             to.batch(&format!("CREATE TABLE data ({})", declarations.join(", ")))?;
         }
         let select = format!("SELECT {columns} FROM data WHERE model_type = ?1");
-        from.query(&select, &row[..1], &mut |cell| to.execute(&insertion, &cell).map(drop))?;
+        from.query(&select, &row[..1], &mut |cell| {
+            to.execute(&insertion, &cell).map(drop)
+        })?;
         counts.push((model.clone(), *count as usize));
     }
     Ok(counts)

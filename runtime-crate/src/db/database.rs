@@ -1,4 +1,5 @@
-//! One database: its pool of connections, the queue of its writers, and the tables known to be ready.
+//! One database: its pool of connections, the queue of its writers, and the tables known to be
+//! ready.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
@@ -15,12 +16,16 @@ const MOST_SHARERS: usize = 7;
 
 pub(super) struct Database {
     pub target: Target,
-    #[allow(clippy::vec_box, reason = "a session moves in and out for every operation")]
+    #[allow(
+        clippy::vec_box,
+        reason = "a session moves in and out for every operation"
+    )]
     idle: Mutex<Vec<Box<Session>>>,
     connections: Permits,
     /// Writers that would exclude each other wait here, in order and without holding a connection.
     writers: Permits,
-    /// Writers that run side by side may all wait for one transaction, so they get only some of the connections.
+    /// Writers that run side by side may all wait for one transaction, so they get only some of the
+    /// connections.
     sharers: Permits,
     ready: Arc<Mutex<Vec<Arc<Ready>>>>,
     /// What the open connections to a SQLite file have open.
@@ -52,12 +57,23 @@ impl Database {
 
     /// A connection for work that will take `lock`, or only read.
     pub fn lease(self: Arc<Self>, lock: Option<Lock>) -> Outcome<Lease> {
-        let lock = lock.map(|lock| if self.target.dialect() == Dialect::Sqlite { Lock::Exclusive } else { lock });
+        let lock = lock.map(|lock| {
+            if self.target.dialect() == Dialect::Sqlite {
+                Lock::Exclusive
+            } else {
+                lock
+            }
+        });
         if lock.is_some_and(|lock| !self.queue(lock).acquire(PATIENCE)) {
             return Err(Problem::new(waited_too_long()));
         }
         let has_connection = self.connections.acquire(PATIENCE);
-        let mut lease = Lease { session: None, database: self, lock, has_connection };
+        let mut lease = Lease {
+            session: None,
+            database: self,
+            lock,
+            has_connection,
+        };
         if !has_connection {
             return Err(Problem::new(waited_too_long()));
         }
@@ -66,7 +82,11 @@ impl Database {
     }
 
     fn queue(&self, lock: Lock) -> &Permits {
-        if lock == Lock::Exclusive { &self.writers } else { &self.sharers }
+        if lock == Lock::Exclusive {
+            &self.writers
+        } else {
+            &self.sharers
+        }
     }
 
     /// Half of them, which leaves a margin for the threads that take one before the caller does.
@@ -81,7 +101,11 @@ impl Database {
                 return Ok(session);
             }
         }
-        Ok(Box::new(Session::new(self.target.connect(&self.files)?, self.target.dialect(), Arc::clone(&self.ready))))
+        Ok(Box::new(Session::new(
+            self.target.connect(&self.files)?,
+            self.target.dialect(),
+            Arc::clone(&self.ready),
+        )))
     }
 
     pub fn close_idle(&self) {
@@ -89,7 +113,8 @@ impl Database {
         self.close(sessions);
     }
 
-    /// The last connection to close removes SQLite's log, so none may be opening, and count on that log, meanwhile.
+    /// The last connection to close removes SQLite's log, so none may be opening, and count on that
+    /// log, meanwhile.
     fn close(&self, sessions: impl Sized) {
         let _files = self.files.lock();
         drop(sessions);
@@ -104,7 +129,9 @@ impl Database {
 impl Lease {
     #[inline]
     pub fn session(&mut self) -> &mut Session {
-        self.session.as_mut().expect("a lease that was handed out has its session until it is dropped")
+        self.session
+            .as_mut()
+            .expect("a lease that was handed out has its session until it is dropped")
     }
 }
 
@@ -132,8 +159,11 @@ mod tests {
     #[test]
     fn connections_stop_being_spare_well_before_they_run_out() {
         let folder = tempfile::tempdir().unwrap();
-        let database = Database::new(Target::parse(folder.path().join("busy.db").as_os_str()).unwrap());
-        let mut leases: Vec<Lease> = (0..32).map(|_| Arc::clone(&database).lease(None).unwrap()).collect();
+        let database =
+            Database::new(Target::parse(folder.path().join("busy.db").as_os_str()).unwrap());
+        let mut leases: Vec<Lease> = (0..32)
+            .map(|_| Arc::clone(&database).lease(None).unwrap())
+            .collect();
         assert!(!database.has_spare_connections());
         leases.pop();
         assert!(database.has_spare_connections());

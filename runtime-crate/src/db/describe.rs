@@ -24,17 +24,24 @@ pub enum Constant {
 
 impl Describer {
     pub(super) fn in_full(describe: fn(&mut Describer) -> Type) -> (Type, Definitions) {
-        let mut describer = Describer { definitions: Some(Definitions::default()), ..Describer::default() };
+        let mut describer = Describer {
+            definitions: Some(Definitions::default()),
+            ..Describer::default()
+        };
         let ty = describe(&mut describer);
         (ty, describer.definitions.unwrap_or_default())
     }
 
     pub fn model(&mut self, declaration: &'static Declaration) -> Type {
-        let Some(definitions) = &mut self.definitions else { return Type::Model(declaration.name.to_owned()) };
+        let Some(definitions) = &mut self.definitions else {
+            return Type::Model(declaration.name.to_owned());
+        };
         if let Some(key) = self.model_keys.get(&declaration.identity()) {
             return Type::Model(key.clone());
         }
-        let key = first_key(declaration.name, |key| !definitions.models.contains_key(key));
+        let key = first_key(declaration.name, |key| {
+            !definitions.models.contains_key(key)
+        });
         definitions.models.insert(key.clone(), Vec::new());
         self.model_keys.insert(declaration.identity(), key.clone());
         let fields = declaration.fields.iter().map(|field| Field {
@@ -44,23 +51,38 @@ impl Describer {
             generated: field.generated,
         });
         let fields = fields.collect();
-        self.definitions.get_or_insert_default().models.insert(key.clone(), fields);
+        self.definitions
+            .get_or_insert_default()
+            .models
+            .insert(key.clone(), fields);
         Type::Model(key)
     }
 
     pub fn members(&mut self, name: &str, members: fn() -> Vec<(&'static str, Constant)>) -> Type {
-        let Some(definitions) = &mut self.definitions else { return Type::Enum(name.to_owned()) };
+        let Some(definitions) = &mut self.definitions else {
+            return Type::Enum(name.to_owned());
+        };
         let members = members();
         let rank = |value: &Constant| members.iter().filter(|(_, other)| other < value).count();
-        let ranks: BTreeMap<_, _> = members.iter().map(|(name, value)| ((*name).to_owned(), rank(value))).collect();
-        let key = first_key(name, |key| definitions.enums.get(key).is_none_or(|known| *known == ranks));
+        let ranks: BTreeMap<_, _> = members
+            .iter()
+            .map(|(name, value)| ((*name).to_owned(), rank(value)))
+            .collect();
+        let key = first_key(name, |key| {
+            definitions
+                .enums
+                .get(key)
+                .is_none_or(|known| *known == ranks)
+        });
         definitions.enums.insert(key.clone(), ranks);
         Type::Enum(key)
     }
 }
 
 /// The type of a generated id, which must be a string.
-pub fn describe_id<T: super::stored::Param<Kind = super::check::Str>>(models: &mut Describer) -> Type {
+pub fn describe_id<T: super::stored::Param<Kind = super::check::Str>>(
+    models: &mut Describer,
+) -> Type {
     T::describe(models)
 }
 

@@ -14,7 +14,8 @@ pub(super) const FLOAT_KEY: &str = "$float";
 
 /// Stands for a part of a document in a query, as `{"$deep": "its JSON"}`. It is never stored.
 const DEEP_KEY: &str = "$deep";
-/// SQLite's JSON functions refuse a document of more than 1,000 levels, and no query reaches this far into one.
+/// SQLite's JSON functions refuse a document of more than 1,000 levels, and no query reaches this
+/// far into one.
 const FOLDED_LEVEL: usize = 900;
 
 /// The document with each of its deepest parts as one string, or `None` if it has none.
@@ -50,7 +51,11 @@ pub(super) fn folded(document: &[u8]) -> Option<String> {
             _ => {}
         }
     }
-    if copied == 0 { None } else { Some(result + str::from_utf8(&document[copied..]).ok()?) }
+    if copied == 0 {
+        None
+    } else {
+        Some(result + str::from_utf8(&document[copied..]).ok()?)
+    }
 }
 
 impl Value {
@@ -74,17 +79,21 @@ impl Value {
             (Value::Boolean(left), Value::Boolean(right)) => left == right,
             (Value::Integer(left), Value::Integer(right)) => left == right,
             (Value::Float(left), Value::Float(right)) => left == right,
-            (Value::Integer(whole), Value::Float(float)) | (Value::Float(float), Value::Integer(whole)) => {
-                *whole as f64 == *float
-            }
+            (Value::Integer(whole), Value::Float(float))
+            | (Value::Float(float), Value::Integer(whole)) => *whole as f64 == *float,
             (Value::Text(left), Value::Text(right)) => left == right,
             (Value::Array(left), Value::Array(right)) => {
-                left.len() == right.len() && left.iter().zip(right).all(|(left, right)| left.equals(right))
+                left.len() == right.len()
+                    && left
+                        .iter()
+                        .zip(right)
+                        .all(|(left, right)| left.equals(right))
             }
             (Value::Object(left), Value::Object(right)) => {
                 let right: HashMap<_, _> = compared(right).collect();
                 compared(left).count() == right.len()
-                    && compared(left).all(|(key, value)| right.get(key).is_some_and(|other| value.equals(other)))
+                    && compared(left)
+                        .all(|(key, value)| right.get(key).is_some_and(|other| value.equals(other)))
             }
             _ => false,
         }
@@ -92,7 +101,10 @@ impl Value {
 }
 
 fn compared(entries: &[(String, Value)]) -> impl Iterator<Item = (&str, &Value)> {
-    entries.iter().map(|(key, value)| (key.as_str(), value)).filter(|(key, _)| !matches!(*key, ID_KEY | KEPT_KEY))
+    entries
+        .iter()
+        .map(|(key, value)| (key.as_str(), value))
+        .filter(|(key, _)| !matches!(*key, ID_KEY | KEPT_KEY))
 }
 
 struct Written<'a>(&'a Value);
@@ -108,13 +120,18 @@ impl Serialize for Written<'_> {
             Value::Float(number) => serializer.collect_map([(FLOAT_KEY, number.to_string())]),
             Value::Text(text) => serializer.serialize_str(text),
             Value::Array(items) => serializer.collect_seq(items.iter().map(Written)),
-            Value::Object(entries) => serializer.collect_map(entries.iter().map(|(key, value)| (key, Written(value)))),
+            Value::Object(entries) => {
+                serializer.collect_map(entries.iter().map(|(key, value)| (key, Written(value))))
+            }
             Value::Record(declaration, values) => {
                 // The id goes last, where PostgreSQL's comparisons expect it.
                 let fields = declaration.fields.iter().zip(values);
                 let own = fields.clone().filter(|(f, _)| !f.generated);
                 let id = fields.filter(|(f, _)| f.generated);
-                serializer.collect_map(own.chain(id).map(|(field, value)| (field.key_in_document(), Written(value))))
+                serializer.collect_map(
+                    own.chain(id)
+                        .map(|(field, value)| (field.key_in_document(), Written(value))),
+                )
             }
         }
     }
@@ -129,7 +146,9 @@ impl Reading {
     fn parse(self, text: &str) -> Outcome<Value> {
         let mut source = serde_json::Deserializer::from_str(text);
         source.disable_recursion_limit();
-        let value = self.deserialize(&mut source).and_then(|value| source.end().map(|()| value));
+        let value = self
+            .deserialize(&mut source)
+            .and_then(|value| source.end().map(|()| value));
         value.map_err(|error| Problem::new(format_args!("the stored JSON cannot be read: {error}")))
     }
 }
@@ -185,13 +204,18 @@ impl<'de> Visitor<'de> for Reading {
     fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
         let mut entries = Vec::new();
         while let Some(key) = source.next_key()? {
-            entries.push((if self.is_foreign { escaped(key) } else { key }, source.next_value_seed(self)?));
+            entries.push((
+                if self.is_foreign { escaped(key) } else { key },
+                source.next_value_seed(self)?,
+            ));
         }
         match &entries[..] {
             [(key, Value::Text(number))] if key == FLOAT_KEY => {
                 number.parse().map(Value::Float).map_err(de::Error::custom)
             }
-            [(key, Value::Text(part))] if key == DEEP_KEY => self.parse(part).map_err(de::Error::custom),
+            [(key, Value::Text(part))] if key == DEEP_KEY => {
+                self.parse(part).map_err(de::Error::custom)
+            }
             _ => Ok(Value::Object(entries)),
         }
     }

@@ -1,4 +1,5 @@
-//! Adapts a table to its changed model. The caller's transaction undoes it all if anything is refused.
+//! Adapts a table to its changed model. The caller's transaction undoes it all if anything is
+//! refused.
 
 use super::catalog;
 use super::convert::{Conversion, no_zero_value};
@@ -9,19 +10,37 @@ use super::value::Value;
 use crate::schema::{Column, Index, Names, Storage, Table, quoted};
 
 /// Gives the table as it now is, and remarks on what was done with the rows.
-pub(super) fn adapt(session: &mut Session, table: Table, wanted: &Table) -> Outcome<(Table, Vec<String>)> {
-    let mut migration = Migration { session, table, remarks: Vec::new() };
+pub(super) fn adapt(
+    session: &mut Session,
+    table: Table,
+    wanted: &Table,
+) -> Outcome<(Table, Vec<String>)> {
+    let mut migration = Migration {
+        session,
+        table,
+        remarks: Vec::new(),
+    };
     migration.run(wanted)?;
     Ok((migration.table, migration.remarks))
 }
 
-/// The position of the column that `new` is marked to take over, if `new` has had a column of its own meanwhile.
+/// The position of the column that `new` is marked to take over, if `new` has had a column of its
+/// own meanwhile.
 pub(super) fn late_source(stored: &Table, wanted: &Table, new: &Column) -> Option<usize> {
-    let was = new.was.as_ref().filter(|was| !new.key && wanted.column(was).is_none())?;
-    let position = |field: &str| stored.columns.iter().position(|column| column.field == field);
+    let was = new
+        .was
+        .as_ref()
+        .filter(|was| !new.key && wanted.column(was).is_none())?;
+    let position = |field: &str| {
+        stored
+            .columns
+            .iter()
+            .position(|column| column.field == field)
+    };
     let source = position(was)?;
     let target = position(&new.field)?;
-    // A column that was added beside the marked field is a different field, which only reused the name.
+    // A column that was added beside the marked field is a different field, which only reused the
+    // name.
     let is_earlier = source < target || stored.columns[target].retired;
     (is_earlier && fits(&stored.columns[source], new).is_ok()).then_some(source)
 }
@@ -39,14 +58,19 @@ impl Migration<'_> {
             self.follow_rename(new)?;
         }
         self.check_key(wanted)?;
-        let late: Vec<_> = wanted.columns.iter().map(|new| late_source(&self.table, wanted, new)).collect();
+        let late: Vec<_> = wanted
+            .columns
+            .iter()
+            .map(|new| late_source(&self.table, wanted, new))
+            .collect();
         for position in 0..self.table.columns.len() {
             if wanted.column(&self.table.columns[position].field).is_none() {
                 self.retire(position)?;
             }
         }
         for (new, source) in wanted.columns.iter().zip(late) {
-            self.provide(new, source).map_err(|problem| problem.in_field(&new.field))?;
+            self.provide(new, source)
+                .map_err(|problem| problem.in_field(&new.field))?;
         }
         Ok(())
     }
@@ -64,13 +88,23 @@ impl Migration<'_> {
     }
 
     fn position(&self, field: &str) -> Option<usize> {
-        self.table.columns.iter().position(|column| column.field == field)
+        self.table
+            .columns
+            .iter()
+            .position(|column| column.field == field)
     }
 
     fn follow_rename(&mut self, new: &Column) -> Outcome<()> {
         let old = new.was.as_ref().and_then(|was| self.position(was));
-        let (Some(position), None) = (old, self.position(&new.field)) else { return Ok(()) };
-        let others = self.table.columns.iter().enumerate().filter(|(other, _)| *other != position);
+        let (Some(position), None) = (old, self.position(&new.field)) else {
+            return Ok(());
+        };
+        let others = self
+            .table
+            .columns
+            .iter()
+            .enumerate()
+            .filter(|(other, _)| *other != position);
         let name = Names::in_table(others.map(|(_, column)| &column.name)).claim(&new.field);
         let column = &mut self.table.columns[position];
         column.field.clone_from(&new.field);
@@ -78,12 +112,19 @@ impl Migration<'_> {
         if old_name == name {
             return Ok(());
         }
-        self.alter(&format!("RENAME COLUMN {} TO {}", quoted(&old_name), quoted(&name)))
+        self.alter(&format!(
+            "RENAME COLUMN {} TO {}",
+            quoted(&old_name),
+            quoted(&name)
+        ))
     }
 
     fn check_key(&self, wanted: &Table) -> Outcome<()> {
         let key = |table: &Table| {
-            let mut parts: Vec<_> = table.keys().map(|column| format!("{}: {}", column.field, column.ty)).collect();
+            let mut parts: Vec<_> = table
+                .keys()
+                .map(|column| format!("{}: {}", column.field, column.ty))
+                .collect();
             parts.sort();
             parts.join(", ")
         };
@@ -97,7 +138,8 @@ impl Migration<'_> {
         )))
     }
 
-    /// Makes the table hold the field `new`, with the data of the column at `source` in the rows that have none.
+    /// Makes the table hold the field `new`, with the data of the column at `source` in the rows
+    /// that have none.
     fn provide(&mut self, new: &Column, source: Option<usize>) -> Outcome<()> {
         let position = match self.position(&new.field) {
             Some(position) if self.is_in_the_way(position, new)? => {
@@ -113,11 +155,16 @@ impl Migration<'_> {
         if self.table.columns[position].uniqueness() == new.uniqueness() {
             return Ok(());
         }
-        self.set_index(position, new.index.clone()).map_err(|problem| {
-            let advice = "it is now unique, but several rows have the same value; \
+        self.set_index(position, new.index.clone())
+            .map_err(|problem| {
+                let advice = "it is now unique, but several rows have the same value; \
                           leave @unique off until they differ, or make a new field optional";
-            if problem.is_duplicate() { Problem::new(advice) } else { problem }
-        })
+                if problem.is_duplicate() {
+                    Problem::new(advice)
+                } else {
+                    problem
+                }
+            })
     }
 
     /// Whether the column is that of a removed field of another type, and holds no data.
@@ -128,10 +175,17 @@ impl Migration<'_> {
         }
         let table = quoted(&self.table.name);
         let is_unset = old.is_unset(self.session.dialect);
-        Ok(self.session.rows(&format!("SELECT 'row' FROM {table} WHERE NOT ({is_unset}) LIMIT 1"), &[])?.is_empty())
+        Ok(self
+            .session
+            .rows(
+                &format!("SELECT 'row' FROM {table} WHERE NOT ({is_unset}) LIMIT 1"),
+                &[],
+            )?
+            .is_empty())
     }
 
-    /// Keeps a column and its data under names that no field can have, and that no running program knows.
+    /// Keeps a column and its data under names that no field can have, and that no running program
+    /// knows.
     fn set_aside(&mut self, position: usize) -> Outcome<()> {
         self.drop_index(position)?;
         let field = format!("${}", self.table.columns[position].field);
@@ -139,15 +193,24 @@ impl Migration<'_> {
         let column = &mut self.table.columns[position];
         column.field.clone_from(&name);
         let old_name = std::mem::replace(&mut column.name, name.clone());
-        self.alter(&format!("RENAME COLUMN {} TO {}", quoted(&old_name), quoted(&name)))
+        self.alter(&format!(
+            "RENAME COLUMN {} TO {}",
+            quoted(&old_name),
+            quoted(&name)
+        ))
     }
 
-    /// Follows a `@was` that came after its field. It is done once, so a default that is saved later stays.
+    /// Follows a `@was` that came after its field. It is done once, so a default that is saved
+    /// later stays.
     fn take_over(&mut self, source: usize, target: usize) -> Outcome<()> {
         let old = self.table.columns[source].clone();
         let new = self.table.columns[target].clone();
         let dialect = self.session.dialect;
-        let condition = format!("{} AND {} IS NOT NULL", new.is_unset(dialect), quoted(&old.name));
+        let condition = format!(
+            "{} AND {} IS NOT NULL",
+            new.is_unset(dialect),
+            quoted(&old.name)
+        );
         let count = self.convert_rows(&old, &new, &condition)?;
         let rows = if count == 1 { "row" } else { "rows" };
         self.remarks.push(format!(
@@ -161,8 +224,15 @@ impl Migration<'_> {
         if Value::zero(&new.ty).is_none() && catalog::has_rows(self.session, &self.table)? {
             return Err(no_zero_value(&new.ty));
         }
-        let column = Column { name: self.free_name(&new.field), index: None, ..new.clone() };
-        self.alter(&format!("ADD COLUMN {}", column.definition(self.session.dialect)))?;
+        let column = Column {
+            name: self.free_name(&new.field),
+            index: None,
+            ..new.clone()
+        };
+        self.alter(&format!(
+            "ADD COLUMN {}",
+            column.definition(self.session.dialect)
+        ))?;
         self.table.columns.push(column);
         Ok(self.table.columns.len() - 1)
     }
@@ -177,24 +247,45 @@ impl Migration<'_> {
                 self.drop_index(position)?;
             }
             if old.declared_type(dialect) == new.declared_type(dialect) {
-                self.rewrite(&old, &Column { name: old.name.clone(), ..new.clone() })?;
+                self.rewrite(
+                    &old,
+                    &Column {
+                        name: old.name.clone(),
+                        ..new.clone()
+                    },
+                )?;
             } else {
                 self.drop_index(position)?;
                 self.replace(&old, new)?;
             }
         }
         let column = &mut self.table.columns[position];
-        *column = Column { name: old.name, index: column.index.take(), ..new.clone() };
+        *column = Column {
+            name: old.name,
+            index: column.index.take(),
+            ..new.clone()
+        };
         Ok(())
     }
 
-    /// SQLite cannot change a column's type, so the values move to a new column that then takes the old one's name.
+    /// SQLite cannot change a column's type, so the values move to a new column that then takes the
+    /// old one's name.
     fn replace(&mut self, old: &Column, new: &Column) -> Outcome<()> {
-        let spare = Column { name: self.free_name(&new.field), ..new.clone() };
-        self.alter(&format!("ADD COLUMN {}", spare.definition(self.session.dialect)))?;
+        let spare = Column {
+            name: self.free_name(&new.field),
+            ..new.clone()
+        };
+        self.alter(&format!(
+            "ADD COLUMN {}",
+            spare.definition(self.session.dialect)
+        ))?;
         self.rewrite(old, &spare)?;
         self.alter(&format!("DROP COLUMN {}", quoted(&old.name)))?;
-        self.alter(&format!("RENAME COLUMN {} TO {}", quoted(&spare.name), quoted(&old.name)))
+        self.alter(&format!(
+            "RENAME COLUMN {} TO {}",
+            quoted(&spare.name),
+            quoted(&old.name)
+        ))
     }
 
     /// Writes each value of `old` to `new`, which may be the same column.
@@ -203,13 +294,17 @@ impl Migration<'_> {
         let table = quoted(&self.table.name);
         let source = quoted(&old.name);
         let target = quoted(&new.name);
-        let is_plain = |column: &Column| column.storage() != Storage::Document && column.definitions.is_empty();
+        let is_plain = |column: &Column| {
+            column.storage() != Storage::Document && column.definitions.is_empty()
+        };
         if is_plain(old) && is_plain(new) {
             if source == target {
                 return Ok(());
             }
             let ty = dialect.type_name(new.storage());
-            return self.session.batch(&format!("UPDATE {table} SET {target} = CAST({source} AS {ty})"));
+            return self.session.batch(&format!(
+                "UPDATE {table} SET {target} = CAST({source} AS {ty})"
+            ));
         }
         self.convert_rows(old, new, "TRUE").map(drop)
     }
@@ -221,8 +316,14 @@ impl Migration<'_> {
         let source = quoted(&old.name);
         let target = quoted(&new.name);
         let parameter = dialect.parameter(self.table.keys().count(), new.storage());
-        let update = format!("UPDATE {table} SET {target} = {parameter} WHERE {}", sql::by_key(dialect, &self.table));
-        let select = format!("SELECT {}, {source} FROM {table} WHERE {condition}", sql::names(self.table.keys(), ""));
+        let update = format!(
+            "UPDATE {table} SET {target} = {parameter} WHERE {}",
+            sql::by_key(dialect, &self.table)
+        );
+        let select = format!(
+            "SELECT {}, {source} FROM {table} WHERE {condition}",
+            sql::names(self.table.keys(), "")
+        );
         let rows = self.session.rows(&select, &[])?;
         let count = rows.len();
         for mut row in rows {
@@ -247,7 +348,9 @@ impl Migration<'_> {
 
     fn drop_index(&mut self, position: usize) -> Outcome<()> {
         match self.table.columns[position].index.take() {
-            Some(Index { name, .. }) => self.session.batch(&format!("DROP INDEX IF EXISTS {}", quoted(&name))),
+            Some(Index { name, .. }) => self
+                .session
+                .batch(&format!("DROP INDEX IF EXISTS {}", quoted(&name))),
             None => Ok(()),
         }
     }
@@ -257,12 +360,19 @@ impl Migration<'_> {
     }
 
     fn alter(&mut self, change: &str) -> Outcome<()> {
-        self.session.batch(&format!("ALTER TABLE {} {change}", quoted(&self.table.name)))
+        self.session.batch(&format!(
+            "ALTER TABLE {} {change}",
+            quoted(&self.table.name)
+        ))
     }
 }
 
 fn fits(old: &Column, new: &Column) -> Outcome<()> {
-    Conversion { from: &old.definitions, to: &new.definitions }.check(&old.ty, &new.ty)
+    Conversion {
+        from: &old.definitions,
+        to: &new.definitions,
+    }
+    .check(&old.ty, &new.ty)
 }
 
 /// What `new` holds for what `old` held.
@@ -271,7 +381,11 @@ fn converted(mut value: Value, old: &Column, new: &Column) -> Outcome<Value> {
     let mut value = if value.is_null() && !old.ty.is_nullable() {
         Value::zero(&new.ty).ok_or_else(|| no_zero_value(&new.ty))?
     } else {
-        Conversion { from: &old.definitions, to: &new.definitions }.convert(value, &old.ty, &new.ty)?
+        Conversion {
+            from: &old.definitions,
+            to: &new.definitions,
+        }
+        .convert(value, &old.ty, &new.ty)?
     };
     value.encode(new.storage()).map(|()| value)
 }

@@ -1,9 +1,10 @@
 //! Models in SQLite or PostgreSQL.
 //!
-//! Derive `Model` on a struct to give it a table, and `Stored` on the types of its fields. [`save`] and [`delete`] write
-//! rows, [`query!`](crate::query) selects them, and [`transaction`] groups writes. The table is created, or adapted to
-//! a changed struct, when the model is first used. A failure is a fault; [`fallible`] and the `try_` methods of
-//! [`Query`] give it as an [`Error`] instead.
+//! Derive `Model` on a struct to give it a table, and `Stored` on the types of its fields. [`save`]
+//! and [`delete`] write rows, [`query!`](crate::query) selects them, and [`transaction`] groups
+//! writes. The table is created, or adapted to a changed struct, when the model is first used. A
+//! failure is a fault; [`fallible`] and the `try_` methods of [`Query`] give it as an [`Error`]
+//! instead.
 //!
 //! ```
 //! use tsl_runtime::prelude::*;
@@ -62,7 +63,8 @@ pub(crate) use selection::isolate;
 pub(crate) use selection::reads_are_quick;
 pub use stored::{Model, Param, Stored};
 
-/// Chooses the database: a file's path, `:memory:`, or a `postgres://` URL. `--db=…` and `TSL_DB` override it.
+/// Chooses the database: a file's path, `:memory:`, or a `postgres://` URL. `--db=…` and `TSL_DB`
+/// override it.
 ///
 /// It changes nothing where a [`Db`] was given, nor in a script whose host has called it.
 #[track_caller]
@@ -72,7 +74,9 @@ pub fn configure(database: &str) {
 
 fn choose(database: &str) -> Outcome<()> {
     if transaction::is_open() {
-        return Err(Problem::new("db.configure cannot be called inside a transaction"));
+        return Err(Problem::new(
+            "db.configure cannot be called inside a transaction",
+        ));
     }
     selection::configure(database)
 }
@@ -83,7 +87,8 @@ pub fn save(model: &impl Model) {
     or_fault(write::save(model));
 }
 
-/// Adds the model's row. A row with its key, or with the same value in a `unique` field, is an `Error` and stays.
+/// Adds the model's row. A row with its key, or with the same value in a `unique` field, is an
+/// `Error` and stays.
 #[track_caller]
 pub fn insert(model: &impl Model) -> Result<(), Error> {
     unless_duplicate(write::insert(model))
@@ -95,7 +100,8 @@ pub fn save_all(models: impl IntoIterator<Item: Model>) {
     or_fault(write::save_all(models));
 }
 
-/// As [`save_all`] for rows of several models, each of which `saves` saves. It must do nothing else with them.
+/// As [`save_all`] for rows of several models, each of which `saves` saves. It must do nothing else
+/// with them.
 #[track_caller]
 pub fn save_together(saves: impl FnOnce()) {
     or_fault(batch::run(|| {
@@ -130,7 +136,8 @@ pub fn delete(model: &impl Model) {
     or_fault(write::delete(model));
 }
 
-/// Runs `body` once, alone among writers. What it wrote on this thread is kept unless it faults or panics.
+/// Runs `body` once, alone among writers. What it wrote on this thread is kept unless it faults or
+/// panics.
 #[track_caller]
 pub fn transaction<T>(body: impl FnOnce() -> T) -> T {
     or_fault(transaction::run(body, |_| true))
@@ -148,18 +155,25 @@ pub fn dry_run<T>(body: impl FnOnce() -> T) -> T {
     or_fault(transaction::run(body, |_| false))
 }
 
-/// Keeps the model's name for it. A hosted script starts with this, and so faults if another has taken the name.
+/// Keeps the model's name for it. A hosted script starts with this, and so faults if another has
+/// taken the name.
 #[track_caller]
 pub fn reserve<M: Model>() {
-    or_fault(selection::with_handle(|db| db.with_reservations(|reserved| reserved.add(M::DECLARATION))));
+    or_fault(selection::with_handle(|db| {
+        db.with_reservations(|reserved| reserved.add(M::DECLARATION))
+    }));
 }
 
 /// A value for a `generated` field: a UUID that sorts after every earlier one of this process.
 pub fn new_id() -> String {
-    uuid::Uuid::now_v7().hyphenated().encode_lower(&mut uuid::Uuid::encode_buffer()).to_owned()
+    uuid::Uuid::now_v7()
+        .hyphenated()
+        .encode_lower(&mut uuid::Uuid::encode_buffer())
+        .to_owned()
 }
 
-/// Closes the idle connections, which folds SQLite's log back into its file. The next operation opens one again.
+/// Closes the idle connections, which folds SQLite's log back into its file. The next operation
+/// opens one again.
 pub fn close() {
     selection::close_idle();
 }

@@ -14,7 +14,10 @@ struct State {
 
 impl Permits {
     pub fn new(count: usize) -> Permits {
-        Permits(Mutex::new(State { free: count, waiting: VecDeque::new() }))
+        Permits(Mutex::new(State {
+            free: count,
+            waiting: VecDeque::new(),
+        }))
     }
 
     /// Whether a permit was had within `patience`.
@@ -28,7 +31,11 @@ impl Permits {
         let deadline = Instant::now() + patience;
         state.waiting.push_back(this.clone());
         // `release` hands its permit over by taking a thread out of the queue.
-        while let Some(place) = state.waiting.iter().position(|waiting| waiting.id() == this.id()) {
+        while let Some(place) = state
+            .waiting
+            .iter()
+            .position(|waiting| waiting.id() == this.id())
+        {
             let Some(left) = deadline.checked_duration_since(Instant::now()) else {
                 state.waiting.remove(place);
                 return false;

@@ -37,7 +37,11 @@ impl Problem {
     }
 
     pub(super) fn caused(cause: Cause, message: impl Display) -> Problem {
-        Problem(Box::new(Details { cause, message: message.to_string(), path: Vec::new() }))
+        Problem(Box::new(Details {
+            cause,
+            message: message.to_string(),
+            path: Vec::new(),
+        }))
     }
 
     pub(super) fn cause(&self) -> &Cause {
@@ -66,7 +70,15 @@ impl Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Details { message, path, .. } = &*self.0;
         if !path.is_empty() {
-            write!(f, "field {}: ", path.iter().rev().map(String::as_str).collect::<Vec<_>>().join("."))?;
+            write!(
+                f,
+                "field {}: ",
+                path.iter()
+                    .rev()
+                    .map(String::as_str)
+                    .collect::<Vec<_>>()
+                    .join(".")
+            )?;
         }
         f.write_str(message)
     }

@@ -31,7 +31,11 @@ impl Declaration {
     }
 
     pub(super) fn table(&self) -> Outcome<Table> {
-        let columns = self.fields.iter().map(|field| field.column().map_err(|problem| problem.in_field(field.name)));
+        let columns = self.fields.iter().map(|field| {
+            field
+                .column()
+                .map_err(|problem| problem.in_field(field.name))
+        });
         Ok(Table::unnamed(self.name, columns.collect::<Outcome<_>>()?))
     }
 }
@@ -48,7 +52,9 @@ impl DeclaredField {
         }
         let nested = definitions.models.values().flatten().map(|field| &field.ty);
         if let Some(ambiguous) = nested.chain([&ty]).find(|ty| ty.mentions(&has_namesakes)) {
-            return Err(Problem::new(format_args!("two members of {ambiguous} have one name; rename one of them")));
+            return Err(Problem::new(format_args!(
+                "two members of {ambiguous} have one name; rename one of them"
+            )));
         }
         Ok(Column {
             definitions,
@@ -64,7 +70,9 @@ impl DeclaredField {
 /// A union marks its members by name, so two with one name would be read back as the same.
 fn has_namesakes(ty: &Type) -> bool {
     let tags: Vec<_> = ty.members().iter().filter_map(Type::tag).collect();
-    tags.iter().enumerate().any(|(position, tag)| tags[..position].contains(tag))
+    tags.iter()
+        .enumerate()
+        .any(|(position, tag)| tags[..position].contains(tag))
 }
 
 /// Collects a struct's fields, in order.
@@ -76,13 +84,18 @@ pub struct Writer {
 impl Writer {
     #[inline]
     pub fn new(declaration: &'static Declaration) -> Writer {
-        Writer { declaration, values: Vec::with_capacity(declaration.fields.len()) }
+        Writer {
+            declaration,
+            values: Vec::with_capacity(declaration.fields.len()),
+        }
     }
 
     #[inline]
     pub fn put(&mut self, position: usize, field: &impl Param) -> Outcome<()> {
         let value = check_depth().and_then(|()| field.store());
-        self.values.push(value.map_err(|problem| problem.in_field(self.declaration.fields[position].name))?);
+        self.values.push(
+            value.map_err(|problem| problem.in_field(self.declaration.fields[position].name))?,
+        );
         Ok(())
     }
 
@@ -102,7 +115,10 @@ impl Reader {
     #[inline]
     pub fn new(declaration: &'static Declaration, source: Value) -> Outcome<Reader> {
         match source {
-            Value::Record(..) | Value::Object(_) => check_depth().map(|()| Reader { declaration, source }),
+            Value::Record(..) | Value::Object(_) => check_depth().map(|()| Reader {
+                declaration,
+                source,
+            }),
             _ => Err(source.misfit(&Type::Model(declaration.name.to_owned()))),
         }
     }
@@ -117,7 +133,9 @@ impl Reader {
     }
 
     fn take_nested(&mut self, position: usize, ty: fn() -> Type) -> Value {
-        let Value::Object(entries) = &mut self.source else { return Value::Null };
+        let Value::Object(entries) = &mut self.source else {
+            return Value::Null;
+        };
         let key = self.declaration.fields[position].key_in_document();
         let value = take_entry(entries, key).or_else(|| kept_value(entries, key, &ty()));
         // A process that still runs with an older model leaves newer fields out.

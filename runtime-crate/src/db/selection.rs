@@ -1,4 +1,5 @@
-//! Which database an operation uses: that of the handle which the thread has entered, or else its instance's.
+//! Which database an operation uses: that of the handle which the thread has entered, or else its
+//! instance's.
 
 use std::cell::RefCell;
 use std::ffi::{OsStr, OsString};
@@ -15,14 +16,16 @@ use crate::role::{self, Role};
 
 const DEFAULT_FILE: &str = "data.db";
 
-/// What whoever started the process asked for, which wins over the program. A host's arguments are its own.
+/// What whoever started the process asked for, which wins over the program. A host's arguments are
+/// its own.
 pub(super) static OVERRIDE: LazyLock<Option<OsString>> = LazyLock::new(|| {
     let argument = role::is_program().then(|| option("--db=")).flatten();
     argument.or_else(|| std::env::var_os("TSL_DB").filter(|name| !name.is_empty()))
 });
 
 thread_local! {
-    /// The handle, and the instance that the thread was in. A script that is called meanwhile keeps its own database.
+    /// The handle, and the instance that the thread was in. A script that is called meanwhile keeps
+    /// its own database.
     static ENTERED: RefCell<Option<(Db, Arc<Instance>)>> = const { RefCell::new(None) };
 }
 
@@ -85,7 +88,10 @@ impl Db {
     }
 
     fn own(instance: &Instance) -> &Self {
-        instance.part::<OwnDb>().0.get_or_init(|| Self(Arc::default()))
+        instance
+            .part::<OwnDb>()
+            .0
+            .get_or_init(|| Self(Arc::default()))
     }
 
     /// The same for all clones of a handle.
@@ -120,7 +126,11 @@ impl fmt::Debug for Db {
 
 impl Selection {
     fn owned(target: Target) -> Self {
-        Self { database: Some(Database::new(target)), chosen_by: Chooser::Owner, ..Self::default() }
+        Self {
+            database: Some(Database::new(target)),
+            chosen_by: Chooser::Owner,
+            ..Self::default()
+        }
     }
 }
 
@@ -139,13 +149,21 @@ pub(super) fn current() -> Outcome<Arc<Database>> {
 }
 
 pub(super) fn configure(name: &str) -> Outcome<()> {
-    let chooser = if role::current() == Role::Guest { Chooser::Guest } else { Chooser::Program };
+    let chooser = if role::current() == Role::Guest {
+        Chooser::Guest
+    } else {
+        Chooser::Program
+    };
     let db = with_handle(Db::clone);
     let mut selection = db.selection();
     if selection.chosen_by <= chooser && OVERRIDE.is_none() {
         let target = Target::parse(name.as_ref())?;
         selection.chosen_by = chooser;
-        if selection.database.as_ref().is_none_or(|database| database.target != target) {
+        if selection
+            .database
+            .as_ref()
+            .is_none_or(|database| database.target != target)
+        {
             selection.database = Some(Database::new(target));
         }
     }
@@ -159,11 +177,14 @@ pub(crate) fn isolate() -> impl Sized {
     crate::defer(move || *db.selection() = outer)
 }
 
-/// Whether a read neither waits for another thread's transaction or connection, nor goes over a network.
+/// Whether a read neither waits for another thread's transaction or connection, nor goes over a
+/// network.
 #[cfg(feature = "server")]
 pub(crate) fn reads_are_quick(instance: &Instance) -> bool {
     let database = Db::own(instance).database();
-    database.is_ok_and(|database| matches!(database.target, Target::File(_)) && database.has_spare_connections())
+    database.is_ok_and(|database| {
+        matches!(database.target, Target::File(_)) && database.has_spare_connections()
+    })
 }
 
 pub(super) fn close_idle() {

@@ -24,7 +24,8 @@ pub(super) struct Session {
     pub dialect: Dialect,
     /// How many transactions are open, one inside the other.
     depth: usize,
-    /// What went wrong in the open transaction. The engine may have undone it, so nothing more may run in it.
+    /// What went wrong in the open transaction. The engine may have undone it, so nothing more may
+    /// run in it.
     failure: Option<String>,
     /// The tables that every connection can rely on.
     committed: Arc<Mutex<Vec<Arc<Ready>>>>,
@@ -39,7 +40,11 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub fn new(connection: Box<dyn Connection>, dialect: Dialect, committed: Arc<Mutex<Vec<Arc<Ready>>>>) -> Session {
+    pub fn new(
+        connection: Box<dyn Connection>,
+        dialect: Dialect,
+        committed: Arc<Mutex<Vec<Arc<Ready>>>>,
+    ) -> Session {
         let (provisional, notices, tables, plans) = Default::default();
         Session {
             connection,
@@ -93,7 +98,9 @@ impl Session {
 
     fn watched<T>(&mut self, run: impl FnOnce(&mut dyn Connection) -> Outcome<T>) -> Outcome<T> {
         if let Some(failure) = &self.failure {
-            return Err(Problem::new(format_args!("the transaction has already failed: {failure}")));
+            return Err(Problem::new(format_args!(
+                "the transaction has already failed: {failure}"
+            )));
         }
         run(&mut *self.connection).inspect_err(|problem| {
             let is_harmless = match problem.cause() {
@@ -126,10 +133,14 @@ impl Session {
         };
         outcome.inspect_err(|_| self.roll_back())?;
         self.depth -= 1;
-        self.notices.iter_mut().for_each(|(depth, _)| *depth = self.depth.min(*depth));
+        self.notices
+            .iter_mut()
+            .for_each(|(depth, _)| *depth = self.depth.min(*depth));
         if self.depth == 0 {
             self.publish();
-            self.notices.drain(..).for_each(|(_, notice)| output::write_error(&notice));
+            self.notices
+                .drain(..)
+                .for_each(|(_, notice)| output::write_error(&notice));
         }
         Ok(())
     }
@@ -147,12 +158,17 @@ impl Session {
         self.depth -= 1;
         self.notices.retain(|(depth, _)| *depth <= self.depth);
         if self.depth == 0 {
-            // If this fails, either the engine has undone everything itself or the connection is no longer usable.
+            // If this fails, either the engine has undone everything itself or the connection is no
+            // longer usable.
             let _ = self.connection.batch("ROLLBACK");
             self.failure = None;
         } else {
-            let outcome = self.connection.batch("ROLLBACK TO SAVEPOINT nested; RELEASE SAVEPOINT nested");
-            self.failure = outcome.err().map(|problem| self.failure.take().unwrap_or_else(|| problem.to_string()));
+            let outcome = self
+                .connection
+                .batch("ROLLBACK TO SAVEPOINT nested; RELEASE SAVEPOINT nested");
+            self.failure = outcome
+                .err()
+                .map(|problem| self.failure.take().unwrap_or_else(|| problem.to_string()));
         }
         if !self.provisional.is_empty() {
             self.provisional.clear();
@@ -162,7 +178,11 @@ impl Session {
     }
 
     /// Does all of `work` or none, whether or not a transaction is open.
-    pub fn atomically<T>(&mut self, lock: Lock, work: impl FnOnce(&mut Session) -> Outcome<T>) -> Outcome<T> {
+    pub fn atomically<T>(
+        &mut self,
+        lock: Lock,
+        work: impl FnOnce(&mut Session) -> Outcome<T>,
+    ) -> Outcome<T> {
         self.begin(lock)?;
         let result = work(self).inspect_err(|_| self.roll_back())?;
         self.commit().map(|()| result)
@@ -174,8 +194,15 @@ impl Session {
             return Ok(Arc::clone(ready));
         }
         let wanted = declaration.table()?;
-        let committed = self.committed.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = committed.iter().chain(&self.provisional).find(|ready| ready.table.model == wanted.model).cloned();
+        let committed = self
+            .committed
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let known = committed
+            .iter()
+            .chain(&self.provisional)
+            .find(|ready| ready.table.model == wanted.model)
+            .cloned();
         drop(committed);
         let ready = match known {
             Some(ready) if ready.wanted == wanted => ready,
@@ -189,13 +216,17 @@ impl Session {
         if self.depth == 0 {
             self.publish();
         }
-        self.tables.insert(declaration.identity(), Arc::clone(&ready));
+        self.tables
+            .insert(declaration.identity(), Arc::clone(&ready));
         Ok(ready)
     }
 
     fn publish(&mut self) {
         if !self.provisional.is_empty() {
-            self.committed.lock().unwrap_or_else(PoisonError::into_inner).append(&mut self.provisional);
+            self.committed
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .append(&mut self.provisional);
         }
     }
 }

@@ -29,7 +29,10 @@ pub trait Param {
 }
 
 /// A type that a model's field can have. Derive it; its items are not public.
-#[diagnostic::on_unimplemented(message = "`{Self}` cannot be read from a database", note = "derive `Stored` for it")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be read from a database",
+    note = "derive `Stored` for it"
+)]
 pub trait Stored: Param + Sized {
     #[doc(hidden)]
     fn load(value: Value) -> Outcome<Self>;
@@ -129,7 +132,9 @@ fn load_json(value: Value) -> Outcome<Json> {
         Value::Text(text) => text.into(),
         Value::Array(_) => Vec::<Json>::load(value)?.into(),
         Value::Object(entries) => {
-            let entries = entries.into_iter().map(|(key, value)| Ok((unescaped(key), load_json(value)?)));
+            let entries = entries
+                .into_iter()
+                .map(|(key, value)| Ok((unescaped(key), load_json(value)?)));
             entries.collect::<Outcome<Map<String, Json>>>()?.into()
         }
         Value::Record(..) => return Err(misfit::<Json>(&value)),

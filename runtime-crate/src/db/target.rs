@@ -13,7 +13,8 @@ use crate::schema::Dialect;
 #[derive(PartialEq)]
 pub(super) enum Target {
     Memory,
-    /// Absolute, so that every connection opens the same file whatever the working directory has become.
+    /// Absolute, so that every connection opens the same file whatever the working directory has
+    /// become.
     File(PathBuf),
     #[cfg(feature = "postgres")]
     Postgres(Box<postgres::Server>),
@@ -25,15 +26,17 @@ impl Target {
         let text = name.to_string_lossy();
         match text.split_once("://") {
             #[cfg(feature = "postgres")]
-            Some(("postgres" | "postgresql", _)) => Ok(Target::Postgres(Box::new(postgres::Server::parse(&text)?))),
+            Some(("postgres" | "postgresql", _)) => {
+                Ok(Target::Postgres(Box::new(postgres::Server::parse(&text)?)))
+            }
             #[cfg(not(feature = "postgres"))]
             Some(("postgres" | "postgresql", _)) => Err(Problem::new(
                 "this program was built without PostgreSQL; \
                  run tsl2rs with --postgres (or turn on the cargo feature `postgres`) and build it again",
             )),
-            Some(_) => {
-                Err(Problem::new("a database is a file's path, :memory:, or a URL that starts with postgres://"))
-            }
+            Some(_) => Err(Problem::new(
+                "a database is a file's path, :memory:, or a URL that starts with postgres://",
+            )),
             None if text.is_empty() => Err(Problem::new("the database's name is empty")),
             None if text == ":memory:" => Ok(Target::Memory),
             None => std::path::absolute(name)

@@ -14,9 +14,13 @@ thread_local! {
     static OPEN: RefCell<Vec<(usize, Lease)>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Runs `work` in this thread's transaction, or else on a connection of its own. `lock` is what `work` would take.
+/// Runs `work` in this thread's transaction, or else on a connection of its own. `lock` is what
+/// `work` would take.
 #[inline]
-pub(super) fn with_session<T>(lock: Option<Lock>, work: impl FnOnce(&mut Session) -> Outcome<T>) -> Outcome<T> {
+pub(super) fn with_session<T>(
+    lock: Option<Lock>,
+    work: impl FnOnce(&mut Session) -> Outcome<T>,
+) -> Outcome<T> {
     let handle = selection::with_handle(Db::identity);
     let mut lease = match take_open(handle) {
         Some(lease) => lease,
@@ -29,7 +33,11 @@ pub(super) fn with_session<T>(lock: Option<Lock>, work: impl FnOnce(&mut Session
 
 #[inline]
 fn take_open(handle: usize) -> Option<Lease> {
-    OPEN.with_borrow_mut(|open| open.iter().position(|(other, _)| *other == handle).map(|at| open.swap_remove(at).1))
+    OPEN.with_borrow_mut(|open| {
+        open.iter()
+            .position(|(other, _)| *other == handle)
+            .map(|at| open.swap_remove(at).1)
+    })
 }
 
 #[inline]
@@ -41,10 +49,13 @@ fn keep_if_open(handle: usize, mut lease: Lease) {
 
 /// Runs `body` in a transaction, which is kept if `keeps` says so of its result.
 pub(super) fn run<T>(body: impl FnOnce() -> T, keeps: impl FnOnce(&T) -> bool) -> Outcome<T> {
-    // Whoever got the script's turn meanwhile might wait for this transaction, which would wait for the turn.
+    // Whoever got the script's turn meanwhile might wait for this transaction, which would wait for
+    // the turn.
     let _pinned = turn::pin();
-    with_session(Some(Lock::Exclusive), |session| session.begin(Lock::Exclusive))
-        .map_err(|problem| problem.during("cannot start the transaction"))?;
+    with_session(Some(Lock::Exclusive), |session| {
+        session.begin(Lock::Exclusive)
+    })
+    .map_err(|problem| problem.during("cannot start the transaction"))?;
     let undo = Undo;
     let result = body();
     if keeps(&result) {
@@ -55,7 +66,11 @@ pub(super) fn run<T>(body: impl FnOnce() -> T, keeps: impl FnOnce(&T) -> bool) -
 }
 
 fn commit() -> Outcome<()> {
-    if is_open() { with_session(None, Session::commit) } else { Err(Problem::new("its connection was closed")) }
+    if is_open() {
+        with_session(None, Session::commit)
+    } else {
+        Err(Problem::new("its connection was closed"))
+    }
 }
 
 /// Rolls back the innermost transaction when it is dropped.

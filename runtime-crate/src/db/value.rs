@@ -27,7 +27,11 @@ pub enum Value {
 
 impl Value {
     pub fn as_text(&self) -> Option<&str> {
-        if let Value::Text(text) = self { Some(text) } else { None }
+        if let Value::Text(text) = self {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     pub(super) fn is_null(&self) -> bool {
@@ -57,7 +61,9 @@ impl Value {
     }
 
     fn tag(&self) -> Option<&str> {
-        let Value::Object(entries) = self else { return None };
+        let Value::Object(entries) = self else {
+            return None;
+        };
         match &entries[..] {
             [(key, _)] if key.starts_with('$') && !key.starts_with("$$") => Some(key),
             _ => None,
@@ -74,11 +80,14 @@ impl Value {
             | (Type::String, Value::Text(_)) => true,
             (Type::Json, _) => self.tag().is_none(),
             (Type::Union(members), _) => members.iter().any(|member| self.is_member(member)),
-            _ => self.tag().is_some_and(|tag| Some(tag) == member.tag().as_deref()),
+            _ => self
+                .tag()
+                .is_some_and(|tag| Some(tag) == member.tag().as_deref()),
         }
     }
 
-    /// Whether a field of this type is stored as this kind of value. What it holds is not looked at.
+    /// Whether a field of this type is stored as this kind of value. What it holds is not looked
+    /// at.
     pub(super) fn may_be(&self, ty: &Type) -> bool {
         match (ty.present(), self) {
             (Type::Enum(_), Value::Text(_))
@@ -91,7 +100,9 @@ impl Value {
     /// Undoes [`Value::tagged`].
     pub(super) fn untagged(self, member: &Type) -> Value {
         match self {
-            Value::Object(mut entries) if member.tag().is_some() => entries.pop().unwrap_or_default().1,
+            Value::Object(mut entries) if member.tag().is_some() => {
+                entries.pop().unwrap_or_default().1
+            }
             other => other,
         }
     }
@@ -105,7 +116,11 @@ impl Value {
     }
 
     pub(super) fn from_key(key: String, ty: &Type) -> Outcome<Value> {
-        if Storage::of(ty) == Storage::Text { Ok(Value::Text(unescaped(key))) } else { Value::from_document(&key) }
+        if Storage::of(ty) == Storage::Text {
+            Ok(Value::Text(unescaped(key)))
+        } else {
+            Value::from_document(&key)
+        }
     }
 
     /// Turns the value into what its column holds.
@@ -134,17 +149,24 @@ impl Value {
             Value::Float(number) if number.is_nan() => Err(Problem::new("NaN cannot be stored")),
             Value::Text(text) => check_text(text, dialect),
             Value::Null | Value::Boolean(_) | Value::Integer(_) | Value::Float(_) => Ok(()),
-            Value::Array(items) => {
-                check_depth().and_then(|()| items.iter().try_for_each(|v| v.check_storable(dialect)))
-            }
+            Value::Array(items) => check_depth()
+                .and_then(|()| items.iter().try_for_each(|v| v.check_storable(dialect))),
             Value::Object(entries) => entries.iter().try_for_each(|(key, value)| {
-                check_depth().and_then(|()| check_text(key, dialect)).and_then(|()| value.check_storable(dialect))
+                check_depth()
+                    .and_then(|()| check_text(key, dialect))
+                    .and_then(|()| value.check_storable(dialect))
             }),
             Value::Record(declaration, values) => {
                 check_depth()?;
-                declaration.fields.iter().zip(values).try_for_each(|(field, value)| {
-                    value.check_storable(dialect).map_err(|problem| problem.in_field(field.name))
-                })
+                declaration
+                    .fields
+                    .iter()
+                    .zip(values)
+                    .try_for_each(|(field, value)| {
+                        value
+                            .check_storable(dialect)
+                            .map_err(|problem| problem.in_field(field.name))
+                    })
             }
         }
     }
@@ -168,7 +190,10 @@ impl Value {
     }
 
     pub(super) fn misfit(&self, ty: &Type) -> Problem {
-        Problem::new(format_args!("the stored value is {}, which is not of type {ty}", self.describe()))
+        Problem::new(format_args!(
+            "the stored value is {}, which is not of type {ty}",
+            self.describe()
+        ))
     }
 }
 
@@ -180,7 +205,11 @@ impl From<&str> for Value {
 }
 
 pub(super) fn escaped(key: String) -> String {
-    if key.starts_with('$') { format!("${key}") } else { key }
+    if key.starts_with('$') {
+        format!("${key}")
+    } else {
+        key
+    }
 }
 
 pub(super) fn unescaped(mut key: String) -> String {
@@ -198,12 +227,18 @@ pub(super) fn take_entry(entries: &mut Vec<(String, Value)>, key: &str) -> Optio
 
 #[inline]
 pub(super) fn check_depth() -> Outcome<()> {
-    if stack::is_low() { Err(Problem::new(cycle::TOO_DEEP)) } else { Ok(()) }
+    if stack::is_low() {
+        Err(Problem::new(cycle::TOO_DEEP))
+    } else {
+        Ok(())
+    }
 }
 
 pub(super) fn check_text(text: &str, dialect: Dialect) -> Outcome<()> {
     if dialect == Dialect::Postgres && text.contains('\0') {
-        return Err(Problem::new("PostgreSQL cannot hold text with a NUL character"));
+        return Err(Problem::new(
+            "PostgreSQL cannot hold text with a NUL character",
+        ));
     }
     Ok(())
 }

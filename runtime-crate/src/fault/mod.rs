@@ -1,4 +1,5 @@
-//! Faults: what stops a script. One ends a program, unwinds to the nearest [`catch`], or panics in a host.
+//! Faults: what stops a script. One ends a program, unwinds to the nearest [`catch`], or panics in
+//! a host.
 
 mod places;
 
@@ -41,12 +42,18 @@ pub struct Fault {
 
 impl Fault {
     pub(crate) fn at(message: impl Display, location: &Location<'_>) -> Self {
-        Self { message: message.to_string(), place: Some(places::describe(location)) }
+        Self {
+            message: message.to_string(),
+            place: Some(places::describe(location)),
+        }
     }
 
     #[cfg(feature = "server")]
     pub(crate) fn unplaced(message: impl Display) -> Self {
-        Self { message: message.to_string(), place: None }
+        Self {
+            message: message.to_string(),
+            place: None,
+        }
     }
 
     pub fn message(&self) -> &str {
@@ -81,8 +88,14 @@ impl Fault {
             Ok(fault) => return *fault,
             Err(other) => other,
         };
-        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
-        Self { message: text.unwrap_or("Rust code panicked").to_owned(), place: PANIC_PLACE.take() }
+        let text = payload
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(payload.downcast_ref::<&str>().copied());
+        Self {
+            message: text.unwrap_or("Rust code panicked").to_owned(),
+            place: PANIC_PLACE.take(),
+        }
     }
 }
 
@@ -105,7 +118,8 @@ pub fn catch<T>(body: impl FnOnce() -> T) -> Result<T, Fault> {
     outcome
 }
 
-/// As [`catch`], except that a fault is not made to unwind: one that ends the program does so from where it is.
+/// As [`catch`], except that a fault is not made to unwind: one that ends the program does so from
+/// where it is.
 pub(crate) fn catch_panic<T>(body: impl FnOnce() -> T) -> Result<T, Fault> {
     let outer = WATCHED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(body));
@@ -113,7 +127,8 @@ pub(crate) fn catch_panic<T>(body: impl FnOnce() -> T) -> Result<T, Fault> {
     outcome.map_err(Fault::from_panic)
 }
 
-/// Keeps Rust's own text back for the panics that will be reported as faults. A host's hook is never replaced.
+/// Keeps Rust's own text back for the panics that will be reported as faults. A host's hook is
+/// never replaced.
 pub(crate) fn silence_panics() {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
@@ -128,8 +143,8 @@ pub(crate) fn silence_panics() {
     });
 }
 
-/// Remembers the place to blame for faults that arise where `#[track_caller]` does not reach: in trait objects and
-/// in callbacks of the standard library.
+/// Remembers the place to blame for faults that arise where `#[track_caller]` does not reach: in
+/// trait objects and in callbacks of the standard library.
 #[inline]
 pub(crate) fn note_caller(location: &'static Location<'static>) {
     CALLER.set(Some(location));

@@ -25,15 +25,21 @@ pub struct Places {
 pub struct PlacedFile {
     /// Relative to the anchor's folder, with `/` between names.
     pub path: &'static str,
-    /// Whether the file still has the [fingerprint](Places::fingerprint) that it was generated with.
+    /// Whether the file still has the [fingerprint](Places::fingerprint) that it was generated
+    /// with.
     pub unedited: bool,
-    /// Rust line, Rust column, index into `scripts`, line, column; sorted. A row applies up to the next.
+    /// Rust line, Rust column, index into `scripts`, line, column; sorted. A row applies up to the
+    /// next.
     pub rows: &'static [[u32; 5]],
 }
 
 impl Places {
     /// The empty table, with which faults name their place in the Rust.
-    pub const NONE: Self = Self { anchor: "", scripts: &[], files: &[] };
+    pub const NONE: Self = Self {
+        anchor: "",
+        scripts: &[],
+        files: &[],
+    };
 
     /// Makes faults use this table. [`run`](crate::run) and [`test`](crate::test) do it themselves.
     pub fn install(&'static self) {
@@ -65,15 +71,23 @@ impl Places {
     fn find(&self, location: &Location<'_>) -> Option<String> {
         let folder = &self.anchor[..self.anchor.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
         let path = location.file().strip_prefix(folder)?.replace('\\', "/");
-        let file = self.files.iter().find(|file| file.unedited && file.path == path)?;
-        let after = file.rows.partition_point(|row| (row[0], row[1]) <= (location.line(), location.column()));
+        let file = self
+            .files
+            .iter()
+            .find(|file| file.unedited && file.path == path)?;
+        let after = file
+            .rows
+            .partition_point(|row| (row[0], row[1]) <= (location.line(), location.column()));
         let [_, _, script, line, column] = *file.rows[..after].last()?;
-        Some(format!("{}:{line}:{column}", self.scripts.get(script as usize)?))
+        Some(format!(
+            "{}:{line}:{column}",
+            self.scripts.get(script as usize)?
+        ))
     }
 }
 
-/// Gives `value` back, and notes that a fault from here on is at `place` in the script. This stands in for a table
-/// in a macro's expansion, all of which has one place in the Rust.
+/// Gives `value` back, and notes that a fault from here on is at `place` in the script. This stands
+/// in for a table in a macro's expansion, all of which has one place in the Rust.
 #[inline]
 #[track_caller]
 pub fn marked<T>(value: T, place: &'static &'static str) -> T {
@@ -89,5 +103,8 @@ pub(super) fn describe(location: &Location<'_>) -> String {
         return (*place).to_owned();
     }
     let installed = INSTALLED.lock().unwrap_or_else(PoisonError::into_inner);
-    installed.iter().find_map(|places| places.find(location)).unwrap_or_else(|| location.to_string())
+    installed
+        .iter()
+        .find_map(|places| places.find(location))
+        .unwrap_or_else(|| location.to_string())
 }

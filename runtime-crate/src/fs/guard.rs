@@ -1,8 +1,9 @@
 //! Keeps the program's own reading and writing away from the files of its open database.
 //!
-//! When a process closes any descriptor of a file, it loses all its POSIX locks on that file, and SQLite does not notice.
-//! Another process then takes the database for unused, and removes its log. So such a file is not opened, and a
-//! descriptor that is open already is not closed before the database is.
+//! When a process closes any descriptor of a file, it loses all its POSIX locks on that file, and
+//! SQLite does not notice. Another process then takes the database for unused, and removes its log.
+//! So such a file is not opened, and a descriptor that is open already is not closed before the
+//! database is.
 
 use std::fs::{File, Metadata, OpenOptions};
 use std::io;
@@ -18,7 +19,8 @@ pub(crate) struct Identity {
 }
 
 impl Identity {
-    /// Windows ties a lock to its handle, and lets no one move a file that SQLite has open, so it needs none.
+    /// Windows ties a lock to its handle, and lets no one move a file that SQLite has open, so it
+    /// needs none.
     pub fn of(metadata: &Metadata) -> Option<Identity> {
         cfg_select! {
             unix => {
@@ -33,12 +35,17 @@ impl Identity {
     }
 }
 
-static STATE: Mutex<State> = Mutex::new(State { held: Vec::new(), opening: 0, parked: Vec::new() });
+static STATE: Mutex<State> = Mutex::new(State {
+    held: Vec::new(),
+    opening: 0,
+    parked: Vec::new(),
+});
 
 struct State {
     /// Each file, as many times as connections hold it.
     held: Vec<Identity>,
-    /// How many connections are being opened. They may have locks on files that are not yet in `held`.
+    /// How many connections are being opened. They may have locks on files that are not yet in
+    /// `held`.
     opening: usize,
     /// Descriptors that wait to be closed.
     parked: Vec<(Identity, File)>,
@@ -51,7 +58,12 @@ fn state() -> MutexGuard<'static, State> {
 /// Whether the path leads to a file of an open database.
 pub(crate) fn is_held(path: &Path) -> bool {
     let is_any_held = !state().held.is_empty();
-    is_any_held && path.metadata().ok().and_then(|file| Identity::of(&file)).is_some_and(is_among_held)
+    is_any_held
+        && path
+            .metadata()
+            .ok()
+            .and_then(|file| Identity::of(&file))
+            .is_some_and(is_among_held)
 }
 
 fn is_among_held(identity: Identity) -> bool {
@@ -67,13 +79,25 @@ pub(crate) struct Guarded {
 impl Guarded {
     /// `options` must not truncate: which file the path leads to is certain only once it is open.
     pub fn open(path: &Path, options: &OpenOptions) -> io::Result<Guarded> {
-        let refusal = || io::Error::new(io::ErrorKind::PermissionDenied, "it is a file of the open database");
+        let refusal = || {
+            io::Error::new(
+                io::ErrorKind::PermissionDenied,
+                "it is a file of the open database",
+            )
+        };
         if is_held(path) {
             return Err(refusal());
         }
         let file = options.open(path)?;
-        let guarded = Guarded { identity: Identity::of(&file.metadata()?), file: Some(file) };
-        if guarded.identity.is_some_and(is_among_held) { Err(refusal()) } else { Ok(guarded) }
+        let guarded = Guarded {
+            identity: Identity::of(&file.metadata()?),
+            file: Some(file),
+        };
+        if guarded.identity.is_some_and(is_among_held) {
+            Err(refusal())
+        } else {
+            Ok(guarded)
+        }
     }
 }
 
@@ -81,13 +105,17 @@ impl Deref for Guarded {
     type Target = File;
 
     fn deref(&self) -> &File {
-        self.file.as_ref().expect("the file is there until this is dropped")
+        self.file
+            .as_ref()
+            .expect("the file is there until this is dropped")
     }
 }
 
 impl Drop for Guarded {
     fn drop(&mut self) {
-        let (Some(identity), Some(file)) = (self.identity, self.file.take()) else { return };
+        let (Some(identity), Some(file)) = (self.identity, self.file.take()) else {
+            return;
+        };
         let mut state = state();
         if state.opening > 0 || state.held.contains(&identity) {
             state.parked.push((identity, file));
@@ -98,7 +126,8 @@ impl Drop for Guarded {
     }
 }
 
-/// Guards the files of one connection. It is taken before the connection opens, and dropped after that has closed.
+/// Guards the files of one connection. It is taken before the connection opens, and dropped after
+/// that has closed.
 #[cfg(feature = "db")]
 pub(crate) struct Hold {
     /// None while the connection is being opened.
@@ -120,11 +149,17 @@ impl Hold {
             Some(earlier) => {
                 for file in earlier {
                     let position = state.held.iter().position(|held| *held == file);
-                    state.held.swap_remove(position.expect("each hold adds its own entries"));
+                    state
+                        .held
+                        .swap_remove(position.expect("each hold adds its own entries"));
                 }
             }
         }
-        let State { held, opening, parked } = &mut *state;
+        let State {
+            held,
+            opening,
+            parked,
+        } = &mut *state;
         parked.retain(|(identity, _)| *opening > 0 || held.contains(identity));
     }
 }

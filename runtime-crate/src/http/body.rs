@@ -22,8 +22,9 @@ pub(super) fn text_of(value: &(impl Serialize + ?Sized)) -> Option<String> {
     value.serialize(OnlyText).ok()
 }
 
-/// Gives the text of a string, also one inside an optional, a union or a JSON value, and fails at once on the rest.
-/// An enum whose value is a string comes as a newtype, so it counts among the rest.
+/// Gives the text of a string, also one inside an optional, a union or a JSON value, and fails at
+/// once on the rest. An enum whose value is a string comes as a newtype, so it counts among the
+/// rest.
 struct OnlyText;
 
 macro_rules! refuse {
@@ -55,7 +56,11 @@ impl Serializer for OnlyText {
         value.serialize(self)
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &str, _: &T) -> Result<String, fmt::Error> {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: &str,
+        _: &T,
+    ) -> Result<String, fmt::Error> {
         Err(fmt::Error)
     }
 

@@ -7,11 +7,14 @@ use crate::{Map, fault, json};
 
 pub(super) type Headers = Map<String, Vec<String>>;
 
-/// The map with keys that are found in any letter case, as those of a request's or a response's headers are.
+/// The map with keys that are found in any letter case, as those of a request's or a response's
+/// headers are.
 pub fn headers(entries: Map<String, Vec<String>>) -> Map<String, Vec<String>> {
     let mut headers = Headers::ignoring_case();
     for (name, values) in entries {
-        headers.entry_or(&header_name(&name), Vec::new()).extend(values);
+        headers
+            .entry_or(&header_name(&name), Vec::new())
+            .extend(values);
     }
     headers
 }
@@ -25,7 +28,11 @@ fn header_name(name: &str) -> String {
     let mut spelled = String::with_capacity(name.len());
     let mut starts_word = true;
     for character in name.chars() {
-        spelled.push(if starts_word { character.to_ascii_uppercase() } else { character.to_ascii_lowercase() });
+        spelled.push(if starts_word {
+            character.to_ascii_uppercase()
+        } else {
+            character.to_ascii_lowercase()
+        });
         starts_word = character == '-';
     }
     spelled
@@ -45,7 +52,11 @@ pub(super) fn set(headers: &mut Headers, name: &str, given: &(impl Serialize + ?
         Some(value) => Ok(vec![value]),
         None => serde_json::from_str(&json::stringify(given)),
     };
-    let Ok(values) = values else { fault(format_args!("the header {name} must be a string or an array of strings")) };
+    let Ok(values) = values else {
+        fault(format_args!(
+            "the header {name} must be a string or an array of strings"
+        ))
+    };
     headers.insert(header_name(name), values);
     if let Err(problem) = check(headers) {
         fault(problem);
@@ -76,7 +87,9 @@ fn set_all_from_json(headers: &mut Headers, given: &str) {
     for (name, values) in given {
         match values {
             Values::One(value) => append(headers, &name, value),
-            Values::Many(values) => values.into_iter().for_each(|value| append(headers, &name, value)),
+            Values::Many(values) => values
+                .into_iter()
+                .for_each(|value| append(headers, &name, value)),
         }
     }
     if let Err(problem) = check(headers) {
@@ -84,14 +97,21 @@ fn set_all_from_json(headers: &mut Headers, given: &str) {
     }
 }
 
-/// Refuses what would change the message around it. A value may be a secret, so the problem never quotes one.
+/// Refuses what would change the message around it. A value may be a secret, so the problem never
+/// quotes one.
 pub(super) fn check(headers: &Headers) -> Result<(), String> {
     for (name, values) in headers {
         if !is_token(name) {
             return Err(format!("{name:?} is not a valid header name"));
         }
-        if values.iter().any(|value| value.bytes().any(|byte| byte.is_ascii_control() && byte != b'\t')) {
-            return Err(format!("the value of the header {name} holds a line break or another control character"));
+        if values.iter().any(|value| {
+            value
+                .bytes()
+                .any(|byte| byte.is_ascii_control() && byte != b'\t')
+        }) {
+            return Err(format!(
+                "the value of the header {name} holds a line break or another control character"
+            ));
         }
     }
     Ok(())
@@ -103,7 +123,8 @@ pub(super) fn is_token(text: &str) -> bool {
     (1..=usize::from(u16::MAX)).contains(&text.len()) && text.bytes().all(allowed)
 }
 
-/// Whether the header says where the body ends, which is worked out from the body that is really sent.
+/// Whether the header says where the body ends, which is worked out from the body that is really
+/// sent.
 #[cfg(any(feature = "server", feature = "client"))]
 pub(super) fn is_framing(name: &str) -> bool {
     name.eq_ignore_ascii_case("content-length") || name.eq_ignore_ascii_case("transfer-encoding")
@@ -112,5 +133,8 @@ pub(super) fn is_framing(name: &str) -> bool {
 /// A received value: UTF-8 if it is that, and otherwise Latin-1, which HTTP once prescribed.
 #[cfg(any(feature = "server", feature = "client"))]
 pub(super) fn decode_value(bytes: &[u8]) -> String {
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned)
+    str::from_utf8(bytes).map_or_else(
+        |_| bytes.iter().copied().map(char::from).collect(),
+        str::to_owned,
+    )
 }

@@ -68,7 +68,11 @@ impl Response {
         if let Err(problem) = check_status(status) {
             fault(problem);
         }
-        Self { status, body: String::new(), headers: Headers::ignoring_case() }
+        Self {
+            status,
+            body: String::new(),
+            headers: Headers::ignoring_case(),
+        }
     }
 
     /// Sets a header to a string or an array of them.
@@ -99,8 +103,15 @@ impl Response {
 
     #[track_caller]
     fn typed(status: i64, body: String, content_type: &str) -> Self {
-        let mut response = Self { body, ..Self::empty(status) };
-        headers::append(&mut response.headers, "Content-Type", content_type.to_owned());
+        let mut response = Self {
+            body,
+            ..Self::empty(status)
+        };
+        headers::append(
+            &mut response.headers,
+            "Content-Type",
+            content_type.to_owned(),
+        );
         response
     }
 }
@@ -110,13 +121,22 @@ pub(super) fn check_status(status: i64) -> Result<(), String> {
     if (200..600).contains(&status) {
         Ok(())
     } else {
-        Err(format!("the status of a response must be from 200 to 599, not {status}"))
+        Err(format!(
+            "the status of a response must be from 200 to 599, not {status}"
+        ))
     }
 }
 
 impl Show for Request {
     fn write_to(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { method, path, params, query, headers, body } = self;
+        let Self {
+            method,
+            path,
+            params,
+            query,
+            headers,
+            body,
+        } = self;
         show_model(
             f,
             "Request",
@@ -134,6 +154,14 @@ impl Show for Request {
 
 impl Show for Response {
     fn write_to(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        show_model(f, "Response", &[("status", &self.status), ("body", &self.body), ("headers", &self.headers)])
+        show_model(
+            f,
+            "Response",
+            &[
+                ("status", &self.status),
+                ("body", &self.body),
+                ("headers", &self.headers),
+            ],
+        )
     }
 }

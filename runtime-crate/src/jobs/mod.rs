@@ -18,11 +18,14 @@ use crate::{Error, fault, output, turn};
 
 static ANY_STARTED: AtomicBool = AtomicBool::new(false);
 
-/// Runs `work` every so many milliseconds, first after one period. A run that is due during another is left out.
+/// Runs `work` every so many milliseconds, first after one period. A run that is due during another
+/// is left out.
 #[track_caller]
 pub fn every<R: JobResult>(milliseconds: i64, work: impl Fn() -> R + Send + 'static) -> Job {
     if milliseconds < 1 {
-        fault(format_args!("time.every needs a period of at least 1 millisecond, not {milliseconds}"));
+        fault(format_args!(
+            "time.every needs a period of at least 1 millisecond, not {milliseconds}"
+        ));
     }
     let period = Duration::from_millis(milliseconds.unsigned_abs());
     let start = Instant::now();
@@ -30,7 +33,11 @@ pub fn every<R: JobResult>(milliseconds: i64, work: impl Fn() -> R + Send + 'sta
         let into_period = start.elapsed().as_nanos() % period.as_nanos();
         thread::sleep(period - Duration::from_nanos_u128(into_period));
     };
-    Job::new("time.every", Box::new(wait), Box::new(move || work().into_result()))
+    Job::new(
+        "time.every",
+        Box::new(wait),
+        Box::new(move || work().into_result()),
+    )
 }
 
 /// Runs `work` at the times, in UTC, that a cron expression names.
@@ -39,9 +46,15 @@ pub fn every<R: JobResult>(milliseconds: i64, work: impl Fn() -> R + Send + 'sta
 pub fn cron<R: JobResult>(expression: &str, work: impl Fn() -> R + Send + 'static) -> Job {
     let mut schedule = match cron::Schedule::parse(expression) {
         Ok(schedule) => schedule,
-        Err(problem) => fault(format_args!("cannot use the cron expression {expression:?}: {problem}")),
+        Err(problem) => fault(format_args!(
+            "cannot use the cron expression {expression:?}: {problem}"
+        )),
     };
-    Job::new("time.cron", Box::new(move || schedule.wait()), Box::new(move || work().into_result()))
+    Job::new(
+        "time.cron",
+        Box::new(move || schedule.wait()),
+        Box::new(move || work().into_result()),
+    )
 }
 
 /// What a job may return.
@@ -95,8 +108,18 @@ struct Plan {
 
 impl Job {
     #[track_caller]
-    fn new(name: &'static str, wait: Box<dyn FnMut() + Send>, work: Box<dyn Fn() -> Result<(), Error> + Send>) -> Self {
-        Self(Some(Plan { name, place: Location::caller(), access: Access::None, wait, work }))
+    fn new(
+        name: &'static str,
+        wait: Box<dyn FnMut() + Send>,
+        work: Box<dyn Fn() -> Result<(), Error> + Send>,
+    ) -> Self {
+        Self(Some(Plan {
+            name,
+            place: Location::caller(),
+            access: Access::None,
+            wait,
+            work,
+        }))
     }
 
     /// The job reads variables that something else changes, so it runs beside other readers only.
@@ -144,7 +167,9 @@ impl Plan {
             ANY_STARTED.store(true, Ordering::Relaxed);
         }
         let instance = instance::with_current(Arc::downgrade);
-        let thread = thread::Builder::new().name(self.name.to_owned()).stack_size(task::STACK_BYTES);
+        let thread = thread::Builder::new()
+            .name(self.name.to_owned())
+            .stack_size(task::STACK_BYTES);
         thread.spawn(move || self.repeat(&instance))?;
         Ok(())
     }
@@ -153,11 +178,16 @@ impl Plan {
     fn repeat(mut self, instance: &Weak<Instance>) {
         loop {
             (self.wait)();
-            let Some(instance) = instance.upgrade() else { return };
-            // Also a job that shares nothing waits until the top level has ended, or is waiting itself.
+            let Some(instance) = instance.upgrade() else {
+                return;
+            };
+            // Also a job that shares nothing waits until the top level has ended, or is waiting
+            // itself.
             drop(Access::Read.take(&instance));
             let _turn = self.access.take(&instance);
-            let Some(_activity) = shutdown::begin_activity() else { return };
+            let Some(_activity) = shutdown::begin_activity() else {
+                return;
+            };
             instance.enter(|| task::attempt(self.name, self.place, &self.work));
         }
     }

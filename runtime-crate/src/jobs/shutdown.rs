@@ -1,11 +1,15 @@
-//! An orderly end on SIGINT or SIGTERM: nothing new begins, what is running finishes, and the status is 0.
-//! A second signal ends the process at once.
+//! An orderly end on SIGINT or SIGTERM: nothing new begins, what is running finishes, and the
+//! status is 0. A second signal ends the process at once.
 
 use std::io;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-static STATE: Mutex<State> =
-    Mutex::new(State { watching: false, requested: false, activities: 0, listeners: Vec::new() });
+static STATE: Mutex<State> = Mutex::new(State {
+    watching: false,
+    requested: false,
+    activities: 0,
+    listeners: Vec::new(),
+});
 static ACTIVITY_ENDED: Condvar = Condvar::new();
 
 struct State {
@@ -43,7 +47,11 @@ impl Drop for Activity {
 #[cfg(feature = "server")]
 pub(crate) fn on_request(listener: impl FnOnce() + Send + 'static) {
     let mut state = state();
-    if state.requested { listener() } else { state.listeners.push(Box::new(listener)) }
+    if state.requested {
+        listener()
+    } else {
+        state.listeners.push(Box::new(listener))
+    }
 }
 
 /// Sleeps until another thread ends the process.
@@ -58,10 +66,12 @@ pub(crate) fn watch_signals() -> io::Result<()> {
         return Ok(());
     }
     let wait = catch_signals()?;
-    std::thread::Builder::new().name("signals".to_owned()).spawn(|| {
-        wait();
-        finish();
-    })?;
+    std::thread::Builder::new()
+        .name("signals".to_owned())
+        .spawn(|| {
+            wait();
+            finish();
+        })?;
     Ok(())
 }
 
@@ -75,7 +85,8 @@ fn catch_signals() -> io::Result<impl FnOnce() + Send> {
     let seen = Arc::new(AtomicBool::new(false));
     #[cfg(unix)]
     let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
-    // `tsl2rs run --watch` passes on a signal that may have come here too, and does the forcing itself.
+    // `tsl2rs run --watch` passes on a signal that may have come here too, and does the forcing
+    // itself.
     let is_watched = std::env::var_os("TSL_WATCHED").is_some();
     for signal in [SIGINT, SIGTERM] {
         // Actions run in this order, so the first one finds the flag set only at a second signal.

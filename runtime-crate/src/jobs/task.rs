@@ -8,7 +8,8 @@ use crate::{Error, Fault, catch, output, role, stack};
 /// For a thread that calls [`attempt`].
 pub(crate) const STACK_BYTES: usize = stack::THREAD_BYTES;
 
-/// Runs `work`, which was registered at `place`. If it faults or gives an `Error`, logs that and gives `None`.
+/// Runs `work`, which was registered at `place`. If it faults or gives an `Error`, logs that and
+/// gives `None`.
 pub(crate) fn attempt<T>(
     name: &str,
     place: &'static Location<'static>,

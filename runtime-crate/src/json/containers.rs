@@ -24,7 +24,8 @@ pub enum Key<'a> {
 }
 
 impl Json {
-    /// `value[key]`. A missing key gives null, and an index outside an array or a string is a fault.
+    /// `value[key]`. A missing key gives null, and an index outside an array or a string is a
+    /// fault.
     #[inline]
     #[track_caller]
     pub fn at(&self, key: impl JsonKey) -> Json {
@@ -45,7 +46,9 @@ impl Json {
     pub fn get(&self, key: impl JsonKey) -> Json {
         let key = key.key();
         match &self.0 {
-            Value::Object(entries) => key.with_name(|name| entries.borrow().get(name).cloned().into()),
+            Value::Object(entries) => {
+                key.with_name(|name| entries.borrow().get(name).cloned().into())
+            }
             Value::Array(items) => items.borrow().get_at(key.index()).cloned().into(),
             Value::String(text) => text.get_char(key.index()).into(),
             Value::Link(link) => link.0.get(key).into(),
@@ -57,7 +60,9 @@ impl Json {
     pub fn set(&self, key: impl JsonKey, value: Json) {
         let key = key.key();
         match &self.0 {
-            Value::Object(entries) => key.with_name(|name| entries.borrow_mut().insert(name.into(), value)),
+            Value::Object(entries) => {
+                key.with_name(|name| entries.borrow_mut().insert(name.into(), value))
+            }
             Value::Array(items) => items.borrow_mut()[at(key.index())] = value,
             Value::Link(link) => link.0.change(Change::Set(key, value)),
             _ => self.is_not("an array or a map"),
@@ -67,7 +72,9 @@ impl Json {
     #[track_caller]
     pub fn remove(&self, key: impl JsonKey) {
         match &self.0 {
-            Value::Object(entries) => key.key().with_name(|name| entries.borrow_mut().delete(name)),
+            Value::Object(entries) => key
+                .key()
+                .with_name(|name| entries.borrow_mut().delete(name)),
             Value::Array(items) => items.borrow_mut().remove_at(key.key().index()),
             Value::Link(link) => link.0.change(Change::Remove(key.key())),
             _ => self.is_not("an array or a map"),
@@ -196,7 +203,12 @@ impl Json {
     pub fn keys(&self) -> Vec<String> {
         match &self.0 {
             Value::Link(link) => link.0.contents().keys(),
-            _ => self.object().borrow().keys().map(|key| key.as_str().to_owned()).collect(),
+            _ => self
+                .object()
+                .borrow()
+                .keys()
+                .map(|key| key.as_str().to_owned())
+                .collect(),
         }
     }
 
@@ -214,14 +226,16 @@ impl Json {
         self.entries().map(|(_, value)| value)
     }
 
-    /// The indexes or keys that there are now and that are still there when reached, each with its value by then.
+    /// The indexes or keys that there are now and that are still there when reached, each with its
+    /// value by then.
     #[track_caller]
     pub fn entries(&self) -> impl Iterator<Item = (Json, Json)> + use<> {
         match &self.0 {
             Value::Array(items) => Walk::Array(items.clone(), 0..items.borrow().len()),
-            Value::Object(entries) => {
-                Walk::Object(entries.clone(), Vec::from_iter(entries.borrow().keys().cloned()).into_iter())
-            }
+            Value::Object(entries) => Walk::Object(
+                entries.clone(),
+                Vec::from_iter(entries.borrow().keys().cloned()).into_iter(),
+            ),
             Value::String(text) => {
                 let characters: Shared<Vec<Json>> = text.characters().map(Json::from).collect();
                 Walk::Array(characters, 0..text.chars().count())
@@ -240,23 +254,38 @@ impl Json {
 
     #[track_caller]
     fn array(&self) -> &Shared<Vec<Json>> {
-        if let Value::Array(items) = &self.0 { items } else { self.is_not("an array") }
+        if let Value::Array(items) = &self.0 {
+            items
+        } else {
+            self.is_not("an array")
+        }
     }
 
     #[track_caller]
     fn object(&self) -> &Shared<Map<SmolStr, Json>> {
-        if let Value::Object(entries) = &self.0 { entries } else { self.is_not("a map") }
+        if let Value::Object(entries) = &self.0 {
+            entries
+        } else {
+            self.is_not("a map")
+        }
     }
 
     #[track_caller]
     fn string(&self) -> &str {
-        if let Value::String(text) = &self.0 { text } else { self.is_not("a string") }
+        if let Value::String(text) = &self.0 {
+            text
+        } else {
+            self.is_not("a string")
+        }
     }
 
     #[cold]
     #[track_caller]
     pub(super) fn is_not(&self, expected: &str) -> ! {
-        fault(format_args!("expected {expected}, found {}", self.describe()))
+        fault(format_args!(
+            "expected {expected}, found {}",
+            self.describe()
+        ))
     }
 
     #[cold]
@@ -289,7 +318,9 @@ impl Iterator for Walk {
                 let value = entries.borrow().get(&key)?.clone();
                 Some((Json(Value::String(key)), value))
             }),
-            Self::Link(link, keys) => keys.find_map(|key| link.0.get(key.key()).map(|value| (key, value))),
+            Self::Link(link, keys) => {
+                keys.find_map(|key| link.0.get(key.key()).map(|value| (key, value)))
+            }
         }
     }
 }
@@ -347,7 +378,10 @@ key_by_name!(str, String, Text);
 impl JsonKey for Json {
     #[inline]
     fn key(&self) -> Key<'_> {
-        self.as_str().map(Key::Name).or(self.whole_number().map(Key::Index)).unwrap_or(Key::Other(self))
+        self.as_str()
+            .map(Key::Name)
+            .or(self.whole_number().map(Key::Index))
+            .unwrap_or(Key::Other(self))
     }
 }
 

@@ -3,7 +3,9 @@
 use std::fmt::{self, Display};
 
 use serde::de::value::{MapAccessDeserializer, MapDeserializer};
-use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{
+    self, DeserializeOwned, DeserializeSeed, IntoDeserializer, MapAccess, SeqAccess, Visitor,
+};
 use serde::{Deserializer, forward_to_deserialize_any};
 
 use super::value::{Json, Value};
@@ -21,8 +23,8 @@ impl Json {
         }
     }
 
-    /// A copy as a `T`. A whole float fits an integer, a value its enum, and a map a model, whose missing optional
-    /// fields are null. The `Error` names the field that does not fit.
+    /// A copy as a `T`. A whole float fits an integer, a value its enum, and a map a model, whose
+    /// missing optional fields are null. The `Error` names the field that does not fit.
     pub fn try_to<T: DeserializeOwned>(&self) -> Result<T, Error> {
         T::deserialize(Reader::new(self)).map_err(|misfit| Error::new(misfit.to_string()))
     }
@@ -39,27 +41,48 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     #[inline]
     pub(super) fn new(json: &'a Json) -> Self {
-        Self { json, converts_numbers: true }
+        Self {
+            json,
+            converts_numbers: true,
+        }
     }
 
     pub(super) fn exact(json: &'a Json) -> Self {
-        Self { json, converts_numbers: false }
+        Self {
+            json,
+            converts_numbers: false,
+        }
     }
 
     #[inline]
-    fn expect<'de, V: Visitor<'de>>(self, fits: bool, expected: &str, visitor: V) -> Result<V::Value, Misfit> {
-        if fits { self.deserialize_any(visitor) } else { Err(self.misfit(expected)) }
+    fn expect<'de, V: Visitor<'de>>(
+        self,
+        fits: bool,
+        expected: &str,
+        visitor: V,
+    ) -> Result<V::Value, Misfit> {
+        if fits {
+            self.deserialize_any(visitor)
+        } else {
+            Err(self.misfit(expected))
+        }
     }
 
     #[cold]
     fn misfit(self, expected: &str) -> Misfit {
-        de::Error::custom(format_args!("expected {expected}, found {}", self.json.describe()))
+        de::Error::custom(format_args!(
+            "expected {expected}, found {}",
+            self.json.describe()
+        ))
     }
 
-    /// A `Result` is read as the member that it holds. A map that has a message and nothing else is the `Error`.
+    /// A `Result` is read as the member that it holds. A map that has a message and nothing else is
+    /// the `Error`.
     fn read_result<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
-        let is_error = self.json.is("map") && self.json.length() == 1 && self.json.get("message").is("string");
-        let variant = MapDeserializer::new([(if is_error { "Err" } else { "Ok" }, self)].into_iter());
+        let is_error =
+            self.json.is("map") && self.json.length() == 1 && self.json.get("message").is("string");
+        let variant =
+            MapDeserializer::new([(if is_error { "Err" } else { "Ok" }, self)].into_iter());
         visitor.visit_enum(MapAccessDeserializer::new(variant))
     }
 }
@@ -91,18 +114,29 @@ impl<'de> Deserializer<'de> for Reader<'_> {
             Value::Object(entries) => {
                 let _inside = cycle::descend(entries.address()).map_err(de::Error::custom)?;
                 let entries = entries.borrow();
-                visitor.visit_map(Fields { rest: entries.iter().map(|(key, value)| (&**key, value)), current: None })
+                visitor.visit_map(Fields {
+                    rest: entries.iter().map(|(key, value)| (&**key, value)),
+                    current: None,
+                })
             }
             Value::Link(link) => {
                 let _inside = cycle::descend(link.0.address()).map_err(de::Error::custom)?;
-                Reader { json: &link.0.contents(), ..self }.deserialize_any(visitor)
+                Reader {
+                    json: &link.0.contents(),
+                    ..self
+                }
+                .deserialize_any(visitor)
             }
         }
     }
 
     #[inline]
     fn deserialize_i64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
-        match self.json.whole_number().filter(|_| self.converts_numbers || self.json.is("integer")) {
+        match self
+            .json
+            .whole_number()
+            .filter(|_| self.converts_numbers || self.json.is("integer"))
+        {
             Some(number) => visitor.visit_i64(number),
             None => Err(self.misfit("an integer")),
         }
@@ -110,7 +144,11 @@ impl<'de> Deserializer<'de> for Reader<'_> {
 
     #[inline]
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
-        match self.json.number().filter(|_| self.converts_numbers || self.json.is("float")) {
+        match self
+            .json
+            .number()
+            .filter(|_| self.converts_numbers || self.json.is("float"))
+        {
             Some(number) => visitor.visit_f64(number),
             None => Err(self.misfit("a number")),
         }
@@ -134,25 +172,50 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
-        if self.json.is_null() { visitor.visit_none() } else { visitor.visit_some(self) }
+        if self.json.is_null() {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        visitor: V,
+    ) -> Result<V::Value, Misfit> {
         visitor.visit_newtype_struct(self)
     }
 
-    fn deserialize_struct<V: Visitor<'de>>(self, name: &str, _: &[&str], visitor: V) -> Result<V::Value, Misfit> {
-        if self.json.is("map") { self.deserialize_any(visitor) } else { Err(self.misfit(&format!("a map for {name}"))) }
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &str,
+        _: &[&str],
+        visitor: V,
+    ) -> Result<V::Value, Misfit> {
+        if self.json.is("map") {
+            self.deserialize_any(visitor)
+        } else {
+            Err(self.misfit(&format!("a map for {name}")))
+        }
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, name: &str, _: &[&str], visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &str,
+        _: &[&str],
+        visitor: V,
+    ) -> Result<V::Value, Misfit> {
         match &self.json.0 {
             _ if name == "Result" => self.read_result(visitor),
             Value::String(variant) => visitor.visit_enum(variant.as_str().into_deserializer()),
             Value::Object(entries) => {
                 let entries = entries.borrow();
                 let rest = entries.iter().map(|(key, value)| (&**key, value));
-                visitor.visit_enum(MapAccessDeserializer::new(Fields { rest, current: None }))
+                visitor.visit_enum(MapAccessDeserializer::new(Fields {
+                    rest,
+                    current: None,
+                }))
             }
             _ => Err(self.misfit(name)),
         }
@@ -180,9 +243,16 @@ struct Items<I>(I);
 impl<'de, 'a, I: ExactSizeIterator<Item = (usize, &'a Json)>> SeqAccess<'de> for Items<I> {
     type Error = Misfit;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Misfit> {
-        let Some((index, item)) = self.0.next() else { return Ok(None) };
-        seed.deserialize(Reader::new(item)).map(Some).map_err(|misfit| misfit.within(format_args!("[{index}]")))
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Misfit> {
+        let Some((index, item)) = self.0.next() else {
+            return Ok(None);
+        };
+        seed.deserialize(Reader::new(item))
+            .map(Some)
+            .map_err(|misfit| misfit.within(format_args!("[{index}]")))
     }
 
     fn size_hint(&self) -> Option<usize> {
@@ -198,14 +268,23 @@ struct Fields<'a, I> {
 impl<'de, 'a, I: Iterator<Item = (&'a str, &'a Json)>> MapAccess<'de> for Fields<'a, I> {
     type Error = Misfit;
 
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Misfit> {
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Misfit> {
         self.current = self.rest.next();
-        self.current.map(|(key, _)| seed.deserialize(KeyReader(key))).transpose()
+        self.current
+            .map(|(key, _)| seed.deserialize(KeyReader(key)))
+            .transpose()
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Misfit> {
-        let (key, value) = self.current.take().ok_or_else(|| de::Error::custom("a value was read before its key"))?;
-        seed.deserialize(Reader::new(value)).map_err(|misfit| misfit.within(format_args!(".{key}")))
+        let (key, value) = self
+            .current
+            .take()
+            .ok_or_else(|| de::Error::custom("a value was read before its key"))?;
+        seed.deserialize(Reader::new(value))
+            .map_err(|misfit| misfit.within(format_args!(".{key}")))
     }
 }
 
@@ -273,7 +352,10 @@ impl std::error::Error for Misfit {}
 impl de::Error for Misfit {
     #[cold]
     fn custom<T: Display>(problem: T) -> Self {
-        Self { problem: problem.to_string().into(), path: String::new() }
+        Self {
+            problem: problem.to_string().into(),
+            path: String::new(),
+        }
     }
 
     fn missing_field(field: &'static str) -> Self {

@@ -18,8 +18,8 @@ pub fn parse_as<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
     }
 }
 
-/// Takes from serde_json only what `try_to` takes as well: no model from an array, and no tagged enum. It wraps each
-/// thing that the source hands on, to reach the nested values.
+/// Takes from serde_json only what `try_to` takes as well: no model from an array, and no tagged
+/// enum. It wraps each thing that the source hands on, to reach the nested values.
 struct Plain<T>(T);
 
 macro_rules! forward_requests {
@@ -35,12 +35,24 @@ impl<'de, D: Deserializer<'de>> Deserializer<'de> for Plain<D> {
     type Error = D::Error;
 
     #[inline]
-    fn deserialize_struct<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Result<V::Value, D::Error> {
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        _: &[&str],
+        visitor: V,
+    ) -> Result<V::Value, D::Error> {
         self.0.deserialize_map(Plain(visitor))
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, name: &str, _: &[&str], _: V) -> Result<V::Value, D::Error> {
-        Err(de::Error::custom(format_args!("{name} is not read directly")))
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &str,
+        _: &[&str],
+        _: V,
+    ) -> Result<V::Value, D::Error> {
+        Err(de::Error::custom(format_args!(
+            "{name} is not read directly"
+        )))
     }
 
     forward_requests! {
@@ -99,7 +111,10 @@ impl<'de, A: SeqAccess<'de>> SeqAccess<'de> for Plain<A> {
     type Error = A::Error;
 
     #[inline]
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, A::Error> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, A::Error> {
         self.0.next_element_seed(Plain(seed))
     }
 }
@@ -108,7 +123,10 @@ impl<'de, A: MapAccess<'de>> MapAccess<'de> for Plain<A> {
     type Error = A::Error;
 
     #[inline]
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, A::Error> {
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, A::Error> {
         self.0.next_key_seed(seed)
     }
 

@@ -1,5 +1,5 @@
-//! One of the script's own arrays, maps or instances as a part of parsed JSON. It keeps its Rust type and its other
-//! names, and its elements are converted as they are read or written.
+//! One of the script's own arrays, maps or instances as a part of parsed JSON. It keeps its Rust
+//! type and its other names, and its elements are converted as they are read or written.
 
 use std::any::Any;
 use std::collections::VecDeque;
@@ -18,15 +18,19 @@ use crate::sync::Shared;
 use crate::{Elements, Map, Resize, Show, at, cycle};
 
 impl Json {
-    /// Another name for an array, or for a map with string keys. A change through either name is seen through both.
-    /// A new element that does not fit its type is a fault.
+    /// Another name for an array, or for a map with string keys. A change through either name is
+    /// seen through both. A new element that does not fit its type is a fault.
     pub fn link(container: impl Linkable) -> Self {
         Link::json(container)
     }
 
-    /// As [`link`](Self::link), but from the first element that does not fit, the JSON goes on with a copy.
+    /// As [`link`](Self::link), but from the first element that does not fit, the JSON goes on with
+    /// a copy.
     pub fn link_or_copy(container: impl Linkable) -> Self {
-        Link::json(UntilMisfit { container, copy: OnceLock::new() })
+        Link::json(UntilMisfit {
+            container,
+            copy: OnceLock::new(),
+        })
     }
 
     /// A value that is read afresh at each use, and cannot be changed through the JSON.
@@ -54,7 +58,8 @@ impl Link {
     }
 }
 
-/// The operations that must not take time in proportion to the whole. All others go through `contents`.
+/// The operations that must not take time in proportion to the whole. All others go through
+/// `contents`.
 pub trait Linked: Send + Sync + RefUnwindSafe {
     fn address(&self) -> usize;
 
@@ -145,7 +150,12 @@ impl<T: Element> Linked for Shared<Map<String, T>> {
     }
 
     fn contents(&self) -> Json {
-        Json(Value::Object(self.borrow().iter().map(|(key, value)| (key.into(), to_json(value))).collect()))
+        Json(Value::Object(
+            self.borrow()
+                .iter()
+                .map(|(key, value)| (key.into(), to_json(value)))
+                .collect(),
+        ))
     }
 
     fn length(&self) -> i64 {
@@ -183,15 +193,22 @@ impl<C: Linkable> Linked for UntilMisfit<C> {
     }
 
     fn contents(&self) -> Json {
-        self.copy.get().cloned().unwrap_or_else(|| self.container.contents())
+        self.copy
+            .get()
+            .cloned()
+            .unwrap_or_else(|| self.container.contents())
     }
 
     fn length(&self) -> i64 {
-        self.copy.get().map_or_else(|| self.container.length(), Json::length)
+        self.copy
+            .get()
+            .map_or_else(|| self.container.length(), Json::length)
     }
 
     fn get(&self, key: Key<'_>) -> Option<Json> {
-        let Some(copy) = self.copy.get() else { return self.container.get(key) };
+        let Some(copy) = self.copy.get() else {
+            return self.container.get(key);
+        };
         let is_there = match &copy.0 {
             Value::Array(items) => items.borrow().has_index(key.index()),
             _ => key.with_name(|name| copy.contains(&name.into())),
@@ -203,7 +220,9 @@ impl<C: Linkable> Linked for UntilMisfit<C> {
         if matches!(&change, Change::Set(_, new) | Change::Insert(_, new) if !C::can_hold(new)) {
             self.copy.get_or_init(|| self.container.contents());
         }
-        let Some(copy) = self.copy.get() else { return self.container.change(change) };
+        let Some(copy) = self.copy.get() else {
+            return self.container.change(change);
+        };
         match change {
             Change::Set(key, value) => copy.set(key, value),
             Change::Remove(key) => copy.remove(key),

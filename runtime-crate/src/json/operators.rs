@@ -21,7 +21,9 @@ impl Json {
     pub fn plus(&self, other: &Json) -> Json {
         match (&self.0, &other.0) {
             (Value::String(left), Value::String(right)) => [left.as_str(), right].concat().into(),
-            (Value::Array(left), Value::Array(right)) => [&left.borrow()[..], &right.borrow()].concat().into(),
+            (Value::Array(left), Value::Array(right)) => {
+                [&left.borrow()[..], &right.borrow()].concat().into()
+            }
             (Value::Link(link), _) => link.0.contents().plus(other),
             (_, Value::Link(link)) => self.plus(&link.0.contents()),
             _ => match self.operands("+", other) {
@@ -102,7 +104,11 @@ impl Json {
     #[cold]
     #[track_caller]
     fn does_not_take(&self, operator: &str, other: &Json) -> ! {
-        fault(format_args!("cannot use {operator} on {} and {}", self.describe(), other.describe()))
+        fault(format_args!(
+            "cannot use {operator} on {} and {}",
+            self.describe(),
+            other.describe()
+        ))
     }
 
     #[inline]
@@ -167,7 +173,8 @@ macro_rules! equal_to_scalar {
 
 equal_to_scalar!(bool, i64, f64);
 
-/// Numbers and strings have an order. Each operator is written out so that its fault has the caller's place.
+/// Numbers and strings have an order. Each operator is written out so that its fault has the
+/// caller's place.
 impl PartialOrd for Json {
     #[track_caller]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
@@ -208,7 +215,11 @@ impl SortKey for Json {
             }
             (Value::Link(link), ..) => link.0.contents().order(other),
             (_, Value::Link(link), _) => self.order(&link.0.contents()),
-            _ => fault_at_noted(format_args!("cannot put {} and {} in order", self.describe(), other.describe())),
+            _ => fault_at_noted(format_args!(
+                "cannot put {} and {} in order",
+                self.describe(),
+                other.describe()
+            )),
         }
     }
 }

@@ -35,14 +35,19 @@ impl<'de> Deserialize<'de> for Json {
 #[derive(Default)]
 struct Builder {
     depth: usize,
-    /// The entries of the objects that are open, so that each can be allocated once and at its size.
+    /// The entries of the objects that are open, so that each can be allocated once and at its
+    /// size.
     entries: Vec<(SmolStr, Json)>,
 }
 
 impl Builder {
     fn enter<E: de::Error>(&mut self) -> Result<(), E> {
         self.depth += 1;
-        if self.depth > DEEPEST || stack::is_low() { Err(E::custom(cycle::TOO_DEEP)) } else { Ok(()) }
+        if self.depth > DEEPEST || stack::is_low() {
+            Err(E::custom(cycle::TOO_DEEP))
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -75,7 +75,11 @@ impl Json {
 
     #[inline]
     pub fn as_str(&self) -> Option<&str> {
-        if let Value::String(text) = &self.0 { Some(text) } else { None }
+        if let Value::String(text) = &self.0 {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     /// The script's `integer()`.
@@ -93,7 +97,9 @@ impl Json {
     pub fn to_float(&self) -> Result<f64, Error> {
         match &self.0 {
             Value::String(text) => parse_float(text),
-            _ => self.number().ok_or_else(|| cannot_convert(&self.show().to_string(), "float")),
+            _ => self
+                .number()
+                .ok_or_else(|| cannot_convert(&self.show().to_string(), "float")),
         }
     }
 
@@ -111,7 +117,9 @@ impl Json {
     pub(super) fn whole_number(&self) -> Option<i64> {
         match self.0 {
             Value::Integer(number) => Some(number),
-            Value::Float(number) => checked_truncate(number).filter(|&whole| whole as f64 == number),
+            Value::Float(number) => {
+                checked_truncate(number).filter(|&whole| whole as f64 == number)
+            }
             _ => None,
         }
     }
@@ -129,7 +137,11 @@ impl Json {
             }
             Value::String(text) => format!("the string {text:?}"),
             // `show()` would make this line the place of the fault that is being described.
-            _ => format!("the {} {}", self.type_name(), fmt::from_fn(|f| self.write_to(f))),
+            _ => format!(
+                "the {} {}",
+                self.type_name(),
+                fmt::from_fn(|f| self.write_to(f))
+            ),
         }
     }
 
@@ -162,7 +174,12 @@ json_from!(bool: Boolean, i64: Integer, f64: Float, &str: String, String: String
 
 impl From<Map<String, Json>> for Json {
     fn from(entries: Map<String, Json>) -> Self {
-        Self(Value::Object(entries.into_iter().map(|(key, value)| (key.into(), value)).collect()))
+        Self(Value::Object(
+            entries
+                .into_iter()
+                .map(|(key, value)| (key.into(), value))
+                .collect(),
+        ))
     }
 }
 

@@ -17,26 +17,35 @@ pub fn stringify(value: &(impl Serialize + ?Sized)) -> String {
     try_stringify(value).or_fault()
 }
 
-/// Compact JSON. A `Result` is written as what it holds. `NaN`, an infinity, a function and a value that contains
-/// itself cannot be written.
+/// Compact JSON. A `Result` is written as what it holds. `NaN`, an infinity, a function and a value
+/// that contains itself cannot be written.
 pub fn try_stringify(value: &(impl Serialize + ?Sized)) -> Result<String, Error> {
     write(value, CompactFormatter)
 }
 
-/// As [`stringify`], with each element on a line and this many spaces, up to 64, for each level. 0 is compact.
+/// As [`stringify`], with each element on a line and this many spaces, up to 64, for each level. 0
+/// is compact.
 #[track_caller]
 pub fn indented(value: &(impl Serialize + ?Sized), spaces: i64) -> String {
-    match usize::try_from(spaces).ok().and_then(|spaces| SPACES.get(..spaces)) {
+    match usize::try_from(spaces)
+        .ok()
+        .and_then(|spaces| SPACES.get(..spaces))
+    {
         Some([]) => stringify(value),
         Some(indent) => write(value, PrettyFormatter::with_indent(indent)).or_fault(),
-        None => fault(format_args!("the indent must be from 0 to {}, not {spaces}", SPACES.len())),
+        None => fault(format_args!(
+            "the indent must be from 0 to {}, not {spaces}",
+            SPACES.len()
+        )),
     }
 }
 
 fn write(value: &(impl Serialize + ?Sized), layout: impl Formatter) -> Result<String, Error> {
     let mut bytes = Vec::with_capacity(128);
     let mut serializer = serde_json::Serializer::with_formatter(&mut bytes, ScriptFloats(layout));
-    Checked(value).serialize(&mut serializer).map_err(|error| Error::new(error.to_string()))?;
+    Checked(value)
+        .serialize(&mut serializer)
+        .map_err(|error| Error::new(error.to_string()))?;
     String::from_utf8(bytes).map_err(|error| Error::new(error.to_string()))
 }
 
@@ -56,7 +65,11 @@ impl<F: Formatter> Formatter for ScriptFloats<F> {
     #[inline]
     fn write_f64<W: io::Write + ?Sized>(&mut self, writer: &mut W, value: f64) -> io::Result<()> {
         // serde_json is quicker, and agrees wherever there is no exponent.
-        if (1e-4..1e15).contains(&value.abs()) { self.0.write_f64(writer, value) } else { write!(writer, "{value:?}") }
+        if (1e-4..1e15).contains(&value.abs()) {
+            self.0.write_f64(writer, value)
+        } else {
+            write!(writer, "{value:?}")
+        }
     }
 
     forward_layout! {
@@ -65,8 +78,8 @@ impl<F: Formatter> Formatter for ScriptFloats<F> {
     }
 }
 
-/// Refuses what serde_json would write as null, and opens a `Result`. It wraps each value, serializer and open
-/// container on the way down, to reach the nested values.
+/// Refuses what serde_json would write as null, and opens a `Result`. It wraps each value,
+/// serializer and open container on the way down, to reach the nested values.
 struct Checked<T>(T);
 
 impl<T: Serialize + ?Sized> Serialize for Checked<&T> {
@@ -110,12 +123,18 @@ impl<S: Serializer> Serializer for Checked<S> {
         if value.is_finite() {
             self.0.serialize_f64(value)
         } else {
-            Err(S::Error::custom(format_args!("{value:?} cannot be written as JSON")))
+            Err(S::Error::custom(format_args!(
+                "{value:?} cannot be written as JSON"
+            )))
         }
     }
 
     fn serialize_f32(self, value: f32) -> Result<S::Ok, S::Error> {
-        if value.is_finite() { self.0.serialize_f32(value) } else { self.serialize_f64(value.into()) }
+        if value.is_finite() {
+            self.0.serialize_f32(value)
+        } else {
+            self.serialize_f64(value.into())
+        }
     }
 
     #[inline]
@@ -123,7 +142,11 @@ impl<S: Serializer> Serializer for Checked<S> {
         value.serialize(self)
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: Name, value: &T) -> Result<S::Ok, S::Error> {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: Name,
+        value: &T,
+    ) -> Result<S::Ok, S::Error> {
         value.serialize(self)
     }
 
@@ -137,7 +160,8 @@ impl<S: Serializer> Serializer for Checked<S> {
         if name == "Result" {
             return value.serialize(self);
         }
-        self.0.serialize_newtype_variant(name, index, variant, &Checked(value))
+        self.0
+            .serialize_newtype_variant(name, index, variant, &Checked(value))
     }
 
     forward_values! {

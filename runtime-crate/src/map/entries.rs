@@ -35,7 +35,11 @@ impl<I: Iterator<Item: Slot>> Iterator for Entries<I> {
 
 impl<I: DoubleEndedIterator<Item: Slot>> DoubleEndedIterator for Entries<I> {
     fn next_back(&mut self) -> Option<Self::Item> {
-        self.slots.by_ref().rev().find_map(Slot::entry).inspect(|_| self.left -= 1)
+        self.slots
+            .by_ref()
+            .rev()
+            .find_map(Slot::entry)
+            .inspect(|_| self.left -= 1)
     }
 }
 

@@ -13,7 +13,8 @@ use hashbrown::HashTable;
 use crate::fault::fault;
 use entries::{Entries, Iter, IterMut};
 
-/// Up to this many entries are searched one by one, which is as quick as hashing and needs no table.
+/// Up to this many entries are searched one by one, which is as quick as hashing and needs no
+/// table.
 const SMALL: usize = 8;
 
 /// An insertion-ordered map. Looking up, inserting and removing take constant time on average.
@@ -36,12 +37,18 @@ struct Table {
 
 impl<K, V> Map<K, V> {
     pub const fn new() -> Self {
-        Self { slots: Vec::new(), table: None, ignores_case: false }
+        Self {
+            slots: Vec::new(),
+            table: None,
+            ignores_case: false,
+        }
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.table.as_ref().map_or(self.slots.len(), |table| table.positions.len())
+        self.table
+            .as_ref()
+            .map_or(self.slots.len(), |table| table.positions.len())
     }
 
     #[inline]
@@ -142,11 +149,17 @@ impl<K: Hash + Eq, V> Map<K, V> {
 
     /// The key's value, which is `initial` if the key is new.
     #[inline]
-    pub fn entry_or<Q: Hash + Eq + ToOwned<Owned = K> + ?Sized>(&mut self, key: &Q, initial: V) -> &mut V
+    pub fn entry_or<Q: Hash + Eq + ToOwned<Owned = K> + ?Sized>(
+        &mut self,
+        key: &Q,
+        initial: V,
+    ) -> &mut V
     where
         K: Borrow<Q>,
     {
-        let position = self.search(key).unwrap_or_else(|hash| self.append(hash, key.to_owned(), initial));
+        let position = self
+            .search(key)
+            .unwrap_or_else(|hash| self.append(hash, key.to_owned(), initial));
         self.value_at(position)
     }
 
@@ -169,7 +182,10 @@ impl<K: Hash + Eq, V> Map<K, V> {
             return self.slots.remove(position).map(|(_, value)| value);
         };
         let hash = table.hasher.hash_one(key);
-        let found = table.positions.find_entry(hash, |&position| holds(&self.slots[position as usize], key)).ok()?;
+        let found = table
+            .positions
+            .find_entry(hash, |&position| holds(&self.slots[position as usize], key))
+            .ok()?;
         let (_, value) = self.slots[found.remove().0 as usize].take()?;
         while self.slots.pop_if(|last| last.is_none()).is_some() {}
         while self.slots.get(table.first).is_some_and(Option::is_none) {
@@ -194,7 +210,9 @@ impl<K: Hash + Eq, V> Map<K, V> {
             return self.slots.iter().position(|slot| holds(slot, key)).ok_or(0);
         };
         let hash = table.hasher.hash_one(key);
-        let found = table.positions.find(hash, |&position| holds(&self.slots[position as usize], key));
+        let found = table
+            .positions
+            .find(hash, |&position| holds(&self.slots[position as usize], key));
         found.map(|&position| position as usize).ok_or(hash)
     }
 
@@ -208,11 +226,15 @@ impl<K: Hash + Eq, V> Map<K, V> {
 
     /// Adds a new key, and gives its position.
     fn append(&mut self, hash: u64, key: K, value: V) -> usize {
-        let Ok(position) = u32::try_from(self.slots.len()) else { fault("this map has too many keys") };
+        let Ok(position) = u32::try_from(self.slots.len()) else {
+            fault("this map has too many keys")
+        };
         self.slots.push(Some((key, value)));
         match &mut self.table {
             Some(table) if table.positions.len() < table.positions.capacity() => {
-                table.positions.insert_unique(hash, position, |_| unreachable!("the table has room"));
+                table
+                    .positions
+                    .insert_unique(hash, position, |_| unreachable!("the table has room"));
             }
             None if self.slots.len() <= SMALL || self.ignores_case => {}
             _ => self.rebuild(),
@@ -220,8 +242,8 @@ impl<K: Hash + Eq, V> Map<K, V> {
         self.slots.len() - 1
     }
 
-    /// Closes the holes and makes a new table with room to grow. Doing that here, rather than letting the table grow
-    /// itself, reads the keys in order and never holds two tables at once.
+    /// Closes the holes and makes a new table with room to grow. Doing that here, rather than
+    /// letting the table grow itself, reads the keys in order and never holds two tables at once.
     #[inline(never)]
     fn rebuild(&mut self) {
         self.table = None;
@@ -233,9 +255,15 @@ impl<K: Hash + Eq, V> Map<K, V> {
         let hasher = RandomState::default();
         let mut positions = HashTable::with_capacity(self.slots.len() + self.slots.len() / 2);
         for (position, (key, _)) in (0..).zip(self.slots.iter().flatten()) {
-            positions.insert_unique(hasher.hash_one(key), position, |_| unreachable!("the table has room"));
+            positions.insert_unique(hasher.hash_one(key), position, |_| {
+                unreachable!("the table has room")
+            });
         }
-        self.table = Some(Box::new(Table { positions, hasher, first: 0 }));
+        self.table = Some(Box::new(Table {
+            positions,
+            hasher,
+            first: 0,
+        }));
     }
 }
 

@@ -26,7 +26,10 @@ impl<K: Hash + Eq, V> Extend<(K, V)> for Map<K, V> {
 impl<K: Hash + Eq, V> FromIterator<(K, V)> for Map<K, V> {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
         let entries = entries.into_iter();
-        let mut map = Self { slots: Vec::with_capacity(entries.size_hint().0), ..Self::new() };
+        let mut map = Self {
+            slots: Vec::with_capacity(entries.size_hint().0),
+            ..Self::new()
+        };
         map.extend(entries);
         map
     }
@@ -89,13 +92,18 @@ impl<K: Hash + Eq + Borrow<Q>, V, Q: Hash + Eq + Debug + ?Sized> IndexMut<&Q> fo
 #[inline(never)]
 #[track_caller]
 fn missing(key: &dyn Debug) -> ! {
-    fault(format_args!("expected a value, found null: the map has no key {key:?}"))
+    fault(format_args!(
+        "expected a value, found null: the map has no key {key:?}"
+    ))
 }
 
 /// The order of the keys does not count.
 impl<K: Hash + Eq, V: PartialEq> PartialEq for Map<K, V> {
     fn eq(&self, other: &Self) -> bool {
-        self.len() == other.len() && self.iter().all(|(key, value)| other.get(key) == Some(value))
+        self.len() == other.len()
+            && self
+                .iter()
+                .all(|(key, value)| other.get(key) == Some(value))
     }
 }
 

@@ -26,9 +26,12 @@ impl Storage {
             Type::Integer => Storage::Integer,
             Type::Float => Storage::Float,
             Type::String | Type::Enum(_) => Storage::Text,
-            Type::Null | Type::Json | Type::Model(_) | Type::Array(_) | Type::Map(..) | Type::Union(_) => {
-                Storage::Document
-            }
+            Type::Null
+            | Type::Json
+            | Type::Model(_)
+            | Type::Array(_)
+            | Type::Map(..)
+            | Type::Union(_) => Storage::Document,
         }
     }
 }

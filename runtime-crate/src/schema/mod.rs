@@ -1,4 +1,5 @@
-//! How models are laid out as tables. It needs no engine, so the transpiler can print what the runtime would create.
+//! How models are laid out as tables. It needs no engine, so the transpiler can print what the
+//! runtime would create.
 
 mod dialect;
 mod names;

@@ -15,12 +15,23 @@ pub struct Names {
 impl Names {
     /// For tables and indexes. `data` is the Go interpreter's table.
     pub fn in_database<S: AsRef<str>>(taken: impl IntoIterator<Item = S>) -> Names {
-        Names::new(&["data", "excluded", "json_each", "tsl_format", "tsl_models"], &["sqlite_", "pg_"], taken)
+        Names::new(
+            &["data", "excluded", "json_each", "tsl_format", "tsl_models"],
+            &["sqlite_", "pg_"],
+            taken,
+        )
     }
 
-    /// For columns. PostgreSQL has six of its own, and SQLite would read `TRUE` as a column of that name.
+    /// For columns. PostgreSQL has six of its own, and SQLite would read `TRUE` as a column of that
+    /// name.
     pub fn in_table<S: AsRef<str>>(taken: impl IntoIterator<Item = S>) -> Names {
-        Names::new(&["tableoid", "xmin", "cmin", "xmax", "cmax", "ctid", "true", "false"], &[], taken)
+        Names::new(
+            &[
+                "tableoid", "xmin", "cmin", "xmax", "cmax", "ctid", "true", "false",
+            ],
+            &[],
+            taken,
+        )
     }
 
     fn new<S: AsRef<str>>(
@@ -28,15 +39,33 @@ impl Names {
         reserved_prefixes: &'static [&'static str],
         taken: impl IntoIterator<Item = S>,
     ) -> Names {
-        let taken = taken.into_iter().map(|name| name.as_ref().to_ascii_lowercase());
-        Names { taken: taken.chain(reserved.iter().map(|&name| name.to_owned())).collect(), reserved_prefixes }
+        let taken = taken
+            .into_iter()
+            .map(|name| name.as_ref().to_ascii_lowercase());
+        Names {
+            taken: taken
+                .chain(reserved.iter().map(|&name| name.to_owned()))
+                .collect(),
+            reserved_prefixes,
+        }
     }
 
     /// Takes `wanted` if it is free, and otherwise the first of `wanted_2`, `wanted_3`, … that is.
     pub fn claim(&mut self, wanted: &str) -> String {
         let lower = wanted.to_ascii_lowercase();
-        let guard = if self.reserved_prefixes.iter().any(|prefix| lower.starts_with(prefix)) { "_" } else { "" };
-        let stem = format!("{guard}{}", &wanted[..wanted.floor_char_boundary(LONGEST_STEM)]);
+        let guard = if self
+            .reserved_prefixes
+            .iter()
+            .any(|prefix| lower.starts_with(prefix))
+        {
+            "_"
+        } else {
+            ""
+        };
+        let stem = format!(
+            "{guard}{}",
+            &wanted[..wanted.floor_char_boundary(LONGEST_STEM)]
+        );
         let mut name = stem.clone();
         let mut number = 1;
         while !self.taken.insert(name.to_ascii_lowercase()) {

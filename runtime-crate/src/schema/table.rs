@@ -1,4 +1,5 @@
-//! A model's table, and the statements that create it. Its serialised form is part of the stored format.
+//! A model's table, and the statements that create it. Its serialised form is part of the stored
+//! format.
 
 use super::{Definitions, Dialect, Names, Storage, Type, quoted};
 
@@ -17,7 +18,10 @@ pub struct Table {
 #[cfg_attr(feature = "db", derive(serde::Serialize, serde::Deserialize))]
 pub struct Rename {
     /// The nested model that has the field, unless the table's own model has it.
-    #[cfg_attr(feature = "db", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[cfg_attr(
+        feature = "db",
+        serde(default, skip_serializing_if = "Option::is_none")
+    )]
     pub within: Option<String>,
     pub from: String,
     pub to: String,
@@ -30,16 +34,31 @@ pub struct Column {
     pub name: String,
     #[cfg_attr(feature = "db", serde(rename = "type"))]
     pub ty: Type,
-    #[cfg_attr(feature = "db", serde(default, skip_serializing_if = "Definitions::is_empty"))]
+    #[cfg_attr(
+        feature = "db",
+        serde(default, skip_serializing_if = "Definitions::is_empty")
+    )]
     pub definitions: Definitions,
-    #[cfg_attr(feature = "db", serde(default, skip_serializing_if = "std::ops::Not::not"))]
+    #[cfg_attr(
+        feature = "db",
+        serde(default, skip_serializing_if = "std::ops::Not::not")
+    )]
     pub key: bool,
-    #[cfg_attr(feature = "db", serde(default, skip_serializing_if = "std::ops::Not::not"))]
+    #[cfg_attr(
+        feature = "db",
+        serde(default, skip_serializing_if = "std::ops::Not::not")
+    )]
     pub generated: bool,
     /// The model no longer has the field. Its data stays.
-    #[cfg_attr(feature = "db", serde(default, skip_serializing_if = "std::ops::Not::not"))]
+    #[cfg_attr(
+        feature = "db",
+        serde(default, skip_serializing_if = "std::ops::Not::not")
+    )]
     pub retired: bool,
-    #[cfg_attr(feature = "db", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[cfg_attr(
+        feature = "db",
+        serde(default, skip_serializing_if = "Option::is_none")
+    )]
     pub index: Option<Index>,
     #[cfg_attr(feature = "db", serde(skip))]
     pub was: Option<String>,
@@ -57,9 +76,17 @@ impl Table {
     pub fn unnamed(model: &str, mut columns: Vec<Column>) -> Table {
         if columns.iter().filter(|column| column.key).count() == 1 {
             // A key of one column is indexed and unique already.
-            columns.iter_mut().filter(|column| column.key).for_each(|column| column.index = None);
+            columns
+                .iter_mut()
+                .filter(|column| column.key)
+                .for_each(|column| column.index = None);
         }
-        Table { model: model.to_owned(), name: String::new(), columns, renames: Vec::new() }
+        Table {
+            model: model.to_owned(),
+            name: String::new(),
+            columns,
+            renames: Vec::new(),
+        }
     }
 
     pub fn choose_names(&mut self, in_database: &mut Names) {
@@ -81,12 +108,29 @@ impl Table {
 
     /// The statements that create the table and its indexes.
     pub fn creation(&self, dialect: Dialect) -> Vec<String> {
-        let columns: String =
-            self.columns.iter().map(|column| format!("  {},\n", column.definition(dialect))).collect();
-        let keys = self.keys().map(|column| quoted(&column.name)).collect::<Vec<_>>().join(", ");
-        let strict = if dialect == Dialect::Sqlite { " STRICT" } else { "" };
-        let table = format!("CREATE TABLE {} (\n{columns}  PRIMARY KEY ({keys})\n){strict}", quoted(&self.name));
-        let indexes = self.columns.iter().filter_map(|column| column.index_creation(&self.name, dialect));
+        let columns: String = self
+            .columns
+            .iter()
+            .map(|column| format!("  {},\n", column.definition(dialect)))
+            .collect();
+        let keys = self
+            .keys()
+            .map(|column| quoted(&column.name))
+            .collect::<Vec<_>>()
+            .join(", ");
+        let strict = if dialect == Dialect::Sqlite {
+            " STRICT"
+        } else {
+            ""
+        };
+        let table = format!(
+            "CREATE TABLE {} (\n{columns}  PRIMARY KEY ({keys})\n){strict}",
+            quoted(&self.name)
+        );
+        let indexes = self
+            .columns
+            .iter()
+            .filter_map(|column| column.index_creation(&self.name, dialect));
         std::iter::once(table).chain(indexes).collect()
     }
 }
@@ -126,10 +170,15 @@ impl Column {
         format!("{} {}", quoted(&self.name), self.declared_type(dialect))
     }
 
-    /// The default lets a program whose model lacks the field add rows. A type without a zero value takes null then.
+    /// The default lets a program whose model lacks the field add rows. A type without a zero value
+    /// takes null then.
     pub fn declared_type(&self, dialect: Dialect) -> String {
         let storage = self.storage();
-        let collation = if matches!(storage, Storage::Text | Storage::Document) { dialect.collation() } else { "" };
+        let collation = if matches!(storage, Storage::Text | Storage::Document) {
+            dialect.collation()
+        } else {
+            ""
+        };
         let constraint = match self.default(dialect) {
             _ if self.key => " NOT NULL".to_owned(),
             Some(default) => format!(" NOT NULL DEFAULT {default}"),
@@ -150,7 +199,8 @@ impl Column {
         }
     }
 
-    /// A condition on rows: that the column holds what it gets when a program without the field adds a row.
+    /// A condition on rows: that the column holds what it gets when a program without the field
+    /// adds a row.
     pub fn is_unset(&self, dialect: Dialect) -> String {
         match self.default(dialect) {
             Some(default) => format!("{} = {default}", quoted(&self.name)),
@@ -158,7 +208,8 @@ impl Column {
         }
     }
 
-    /// Whether its index leaves out the default, which every row gets that is added while the field is away.
+    /// Whether its index leaves out the default, which every row gets that is added while the field
+    /// is away.
     pub fn has_partial_index(&self, dialect: Dialect) -> bool {
         self.retired && self.index.is_some() && self.default(dialect).is_some()
     }
@@ -166,7 +217,12 @@ impl Column {
     pub fn index_creation(&self, table: &str, dialect: Dialect) -> Option<String> {
         let Index { name, unique } = self.index.as_ref()?;
         let unique = if *unique { "UNIQUE " } else { "" };
-        let creation = format!("CREATE {unique}INDEX {} ON {} ({})", quoted(name), quoted(table), quoted(&self.name));
+        let creation = format!(
+            "CREATE {unique}INDEX {} ON {} ({})",
+            quoted(name),
+            quoted(table),
+            quoted(&self.name)
+        );
         Some(if self.has_partial_index(dialect) {
             format!("{creation} WHERE NOT ({})", self.is_unset(dialect))
         } else {
@@ -178,6 +234,9 @@ impl Column {
 impl Index {
     /// The index that a field's marks ask for, still without a name.
     pub fn asked(index: bool, unique: bool) -> Option<Index> {
-        (index || unique).then(|| Index { name: String::new(), unique })
+        (index || unique).then(|| Index {
+            name: String::new(),
+            unique,
+        })
     }
 }

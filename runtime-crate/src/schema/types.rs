@@ -3,9 +3,14 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-/// A script's type. A model or an enum is a key of [`Definitions`]: its name, then `#` and a number if another has it.
+/// A script's type. A model or an enum is a key of [`Definitions`]: its name, then `#` and a number
+/// if another has it.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(feature = "db", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+#[cfg_attr(
+    feature = "db",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "lowercase")
+)]
 pub enum Type {
     Boolean,
     Integer,
@@ -23,7 +28,11 @@ pub enum Type {
 
 /// The models and enums that a type reaches.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "db", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[cfg_attr(
+    feature = "db",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default)
+)]
 pub struct Definitions {
     #[cfg_attr(feature = "db", serde(skip_serializing_if = "BTreeMap::is_empty"))]
     pub models: BTreeMap<String, Vec<Field>>,
@@ -39,18 +48,31 @@ pub struct Field {
     pub name: String,
     #[cfg_attr(feature = "db", serde(rename = "type"))]
     pub ty: Type,
-    #[cfg_attr(feature = "db", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[cfg_attr(
+        feature = "db",
+        serde(default, skip_serializing_if = "Option::is_none")
+    )]
     pub was: Option<String>,
-    #[cfg_attr(feature = "db", serde(default, skip_serializing_if = "std::ops::Not::not"))]
+    #[cfg_attr(
+        feature = "db",
+        serde(default, skip_serializing_if = "std::ops::Not::not")
+    )]
     pub generated: bool,
 }
 
 impl Type {
     pub fn union(types: impl IntoIterator<Item = Type>) -> Type {
-        let mut members: Vec<Type> = types.into_iter().flat_map(|ty| ty.members().to_vec()).collect();
+        let mut members: Vec<Type> = types
+            .into_iter()
+            .flat_map(|ty| ty.members().to_vec())
+            .collect();
         members.sort();
         members.dedup();
-        if members.len() > 1 { Type::Union(members) } else { members.pop().unwrap_or(Type::Null) }
+        if members.len() > 1 {
+            Type::Union(members)
+        } else {
+            members.pop().unwrap_or(Type::Null)
+        }
     }
 
     pub fn members(&self) -> &[Type] {
@@ -61,10 +83,13 @@ impl Type {
     }
 
     pub fn is_nullable(&self) -> bool {
-        self.members().iter().any(|member| matches!(member, Type::Null | Type::Json))
+        self.members()
+            .iter()
+            .any(|member| matches!(member, Type::Null | Type::Json))
     }
 
-    /// What an optional holds. Any other type is itself, so a union that comes back has several members beside null.
+    /// What an optional holds. Any other type is itself, so a union that comes back has several
+    /// members beside null.
     pub fn present(&self) -> &Type {
         match self.members() {
             [only, Type::Null] => only,
@@ -72,12 +97,18 @@ impl Type {
         }
     }
 
-    /// The key that marks a value of this type inside a union, unless JSON's own kinds tell it apart.
+    /// The key that marks a value of this type inside a union, unless JSON's own kinds tell it
+    /// apart.
     pub fn tag(&self) -> Option<String> {
-        matches!(self, Type::Enum(_) | Type::Model(_) | Type::Array(_) | Type::Map(..)).then(|| format!("${self}"))
+        matches!(
+            self,
+            Type::Enum(_) | Type::Model(_) | Type::Array(_) | Type::Map(..)
+        )
+        .then(|| format!("${self}"))
     }
 
-    /// Whether `test` holds for this type or one written inside it. The fields of models are not looked at.
+    /// Whether `test` holds for this type or one written inside it. The fields of models are not
+    /// looked at.
     pub fn mentions(&self, test: &impl Fn(&Type) -> bool) -> bool {
         test(self)
             || match self {
@@ -99,7 +130,9 @@ impl Definitions {
     }
 
     pub fn has_member(&self, enumeration: &str, member: &str) -> bool {
-        self.enums.get(enumeration).is_some_and(|members| members.contains_key(member))
+        self.enums
+            .get(enumeration)
+            .is_some_and(|members| members.contains_key(member))
     }
 }
 
@@ -113,12 +146,20 @@ impl fmt::Display for Type {
             Type::Float => f.write_str("float"),
             Type::String => f.write_str("string"),
             Type::Json => f.write_str("json"),
-            Type::Enum(key) | Type::Model(key) => f.write_str(key.split_once('#').map_or(key, |(name, _)| name)),
+            Type::Enum(key) | Type::Model(key) => {
+                f.write_str(key.split_once('#').map_or(key, |(name, _)| name))
+            }
             Type::Array(element) => write!(f, "array<{element}>"),
             Type::Map(key, value) => write!(f, "map<{key}, {value}>"),
             Type::Union(members) => match &members[..] {
                 [only, Type::Null] => write!(f, "{only}?"),
-                _ => f.write_str(&members.iter().map(Type::to_string).collect::<Vec<_>>().join(" | ")),
+                _ => f.write_str(
+                    &members
+                        .iter()
+                        .map(Type::to_string)
+                        .collect::<Vec<_>>()
+                        .join(" | "),
+                ),
             },
         }
     }

@@ -33,7 +33,8 @@ pub(crate) use platform::on_task_stack;
 
 /// Address space only: a page costs memory once recursion reaches it.
 pub(crate) const LARGE: usize = if usize::BITS >= 64 { 1 << 30 } else { 1 << 28 };
-/// How deep a handler or job may recurse. Less than the top level, as a thousand of them may do so at once.
+/// How deep a handler or job may recurse. Less than the top level, as a thousand of them may do so
+/// at once.
 #[cfg(feature = "jobs")]
 const TASK_DEPTH: usize = if usize::BITS >= 64 { 1 << 27 } else { 1 << 22 };
 /// What is kept free for the calls between two checks, and for reporting the fault.
@@ -47,7 +48,8 @@ thread_local! {
     static FLOOR: Cell<usize> = const { Cell::new(UNKNOWN) };
 }
 
-/// Faults if the stack is nearly used up. Recursive functions call it where an overflow must not end the process.
+/// Faults if the stack is nearly used up. Recursive functions call it where an overflow must not
+/// end the process.
 #[inline]
 #[track_caller]
 pub fn check_stack() {
@@ -64,7 +66,9 @@ pub(crate) fn is_low() -> bool {
 #[cold]
 fn is_really_low() -> bool {
     if FLOOR.get() == UNKNOWN {
-        FLOOR.set(platform::thread_stack().map_or(0, |stack| stack.start + RESERVE.min(stack.len() / 4)));
+        FLOOR.set(
+            platform::thread_stack().map_or(0, |stack| stack.start + RESERVE.min(stack.len() / 4)),
+        );
     }
     position() < FLOOR.get()
 }

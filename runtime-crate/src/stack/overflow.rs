@@ -1,6 +1,8 @@
-//! Ends the program with a message when a recursion that nothing checks runs into a stack's guard page.
+//! Ends the program with a message when a recursion that nothing checks runs into a stack's guard
+//! page.
 //!
-//! The handler interrupts any code, so it neither waits, allocates nor enters the standard library's streams.
+//! The handler interrupts any code, so it neither waits, allocates nor enters the standard
+//! library's streams.
 #![allow(unsafe_code, reason = "signal handlers have no safe interface")]
 
 use std::cell::Cell;
@@ -25,8 +27,9 @@ pub(super) fn watch() {
 }
 
 fn install_handler() -> libc::sigaction {
-    // SAFETY: zeroes are a valid `sigaction`, and the handler has the signature that `SA_SIGINFO` calls for. It runs
-    // on the alternate stack that the standard library gives each of its threads.
+    // SAFETY: zeroes are a valid `sigaction`, and the handler has the signature that `SA_SIGINFO`
+    // calls for. It runs on the alternate stack that the standard library gives each of its
+    // threads.
     unsafe {
         let mut action: libc::sigaction = mem::zeroed();
         let mut earlier: libc::sigaction = mem::zeroed();

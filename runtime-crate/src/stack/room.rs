@@ -18,7 +18,8 @@ pub(super) fn for_top_level() -> impl Iterator<Item = usize> {
     std::iter::successors(Some(first), |size| (*size > SMALLEST).then_some(size / 4))
 }
 
-/// glibc reserves 64 MiB for each of the first threads, which under a limit leaves no room for the later ones.
+/// glibc reserves 64 MiB for each of the first threads, which under a limit leaves no room for the
+/// later ones.
 pub(super) fn spare_address_space() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if let Some(limit) = *LIMIT

@@ -1,5 +1,5 @@
-//! Moves the current thread onto a large stack. A second thread would do that too, but makes the C library's
-//! allocator take locks from then on.
+//! Moves the current thread onto a large stack. A second thread would do that too, but makes the C
+//! library's allocator take locks from then on.
 #![allow(unsafe_code, reason = "a thread's stack bounds have no safe interface")]
 
 use std::ops::Range;

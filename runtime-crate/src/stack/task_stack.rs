@@ -1,7 +1,7 @@
 //! The stack on which a thread runs handlers and jobs.
 //!
-//! A script's recursion may use only its upper part. The rest is for the recursion that Rust writes and nothing can
-//! check: dropping, cloning and comparing a long chain of values.
+//! A script's recursion may use only its upper part. The rest is for the recursion that Rust writes
+//! and nothing can check: dropping, cloning and comparing a long chain of values.
 #![allow(unsafe_code, reason = "mapping memory has no safe interface")]
 
 use std::sync::LazyLock;
@@ -16,7 +16,8 @@ use super::{TASK_DEPTH, THREAD_BYTES, position, room};
 const GUARD_BYTES: usize = 64 * 1024;
 /// How deep a task may go and still leave its stack, with the memory that it touched, to the next.
 const KEPT_DEPTH: usize = 1 << 20;
-/// It lies at that depth. Rust writes to each 4 KiB of the stack that it passes, so no recursion skips it.
+/// It lies at that depth. Rust writes to each 4 KiB of the stack that it passes, so no recursion
+/// skips it.
 static MARK: [u8; 4096] = [0xa5; 4096];
 
 /// A thousand stacks of this size still leave most of a 47-bit address space free.
@@ -50,7 +51,8 @@ impl TaskStack {
         }
         TAKEN.fetch_add(size, Relaxed);
         let stack = Self { start: start.cast(), size };
-        // SAFETY: the guard and the mark lie apart in the new mapping, which is larger than `THREAD_BYTES`.
+        // SAFETY: the guard and the mark lie apart in the new mapping, which is larger than
+        // `THREAD_BYTES`.
         unsafe {
             // With huge pages, the first call would cost 2 MiB.
             #[cfg(target_os = "linux")]
@@ -99,7 +101,8 @@ fn next_size(taken: usize) -> usize {
     }
 }
 
-/// Not so where Linux charges for untouched pages, or has only 39 bits of addresses, as on some small boards.
+/// Not so where Linux charges for untouched pages, or has only 39 bits of addresses, as on some
+/// small boards.
 fn mapping_is_free() -> bool {
     let is_strict = || std::fs::read("/proc/sys/vm/overcommit_memory").is_ok_and(|mode| mode.starts_with(b"2"));
     !cfg!(target_os = "linux") || (position() > 1 << 46 && !is_strict())

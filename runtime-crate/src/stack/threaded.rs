@@ -1,5 +1,5 @@
-//! The large stack where we cannot switch stacks: a thread of its own. An overflow that no check sees first is
-//! reported by the standard library.
+//! The large stack where we cannot switch stacks: a thread of its own. An overflow that no check
+//! sees first is reported by the standard library.
 
 use std::ops::Range;
 use std::{panic, thread};

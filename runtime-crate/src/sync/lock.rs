@@ -10,8 +10,9 @@ const PATIENCE: Duration = Duration::from_secs(60);
 
 /// A reader-writer lock that a thread can read twice, and that a fault does not poison.
 ///
-/// A writer that queued would block a thread's second read, and so itself. Here nobody queues: they try again. That
-/// is rare, since handlers wait for their [turn](crate::turn) before they get this far.
+/// A writer that queued would block a thread's second read, and so itself. Here nobody queues: they
+/// try again. That is rare, since handlers wait for their [turn](crate::turn) before they get this
+/// far.
 pub(super) struct Lock<T>(RwLock<T>);
 
 impl<T> Lock<T> {
@@ -50,7 +51,9 @@ fn acquire<G>(attempt: impl Fn() -> TryLockResult<G>) -> G {
 fn pause(started: &mut Option<Instant>) {
     let waited = started.get_or_insert_with(Instant::now).elapsed();
     if waited > PATIENCE {
-        fault("a shared value has been borrowed for a minute, and is probably waited for by its own borrower");
+        fault(
+            "a shared value has been borrowed for a minute, and is probably waited for by its own borrower",
+        );
     } else if waited > Duration::from_micros(100) {
         thread::sleep((waited / 4).min(Duration::from_millis(5)));
     } else {

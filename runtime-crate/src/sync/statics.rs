@@ -16,12 +16,18 @@ pub struct Global<T> {
 impl<T> Global<T> {
     /// One that it is a fault to read before the first [`set`](Self::set).
     pub const fn new() -> Self {
-        Self { value: OnceLock::new(), initial: None }
+        Self {
+            value: OnceLock::new(),
+            initial: None,
+        }
     }
 
     /// One that gets its first value when it is first used.
     pub const fn lazy(initial: fn() -> T) -> Self {
-        Self { value: OnceLock::new(), initial: Some(initial) }
+        Self {
+            value: OnceLock::new(),
+            initial: Some(initial),
+        }
     }
 
     #[inline]
@@ -50,7 +56,9 @@ impl<T> Global<T> {
     #[track_caller]
     pub fn set(&self, value: T) {
         let mut unplaced = Some(value);
-        let lock = self.value.get_or_init(|| Lock::new(unplaced.take().expect("the value is taken only here")));
+        let lock = self
+            .value
+            .get_or_init(|| Lock::new(unplaced.take().expect("the value is taken only here")));
         if let Some(value) = unplaced {
             let _dropped_after_the_borrow = std::mem::replace(&mut *lock.write(), value);
         }
@@ -84,12 +92,20 @@ pub struct Constant<T> {
 impl<T> Constant<T> {
     /// One that it is a fault to read before [`set`](Self::set).
     pub const fn new() -> Self {
-        Self { value: OnceLock::new(), initial: None, successor: OnceLock::new() }
+        Self {
+            value: OnceLock::new(),
+            initial: None,
+            successor: OnceLock::new(),
+        }
     }
 
     /// One that gets its value when it is first used.
     pub const fn lazy(initial: fn() -> T) -> Self {
-        Self { value: OnceLock::new(), initial: Some(initial), successor: OnceLock::new() }
+        Self {
+            value: OnceLock::new(),
+            initial: Some(initial),
+            successor: OnceLock::new(),
+        }
     }
 
     /// Does nothing if it has a value already, except in a script's test, which starts afresh.
@@ -97,7 +113,11 @@ impl<T> Constant<T> {
         if let Err(value) = self.value.set(value)
             && role::current() == Role::Test
         {
-            self.newest().successor.get_or_init(Box::default).value.get_or_init(|| value);
+            self.newest()
+                .successor
+                .get_or_init(Box::default)
+                .value
+                .get_or_init(|| value);
         }
     }
 

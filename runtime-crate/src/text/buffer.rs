@@ -16,13 +16,19 @@ pub(super) struct Buffer {
 
 impl Buffer {
     pub const fn new() -> Self {
-        Self { string: String::new(), offsets: Vec::new() }
+        Self {
+            string: String::new(),
+            offsets: Vec::new(),
+        }
     }
 
     /// `length` is the string's, in characters.
     #[inline]
     pub fn of(string: String, length: usize) -> Self {
-        let mut buffer = Self { string, offsets: Vec::new() };
+        let mut buffer = Self {
+            string,
+            offsets: Vec::new(),
+        };
         buffer.record_offsets(length);
         buffer
     }
@@ -47,19 +53,26 @@ impl Buffer {
     pub fn part(&self, range: Range<usize>) -> &str {
         let start = self.offset_of(range.start);
         let rest = &self.string[start..];
-        &rest[..if range.len() < STRIDE { byte_offset(rest, range.len()) } else { self.offset_of(range.end) - start }]
+        &rest[..if range.len() < STRIDE {
+            byte_offset(rest, range.len())
+        } else {
+            self.offset_of(range.end) - start
+        }]
     }
 
     #[inline]
     fn record_offsets(&mut self, length: usize) {
         while length != self.string.len() && self.offsets.len() < length / STRIDE {
             let last = self.offsets.last().copied().unwrap_or(0);
-            self.offsets.push(last + byte_offset(&self.string[last..], STRIDE));
+            self.offsets
+                .push(last + byte_offset(&self.string[last..], STRIDE));
         }
     }
 
     fn offset_of(&self, index: usize) -> usize {
-        let known = (index / STRIDE).checked_sub(1).map_or(0, |stride| self.offsets[stride]);
+        let known = (index / STRIDE)
+            .checked_sub(1)
+            .map_or(0, |stride| self.offsets[stride]);
         known + byte_offset(&self.string[known..], index % STRIDE)
     }
 }

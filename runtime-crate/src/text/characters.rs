@@ -8,7 +8,8 @@ use crate::Error;
 use crate::array::{clamp, outside};
 use crate::fault::fault;
 
-/// A position costs time in proportion to its size; [`Text`](crate::Text) is for strings that are walked by position.
+/// A position costs time in proportion to its size; [`Text`](crate::Text) is for strings that are
+/// walked by position.
 pub trait Characters {
     fn length(&self) -> i64;
 
@@ -56,7 +57,11 @@ pub trait Characters {
 impl Characters for str {
     #[inline]
     fn length(&self) -> i64 {
-        (if self.is_ascii() { self.len() } else { self.chars().count() }) as i64
+        (if self.is_ascii() {
+            self.len()
+        } else {
+            self.chars().count()
+        }) as i64
     }
 
     #[inline]
@@ -72,9 +77,17 @@ impl Characters for str {
         if let Some(rest) = tail(self, &range) {
             return rest;
         }
-        let is_negative = |bound| matches!(bound, Bound::Included(&(..0)) | Bound::Excluded(&(..0)));
+        let is_negative =
+            |bound| matches!(bound, Bound::Included(&(..0)) | Bound::Excluded(&(..0)));
         let from_end = is_negative(range.start_bound()) || is_negative(range.end_bound());
-        let kept = clamp(range, if from_end { self.length() as usize } else { self.len() });
+        let kept = clamp(
+            range,
+            if from_end {
+                self.length() as usize
+            } else {
+                self.len()
+            },
+        );
         self.substring(kept.start as i64, kept.end as i64)
     }
 
@@ -91,12 +104,15 @@ impl Characters for str {
         if index < 0 {
             return self.characters().nth_back(usize::try_from(!index).ok()?);
         }
-        self[byte_offset(self, usize::try_from(index).ok()?)..].characters().next()
+        self[byte_offset(self, usize::try_from(index).ok()?)..]
+            .characters()
+            .next()
     }
 
     #[inline]
     fn characters(&self) -> impl DoubleEndedIterator<Item = &str> + Clone {
-        self.char_indices().map(|(start, character)| &self[start..start + character.len_utf8()])
+        self.char_indices()
+            .map(|(start, character)| &self[start..start + character.len_utf8()])
     }
 
     #[inline]
@@ -106,21 +122,30 @@ impl Characters for str {
             [byte] => Separator::Byte(*byte),
             _ => Separator::Longer(separator.into()),
         };
-        Pieces { rest: Some(self), separator }
+        Pieces {
+            rest: Some(self),
+            separator,
+        }
     }
 
     fn index_of(&self, part: &str) -> Result<i64, Error> {
-        self.find(part).map(|start| self[..start].length()).ok_or_else(|| Error::new("value not found in string"))
+        self.find(part)
+            .map(|start| self[..start].length())
+            .ok_or_else(|| Error::new("value not found in string"))
     }
 
     fn repeated(&self, count: i64) -> String {
         if count < 0 {
             fault(format_args!("cannot repeat a string {count} times"));
         }
-        let size = usize::try_from(count).unwrap_or(usize::MAX).saturating_mul(self.len());
+        let size = usize::try_from(count)
+            .unwrap_or(usize::MAX)
+            .saturating_mul(self.len());
         // `repeat` aborts where memory runs out, so find out first when that is at all likely.
         if size > 1 << 30 && String::new().try_reserve_exact(size).is_err() {
-            fault(format_args!("there is not enough memory to repeat a string {count} times"));
+            fault(format_args!(
+                "there is not enough memory to repeat a string {count} times"
+            ));
         }
         self.repeat(count as usize)
     }
@@ -165,9 +190,14 @@ pub fn from_code(code: i64) -> String {
 /// The slice `n..` or `-n..`, found without reading the rest of the string.
 #[inline]
 fn tail<'a>(text: &'a str, range: &impl RangeBounds<i64>) -> Option<&'a str> {
-    let (Bound::Included(&start), Bound::Unbounded) = (range.start_bound(), range.end_bound()) else { return None };
+    let (Bound::Included(&start), Bound::Unbounded) = (range.start_bound(), range.end_bound())
+    else {
+        return None;
+    };
     let offset = if start < 0 {
-        text.char_indices().nth_back(usize::try_from(!start).ok()?).map_or(0, |(offset, _)| offset)
+        text.char_indices()
+            .nth_back(usize::try_from(!start).ok()?)
+            .map_or(0, |(offset, _)| offset)
     } else {
         byte_offset(text, usize::try_from(start).ok()?)
     };
@@ -220,7 +250,9 @@ impl<'a> Iterator for Pieces<'a> {
         let found = match &self.separator {
             Separator::Nothing => Some((rest.chars().next()?.len_utf8(), 0)),
             Separator::Byte(byte) => find_either(rest.as_bytes(), *byte, *byte).map(|end| (end, 1)),
-            Separator::Longer(separator) => rest.find(&**separator).map(|end| (end, separator.len())),
+            Separator::Longer(separator) => {
+                rest.find(&**separator).map(|end| (end, separator.len()))
+            }
         };
         self.rest = found.map(|(end, skipped)| &rest[end + skipped..]);
         Some(found.map_or(rest, |(end, _)| &rest[..end]))
@@ -239,11 +271,14 @@ pub(super) fn find_either(bytes: &[u8], first: u8, second: u8) -> Option<usize> 
         let word = u64::from_le_bytes(*word);
         let from_first = word ^ firsts;
         let from_second = word ^ seconds;
-        let zero_bytes =
-            (from_first.wrapping_sub(ONES) & !from_first) | (from_second.wrapping_sub(ONES) & !from_second);
+        let zero_bytes = (from_first.wrapping_sub(ONES) & !from_first)
+            | (from_second.wrapping_sub(ONES) & !from_second);
         if zero_bytes & HIGH_BITS != 0 {
             return Some(index * 8 + (zero_bytes & HIGH_BITS).trailing_zeros() as usize / 8);
         }
     }
-    remainder.iter().position(|&byte| byte == first || byte == second).map(|index| words.len() * 8 + index)
+    remainder
+        .iter()
+        .position(|&byte| byte == first || byte == second)
+        .map(|index| words.len() * 8 + index)
 }

@@ -1,5 +1,8 @@
 //! A string in which any position is found in constant time.
-#![allow(unsafe_code, reason = "a safe text could not point into a string that it may share")]
+#![allow(
+    unsafe_code,
+    reason = "a safe text could not point into a string that it may share"
+)]
 
 use std::ops::{Range, RangeBounds};
 use std::ptr::NonNull;
@@ -12,10 +15,11 @@ use crate::array::{clamp, outside, position};
 /// From this many bytes on, copies of a string share it.
 const LONG: usize = 256;
 
-/// An owned string that knows its length in characters, and finds any of them in constant time. A long one is cheap
-/// to clone.
+/// An owned string that knows its length in characters, and finds any of them in constant time. A
+/// long one is cheap to clone.
 pub struct Text {
-    /// Points into the body's string. A read needs no look at the body, so a loop keeps this in registers.
+    /// Points into the body's string. A read needs no look at the body, so a loop keeps this in
+    /// registers.
     view: NonNull<str>,
     length: usize,
     body: Body,
@@ -30,18 +34,24 @@ enum Body {
     },
 }
 
-// SAFETY: the view is only read, and what it points to belongs to the body, which is `Send` and `Sync`.
+// SAFETY: the view is only read, and what it points to belongs to the body, which is `Send` and
+// `Sync`.
 unsafe impl Send for Text {}
 unsafe impl Sync for Text {}
 
 impl Text {
     pub const fn new() -> Self {
-        Self { view: NonNull::from_ref(""), length: 0, body: Body::Own(Buffer::new()) }
+        Self {
+            view: NonNull::from_ref(""),
+            length: 0,
+            body: Body::Own(Buffer::new()),
+        }
     }
 
     #[inline]
     pub fn as_str(&self) -> &str {
-        // SAFETY: the body keeps the bytes alive and in place. Only `push_str` changes them, and it renews the view.
+        // SAFETY: the body keeps the bytes alive and in place. Only `push_str` changes them, and it
+        // renews the view.
         unsafe { self.view.as_ref() }
     }
 
@@ -95,17 +105,29 @@ impl Text {
         }
     }
 
-    /// A part of this text as a text of its own. A large part is not copied, so a loop can drop a text's start bit by
-    /// bit in linear time. A small one is, so that it does not keep the whole alive.
+    /// A part of this text as a text of its own. A large part is not copied, so a loop can drop a
+    /// text's start bit by bit in linear time. A small one is, so that it does not keep the whole
+    /// alive.
     pub fn share(&self, part: &str) -> Self {
         let start = part.as_ptr().addr().wrapping_sub(self.as_ptr().addr());
-        let Some((before, rest)) = self.split_at_checked(start) else { return part.into() };
+        let Some((before, rest)) = self.split_at_checked(start) else {
+            return part.into();
+        };
         match (&self.body, rest.split_at_checked(part.len())) {
-            (Body::Shared { buffer, first }, Some((part, after))) if part.len() * 2 >= buffer.as_str().len() => {
+            (Body::Shared { buffer, first }, Some((part, after)))
+                if part.len() * 2 >= buffer.as_str().len() =>
+            {
                 let before = before.length() as usize;
                 let after = after.length() as usize;
-                let body = Body::Shared { buffer: Arc::clone(buffer), first: first + before };
-                Self { view: part.into(), length: self.length - before - after, body }
+                let body = Body::Shared {
+                    buffer: Arc::clone(buffer),
+                    first: first + before,
+                };
+                Self {
+                    view: part.into(),
+                    length: self.length - before - after,
+                    body,
+                }
             }
             _ => part.into(),
         }
@@ -113,7 +135,9 @@ impl Text {
 
     #[inline]
     pub fn push_str(&mut self, more: &str) {
-        let Body::Own(buffer) = &mut self.body else { return self.push_to_shared(more) };
+        let Body::Own(buffer) = &mut self.body else {
+            return self.push_to_shared(more);
+        };
         self.length += more.length() as usize;
         // Should growing unwind, the old view may no longer be used.
         self.view = "".into();
@@ -129,14 +153,20 @@ impl Text {
 
     #[inline]
     fn owning(length: usize, buffer: Buffer) -> Self {
-        Self { view: buffer.as_str().into(), length, body: Body::Own(buffer) }
+        Self {
+            view: buffer.as_str().into(),
+            length,
+            body: Body::Own(buffer),
+        }
     }
 
     fn into_buffer(self) -> Buffer {
         let bytes = self.len();
         match self.body {
             Body::Own(buffer) => buffer,
-            Body::Shared { buffer, .. } if buffer.as_str().len() == bytes => Arc::unwrap_or_clone(buffer),
+            Body::Shared { buffer, .. } if buffer.as_str().len() == bytes => {
+                Arc::unwrap_or_clone(buffer)
+            }
             Body::Shared { .. } => Buffer::of(self.to_string(), self.length),
         }
     }
@@ -144,7 +174,11 @@ impl Text {
     #[inline]
     fn ascii_at(&self, index: i64) -> Option<&u8> {
         // One comparison for both tests, once a loop has worked out the bound.
-        let ascii = if self.length == self.len() { self.as_bytes() } else { &[] };
+        let ascii = if self.length == self.len() {
+            self.as_bytes()
+        } else {
+            &[]
+        };
         ascii.get(usize::try_from(index as u64).ok()?)
     }
 
@@ -156,7 +190,11 @@ impl Text {
 
     #[inline]
     fn part(&self, range: Range<usize>) -> &str {
-        if self.length == self.len() { &self[range] } else { self.wide_part(range) }
+        if self.length == self.len() {
+            &self[range]
+        } else {
+            self.wide_part(range)
+        }
     }
 
     #[cold]
@@ -173,9 +211,13 @@ impl Clone for Text {
     fn clone(&self) -> Self {
         match &self.body {
             Body::Own(buffer) => Self::owning(self.length, buffer.clone()),
-            Body::Shared { buffer, first } => {
-                Self { body: Body::Shared { buffer: Arc::clone(buffer), first: *first }, ..*self }
-            }
+            Body::Shared { buffer, first } => Self {
+                body: Body::Shared {
+                    buffer: Arc::clone(buffer),
+                    first: *first,
+                },
+                ..*self
+            },
         }
     }
 }
@@ -189,7 +231,11 @@ impl From<String> for Text {
             return Self::owning(length, buffer);
         }
         let buffer = Arc::new(buffer);
-        Self { view: buffer.as_str().into(), length, body: Body::Shared { buffer, first: 0 } }
+        Self {
+            view: buffer.as_str().into(),
+            length,
+            body: Body::Shared { buffer, first: 0 },
+        }
     }
 }
 

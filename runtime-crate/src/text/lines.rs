@@ -14,7 +14,9 @@ impl<'a> Iterator for Lines<'a> {
         if self.0.is_empty() {
             return None;
         }
-        let (line, rest) = self.0.split_at(find_line_end(self.0.as_bytes()).unwrap_or(self.0.len()));
+        let (line, rest) = self
+            .0
+            .split_at(find_line_end(self.0.as_bytes()).unwrap_or(self.0.len()));
         self.0 = match rest.as_bytes() {
             [] => rest,
             [b'\r', b'\n', ..] => &rest[2..],

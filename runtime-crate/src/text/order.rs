@@ -18,7 +18,9 @@ impl PartialOrd<Char> for &str {
     fn partial_cmp(&self, other: &Char) -> Option<Ordering> {
         Some(match self.as_bytes() {
             [] => Ordering::Less,
-            [first, rest @ ..] if other.0.is_ascii() => first.cmp(&(other.0 as u8)).then(rest.len().cmp(&0)),
+            [first, rest @ ..] if other.0.is_ascii() => {
+                first.cmp(&(other.0 as u8)).then(rest.len().cmp(&0))
+            }
             _ => (**self).cmp(other.0.encode_utf8(&mut [0; 4])),
         })
     }

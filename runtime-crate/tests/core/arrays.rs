@@ -27,7 +27,10 @@ fn an_index_outside_is_a_fault_or_null() {
         assert_eq!(items.get_at(index), None);
         assert!(!items.has_index(index));
     }
-    assert_eq!(fault_of(|| Vec::<i64>::new().pop_last()), "pop on an empty array");
+    assert_eq!(
+        fault_of(|| Vec::<i64>::new().pop_last()),
+        "pop on an empty array"
+    );
 }
 
 #[test]
@@ -37,7 +40,10 @@ fn insert_takes_the_length_too() {
     queue.insert_at(-1, "c");
     queue.insert_at(0, "a");
     assert_eq!(queue.joined("-"), "a-b-c-d");
-    assert_eq!(fault_of(|| queue.insert_at(5, "z")), "index 5 is outside an array of length 4");
+    assert_eq!(
+        fault_of(|| queue.insert_at(5, "z")),
+        "index 5 is outside an array of length 4"
+    );
 }
 
 #[test]
@@ -64,7 +70,10 @@ fn a_str_finds_a_string() {
     let names = ["ann".to_owned(), "bo".to_owned()];
     assert!(names.includes("bo"));
     assert_eq!(names.index_of("bo"), Ok(1));
-    assert_eq!(names.index_of("cy"), Err(Error::new("value not found in array")));
+    assert_eq!(
+        names.index_of("cy"),
+        Err(Error::new("value not found in array"))
+    );
 }
 
 #[test]

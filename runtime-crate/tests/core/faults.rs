@@ -9,13 +9,22 @@ use tsl_runtime::{PlacedFile, Places, marked};
 use crate::fault_of;
 
 fn panic_text(body: fn()) -> String {
-    *catch_unwind(body).expect_err("a panic").downcast().expect("a message")
+    *catch_unwind(body)
+        .expect_err("a panic")
+        .downcast()
+        .expect("a message")
 }
 
 #[test]
 fn narrowing_to_the_wrong_member_is_a_fault() {
-    assert_eq!(fault_of(|| None::<i64>.present()), "expected a value, found null");
-    assert_eq!(fault_of(|| Err::<(), _>(&Error::new("jammed")).or_fault()), "jammed");
+    assert_eq!(
+        fault_of(|| None::<i64>.present()),
+        "expected a value, found null"
+    );
+    assert_eq!(
+        fault_of(|| Err::<(), _>(&Error::new("jammed")).or_fault()),
+        "jammed"
+    );
     assert!(fault_of(|| Ok::<_, Error>(1).failure()).starts_with("expected Error"));
 }
 
@@ -26,7 +35,10 @@ fn in_a_host_a_fault_is_a_panic_with_the_marked_place() {
             quotient(1, marked(0, &"tax.tsl:4:9"))
         };
     }
-    assert_eq!(panic_text(|| _ = expansion!()), "division by zero\n  at tax.tsl:4:9");
+    assert_eq!(
+        panic_text(|| _ = expansion!()),
+        "division by zero\n  at tax.tsl:4:9"
+    );
     // The mark does not outlive its expansion.
     assert_eq!(fault_of(|| quotient(1, 0)), "division by zero");
 }
@@ -42,11 +54,18 @@ fn a_table_applies_only_to_an_unedited_file() {
                 unedited: true,
                 rows: &[[1, 1, 0, 1, 1], [4, 5, 1, 20, 3], [4, 6, 0, 9, 9]],
             },
-            PlacedFile { path: "faults.rs", unedited: false, rows: &[[1, 1, 0, 1, 1]] },
+            PlacedFile {
+                path: "faults.rs",
+                unedited: false,
+                rows: &[[1, 1, 0, 1, 1]],
+            },
         ],
     };
     PLACES.install();
-    assert_eq!(catch(crate::placed::fail).unwrap_err().to_string(), "sold out\n  at lib/shop.tsl:20:3");
+    assert_eq!(
+        catch(crate::placed::fail).unwrap_err().to_string(),
+        "sold out\n  at lib/shop.tsl:20:3"
+    );
     assert_eq!(fault_of(|| fault("edited")), "edited");
 }
 
@@ -78,14 +97,26 @@ fn deferred_actions_run_last_first_and_survive_a_second_fault() {
 fn a_checked_recursion_is_a_fault_on_any_thread() {
     fn descend(depth: u64) -> u64 {
         check_stack();
-        if depth == u64::MAX { 0 } else { std::hint::black_box(descend(depth + 1)) }
+        if depth == u64::MAX {
+            0
+        } else {
+            std::hint::black_box(descend(depth + 1))
+        }
     }
-    assert!(catch(|| descend(0)).unwrap_err().message().starts_with("stack overflow"));
+    assert!(
+        catch(|| descend(0))
+            .unwrap_err()
+            .message()
+            .starts_with("stack overflow")
+    );
 }
 
 #[test]
 fn a_fault_or_an_exit_fails_a_test() {
-    assert!(panic_text(|| tsl_runtime::test(|| fault("wrong"), &Places::NONE)).starts_with("wrong\n  at "));
+    assert!(
+        panic_text(|| tsl_runtime::test(|| fault("wrong"), &Places::NONE))
+            .starts_with("wrong\n  at ")
+    );
     assert!(panic_text(|| tsl_runtime::test(|| os::exit(0), &Places::NONE)).contains("os.exit(0)"));
     tsl_runtime::test(|| (), &Places::NONE);
 }

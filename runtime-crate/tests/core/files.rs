@@ -18,13 +18,19 @@ fn files_are_written_listed_and_removed() {
     fs::make_dir(&format!("{folder}/deep/er")).unwrap();
     assert_eq!(fs::read_file(&log).unwrap(), "one two");
     assert_eq!(fs::list_dir(&folder).unwrap(), ["deep", "log"]);
-    assert!(fs::remove(&format!("{folder}/deep")).is_err(), "a folder with contents stays");
+    assert!(
+        fs::remove(&format!("{folder}/deep")).is_err(),
+        "a folder with contents stays"
+    );
     fs::remove(&format!("{folder}/deep/er")).unwrap();
     fs::remove(&log).unwrap();
     assert!(!fs::exists(&log));
     let nowhere = format!("{folder}/missing/file");
     let message = fs::write_file(&nowhere, "").unwrap_err().message;
-    assert!(message.starts_with(&nowhere) && !message.contains("os error"), "{message}");
+    assert!(
+        message.starts_with(&nowhere) && !message.contains("os error"),
+        "{message}"
+    );
 }
 
 #[test]

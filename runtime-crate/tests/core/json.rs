@@ -62,21 +62,44 @@ fn text_survives_a_round_trip() {
     let text = r#"{"z":[1,1.0,-9223372036854775808,1e21,1e-5,0.1,2.2250738585072014e-308],"é":"\"🦀\n","a":{"":null}}"#;
     assert_eq!(json::stringify(&parsed(text)), text);
     assert_eq!(parsed("\u{feff} 9223372036854775808").type_name(), "float");
-    assert_eq!(parsed(r#"{"a":1,"b":2,"a":[true,"x"]}"#).show().to_string(), "{a: [true, x], b: 2}");
-    assert_eq!(json::indented(&parsed(r#"{"a":[1],"b":{}}"#), 1), "{\n \"a\": [\n  1\n ],\n \"b\": {}\n}");
+    assert_eq!(
+        parsed(r#"{"a":1,"b":2,"a":[true,"x"]}"#).show().to_string(),
+        "{a: [true, x], b: 2}"
+    );
+    assert_eq!(
+        json::indented(&parsed(r#"{"a":[1],"b":{}}"#), 1),
+        "{\n \"a\": [\n  1\n ],\n \"b\": {}\n}"
+    );
 }
 
 #[test]
 fn only_strict_json_is_read() {
-    for text in ["", "{a:1}", "[1,]", "1 2", "NaN", "1e999", r#""\ud800""#, &"[".repeat(1_000_000)] {
-        assert!(json::parse(text).unwrap_err().message.starts_with("invalid JSON: "));
+    for text in [
+        "",
+        "{a:1}",
+        "[1,]",
+        "1 2",
+        "NaN",
+        "1e999",
+        r#""\ud800""#,
+        &"[".repeat(1_000_000),
+    ] {
+        assert!(
+            json::parse(text)
+                .unwrap_err()
+                .message
+                .starts_with("invalid JSON: ")
+        );
     }
     assert_eq!(parsed(&("[".repeat(300) + &"]".repeat(300))).length(), 1);
 }
 
 #[test]
 fn typed_values_are_written_as_the_script_sees_them() {
-    let outcomes = Map::from([(Speed::Quick, Ok(Some(15.0))), (Speed::Slow, Err(Error::new("late")))]);
+    let outcomes = Map::from([
+        (Speed::Quick, Ok(Some(15.0))),
+        (Speed::Slow, Err(Error::new("late"))),
+    ]);
     let text = json::stringify(&outcomes);
     assert_eq!(text, r#"{"2":15.0,"1":{"message":"late"}}"#);
     assert_eq!(read(&text), Ok(outcomes));
@@ -84,7 +107,10 @@ fn typed_values_are_written_as_the_script_sees_them() {
 
 #[test]
 fn what_json_cannot_hold_is_a_fault() {
-    assert_eq!(fault_of(|| json::stringify(&[Some(f64::NAN)])), "NaN cannot be written as JSON");
+    assert_eq!(
+        fault_of(|| json::stringify(&[Some(f64::NAN)])),
+        "NaN cannot be written as JSON"
+    );
     assert!(fault_of(|| json::indented(&1, -1)).contains("not -1"));
     let ring = parsed("[]");
     ring.push(ring.clone());
@@ -94,34 +120,75 @@ fn what_json_cannot_hold_is_a_fault() {
 
 #[test]
 fn a_map_becomes_a_model() {
-    let parcel = Parcel { grams: 40, note: None, stops: vec![Stop { speed: Speed::Quick }] };
-    assert_eq!(read(r#"{"stops":[{"speed":2}],"extra":[{}],"grams":40}"#).as_ref(), Ok(&parcel));
-    assert_eq!(read(r#"{"stops":[{"speed":2.0}],"grams":4e1}"#).as_ref(), Ok(&parcel));
+    let parcel = Parcel {
+        grams: 40,
+        note: None,
+        stops: vec![Stop {
+            speed: Speed::Quick,
+        }],
+    };
+    assert_eq!(
+        read(r#"{"stops":[{"speed":2}],"extra":[{}],"grams":40}"#).as_ref(),
+        Ok(&parcel)
+    );
+    assert_eq!(
+        read(r#"{"stops":[{"speed":2.0}],"grams":4e1}"#).as_ref(),
+        Ok(&parcel)
+    );
     assert_eq!(Json::of(&parcel).to::<Parcel>(), parcel);
 }
 
 #[test]
 fn a_misfit_names_its_field() {
     let cases = [
-        (r#"{"grams":1.5,"stops":[]}"#, "field grams: expected an integer, found the float 1.5"),
-        (r#"{"grams":1,"note":7,"stops":[]}"#, "field note: expected a string, found the integer 7"),
-        (r#"{"grams":1,"stops":[{"speed":1},{}]}"#, "field stops[1].speed: it is missing"),
-        (r#"{"grams":1,"stops":[{"speed":3}]}"#, "field stops[0].speed: no enum value for 3 in Speed"),
-        (r#"{"grams":1,"stops":[[1]]}"#, "field stops[0]: expected a map for Stop, found an array"),
+        (
+            r#"{"grams":1.5,"stops":[]}"#,
+            "field grams: expected an integer, found the float 1.5",
+        ),
+        (
+            r#"{"grams":1,"note":7,"stops":[]}"#,
+            "field note: expected a string, found the integer 7",
+        ),
+        (
+            r#"{"grams":1,"stops":[{"speed":1},{}]}"#,
+            "field stops[1].speed: it is missing",
+        ),
+        (
+            r#"{"grams":1,"stops":[{"speed":3}]}"#,
+            "field stops[0].speed: no enum value for 3 in Speed",
+        ),
+        (
+            r#"{"grams":1,"stops":[[1]]}"#,
+            "field stops[0]: expected a map for Stop, found an array",
+        ),
         ("[1,null,[]]", "expected a map for Parcel, found an array"),
     ];
     for (text, message) in cases {
         assert_eq!(read::<Parcel>(text), Err(message.into()));
     }
-    assert_eq!(fault_of(|| parsed(r#""7""#).to::<i64>()), "expected an integer, found the string \"7\"");
+    assert_eq!(
+        fault_of(|| parsed(r#""7""#).to::<i64>()),
+        "expected an integer, found the string \"7\""
+    );
 }
 
 #[test]
 fn a_union_takes_the_member_that_fits_best() {
-    let members =
-        [Cargo::Integer(2), Cargo::Float(2.0), Cargo::Counts(vec![1]), Cargo::Stop(Stop { speed: Speed::Slow })];
-    assert_eq!(read::<Vec<Cargo>>(r#"[2, 2.0, [1], {"speed": 1.0}]"#).unwrap(), members);
-    assert!(read::<Cargo>("{}").unwrap_err().contains("field speed: it is missing"));
+    let members = [
+        Cargo::Integer(2),
+        Cargo::Float(2.0),
+        Cargo::Counts(vec![1]),
+        Cargo::Stop(Stop { speed: Speed::Slow }),
+    ];
+    assert_eq!(
+        read::<Vec<Cargo>>(r#"[2, 2.0, [1], {"speed": 1.0}]"#).unwrap(),
+        members
+    );
+    assert!(
+        read::<Cargo>("{}")
+            .unwrap_err()
+            .contains("field speed: it is missing")
+    );
 }
 
 #[test]
@@ -134,8 +201,13 @@ fn containers_are_references() {
     tags.set(-1, Json::NULL);
     document.remove("n");
     document.set(7, tags.at(0));
-    assert_eq!(json::stringify(&document), r#"{"tags":["a","b",null],"7":"a"}"#);
-    assert!(document.at("absent").is_null() && tags.get(3).is_null() && document.contains(&"7".into()));
+    assert_eq!(
+        json::stringify(&document),
+        r#"{"tags":["a","b",null],"7":"a"}"#
+    );
+    assert!(
+        document.at("absent").is_null() && tags.get(3).is_null() && document.contains(&"7".into())
+    );
 }
 
 #[test]
@@ -149,7 +221,10 @@ fn a_loop_sees_changes_but_no_new_entries() {
         map.set("c", 9.into());
         map.set("d", 4.into());
     });
-    assert_eq!(Vec::from_iter(from_map.map(|(key, value)| format!("{}{}", key.show(), value.show()))), ["a1", "c9"]);
+    assert_eq!(
+        Vec::from_iter(from_map.map(|(key, value)| format!("{}{}", key.show(), value.show()))),
+        ["a1", "c9"]
+    );
 }
 
 #[test]
@@ -157,23 +232,50 @@ fn operators_follow_what_is_held() {
     let seven = Json::from(7);
     let two = Json::from(2);
     let half = Json::from(0.5);
-    let results = [seven.plus(&two), seven.minus(&half), seven.times(&two), seven.remainder(&two), two.power(&seven)];
+    let results = [
+        seven.plus(&two),
+        seven.minus(&half),
+        seven.times(&two),
+        seven.remainder(&two),
+        two.power(&seven),
+    ];
     assert_eq!(results.joined(" "), "9 6.5 14 1 128");
     assert_eq!(parsed("[1]").plus(&parsed("[2]")), parsed("[1.0,2]"));
     assert!(half < two && parsed(r#""a""#) < parsed(r#""b""#));
-    assert_eq!((parsed(r#""12""#).to_integer(), half.to_integer()), (Ok(12), Ok(0)));
+    assert_eq!(
+        (parsed(r#""12""#).to_integer(), half.to_integer()),
+        (Ok(12), Ok(0))
+    );
 }
 
 #[test]
 fn the_wrong_kind_is_a_fault() {
     let one = Json::from(1);
     let text = Json::from("a");
-    assert_eq!(fault_of(|| one.plus(&text)), "cannot use + on the integer 1 and the string \"a\"");
-    assert_eq!(fault_of(|| one >= Json::NULL), "cannot use >= on the integer 1 and null");
-    assert_eq!(fault_of(|| Json::NULL.at("id")), "expected a map to look up \"id\" in, found null");
-    assert_eq!(fault_of(|| parsed("[]").at(0)), "index 0 is outside an array of length 0");
-    assert_eq!(fault_of(|| parsed("[]").at("a")), "expected an integer as the index, found the string \"a\"");
-    assert_eq!(fault_of(|| one.push(Json::NULL)), "expected an array, found the integer 1");
+    assert_eq!(
+        fault_of(|| one.plus(&text)),
+        "cannot use + on the integer 1 and the string \"a\""
+    );
+    assert_eq!(
+        fault_of(|| one >= Json::NULL),
+        "cannot use >= on the integer 1 and null"
+    );
+    assert_eq!(
+        fault_of(|| Json::NULL.at("id")),
+        "expected a map to look up \"id\" in, found null"
+    );
+    assert_eq!(
+        fault_of(|| parsed("[]").at(0)),
+        "index 0 is outside an array of length 0"
+    );
+    assert_eq!(
+        fault_of(|| parsed("[]").at("a")),
+        "expected an integer as the index, found the string \"a\""
+    );
+    assert_eq!(
+        fault_of(|| one.push(Json::NULL)),
+        "expected an array, found the integer 1"
+    );
     assert!(fault_of(|| parsed("[1,null]").sort()).starts_with("cannot put"));
 }
 

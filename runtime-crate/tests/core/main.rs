@@ -23,6 +23,9 @@ fn fault_of<T>(body: impl FnOnce() -> T) -> String {
     let caller = std::panic::Location::caller();
     let fault = tsl_runtime::catch(body).err().expect("a fault");
     let line = format!("{}:{}:", caller.file(), caller.line());
-    assert!(fault.place().is_some_and(|place| place.starts_with(&line)), "{fault}\nis not at {line}");
+    assert!(
+        fault.place().is_some_and(|place| place.starts_with(&line)),
+        "{fault}\nis not at {line}"
+    );
     fault.message().to_owned()
 }

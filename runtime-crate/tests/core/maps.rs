@@ -45,8 +45,14 @@ fn it_behaves_as_a_list_of_pairs() {
 
 #[test]
 fn equality_ignores_order() {
-    assert_eq!(Map::from([("a", 1), ("b", 2)]), Map::from([("b", 2), ("a", 1)]));
-    assert_ne!(Map::from([("a", 1), ("b", 2)]), Map::from([("a", 1), ("b", 3)]));
+    assert_eq!(
+        Map::from([("a", 1), ("b", 2)]),
+        Map::from([("b", 2), ("a", 1)])
+    );
+    assert_ne!(
+        Map::from([("a", 1), ("b", 2)]),
+        Map::from([("a", 1), ("b", 3)])
+    );
     assert_ne!(Map::from([("a", 1)]), Map::from([("a", 1), ("b", 2)]));
 }
 
@@ -55,7 +61,10 @@ fn indexing_a_missing_key_is_a_fault() {
     let mut stock = Map::from([("figs".to_owned(), 1)]);
     stock["figs"] += 1;
     assert_eq!(stock["figs"], 2);
-    assert_eq!(fault_of(|| stock["plums"] += 1), "expected a value, found null: the map has no key \"plums\"");
+    assert_eq!(
+        fault_of(|| stock["plums"] += 1),
+        "expected a value, found null: the map has no key \"plums\""
+    );
 }
 
 thread_local!(static HASHED: Cell<u32> = const { Cell::new(0) });
@@ -84,6 +93,10 @@ fn filling_churning_and_emptying_take_linear_work() {
             }
         }
         assert!(map.is_empty());
-        assert!(HASHED.get() < size * 14, "{} hashes for {size} keys", HASHED.get());
+        assert!(
+            HASHED.get() < size * 14,
+            "{} hashes for {size} keys",
+            HASHED.get()
+        );
     }
 }

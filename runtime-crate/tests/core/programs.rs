@@ -18,8 +18,16 @@ fn start(script: fn()) -> (Child, BufReader<ChildStdout>) {
         std::process::exit(0);
     }
     let mut command = Command::new(std::env::current_exe().expect("this binary's path"));
-    command.args(["--exact", std::thread::current().name().expect("the test's name"), "--nocapture"]);
-    command.env(BE_THE_PROGRAM, "1").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command.args([
+        "--exact",
+        std::thread::current().name().expect("the test's name"),
+        "--nocapture",
+    ]);
+    command
+        .env(BE_THE_PROGRAM, "1")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     let mut child = command.spawn().expect("a process");
     let mut output = BufReader::new(child.stdout.take().expect("a pipe"));
     while next_line(&mut output) != START {}
@@ -28,7 +36,11 @@ fn start(script: fn()) -> (Child, BufReader<ChildStdout>) {
 
 fn next_line(output: &mut impl BufRead) -> String {
     let mut line = String::new();
-    assert_ne!(output.read_line(&mut line).expect("text"), 0, "the output has ended");
+    assert_ne!(
+        output.read_line(&mut line).expect("text"),
+        0,
+        "the output has ended"
+    );
     line
 }
 
@@ -37,7 +49,11 @@ fn finish(child: Child, mut output: impl Read) -> (Option<i32>, String, String) 
     let mut printed = String::new();
     output.read_to_string(&mut printed).expect("text");
     let ended = child.wait_with_output().expect("an exit");
-    (ended.status.code(), printed, String::from_utf8_lossy(&ended.stderr).into_owned())
+    (
+        ended.status.code(),
+        printed,
+        String::from_utf8_lossy(&ended.stderr).into_owned(),
+    )
 }
 
 fn outcome(script: fn()) -> (Option<i32>, String, String) {
@@ -66,7 +82,10 @@ fn a_fault_ends_the_program_after_its_output() {
         println!("half {}", std::fmt::from_fn(|_| fault("no more")));
     });
     assert_eq!((status, printed.as_str()), (Some(1), "before\n"));
-    assert!(errors.starts_with(&format!("error: no more\n  at {}:", file!())), "{errors}");
+    assert!(
+        errors.starts_with(&format!("error: no more\n  at {}:", file!())),
+        "{errors}"
+    );
 }
 
 #[test]
@@ -75,8 +94,14 @@ fn a_panic_reads_as_a_fault() {
         println!("before");
         panic!("from Rust");
     });
-    assert_eq!((status, printed.as_str(), errors.lines().count()), (Some(1), "before\n", 2));
-    assert!(errors.starts_with(&format!("error: from Rust\n  at {}:", file!())), "{errors}");
+    assert_eq!(
+        (status, printed.as_str(), errors.lines().count()),
+        (Some(1), "before\n", 2)
+    );
+    assert!(
+        errors.starts_with(&format!("error: from Rust\n  at {}:", file!())),
+        "{errors}"
+    );
 }
 
 #[test]
@@ -90,7 +115,11 @@ fn exit_keeps_the_output() {
 
 fn descend(depth: i64, limit: i64) -> i64 {
     let frame = black_box([depth; 256]);
-    if depth == limit { 0 } else { descend(depth + 1, limit) + black_box(frame)[0] - depth + 1 }
+    if depth == limit {
+        0
+    } else {
+        descend(depth + 1, limit) + black_box(frame)[0] - depth + 1
+    }
 }
 
 #[test]
@@ -113,7 +142,10 @@ fn endless_recursion_ends_with_a_message() {
         descend(0, -1);
     });
     assert_eq!((status, printed.as_str()), (Some(1), "before\n"));
-    assert_eq!(errors, "error: stack overflow: the recursion is endless, or too deep\n");
+    assert_eq!(
+        errors,
+        "error: stack overflow: the recursion is endless, or too deep\n"
+    );
 }
 
 #[test]
@@ -124,7 +156,10 @@ fn a_closed_pipe_ends_the_program_quietly() {
         }
     });
     drop(output);
-    assert_eq!(finish(child, std::io::empty()), (Some(0), String::new(), String::new()));
+    assert_eq!(
+        finish(child, std::io::empty()),
+        (Some(0), String::new(), String::new())
+    );
 }
 
 #[test]
@@ -138,10 +173,16 @@ fn a_prompt_is_seen_before_the_program_waits() {
     assert_eq!(next_line(&mut output), "name?\n");
     let mut input = child.stdin.take().unwrap();
     input.write_all("\u{feff}Zoë\r\n\nla".as_bytes()).unwrap();
-    assert_eq!([next_line(&mut output), next_line(&mut output)], ["[Zoë]\n", "[]\n"]);
+    assert_eq!(
+        [next_line(&mut output), next_line(&mut output)],
+        ["[Zoë]\n", "[]\n"]
+    );
     input.write_all(b"st").unwrap();
     drop(input);
-    assert_eq!(finish(child, output), (Some(0), "[last]\n".into(), String::new()));
+    assert_eq!(
+        finish(child, output),
+        (Some(0), "[last]\n".into(), String::new())
+    );
 }
 
 #[test]
@@ -157,8 +198,14 @@ fn input_is_split_at_each_kind_of_line_end_and_mended() {
     input.write_all(b"\ntwo\r\rcaf\xe9\r\n\n\xff\r").unwrap();
     drop(input);
     let (status, printed, errors) = finish(child, output);
-    assert_eq!((status, printed.as_str()), (Some(0), "[two]\n[]\n[caf\u{fffd}]\n[]\n[\u{fffd}]\n"));
-    assert!(errors.starts_with("warning: line 4 of the input") && errors.lines().count() == 1, "{errors}");
+    assert_eq!(
+        (status, printed.as_str()),
+        (Some(0), "[two]\n[]\n[caf\u{fffd}]\n[]\n[\u{fffd}]\n")
+    );
+    assert!(
+        errors.starts_with("warning: line 4 of the input") && errors.lines().count() == 1,
+        "{errors}"
+    );
 }
 
 #[test]
@@ -174,16 +221,28 @@ fn a_closed_pipe_does_not_hide_a_failure() {
         }
         os::exit(3)
     };
-    let mut endings = vec![("fault", 1, "error: broken"), ("exit", 3, ""), ("complaint", 3, "refused")];
+    let mut endings = vec![
+        ("fault", 1, "error: broken"),
+        ("exit", 3, ""),
+        ("complaint", 3, "refused"),
+    ];
     if cfg!(any(target_os = "linux", target_os = "macos")) {
         endings.push(("overflow", 1, "error: stack overflow"));
     }
     for (ending, expected, message) in endings {
         let (mut child, output) = start(script);
         drop(output);
-        child.stdin.take().unwrap().write_all(ending.as_bytes()).unwrap();
+        child
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(ending.as_bytes())
+            .unwrap();
         let (status, _, errors) = finish(child, std::io::empty());
-        assert!(status == Some(expected) && errors.starts_with(message), "{ending}: {status:?}, {errors}");
+        assert!(
+            status == Some(expected) && errors.starts_with(message),
+            "{ending}: {status:?}, {errors}"
+        );
     }
 }
 
@@ -197,5 +256,8 @@ fn a_closed_pipe_ends_a_program_that_prints_slowly() {
         os::exit(3)
     });
     drop(output);
-    assert_eq!(finish(child, std::io::empty()), (Some(0), String::new(), String::new()));
+    assert_eq!(
+        finish(child, std::io::empty()),
+        (Some(0), String::new(), String::new())
+    );
 }

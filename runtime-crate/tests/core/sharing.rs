@@ -17,15 +17,28 @@ struct Town {
 
 impl Show for Town {
     fn write_to(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        show_model(f, "Town", &[("roads", &self.roads), ("people", &self.people)])
+        show_model(
+            f,
+            "Town",
+            &[("roads", &self.roads), ("people", &self.people)],
+        )
     }
 }
 
 /// Towns that each have a road to every other.
 fn country(size: i64) -> Vec<Shared<Town>> {
-    let towns = Vec::from_iter((0..size).map(|people| Shared::new(Town { roads: Vec::new(), people })));
+    let towns = Vec::from_iter((0..size).map(|people| {
+        Shared::new(Town {
+            roads: Vec::new(),
+            people,
+        })
+    }));
     for town in &towns {
-        town.borrow_mut().roads = towns.iter().filter(|other| !other.is_same(town)).cloned().collect();
+        town.borrow_mut().roads = towns
+            .iter()
+            .filter(|other| !other.is_same(town))
+            .cloned()
+            .collect();
     }
     towns
 }
@@ -48,7 +61,10 @@ fn printing_a_cycle_is_a_fault_but_a_repeat_is_not() {
     towns[0].borrow_mut().roads.clear();
     towns[1].borrow_mut().roads = vec![towns[0].clone(), towns[0].clone()];
     let end = "Town(roads: [], people: 0)";
-    assert_eq!(towns[1].show().to_string(), format!("Town(roads: [{end}, {end}], people: 1)"));
+    assert_eq!(
+        towns[1].show().to_string(),
+        format!("Town(roads: [{end}, {end}], people: 1)")
+    );
 }
 
 #[test]

@@ -15,10 +15,17 @@ fn berths<const N: usize>(pairs: [(i64, i64); N]) -> [Berth; N] {
 fn insert_refuses_a_taken_key_or_value_and_spoils_no_transaction() {
     on_each_engine(|_| {
         db::transaction(|| {
-            let [first, same_key, same_place, second] = berths([(1, 10), (1, 11), (2, 10), (2, 20)]);
+            let [first, same_key, same_place, second] =
+                berths([(1, 10), (1, 11), (2, 10), (2, 20)]);
             assert_eq!(db::insert(&first), Ok(()));
-            assert_mentions(&db::insert(&same_key).unwrap_err().message, &["Berth", "already a row with id 1"]);
-            assert_mentions(&db::insert(&same_place).unwrap_err().message, &["place must be unique"]);
+            assert_mentions(
+                &db::insert(&same_key).unwrap_err().message,
+                &["Berth", "already a row with id 1"],
+            );
+            assert_mentions(
+                &db::insert(&same_place).unwrap_err().message,
+                &["place must be unique"],
+            );
             assert_eq!(db::insert(&second), Ok(()));
         });
         assert_eq!(query!(Berth, "").all(), berths([(1, 10), (2, 20)]));
@@ -42,14 +49,32 @@ fn two_rows_trade_values_of_every_type_and_keep_their_removed_fields() {
         maybe: Some(n),
     };
     on_each_engine(|scratch| {
-        db::save(&Earlier { id: 1, note: "torn".into() });
+        db::save(&Earlier {
+            id: 1,
+            note: "torn".into(),
+        });
         scratch.reopen();
         db::save_all([flag(1, 1), flag(2, 2)]);
         assert_eq!(db::save_all_unique([flag(1, 2), flag(2, 1)]), Ok(()));
-        assert!(db::save_all_unique([Flag { up: true, ..flag(1, 2) }]).is_err());
-        assert!(db::save_unique(&Flag { up: true, ..flag(1, 2) }).is_err());
+        assert!(
+            db::save_all_unique([Flag {
+                up: true,
+                ..flag(1, 2)
+            }])
+            .is_err()
+        );
+        assert!(
+            db::save_unique(&Flag {
+                up: true,
+                ..flag(1, 2)
+            })
+            .is_err()
+        );
         assert_eq!(query!(Flag, "").all(), [flag(1, 2), flag(2, 1)]);
-        assert_eq!(scratch.sql(r#"SELECT note FROM "Flag" ORDER BY id"#), ["torn", ""]);
+        assert_eq!(
+            scratch.sql(r#"SELECT note FROM "Flag" ORDER BY id"#),
+            ["torn", ""]
+        );
     });
 }
 
@@ -63,7 +88,10 @@ fn only_the_end_of_a_batch_has_to_be_unique() {
         assert_eq!(query!(Berth, "").all(), expected);
         db::transaction(|| {
             let refusal = db::save_all_unique(berths([(1, 3), (2, 4)])).unwrap_err();
-            assert_mentions(&refusal.message, &["cannot save Berth", "place must be unique", "has 4"]);
+            assert_mentions(
+                &refusal.message,
+                &["cannot save Berth", "place must be unique", "has 4"],
+            );
             assert!(db::save_unique(&Berth { id: 5, place: 9 }).is_err());
         });
         assert_eq!(query!(Berth, "").all(), expected);

@@ -24,11 +24,14 @@ fn a_file_of_version_1_is_read_without_being_changed() {
 fn what_is_written_today_is_version_1() {
     let scratch = Scratch::sqlite();
     let contents = || {
-        let cells =
-            "number, title, ratio, done, remark, tide, buoy, readings, by_word, by_label, outcome, failure, raw";
+        let cells = "number, title, ratio, done, remark, tide, buoy, readings, by_word, by_label, outcome, failure, raw";
         let rows = format!("SELECT json_array({cells}) FROM Survey");
-        ["SELECT sql FROM sqlite_schema WHERE sql NOT NULL", "SELECT layout FROM tsl_models", &rows]
-            .map(|sql| scratch.sql(sql))
+        [
+            "SELECT sql FROM sqlite_schema WHERE sql NOT NULL",
+            "SELECT layout FROM tsl_models",
+            &rows,
+        ]
+        .map(|sql| scratch.sql(sql))
     };
     db::save_all(surveys());
     db::close();
@@ -43,7 +46,10 @@ fn a_newer_version_is_refused() {
         db::save_all(surveys());
         scratch.sql("UPDATE tsl_format SET version = 2");
         scratch.reopen();
-        assert_mentions(&fault_of(|| query!(Survey, "").delete()), &["format version 2", "newer tsl2rs"]);
+        assert_mentions(
+            &fault_of(|| query!(Survey, "").delete()),
+            &["format version 2", "newer tsl2rs"],
+        );
         assert_eq!(scratch.sql(r#"SELECT title FROM "Survey""#).len(), 2);
     });
 }
@@ -62,5 +68,8 @@ fn a_file_of_version_1_takes_a_late_rename_and_stays_whole() {
     assert_eq!(query!(Back, "").count(), 2);
     scratch.reopen();
     assert_surveys_are_stored();
-    assert_eq!(scratch.sql("SELECT CAST(version AS TEXT) FROM tsl_format"), ["1"]);
+    assert_eq!(
+        scratch.sql("SELECT CAST(version AS TEXT) FROM tsl_format"),
+        ["1"]
+    );
 }

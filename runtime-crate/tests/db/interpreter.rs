@@ -27,7 +27,16 @@ pub fn assert_old_rows_are_there() {
     let gas = Map::from([(5, Reading::Whole(2)), (6, Reading::Buoy(buoy(1.5)))]);
     let site = "12".into();
     let id = "k1".into();
-    let dive = Dive { site, metres: 30.0, safe: true, tide: Tide::Ebb, buoy: Some(buoy(3.0)), gas, later: 0, id };
+    let dive = Dive {
+        site,
+        metres: 30.0,
+        safe: true,
+        tide: Tide::Ebb,
+        buoy: Some(buoy(3.0)),
+        gas,
+        later: 0,
+        id,
+    };
     assert_eq!(query!(Dive, "").all(), [dive]);
 }
 
@@ -48,7 +57,10 @@ fn a_row_that_does_not_fit_is_named_and_stops_them_all() {
     let scratch = Scratch::sqlite();
     write_old_rows(&scratch);
     scratch.sql("INSERT INTO data VALUES ('k3', 'Dive', 'metres', 'deep', 'string')");
-    assert_mentions(&fault_of(|| query!(Dive, "").count()), &["Dive", "k3", "field metres", "\"deep\""]);
+    assert_mentions(
+        &fault_of(|| query!(Dive, "").count()),
+        &["Dive", "k3", "field metres", "\"deep\""],
+    );
     assert_eq!(scratch.sql("SELECT name FROM sqlite_schema"), ["data"]);
     scratch.sql("DELETE FROM data WHERE entity_id = 'k3'");
     assert_old_rows_are_there();

@@ -1,4 +1,5 @@
-//! The database, on SQLite and also on the PostgreSQL server that `TSL_TEST_POSTGRES` names (see `.ci/postgres`).
+//! The database, on SQLite and also on the PostgreSQL server that `TSL_TEST_POSTGRES` names (see
+//! `.ci/postgres`).
 #![cfg(test)]
 #![cfg(feature = "db")]
 
@@ -34,7 +35,11 @@ fn mistakes_in_models_and_queries_do_not_compile() {
 
 /// The message of the fault that `body` raises.
 fn fault_of<T>(body: impl FnOnce() -> T) -> String {
-    tsl_runtime::catch(body).err().expect("a fault").message().to_owned()
+    tsl_runtime::catch(body)
+        .err()
+        .expect("a fault")
+        .message()
+        .to_owned()
 }
 
 #[track_caller]

@@ -23,7 +23,10 @@ fn in_use() -> Scratch {
 #[track_caller]
 fn assert_writes_are_refused(cause: &str) {
     assert_mentions(&fault_of(|| add(-1)), &["cannot save Tally", cause]);
-    assert_mentions(&fault_of(|| db::save_all([Tally { id: -1, count: 0 }])), &[cause]);
+    assert_mentions(
+        &fault_of(|| db::save_all([Tally { id: -1, count: 0 }])),
+        &[cause],
+    );
     assert_mentions(&fault_of(|| query!(Tally, "").delete()), &[cause]);
 }
 
@@ -40,7 +43,12 @@ fn no_write_is_acknowledged_once_a_file_is_deleted() {
 fn no_write_is_acknowledged_once_a_file_is_cut_short() {
     for (name, bytes) in [("test.db", 0), ("test.db", 8192), ("test.db-wal", 0)] {
         let scratch = in_use();
-        File::options().write(true).open(scratch.file(name)).unwrap().set_len(bytes).unwrap();
+        File::options()
+            .write(true)
+            .open(scratch.file(name))
+            .unwrap()
+            .set_len(bytes)
+            .unwrap();
         assert_writes_are_refused(&format!("{name} was cut short"));
     }
 }
@@ -77,7 +85,9 @@ fn a_renamed_file_has_every_acknowledged_row() {
 fn another_database() -> Vec<u8> {
     crate::version!(Model "Page" struct Page { #[model(id)] text: String });
     let scratch = Scratch::sqlite();
-    db::save_all((0..200).map(|number| Page { text: format!("{number:0500}") }));
+    db::save_all((0..200).map(|number| Page {
+        text: format!("{number:0500}"),
+    }));
     add(7);
     db::close();
     fs::read(&scratch.name).unwrap()
@@ -107,13 +117,18 @@ fn no_write_is_acknowledged_once_the_file_is_overwritten() {
 fn upkeep_by_other_connections_is_no_damage() {
     let scratch = in_use();
     let upkeep = rusqlite::Connection::open(&scratch.name).unwrap();
-    let steps =
-        ["PRAGMA wal_checkpoint(TRUNCATE)", "DELETE FROM Tally WHERE id > 0; VACUUM; PRAGMA wal_checkpoint(TRUNCATE)"];
+    let steps = [
+        "PRAGMA wal_checkpoint(TRUNCATE)",
+        "DELETE FROM Tally WHERE id > 0; VACUUM; PRAGMA wal_checkpoint(TRUNCATE)",
+    ];
     for (id, step) in [-1, -2].into_iter().zip(steps) {
         upkeep.execute_batch(step).unwrap();
         add(id);
     }
-    File::open(&scratch.name).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
+    File::open(&scratch.name)
+        .unwrap()
+        .set_modified(SystemTime::UNIX_EPOCH)
+        .unwrap();
     add(-3);
     assert_eq!(ids(), [-3, -2, -1, 0]);
 }

@@ -26,18 +26,36 @@ fn the_second_script_to_start_is_refused() {
     crate::version!(Model "Ticket" struct Alike { #[model(id)] code: String, deck: i64 });
     db::reserve::<FerryTicket>();
     db::reserve::<Alike>();
-    assert_mentions(&fault_of(db::reserve::<RepairTicket>), &["two different models are named Ticket"]);
+    assert_mentions(
+        &fault_of(db::reserve::<RepairTicket>),
+        &["two different models are named Ticket"],
+    );
 }
 
 #[test]
 fn a_script_does_not_adapt_the_table_of_one_that_has_not_run() {
     on_each_engine(|scratch| {
-        db::save(&FerryTicket { code: "F1".into(), deck: 2 });
+        db::save(&FerryTicket {
+            code: "F1".into(),
+            deck: 2,
+        });
         let layout = scratch.sql("SELECT layout FROM tsl_models");
         scratch.reopen();
-        let repair = RepairTicket { code: "R1".into(), fault: "leak".into() };
-        assert_mentions(&fault_of(|| db::save(&repair)), &["two different models are named Ticket"]);
+        let repair = RepairTicket {
+            code: "R1".into(),
+            fault: "leak".into(),
+        };
+        assert_mentions(
+            &fault_of(|| db::save(&repair)),
+            &["two different models are named Ticket"],
+        );
         assert_eq!(scratch.sql("SELECT layout FROM tsl_models"), layout);
-        assert_eq!(query!(FerryTicket, "").all(), [FerryTicket { code: "F1".into(), deck: 2 }]);
+        assert_eq!(
+            query!(FerryTicket, "").all(),
+            [FerryTicket {
+                code: "F1".into(),
+                deck: 2
+            }]
+        );
     });
 }

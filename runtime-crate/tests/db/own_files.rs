@@ -9,7 +9,8 @@ use crate::processes::{be, run_beside};
 use crate::scratch::Scratch;
 use crate::transactions::{add, ids};
 
-/// Another process that finds no lock on the database takes itself for the last, and removes the log.
+/// Another process that finds no lock on the database takes itself for the last, and removes the
+/// log.
 #[track_caller]
 fn assert_still_locked(scratch: &Scratch) {
     run_beside(scratch);
@@ -29,7 +30,11 @@ fn no_path_or_link_opens_a_file_of_the_open_database() {
         std::fs::hard_link(scratch.file(name), &hard).unwrap();
         for path in [scratch.file(&format!("./{name}")), soft, hard] {
             let path = path.to_str().unwrap();
-            for outcome in [fs::read_file(path).map(drop), fs::write_file(path, "x"), fs::append_file(path, "x")] {
+            for outcome in [
+                fs::read_file(path).map(drop),
+                fs::write_file(path, "x"),
+                fs::append_file(path, "x"),
+            ] {
                 assert_mentions(&outcome.unwrap_err().message, &[path, "open database"]);
             }
         }
@@ -70,11 +75,21 @@ fn a_download_that_began_before_the_database_was_opened_costs_it_no_lock() {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap();
     listener.set_nonblocking(true).unwrap();
-    let host = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
-    host.spawn(async { axum::serve(tokio::net::TcpListener::from_std(listener).unwrap(), router).await });
+    let host = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(1)
+        .enable_all()
+        .build()
+        .unwrap();
+    host.spawn(async {
+        axum::serve(tokio::net::TcpListener::from_std(listener).unwrap(), router).await
+    });
     let get = |name: &str| {
         let mut stream = TcpStream::connect(address).unwrap();
-        write!(stream, "GET /{name} HTTP/1.1\r\nHost: here\r\nConnection: close\r\n\r\n").unwrap();
+        write!(
+            stream,
+            "GET /{name} HTTP/1.1\r\nHost: here\r\nConnection: close\r\n\r\n"
+        )
+        .unwrap();
         let mut start = [0; 12];
         stream.read_exact(&mut start).unwrap();
         (String::from_utf8_lossy(&start[9..]).into_owned(), stream)

@@ -15,12 +15,16 @@ pub const OWN: &str = "FROM pg_stat_activity JOIN pg_stat_ssl USING (pid) \
 
 #[test]
 fn a_lost_connection_fails_its_transaction_and_is_replaced() {
-    let Some(scratch) = Scratch::postgres() else { return };
+    let Some(scratch) = Scratch::postgres() else {
+        return;
+    };
     add(1);
     let message = fault_of(|| {
         db::transaction(|| {
             add(2);
-            scratch.sql(&format!("SELECT pg_terminate_backend(pid, 20000)::TEXT {OWN}"));
+            scratch.sql(&format!(
+                "SELECT pg_terminate_backend(pid, 20000)::TEXT {OWN}"
+            ));
             add(3);
         });
     });
@@ -31,15 +35,26 @@ fn a_lost_connection_fails_its_transaction_and_is_replaced() {
 
 #[test]
 fn no_message_shows_the_password() {
-    let Some(scratch) = Scratch::postgres() else { return };
+    let Some(scratch) = Scratch::postgres() else {
+        return;
+    };
     let (_, place) = scratch.name.split_once('@').unwrap();
-    for password in ["hunter2", "x@hunter2", "hunter2?x", "x/hunter2", "%ffhunter2"] {
+    for password in [
+        "hunter2",
+        "x@hunter2",
+        "hunter2?x",
+        "x/hunter2",
+        "%ffhunter2",
+    ] {
         for options in ["", "&sslmode=odd", "&odd=1"] {
             let message = fault_of(|| {
                 db::configure(&format!("postgres://nobody:{password}@{place}{options}"));
                 add(1);
             });
-            assert!(message.to_lowercase().contains("postgres") && !message.contains("hunter2"), "{message}");
+            assert!(
+                message.to_lowercase().contains("postgres") && !message.contains("hunter2"),
+                "{message}"
+            );
         }
     }
 }
@@ -47,14 +62,20 @@ fn no_message_shows_the_password() {
 #[test]
 fn a_read_gets_a_connection_while_saves_wait_for_a_transaction() {
     const WAITING: &str = "AND wait_event = 'advisory'";
-    let Some(scratch) = Scratch::postgres() else { return };
+    let Some(scratch) = Scratch::postgres() else {
+        return;
+    };
     add(0);
     std::thread::scope(|scope| {
         db::transaction(|| {
             for id in 1..=30 {
                 scope.spawn(move || add(id));
             }
-            let waiting = || scratch.sql(&format!("SELECT pid::TEXT {OWN} {WAITING}")).len();
+            let waiting = || {
+                scratch
+                    .sql(&format!("SELECT pid::TEXT {OWN} {WAITING}"))
+                    .len()
+            };
             while waiting() < 7 {
                 std::thread::yield_now();
             }
@@ -67,8 +88,13 @@ fn a_read_gets_a_connection_while_saves_wait_for_a_transaction() {
 
 #[test]
 fn it_works_inside_a_hosts_async_runtime() {
-    let Some(_scratch) = Scratch::postgres() else { return };
-    tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(async { add(1) });
+    let Some(_scratch) = Scratch::postgres() else {
+        return;
+    };
+    tokio::runtime::Builder::new_current_thread()
+        .build()
+        .unwrap()
+        .block_on(async { add(1) });
     assert_eq!(ids(), [1]);
 }
 
@@ -85,8 +111,17 @@ fn an_import_copies_every_model_or_none() {
         db::close();
         std::fs::copy(&source.name, &file).unwrap();
     }
-    let Some(scratch) = Scratch::postgres() else { return };
-    let import = || ending(program(&scratch.name).arg(format!("--db-import={}", file.display())).spawn().unwrap());
+    let Some(scratch) = Scratch::postgres() else {
+        return;
+    };
+    let import = || {
+        ending(
+            program(&scratch.name)
+                .arg(format!("--db-import={}", file.display()))
+                .spawn()
+                .unwrap(),
+        )
+    };
 
     add(9);
     let (status, said) = import();
@@ -113,7 +148,12 @@ fn an_import_leaves_its_source_as_it_was() {
         source.sql(&format!("PRAGMA journal_mode = {mode}"));
         let before = std::fs::read(&source.name).unwrap();
         let mut import = program(source.file("copy.db").to_str().unwrap());
-        let (status, said) = ending(import.arg(format!("--db-import={}", source.name)).spawn().unwrap());
+        let (status, said) = ending(
+            import
+                .arg(format!("--db-import={}", source.name))
+                .spawn()
+                .unwrap(),
+        );
         assert_eq!(status, Some(0), "{said}");
         assert_mentions(&said, &["Tally: 1 row"]);
         assert!(std::fs::read(&source.name).unwrap() == before);

@@ -12,13 +12,33 @@ version!(Model "Pilot" struct New { #[model(id)] id: i64, #[model(unique)] badge
 
 #[test]
 fn an_old_release_leaves_a_new_field_unique() {
-    be(|| db::save_all([8, 9].map(|id| Old { id, pager: "41".into() })));
+    be(|| {
+        db::save_all([8, 9].map(|id| Old {
+            id,
+            pager: "41".into(),
+        }))
+    });
     on_each_engine(|scratch| {
-        db::save(&New { id: 1, badge: Some(5) });
+        db::save(&New {
+            id: 1,
+            badge: Some(5),
+        });
         run_beside(scratch);
-        assert!(db::save_unique(&New { id: 2, badge: Some(5) }).is_err());
+        assert!(
+            db::save_unique(&New {
+                id: 2,
+                badge: Some(5)
+            })
+            .is_err()
+        );
         scratch.reopen();
-        assert!(db::save_unique(&New { id: 2, badge: Some(5) }).is_err());
+        assert!(
+            db::save_unique(&New {
+                id: 2,
+                badge: Some(5)
+            })
+            .is_err()
+        );
         assert_eq!(query!(New, "").count(), 3);
     });
 }
@@ -26,9 +46,17 @@ fn an_old_release_leaves_a_new_field_unique() {
 #[test]
 fn a_required_unique_field_does_not_stop_the_old_release() {
     version!(Model "Pilot" struct Required { #[model(id)] id: i64, #[model(unique)] call: String });
-    be(|| db::save_all([8, 9].map(|id| Old { id, pager: "41".into() })));
+    be(|| {
+        db::save_all([8, 9].map(|id| Old {
+            id,
+            pager: "41".into(),
+        }))
+    });
     on_each_engine(|scratch| {
-        let pilot = |id, call: &str| Required { id, call: call.into() };
+        let pilot = |id, call: &str| Required {
+            id,
+            call: call.into(),
+        };
         db::save(&pilot(1, "echo"));
         run_beside(scratch);
         assert!(db::save_unique(&pilot(2, "echo")).is_err());
@@ -45,7 +73,10 @@ fn an_empty_table_keeps_the_columns_of_the_old_release() {
     on_each_engine(|scratch| {
         assert_eq!(query!(Old, "").count(), 0);
         run_beside(scratch);
-        db::save(&Old { id: 1, pager: "41".into() });
+        db::save(&Old {
+            id: 1,
+            pager: "41".into(),
+        });
         assert_eq!(query!(Old, "WHERE pager = '41'").count(), 1);
     });
 }
@@ -70,7 +101,13 @@ fn an_old_release_loses_no_new_field_of_a_nested_model() {
     version!(Model "Hook" struct NewHook { #[model(id)] id: i64, cap: NewCap });
     be(|| assert_eq!(query!(OldHook, "").count(), 1));
     on_each_engine(|scratch| {
-        let hooks = [1, 2].map(|id| NewHook { id, cap: NewCap { size: 58, stripes: id } });
+        let hooks = [1, 2].map(|id| NewHook {
+            id,
+            cap: NewCap {
+                size: 58,
+                stripes: id,
+            },
+        });
         db::save(&hooks[0]);
         run_beside(scratch);
         db::save(&hooks[1]);

@@ -1,4 +1,5 @@
-//! An empty database for one test. The choice of database is the process's, so these tests take turns.
+//! An empty database for one test. The choice of database is the process's, so these tests take
+//! turns.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -26,17 +27,27 @@ pub fn on_each_engine(test: impl Fn(&Scratch)) {
 impl Scratch {
     pub fn sqlite() -> Scratch {
         static TURN: Mutex<()> = Mutex::new(());
-        assert!(std::env::var_os("TSL_DB").is_none(), "TSL_DB would send these tests to a real database");
+        assert!(
+            std::env::var_os("TSL_DB").is_none(),
+            "TSL_DB would send these tests to a real database"
+        );
         let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         let folder = TempDir::new().unwrap();
-        let scratch = Scratch { name: folder.path().join("test.db").display().to_string(), folder, _turn: turn };
+        let scratch = Scratch {
+            name: folder.path().join("test.db").display().to_string(),
+            folder,
+            _turn: turn,
+        };
         scratch.reopen();
         scratch
     }
 
     pub fn postgres() -> Option<Scratch> {
         static NOTICE: Once = Once::new();
-        let Some(url) = std::env::var("TSL_TEST_POSTGRES").ok().filter(|_| cfg!(feature = "postgres")) else {
+        let Some(url) = std::env::var("TSL_TEST_POSTGRES")
+            .ok()
+            .filter(|_| cfg!(feature = "postgres"))
+        else {
             assert!(
                 std::env::var_os("CI").is_none(),
                 "CI must run this under .ci/postgres, with the feature `postgres`"
@@ -49,7 +60,8 @@ impl Scratch {
         let mut scratch = Scratch::sqlite();
         let schema = format!("test_{:x}", fastrand::u64(..));
         let joint = if url.contains('?') { '&' } else { '?' };
-        scratch.name = format!("{url}{joint}application_name={schema}&options=-csearch_path%3D{schema}");
+        scratch.name =
+            format!("{url}{joint}application_name={schema}&options=-csearch_path%3D{schema}");
         scratch.sql(&format!("CREATE SCHEMA {schema}"));
         scratch.reopen();
         Some(scratch)
@@ -69,7 +81,8 @@ impl Scratch {
         self.folder.path().join(name)
     }
 
-    /// Runs one statement on a connection of its own, and gives the first column, which must be text.
+    /// Runs one statement on a connection of its own, and gives the first column, which must be
+    /// text.
     pub fn sql(&self, sql: &str) -> Vec<String> {
         #[cfg(feature = "postgres")]
         if self.is_postgres() {
@@ -77,14 +90,22 @@ impl Scratch {
         }
         let connection = rusqlite::Connection::open(&self.name).unwrap();
         let mut statement = connection.prepare(sql).unwrap();
-        statement.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap).collect()
+        statement
+            .query_map([], |row| row.get(0))
+            .unwrap()
+            .map(Result::unwrap)
+            .collect()
     }
 }
 
 impl Drop for Scratch {
     fn drop(&mut self) {
         db::configure(":memory:");
-        if let Some((_, schema)) = self.name.split_once("search_path%3D").filter(|_| !std::thread::panicking()) {
+        if let Some((_, schema)) = self
+            .name
+            .split_once("search_path%3D")
+            .filter(|_| !std::thread::panicking())
+        {
             self.sql(&format!("DROP SCHEMA {schema} CASCADE"));
         }
     }
@@ -92,9 +113,21 @@ impl Drop for Scratch {
 
 #[cfg(feature = "postgres")]
 fn on_server(url: &str, sql: &str) -> Vec<String> {
-    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
-        let (client, connection) = tokio_postgres::connect(url, tokio_postgres::NoTls).await.unwrap();
-        tokio::spawn(connection);
-        client.query(sql, &[]).await.unwrap().iter().map(|row| row.get(0)).collect()
-    })
+    tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .unwrap()
+        .block_on(async {
+            let (client, connection) = tokio_postgres::connect(url, tokio_postgres::NoTls)
+                .await
+                .unwrap();
+            tokio::spawn(connection);
+            client
+                .query(sql, &[])
+                .await
+                .unwrap()
+                .iter()
+                .map(|row| row.get(0))
+                .collect()
+        })
 }

@@ -21,13 +21,22 @@ pub fn add(id: i64) {
 }
 
 pub fn ids() -> Vec<i64> {
-    query!(Tally, "").all().iter().map(|tally| tally.id).collect()
+    query!(Tally, "")
+        .all()
+        .iter()
+        .map(|tally| tally.id)
+        .collect()
 }
 
 pub fn increment() {
     db::transaction(|| {
-        let count = query!(Tally, "WHERE id = 0").first().map_or(0, |tally| tally.count);
-        db::save(&Tally { id: 0, count: count + 1 });
+        let count = query!(Tally, "WHERE id = 0")
+            .first()
+            .map_or(0, |tally| tally.count);
+        db::save(&Tally {
+            id: 0,
+            count: count + 1,
+        });
     });
 }
 
@@ -123,7 +132,10 @@ fn a_reader_neither_waits_for_a_transaction_nor_sees_it() {
 #[test]
 fn the_database_cannot_be_switched_inside_one() {
     let _scratch = Scratch::sqlite();
-    assert_mentions(&fault_of(|| db::transaction(|| db::configure(":memory:"))), &["inside a transaction"]);
+    assert_mentions(
+        &fault_of(|| db::transaction(|| db::configure(":memory:"))),
+        &["inside a transaction"],
+    );
 }
 
 #[test]

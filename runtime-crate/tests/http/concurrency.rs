@@ -23,12 +23,17 @@ fn a_counter_loses_no_update() {
         let server = http::Server::new();
         server.get("/0", count).changes_state();
         server.get("/1", count).changes_state().quick();
-        server.get("/", |_| Response::new(200, &COUNT.get())).reads_state().quick();
+        server
+            .get("/", |_| Response::new(200, &COUNT.get()))
+            .reads_state()
+            .quick();
         server.start(0);
     });
     thread::scope(|scope| {
         for client in 0..16 {
-            scope.spawn(move || (0..25).for_each(|_| drop(wire::get(port, &format!("/{}", client % 2)))));
+            scope.spawn(move || {
+                (0..25).for_each(|_| drop(wire::get(port, &format!("/{}", client % 2))))
+            });
         }
     });
     assert_eq!(wire::get(port, "/").summary(), (200, "400"));
@@ -45,8 +50,14 @@ fn handlers_that_change_nothing_run_together() {
         server.get("/1", meet).reads_state();
         server.start(0);
     });
-    let waiting: Vec<_> = (0..CALLERS).map(|n| wire::send(port, &format!("GET /{}", n % 2), &[], b"")).collect();
-    assert!(waiting.into_iter().all(|stream| Answer::read(stream).status == 200));
+    let waiting: Vec<_> = (0..CALLERS)
+        .map(|n| wire::send(port, &format!("GET /{}", n % 2), &[], b""))
+        .collect();
+    assert!(
+        waiting
+            .into_iter()
+            .all(|stream| Answer::read(stream).status == 200)
+    );
 }
 
 #[test]
@@ -61,9 +72,14 @@ fn handlers_that_wait_for_the_turn_do_not_hold_up_those_that_need_none() {
                 Response::empty(204)
             })
             .changes_state();
-        server.get("/read", |_| Response::empty(204)).reads_state().quick();
+        server
+            .get("/read", |_| Response::empty(204))
+            .reads_state()
+            .quick();
         server.get("/free", |_| Response::empty(204)).quick();
-        server.get("/release", |_| Response::new(200, &RELEASED.wait().is_leader()));
+        server.get("/release", |_| {
+            Response::new(200, &RELEASED.wait().is_leader())
+        });
         server.start(0);
     });
     let mut waiting = vec![wire::send(port, "GET /hold", &[], b"")];
@@ -71,7 +87,11 @@ fn handlers_that_wait_for_the_turn_do_not_hold_up_those_that_need_none() {
     waiting.extend((0..64).map(|_| wire::send(port, "GET /read", &[], b"")));
     assert_eq!(wire::get(port, "/free").status, 204);
     assert_eq!(wire::get(port, "/release").status, 200);
-    assert!(waiting.into_iter().all(|stream| Answer::read(stream).status == 204));
+    assert!(
+        waiting
+            .into_iter()
+            .all(|stream| Answer::read(stream).status == 204)
+    );
 }
 
 #[test]
@@ -86,11 +106,18 @@ fn quick_handlers_of_large_bodies_do_not_hold_up_other_requests() {
                 Response::empty(204)
             })
             .quick();
-        server.get("/release", |_| Response::new(200, &RELEASED.wait().is_leader()));
+        server.get("/release", |_| {
+            Response::new(200, &RELEASED.wait().is_leader())
+        });
         server.start(0);
     });
     let port = program.port();
-    let large = wire::send(port, "POST /digest", &["Content-Length: 100000"], &vec![b'x'; 100_000]);
+    let large = wire::send(
+        port,
+        "POST /digest",
+        &["Content-Length: 100000"],
+        &vec![b'x'; 100_000],
+    );
     assert_eq!(program.line(), "digesting");
     assert_eq!(wire::get(port, "/release").status, 200);
     assert_eq!(Answer::read(large).status, 204);
@@ -110,9 +137,15 @@ fn others_run_while_a_handler_sleeps_or_calls_its_own_server() {
                 Response::empty(204)
             })
             .changes_state();
-        server.get("/wake", |_| Response::new(200, &WOKEN.swap(true, Ordering::Relaxed))).changes_state();
         server
-            .get("/relay", |request| http::client::get(&format!("http://{}/wake", request.headers["Host"][0])).send())
+            .get("/wake", |_| {
+                Response::new(200, &WOKEN.swap(true, Ordering::Relaxed))
+            })
+            .changes_state();
+        server
+            .get("/relay", |request| {
+                http::client::get(&format!("http://{}/wake", request.headers["Host"][0])).send()
+            })
             .changes_state();
         server.start(0);
     });
@@ -126,7 +159,11 @@ fn others_run_while_a_handler_sleeps_or_calls_its_own_server() {
 fn a_handler_may_recurse_100_000_calls_deep() {
     fn depth(left: i64) -> i64 {
         check_stack();
-        if left == 0 { 0 } else { std::hint::black_box([depth(left - 1); 32])[0] + 1 }
+        if left == 0 {
+            0
+        } else {
+            std::hint::black_box([depth(left - 1); 32])[0] + 1
+        }
     }
     let (_program, port) = Program::serve(|| {
         let server = http::Server::new();

@@ -28,7 +28,12 @@ fn site() -> (TempDir, http::Server) {
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, content).unwrap();
     }
-    for (link, target) in [("out.txt", "../private.txt"), ("up", ".."), ("env", ".env"), ("in.txt", "bare/note.txt")] {
+    for (link, target) in [
+        ("out.txt", "../private.txt"),
+        ("up", ".."),
+        ("env", ".env"),
+        ("in.txt", "bare/note.txt"),
+    ] {
         symlink(target, tree.path().join("site").join(link)).unwrap();
     }
     let server = http::Server::new();
@@ -43,16 +48,33 @@ fn files_come_with_their_type_and_folders_give_their_index() {
     for (path, body, content_type) in [
         ("/files", &b"<h1>home</h1>"[..], "text/html; charset=utf-8"),
         ("/files/charts/", b"charts", "text/html; charset=utf-8"),
-        ("/files/two%20words.css", b"0123456789", "text/css; charset=utf-8"),
+        (
+            "/files/two%20words.css",
+            b"0123456789",
+            "text/css; charset=utf-8",
+        ),
         ("/files/in.txt", b"note", "text/plain; charset=utf-8"),
         ("/files/dot.png", PICTURE, "image/png"),
     ] {
         let answer = wire::get(host.port, path);
-        assert_eq!((answer.status, &answer.body[..], answer.header("Content-Type")), (200, body, Some(content_type)));
+        assert_eq!(
+            (
+                answer.status,
+                &answer.body[..],
+                answer.header("Content-Type")
+            ),
+            (200, body, Some(content_type))
+        );
     }
-    assert_eq!(wire::post(host.port, "/files/dot.png", b"").header("Allow"), Some("GET, HEAD"));
+    assert_eq!(
+        wire::post(host.port, "/files/dot.png", b"").header("Allow"),
+        Some("GET, HEAD")
+    );
     let head = wire::ask(host.port, "HEAD /files/dot.png", &[], b"");
-    assert_eq!((head.summary(), head.header("Content-Length")), ((200, ""), Some("7")));
+    assert_eq!(
+        (head.summary(), head.header("Content-Length")),
+        ((200, ""), Some("7"))
+    );
 }
 
 #[test]
@@ -61,10 +83,29 @@ fn nothing_hidden_or_outside_is_served() {
     let host = Host::of(&server);
     let absolute = tree.path().join("private.txt").to_str().unwrap().to_owned();
     let escaped = absolute.replace('/', "%2F");
-    let outside = ["../private.txt", "%2e%2e/private.txt", "..%2Fprivate.txt", "out.txt", "up/private.txt"];
-    let others = [".env", "%2Eenv", ".git/config", "env", "bare", "index.html%00", &absolute, &escaped];
+    let outside = [
+        "../private.txt",
+        "%2e%2e/private.txt",
+        "..%2Fprivate.txt",
+        "out.txt",
+        "up/private.txt",
+    ];
+    let others = [
+        ".env",
+        "%2Eenv",
+        ".git/config",
+        "env",
+        "bare",
+        "index.html%00",
+        &absolute,
+        &escaped,
+    ];
     for path in outside.into_iter().chain(others) {
-        assert_eq!(wire::get(host.port, &format!("/files/{path}")).summary(), (404, "Not Found"), "{path}");
+        assert_eq!(
+            wire::get(host.port, &format!("/files/{path}")).summary(),
+            (404, "Not Found"),
+            "{path}"
+        );
     }
 }
 
@@ -75,9 +116,19 @@ fn ranges_and_conditions_hold_with_and_without_middleware() {
     let ask = |header: &str| wire::ask(host.port, "GET /files/two%20words.css", &[header], b"");
     for _ in 0..2 {
         let part = ask("Range: bytes=2-4");
-        assert_eq!((part.summary(), part.header("Content-Range")), ((206, "234"), Some("bytes 2-4/10")));
+        assert_eq!(
+            (part.summary(), part.header("Content-Range")),
+            ((206, "234"), Some("bytes 2-4/10"))
+        );
         assert_eq!(ask("Range: bytes=50-").status, 416);
-        assert_eq!(ask(&format!("If-Modified-Since: {}", part.header("Last-Modified").unwrap())).summary(), (304, ""));
+        assert_eq!(
+            ask(&format!(
+                "If-Modified-Since: {}",
+                part.header("Last-Modified").unwrap()
+            ))
+            .summary(),
+            (304, "")
+        );
         server.middleware(|request, next| next(request));
     }
 }
@@ -87,7 +138,9 @@ fn a_range_is_shortened_to_the_file_or_ignored_where_it_cannot_be_used() {
     let (tree, server) = site();
     fs::write(tree.path().join("site/empty.txt"), "").unwrap();
     let host = Host::of(&server);
-    let ask = |target: &str, range: &str| wire::ask(host.port, target, &[&format!("Range: {range}")], b"");
+    let ask = |target: &str, range: &str| {
+        wire::ask(host.port, target, &[&format!("Range: {range}")], b"")
+    };
     for (range, expected) in [
         ("bytes=-3", (206, "789")),
         ("bytes=-25", (206, "0123456789")),
@@ -98,14 +151,33 @@ fn a_range_is_shortened_to_the_file_or_ignored_where_it_cannot_be_used() {
         ("bytes=10-12", (416, "")),
         ("bytes=-0", (416, "")),
     ] {
-        assert_eq!(ask("GET /files/two%20words.css", range).summary(), expected, "{range}");
+        assert_eq!(
+            ask("GET /files/two%20words.css", range).summary(),
+            expected,
+            "{range}"
+        );
     }
-    for range in ["bytes=0-1,4-5", "lines=0-1", "bytes=5-2", "bytes=-", "bytes=a-b", "bytes=+1-2", "é"] {
-        assert_eq!(ask("GET /files/two%20words.css", range).summary(), (200, "0123456789"), "{range}");
+    for range in [
+        "bytes=0-1,4-5",
+        "lines=0-1",
+        "bytes=5-2",
+        "bytes=-",
+        "bytes=a-b",
+        "bytes=+1-2",
+        "é",
+    ] {
+        assert_eq!(
+            ask("GET /files/two%20words.css", range).summary(),
+            (200, "0123456789"),
+            "{range}"
+        );
     }
     assert_eq!(ask("GET /files/empty.txt", "bytes=0-").summary(), (200, ""));
     let head = ask("HEAD /files/two%20words.css", "bytes=2-4");
-    assert_eq!((head.status, head.header("Content-Length")), (200, Some("10")));
+    assert_eq!(
+        (head.status, head.header("Content-Length")),
+        (200, Some("10"))
+    );
 }
 
 #[test]
@@ -113,7 +185,10 @@ fn a_download_is_resumed_only_from_the_same_version() {
     let (tree, server) = site();
     let host = Host::of(&server);
     let resume = |from: u8, version: &str| {
-        let headers = [&*format!("Range: bytes={from}-"), &format!("If-Range: {version}")];
+        let headers = [
+            &*format!("Range: bytes={from}-"),
+            &format!("If-Range: {version}"),
+        ];
         wire::ask(host.port, "GET /files/two%20words.css", &headers, b"")
     };
     let first = wire::get(host.port, "/files/two%20words.css");
@@ -128,7 +203,12 @@ fn a_download_is_resumed_only_from_the_same_version() {
     }
     let path = tree.path().join("site/two words.css");
     fs::write(&path, "abcde").unwrap();
-    fs::File::options().write(true).open(path).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    fs::File::options()
+        .write(true)
+        .open(path)
+        .unwrap()
+        .set_modified(std::time::UNIX_EPOCH)
+        .unwrap();
     for version in [tag, date] {
         assert_eq!(resume(2, version).summary(), (200, "abcde"));
         assert_eq!(resume(7, version).summary(), (200, "abcde"));
@@ -142,13 +222,26 @@ fn middleware_may_change_text_and_mark_or_withhold_other_files() {
         let withhold = request.query.contains_key("withhold");
         let mut response = next(request).with_headers(&Map::from([("X-Seen", "yes")]));
         response.body = response.body.replace("home", "harbour");
-        if withhold { Response::empty(403) } else { response }
+        if withhold {
+            Response::empty(403)
+        } else {
+            response
+        }
     });
     let host = Host::of(&server);
-    assert_eq!(wire::get(host.port, "/files/").summary(), (200, "<h1>harbour</h1>"));
+    assert_eq!(
+        wire::get(host.port, "/files/").summary(),
+        (200, "<h1>harbour</h1>")
+    );
     let picture = wire::get(host.port, "/files/dot.png");
-    assert_eq!((&picture.body[..], picture.header("X-Seen")), (PICTURE, Some("yes")));
-    assert_eq!(wire::get(host.port, "/files/dot.png?withhold").summary(), (403, ""));
+    assert_eq!(
+        (&picture.body[..], picture.header("X-Seen")),
+        (PICTURE, Some("yes"))
+    );
+    assert_eq!(
+        wire::get(host.port, "/files/dot.png?withhold").summary(),
+        (403, "")
+    );
 }
 
 #[test]
@@ -165,12 +258,21 @@ fn a_large_file_arrives_whole() {
 fn a_route_wins_over_a_file() {
     let (_tree, server) = site();
     server.get("/files/in.txt", |_| Response::text(200, "route"));
-    assert_eq!(summary(&server.request("GET", "/files/in.txt").send()), (200, "route"));
+    assert_eq!(
+        summary(&server.request("GET", "/files/in.txt").send()),
+        (200, "route")
+    );
 }
 
 #[test]
 fn a_browser_is_sent_to_the_folder_with_its_slash() {
     let (_tree, server) = site();
-    let moved = server.request("GET", "/files/charts?x=1").headers(&Map::from([("Accept", "text/html")])).send();
-    assert_eq!((moved.status, moved.headers["Location"][0].as_str()), (307, "./charts/?x=1"));
+    let moved = server
+        .request("GET", "/files/charts?x=1")
+        .headers(&Map::from([("Accept", "text/html")]))
+        .send();
+    assert_eq!(
+        (moved.status, moved.headers["Location"][0].as_str()),
+        (307, "./charts/?x=1")
+    );
 }

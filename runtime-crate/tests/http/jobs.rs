@@ -28,11 +28,26 @@ fn a_job_waits_for_the_top_level_and_outlives_its_own_failures() {
         std::thread::sleep(std::time::Duration::from_millis(100));
         println!("{} runs", RUNS.get());
     });
-    assert_eq!([program.line(), program.line(), program.line()], ["0 runs", "run 3", "run 4"]);
+    assert_eq!(
+        [program.line(), program.line(), program.line()],
+        ["0 runs", "run 3", "run 4"]
+    );
     let ending = program.stop();
     assert_eq!(ending.status, Some(0));
-    assert!(ending.errors.starts_with("error in time.every: no wind\n  at "), "{}", ending.errors);
-    assert!(ending.errors.contains("error in time.every: no tide\n  at "), "{}", ending.errors);
+    assert!(
+        ending
+            .errors
+            .starts_with("error in time.every: no wind\n  at "),
+        "{}",
+        ending.errors
+    );
+    assert!(
+        ending
+            .errors
+            .contains("error in time.every: no tide\n  at "),
+        "{}",
+        ending.errors
+    );
 }
 
 #[test]
@@ -49,7 +64,10 @@ fn a_signal_lets_the_running_job_finish() {
     assert_eq!(program.line(), "set up");
     assert_eq!(program.line(), "begun");
     let ending = program.stop();
-    assert_eq!((ending.status, ending.output.lines().last()), (Some(0), Some("ended")));
+    assert_eq!(
+        (ending.status, ending.output.lines().last()),
+        (Some(0), Some("ended"))
+    );
 }
 
 #[test]
@@ -57,7 +75,9 @@ fn a_cron_job_runs_beside_the_server() {
     let (mut program, port) = Program::serve(|| {
         jobs::cron("* * * * * *", || println!("run {}", count_run())).changes_state();
         let server = http::Server::new();
-        server.get("/", |_| Response::new(200, &(RUNS.get() > 0))).reads_state();
+        server
+            .get("/", |_| Response::new(200, &(RUNS.get() > 0)))
+            .reads_state();
         server.start(0);
     });
     while !program.line().starts_with("run") {}

@@ -32,7 +32,9 @@ fn wait_until_closed(port: u16) {
 /// Keeps the folder from being made again, and left behind, in the program.
 fn go_file() -> (Option<TempDir>, String) {
     let folder = os::env("GO").is_none().then(|| TempDir::new().unwrap());
-    let path = folder.as_ref().map(|folder| folder.path().join("go").to_str().unwrap().to_owned());
+    let path = folder
+        .as_ref()
+        .map(|folder| folder.path().join("go").to_str().unwrap().to_owned());
     (folder, path.unwrap_or_default())
 }
 
@@ -70,19 +72,32 @@ fn a_second_signal_ends_the_program_at_once() {
 fn a_port_that_cannot_be_had_is_a_fault_that_says_why() {
     let taken = TcpListener::bind("127.0.0.1:0").unwrap();
     let port = taken.local_addr().unwrap().port().to_string();
-    for (port, problem) in [(port.as_str(), "is already in use"), ("65536", "from 0 to 65535")] {
+    for (port, problem) in [
+        (port.as_str(), "is already in use"),
+        ("65536", "from 0 to 65535"),
+    ] {
         let script = || http::Server::new().start(os::env("PORT").unwrap().parse().unwrap());
         let ending = Program::start(&[("PORT", port)], script).wait();
         assert_eq!((ending.status, ending.output.as_str()), (Some(1), ""));
-        assert!([port, problem, "lifecycle.rs:"].iter().all(|part| ending.errors.contains(part)), "{}", ending.errors);
+        assert!(
+            [port, problem, "lifecycle.rs:"]
+                .iter()
+                .all(|part| ending.errors.contains(part)),
+            "{}",
+            ending.errors
+        );
     }
 }
 
-/// Linux has all of 127.0.0.0/8 on loopback, and lets two sockets share a port only if their addresses differ.
+/// Linux has all of 127.0.0.0/8 on loopback, and lets two sockets share a port only if their
+/// addresses differ.
 #[cfg(target_os = "linux")]
 #[test]
 fn only_the_address_asked_for_is_bound() {
-    for (host, bound, free) in [("", "127.0.0.1", "127.0.0.2"), ("127.0.0.2", "127.0.0.2", "127.0.0.3")] {
+    for (host, bound, free) in [
+        ("", "127.0.0.1", "127.0.0.2"),
+        ("127.0.0.2", "127.0.0.2", "127.0.0.3"),
+    ] {
         let mut program = Program::start(&[("TSL_HOST", host)], || http::Server::new().start(0));
         let port = program.port();
         assert!(TcpStream::connect((bound, port)).is_ok());

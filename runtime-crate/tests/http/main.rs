@@ -20,7 +20,11 @@ mod wire;
 
 /// The message of the fault that `body` raises.
 fn fault_of<T>(body: impl FnOnce() -> T) -> String {
-    tsl_runtime::catch(body).err().expect("a fault").message().to_owned()
+    tsl_runtime::catch(body)
+        .err()
+        .expect("a fault")
+        .message()
+        .to_owned()
 }
 
 /// The status and the body of an answer.

@@ -27,7 +27,10 @@ fn it_runs_in_the_order_added_around_every_answer() {
         ("PUT", "/fine", 405, "Method Not Allowed"),
         ("GET", "/fault", 500, "Internal Server Error"),
     ] {
-        assert_eq!(summary(&server.request(method, path).send()), (status, &*format!("outer(inner({body}))")));
+        assert_eq!(
+            summary(&server.request(method, path).send()),
+            (status, &*format!("outer(inner({body}))"))
+        );
     }
 }
 
@@ -40,7 +43,10 @@ fn it_may_answer_alone_or_call_next_twice() {
     });
     server.get("/:times", |_| Response::text(200, "ahoy"));
     assert_eq!(summary(&server.request("GET", "/0").send()), (403, "no"));
-    assert_eq!(summary(&server.request("GET", "/2").send()), (200, "ahoyahoy"));
+    assert_eq!(
+        summary(&server.request("GET", "/2").send()),
+        (200, "ahoyahoy")
+    );
 }
 
 #[test]
@@ -50,14 +56,24 @@ fn a_changed_path_or_method_chooses_another_route() {
         server
             .middleware(|mut request, next| {
                 request.path = request.path.replace("/v1", "");
-                request.method = request.query.get("as").map_or(request.method, |methods| methods[0].clone());
+                request.method = request
+                    .query
+                    .get("as")
+                    .map_or(request.method, |methods| methods[0].clone());
                 next(request)
             })
             .quick();
-        server.delete("/boats/:id", |request| Response::text(200, request.params["id"].clone())).changes_state();
+        server
+            .delete("/boats/:id", |request| {
+                Response::text(200, request.params["id"].clone())
+            })
+            .changes_state();
         server.start(0);
     });
-    assert_eq!(wire::get(port, "/v1/boats/8?as=DELETE").summary(), (200, "8"));
+    assert_eq!(
+        wire::get(port, "/v1/boats/8?as=DELETE").summary(),
+        (200, "8")
+    );
     assert_eq!(wire::get(port, "/v1/boats/8").status, 405);
 }
 
@@ -65,24 +81,42 @@ fn a_changed_path_or_method_chooses_another_route() {
 fn a_failure_is_logged_with_its_place_and_tells_the_client_nothing() {
     let (program, port) = Program::serve(|| {
         let server = http::Server::new();
-        server.get("/fault", |_| Response::empty([200][at(3)])).quick().changes_state();
+        server
+            .get("/fault", |_| Response::empty([200][at(3)]))
+            .quick()
+            .changes_state();
         server.get("/error", |_| Err(Error::new("the keel is loose")));
         server.get("/endless", |_| Response::empty(descend(0)));
-        server.get("/fine", |_| Response::empty(204)).changes_state();
+        server
+            .get("/fine", |_| Response::empty(204))
+            .changes_state();
         server.start(0);
     });
     for path in ["/fault", "/error", "/endless"] {
-        assert_eq!(wire::get(port, path).summary(), (500, "Internal Server Error"));
+        assert_eq!(
+            wire::get(port, path).summary(),
+            (500, "Internal Server Error")
+        );
         assert_eq!(wire::get(port, "/fine").status, 204);
     }
     let errors = program.stop().errors;
-    assert!(errors.contains("error in GET /error: the keel is loose\n  at "), "{errors}");
-    assert!(errors.contains("error in GET /endless: stack overflow"), "{errors}");
+    assert!(
+        errors.contains("error in GET /error: the keel is loose\n  at "),
+        "{errors}"
+    );
+    assert!(
+        errors.contains("error in GET /endless: stack overflow"),
+        "{errors}"
+    );
     assert_eq!(errors.matches("middleware.rs:").count(), 3, "{errors}");
     assert!(!errors.contains("panicked"), "{errors}");
 }
 
 fn descend(depth: i64) -> i64 {
     check_stack();
-    if depth < 0 { 0 } else { std::hint::black_box(descend(depth + 1)) + 1 }
+    if depth < 0 {
+        0
+    } else {
+        std::hint::black_box(descend(depth + 1)) + 1
+    }
 }

@@ -1,4 +1,5 @@
-//! A server outlives deep recursion, long chains of values, a limit on address space and the loss of its log.
+//! A server outlives deep recursion, long chains of values, a limit on address space and the loss
+//! of its log.
 
 use std::hint::black_box;
 
@@ -43,7 +44,11 @@ fn at_the_limit(work: &dyn Fn()) {
 fn endless(depth: i64) -> i64 {
     check_stack();
     let frame = black_box([depth; 128]);
-    if depth < 0 { 0 } else { endless(depth + 1) + black_box(frame)[0] }
+    if depth < 0 {
+        0
+    } else {
+        endless(depth + 1) + black_box(frame)[0]
+    }
 }
 
 #[test]
@@ -75,13 +80,19 @@ fn the_memory_of_an_endless_recursion_is_given_back() {
     let (program, port) = Program::serve(|| {
         let server = http::Server::new();
         server.get("/slow", |_| Response::new(200, &endless(0)));
-        server.get("/quick", |_| Response::new(200, &endless(0))).quick();
+        server
+            .get("/quick", |_| Response::new(200, &endless(0)))
+            .quick();
         server.start(0);
     });
     let before = program.resident_mib();
     for path in ["/slow", "/quick", "/slow"] {
         assert_eq!(wire::get(port, path).status, 500);
-        assert!(program.resident_mib() < before + 32, "{before} MiB became {}", program.resident_mib());
+        assert!(
+            program.resident_mib() < before + 32,
+            "{before} MiB became {}",
+            program.resident_mib()
+        );
     }
     assert_eq!(program.stop().errors.matches("stack overflow").count(), 3);
 }
@@ -103,7 +114,8 @@ fn handlers_run_under_a_limit_on_address_space() {
         });
         let port = program.port();
         let open = Vec::from_iter((0..AT_ONCE).map(|_| wire::send(port, "GET /meet", &[], b"")));
-        open.into_iter().for_each(|stream| assert_eq!(Answer::read(stream).summary(), (200, "met")));
+        open.into_iter()
+            .for_each(|stream| assert_eq!(Answer::read(stream).summary(), (200, "met")));
         assert_eq!(wire::get(port, "/endless").status, 500);
         assert_eq!(program.stop().status, Some(0));
     }
@@ -124,5 +136,8 @@ fn a_server_goes_on_when_the_reader_of_its_log_has_left() {
         assert_eq!(wire::get(port, "/").summary(), (200, "logged"));
     }
     let ending = program.stop();
-    assert_eq!(ending.errors, "warning: the output has been closed; the server goes on without it\n");
+    assert_eq!(
+        ending.errors,
+        "warning: the output has been closed; the server goes on without it\n"
+    );
 }

@@ -35,12 +35,30 @@ impl Program {
             std::process::exit(0);
         }
         let mut command = Command::new("sh");
-        command.args(["-c", &format!("{setup} && exec \"$0\" \"$@\"")]).arg(std::env::current_exe().unwrap());
-        command.args(["--exact", std::thread::current().name().unwrap(), "--nocapture"]);
-        command.env_remove("TSL_HOST").env_remove("TSL_MAX_BODY").env_remove("SSL_CERT_DIR");
-        command.env(BE_THE_PROGRAM, "1").envs(environment.iter().copied());
-        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        let mut program = Self { output: Box::new(BufReader::new(child.stdout.take().unwrap())), child };
+        command
+            .args(["-c", &format!("{setup} && exec \"$0\" \"$@\"")])
+            .arg(std::env::current_exe().unwrap());
+        command.args([
+            "--exact",
+            std::thread::current().name().unwrap(),
+            "--nocapture",
+        ]);
+        command
+            .env_remove("TSL_HOST")
+            .env_remove("TSL_MAX_BODY")
+            .env_remove("SSL_CERT_DIR");
+        command
+            .env(BE_THE_PROGRAM, "1")
+            .envs(environment.iter().copied());
+        let mut child = command
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut program = Self {
+            output: Box::new(BufReader::new(child.stdout.take().unwrap())),
+            child,
+        };
         while program.line() != START {}
         program
     }
@@ -54,12 +72,19 @@ impl Program {
 
     pub fn port(&mut self) -> u16 {
         let line = self.line();
-        line.strip_prefix("Server listening on http://localhost:").expect(&line).parse().unwrap()
+        line.strip_prefix("Server listening on http://localhost:")
+            .expect(&line)
+            .parse()
+            .unwrap()
     }
 
     pub fn line(&mut self) -> String {
         let mut line = String::new();
-        assert_ne!(self.output.read_line(&mut line).unwrap(), 0, "the output has ended");
+        assert_ne!(
+            self.output.read_line(&mut line).unwrap(),
+            0,
+            "the output has ended"
+        );
         line.trim_end().to_owned()
     }
 
@@ -70,13 +95,22 @@ impl Program {
     #[cfg(target_os = "linux")]
     pub fn resident_mib(&self) -> usize {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
-        let size = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap();
+        let size = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmRSS:"))
+            .unwrap();
         size.trim_end_matches("kB").trim().parse::<usize>().unwrap() / 1024
     }
 
     pub fn signal(&self, name: &str) {
         let kill = format!("kill -s {name} {}", self.child.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     pub fn stop(self) -> Ending {
@@ -88,8 +122,17 @@ impl Program {
         let mut output = String::new();
         let mut errors = String::new();
         self.output.read_to_string(&mut output).unwrap();
-        self.child.stderr.take().unwrap().read_to_string(&mut errors).unwrap();
-        Ending { status: self.child.wait().unwrap().code(), output, errors }
+        self.child
+            .stderr
+            .take()
+            .unwrap()
+            .read_to_string(&mut errors)
+            .unwrap();
+        Ending {
+            status: self.child.wait().unwrap().code(),
+            output,
+            errors,
+        }
     }
 }
 

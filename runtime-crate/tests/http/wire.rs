@@ -19,12 +19,18 @@ impl Answer {
         let end = bytes.windows(4).position(|four| four == b"\r\n\r\n");
         let end = end.unwrap_or_else(|| panic!("no answer: {ending:?}"));
         let head = String::from_utf8_lossy(&bytes[..end]).into_owned();
-        Self { status: head[9..12].parse().unwrap(), head, body: bytes[end + 4..].to_vec() }
+        Self {
+            status: head[9..12].parse().unwrap(),
+            head,
+            body: bytes[end + 4..].to_vec(),
+        }
     }
 
     pub fn header(&self, name: &str) -> Option<&str> {
         let mut fields = self.head.lines().filter_map(|line| line.split_once(": "));
-        fields.find(|(found, _)| found.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+        fields
+            .find(|(found, _)| found.eq_ignore_ascii_case(name))
+            .map(|(_, value)| value)
     }
 
     pub fn summary(&self) -> (u16, &str) {
@@ -37,7 +43,12 @@ pub fn get(port: u16, path: &str) -> Answer {
 }
 
 pub fn post(port: u16, path: &str, body: &[u8]) -> Answer {
-    ask(port, &format!("POST {path}"), &[&format!("Content-Length: {}", body.len())], body)
+    ask(
+        port,
+        &format!("POST {path}"),
+        &[&format!("Content-Length: {}", body.len())],
+        body,
+    )
 }
 
 pub fn ask(port: u16, method_and_path: &str, headers: &[&str], body: &[u8]) -> Answer {
@@ -47,8 +58,11 @@ pub fn ask(port: u16, method_and_path: &str, headers: &[&str], body: &[u8]) -> A
 /// Sends a request and leaves its answer unread.
 pub fn send(port: u16, method_and_path: &str, headers: &[&str], body: &[u8]) -> TcpStream {
     let mut stream = TcpStream::connect(("127.0.0.1", port)).unwrap();
-    stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
-    let mut head = format!("{method_and_path} HTTP/1.1\r\nHost: 127.0.0.1:{port}\r\nConnection: close\r\n");
+    stream
+        .set_read_timeout(Some(Duration::from_secs(60)))
+        .unwrap();
+    let mut head =
+        format!("{method_and_path} HTTP/1.1\r\nHost: 127.0.0.1:{port}\r\nConnection: close\r\n");
     head.extend(headers.iter().flat_map(|header| [*header, "\r\n"]));
     head.push_str("\r\n");
     // If the server has stopped reading, its answer says why.

@@ -1,4 +1,5 @@
-//! Scripts that nobody wrote: random programs with known behaviour, and random changes to real ones.
+//! Scripts that nobody wrote: random programs with known behaviour, and random changes to real
+//! ones.
 
 mod evaluate;
 mod generate;

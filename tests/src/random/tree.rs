@@ -1,4 +1,5 @@
-//! A random program. Statements and expressions are one kind of node, so that the shrinker treats them alike.
+//! A random program. Statements and expressions are one kind of node, so that the shrinker treats
+//! them alike.
 
 use crate::random::query::Query;
 use crate::random::types::Type;
@@ -12,7 +13,8 @@ pub struct Program {
     pub body: Node,
     /// Whether it may use what only tsl2rs adds to the language.
     pub has_additions: bool,
-    /// Whether it is written for an interpreter, with bare `function` types and no default for parsed JSON.
+    /// Whether it is written for an interpreter, with bare `function` types and no default for
+    /// parsed JSON.
     pub is_for_interpreter: bool,
 }
 
@@ -22,13 +24,15 @@ impl Program {
         self.reaches_below(self.models.len(), ty, test)
     }
 
-    /// A model's fields name only itself and earlier ones, so a model from `limit` on has been looked at.
+    /// A model's fields name only itself and earlier ones, so a model from `limit` on has been
+    /// looked at.
     fn reaches_below(&self, limit: usize, ty: &Type, test: &dyn Fn(&Type) -> bool) -> bool {
         ty.holds(&|part| match part {
             _ if test(part) => true,
-            Type::Model(model) if *model < limit => {
-                self.models[*model].fields.iter().any(|(_, field)| self.reaches_below(*model, field, test))
-            }
+            Type::Model(model) if *model < limit => self.models[*model]
+                .fields
+                .iter()
+                .any(|(_, field)| self.reaches_below(*model, field, test)),
             _ => false,
         })
     }
@@ -70,7 +74,8 @@ pub enum Form {
     Map,
     /// The fields.
     Construct,
-    /// A value that takes this type from where it is put. It is written as that value alone, as are the next two.
+    /// A value that takes this type from where it is put. It is written as that value alone, as are
+    /// the next two.
     Fitted,
     /// A variable or field that a test has narrowed.
     Narrowed,
@@ -144,7 +149,8 @@ pub enum Form {
     /// The operands of its comparisons, then its limit and its offset if it has them.
     Query(Box<Query>),
     DeleteAll(usize),
-    /// The server and the handler, which takes the path's last segment and perhaps the request's body.
+    /// The server and the handler, which takes the path's last segment and perhaps the request's
+    /// body.
     Route(String),
     /// The server and a block, one of whose statements is `Next`.
     Middleware,
@@ -173,7 +179,11 @@ pub type Fact = (Node, Type);
 
 impl Node {
     pub fn new(form: Form, ty: Type, parts: impl Into<Vec<Node>>) -> Self {
-        Self { form, ty, parts: parts.into() }
+        Self {
+            form,
+            ty,
+            parts: parts.into(),
+        }
     }
 
     pub fn statement(form: Form, parts: impl Into<Vec<Node>>) -> Self {
@@ -193,7 +203,11 @@ impl Node {
     }
 
     pub fn method(self, name: &str, ty: Type, arguments: impl Into<Vec<Node>>) -> Self {
-        Self::new(Form::Method(name.into()), ty, [vec![self], arguments.into()].concat())
+        Self::new(
+            Form::Method(name.into()),
+            ty,
+            [vec![self], arguments.into()].concat(),
+        )
     }
 
     pub fn printed(self) -> Self {
@@ -221,11 +235,14 @@ impl Node {
     pub fn facts(&self, truth: bool) -> Vec<Fact> {
         match (&self.form, &self.parts[..]) {
             (Form::Operator("!"), [operand]) => operand.facts(!truth),
-            (Form::Operator(symbol @ ("&&" | "||")), both) if truth == (*symbol == "&&") => {
-                both.iter().flat_map(|operand| operand.facts(truth)).collect()
-            }
+            (Form::Operator(symbol @ ("&&" | "||")), both) if truth == (*symbol == "&&") => both
+                .iter()
+                .flat_map(|operand| operand.facts(truth))
+                .collect(),
             (Form::Is(member), [subject]) => subject.facts_of_test(member, truth),
-            (Form::Operator(symbol @ ("==" | "!=")), [subject, other]) if other.form == Form::Null => {
+            (Form::Operator(symbol @ ("==" | "!=")), [subject, other])
+                if other.form == Form::Null =>
+            {
                 subject.facts_of_test(&Type::Null, truth == (*symbol == "=="))
             }
             _ => Vec::new(),
@@ -234,20 +251,41 @@ impl Node {
 
     /// What follows from this value being `member`, or not.
     pub fn facts_of_test(&self, member: &Type, truth: bool) -> Vec<Fact> {
-        let known = if truth { Some(member) } else { self.ty.other_than(member) };
+        let known = if truth {
+            Some(member)
+        } else {
+            self.ty.other_than(member)
+        };
         let known = known.filter(|known| self.root().is_some() && **known != Type::Null);
         // JSON that is known to be an array still holds JSON.
-        let known = known.filter(|known| !matches!(self.ty, Type::Json(_)) || known.element().is_none());
-        known.map(|known| (self.clone(), known.clone())).into_iter().collect()
+        let known =
+            known.filter(|known| !matches!(self.ty, Type::Json(_)) || known.element().is_none());
+        known
+            .map(|known| (self.clone(), known.clone()))
+            .into_iter()
+            .collect()
     }
 
     /// What the statements after this one know, because it assigns that or leaves early otherwise.
     pub fn facts_after(&self) -> Vec<Fact> {
         let leaves = |last: &Node| matches!(last.form, Form::Return | Form::Break | Form::Continue);
         match (&self.form, &self.parts[..]) {
-            (Form::If, [condition, block]) if block.parts.last().is_some_and(leaves) => condition.facts(false),
-            (Form::Assign("="), [target, Node { form: Form::Fitted, ty: Type::Union(_), parts }]) => {
-                let is_member = target.ty.members().contains(&parts[0].ty) && parts[0].ty.element().is_none();
+            (Form::If, [condition, block]) if block.parts.last().is_some_and(leaves) => {
+                condition.facts(false)
+            }
+            (
+                Form::Assign("="),
+                [
+                    target,
+                    Node {
+                        form: Form::Fitted,
+                        ty: Type::Union(_),
+                        parts,
+                    },
+                ],
+            ) => {
+                let is_member =
+                    target.ty.members().contains(&parts[0].ty) && parts[0].ty.element().is_none();
                 if is_member && parts[0].form != Form::Index {
                     target.facts_of_test(&parts[0].ty, true)
                 } else {

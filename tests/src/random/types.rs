@@ -101,8 +101,13 @@ impl Type {
         test(self)
             || match self {
                 Self::Array(element) | Self::Map(element) => element.holds(test),
-                Self::Union(members) | Self::Record(members) => members.iter().any(|member| member.holds(test)),
-                Self::Function(parameters, result) => parameters.iter().chain([&**result]).any(|part| part.holds(test)),
+                Self::Union(members) | Self::Record(members) => {
+                    members.iter().any(|member| member.holds(test))
+                }
+                Self::Function(parameters, result) => parameters
+                    .iter()
+                    .chain([&**result])
+                    .any(|part| part.holds(test)),
                 _ => false,
             }
     }

@@ -28,9 +28,13 @@ fn command_for(script: &str) -> Command {
             (script, batch.add(script, program))
         });
         let built = batch.build();
-        keys.into_iter().map(|(script, key)| (script, built[&key].clone())).collect()
+        keys.into_iter()
+            .map(|(script, key)| (script, built[&key].clone()))
+            .collect()
     });
-    BUILT[script].command().unwrap_or_else(|| panic!("{}", BUILT[script].complaints.join("\n")))
+    BUILT[script]
+        .command()
+        .unwrap_or_else(|| panic!("{}", BUILT[script].complaints.join("\n")))
 }
 
 /// A running script, which is killed when it is dropped.
@@ -42,16 +46,32 @@ struct Service {
 impl Service {
     fn start(script: &str, database: &str) -> Self {
         let mut command = command_for(script);
-        command.arg(format!("--db={database}")).env("PORT", "0").env_remove("TSL_HOST");
-        let mut process = Process::start(command.current_dir(repository().join(script).parent().unwrap())).unwrap();
-        Self { port: process.wait_for_port().unwrap(), process }
+        command
+            .arg(format!("--db={database}"))
+            .env("PORT", "0")
+            .env_remove("TSL_HOST");
+        let mut process =
+            Process::start(command.current_dir(repository().join(script).parent().unwrap()))
+                .unwrap();
+        Self {
+            port: process.wait_for_port().unwrap(),
+            process,
+        }
     }
 
     /// A client that keeps one connection.
     fn client(&self) -> Client {
-        let settings = Agent::config_builder().proxy(None).http_status_as_error(false);
-        let agent = settings.timeout_global(Some(Duration::from_secs(60))).build().into();
-        Client { agent, base: format!("http://127.0.0.1:{}", self.port) }
+        let settings = Agent::config_builder()
+            .proxy(None)
+            .http_status_as_error(false);
+        let agent = settings
+            .timeout_global(Some(Duration::from_secs(60)))
+            .build()
+            .into();
+        Client {
+            agent,
+            base: format!("http://127.0.0.1:{}", self.port),
+        }
     }
 
     /// Asks it to stop, sees that it does so in good order, and gives its standard error.
@@ -71,14 +91,21 @@ struct Client {
 impl Client {
     /// The JSON of an answer that must be a 200.
     fn get(&self, path: &str) -> Value {
-        let mut reply = self.agent.get(format!("{}{path}", self.base)).call().unwrap();
+        let mut reply = self
+            .agent
+            .get(format!("{}{path}", self.base))
+            .call()
+            .unwrap();
         assert_eq!(reply.status(), 200, "GET {path}");
         serde_json::from_str(&reply.body_mut().read_to_string().unwrap()).unwrap()
     }
 
     /// The status of the answer.
     fn post(&self, path: &str, body: &Value) -> u16 {
-        let request = self.agent.post(format!("{}{path}", self.base)).content_type("application/json");
+        let request = self
+            .agent
+            .post(format!("{}{path}", self.base))
+            .content_type("application/json");
         let mut reply = request.send(body.to_string()).unwrap();
         reply.body_mut().read_to_vec().unwrap();
         reply.status().as_u16()

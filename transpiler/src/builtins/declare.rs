@@ -6,11 +6,13 @@
 //!     => Function("fs::read_file"), effects: &[Blocks, Reads("path")];
 //! ```
 //!
-//! In order, these are its variant of `Builtin`, its `Owner`, its name, each parameter's name, `Pass` and `Ty`, its
-//! result, and its `Rust`. Any other field of `Row` follows by name, and any other field of a `Param` follows the
-//! parameter's type in braces. A type is its variant of `LibraryType`, its name, and fields of `TypeRow`.
+//! In order, these are its variant of `Builtin`, its `Owner`, its name, each parameter's name,
+//! `Pass` and `Ty`, its result, and its `Rust`. Any other field of `Row` follows by name, and any
+//! other field of a `Param` follows the parameter's type in braces. A type is its variant of
+//! `LibraryType`, its name, and fields of `TypeRow`.
 
-/// Defines the macro `$file!`, which adds this file's declarations to those that `gather!` has so far.
+/// Defines the macro `$file!`, which adds this file's declarations to those that `gather!` has so
+/// far.
 macro_rules! declare {
     ($file:ident $(types { $($types:tt)* })? $(functions { $($functions:tt)* })?) => {
         // A macro can write the `$` of another only if it is handed one.

@@ -7,30 +7,42 @@ use super::{Builtin, LibraryType, Owner};
 
 /// Those of one name keep the order of declaration.
 static BY_NAME: LazyLock<Vec<Builtin>> = LazyLock::new(|| {
-    let mut named: Vec<Builtin> =
-        Builtin::ALL.iter().copied().filter(|which| which.row().owner != Owner::Internal).collect();
+    let mut named: Vec<Builtin> = Builtin::ALL
+        .iter()
+        .copied()
+        .filter(|which| which.row().owner != Owner::Internal)
+        .collect();
     named.sort_by_key(|which| which.row().name);
     named
 });
 
 impl Builtin {
     pub fn owned_by(owner: Owner) -> impl Iterator<Item = Builtin> {
-        Builtin::ALL.iter().copied().filter(move |which| which.row().owner == owner)
+        Builtin::ALL
+            .iter()
+            .copied()
+            .filter(move |which| which.row().owner == owner)
     }
 
     /// The overloads of a name that a script can write.
     pub fn named(owner: Owner, name: &str) -> impl Iterator<Item = Builtin> {
         let start = BY_NAME.partition_point(|which| which.row().name < name);
-        let namesakes = BY_NAME[start..].iter().copied().take_while(move |which| which.row().name == name);
+        let namesakes = BY_NAME[start..]
+            .iter()
+            .copied()
+            .take_while(move |which| which.row().name == name);
         namesakes.filter(move |which| which.row().owner == owner)
     }
 
     /// All that may follow this name of a module or a type, and a dot.
     pub fn members_of(namespace: &str) -> impl Iterator<Item = Builtin> {
-        Builtin::ALL.iter().copied().filter(move |which| match which.row().owner {
-            Owner::Module(own) | Owner::Constant(own) | Owner::Static(own) => own == namespace,
-            _ => false,
-        })
+        Builtin::ALL
+            .iter()
+            .copied()
+            .filter(move |which| match which.row().owner {
+                Owner::Module(own) | Owner::Constant(own) | Owner::Static(own) => own == namespace,
+                _ => false,
+            })
     }
 }
 
@@ -47,16 +59,25 @@ impl LibraryType {
     };
 
     pub fn records() -> impl Iterator<Item = LibraryType> {
-        LibraryType::ALL.iter().copied().filter(|which| which.row().is_record())
+        LibraryType::ALL
+            .iter()
+            .copied()
+            .filter(|which| which.row().is_record())
     }
 
     pub fn in_module(module: &str) -> impl Iterator<Item = LibraryType> {
-        LibraryType::ALL.iter().copied().filter(move |which| which.row().module == Some(module))
+        LibraryType::ALL
+            .iter()
+            .copied()
+            .filter(move |which| which.row().module == Some(module))
     }
 
     /// The functions that a call of the type's name stands for.
     pub fn constructors(self) -> impl Iterator<Item = Builtin> {
-        Builtin::named(self.row().module.map_or(Owner::Global, Owner::Module), self.row().name)
+        Builtin::named(
+            self.row().module.map_or(Owner::Global, Owner::Module),
+            self.row().name,
+        )
     }
 }
 
@@ -71,10 +92,15 @@ static NAMESPACES: LazyLock<BTreeSet<&str>> = LazyLock::new(|| {
 
 /// What a script can import, sorted.
 pub fn standard_modules() -> impl Iterator<Item = &'static str> {
-    NAMESPACES.iter().copied().filter(|namespace| !namespace.contains('.'))
+    NAMESPACES
+        .iter()
+        .copied()
+        .filter(|namespace| !namespace.contains('.'))
 }
 
 /// The namespaces in a module, each by its own name and in full: `("client", "http.client")`.
 pub fn submodules(module: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
-    NAMESPACES.iter().filter_map(move |&full| Some((full.strip_prefix(module)?.strip_prefix('.')?, full)))
+    NAMESPACES
+        .iter()
+        .filter_map(move |&full| Some((full.strip_prefix(module)?.strip_prefix('.')?, full)))
 }

@@ -1,5 +1,6 @@
-//! The library that comes with the language. Each function, method, field, constant and type is declared once, in
-//! `modules`, and the stages, the docs and an editor read that declaration. CONTRIBUTING.md shows how to add one.
+//! The library that comes with the language. Each function, method, field, constant and type is
+//! declared once, in `modules`, and the stages, the docs and an editor read that declaration.
+//! CONTRIBUTING.md shows how to add one.
 
 #[macro_use]
 mod declare;

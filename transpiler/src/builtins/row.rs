@@ -5,14 +5,16 @@ use super::{Loop, Rust, Ty, Typing, Var};
 #[derive(Debug)]
 pub struct Row {
     pub owner: Owner,
-    /// As a script spells it. Overloads are rows with one name, told apart by their arguments' number, then types.
+    /// As a script spells it. Overloads are rows with one name, told apart by their arguments'
+    /// number, then types.
     pub name: &'static str,
     pub doc: &'static str,
     /// One for each operand in the IR. A method's receiver comes first, and a callback last.
     pub params: &'static [Param],
     pub result: Ty,
     pub effects: &'static [Effect],
-    /// The runtime's cargo features that a call needs. A method has those of its receiver's type already.
+    /// The runtime's cargo features that a call needs. A method has those of its receiver's type
+    /// already.
     pub features: &'static [&'static str],
     /// How the checker types a call.
     pub typing: Typing,
@@ -25,7 +27,8 @@ pub struct Row {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Owner {
     Global,
-    /// A standard module or a namespace in one, such as `http.client`. A row named like a type is its constructor.
+    /// A standard module or a namespace in one, such as `http.client`. A row named like a type is
+    /// its constructor.
     Module(&'static str),
     /// A value of a module that is read without a call.
     Constant(&'static str),
@@ -35,8 +38,8 @@ pub enum Owner {
     Method,
     /// Read like a field of its first parameter's type.
     Property,
-    /// What an operator does where an operand has a library type. Its name is that of an arithmetic operator, `[]`,
-    /// `[..]` or `[..=]`.
+    /// What an operator does where an operand has a library type. Its name is that of an arithmetic
+    /// operator, `[]`, `[..]` or `[..=]`.
     Operator,
     /// Makes its parameter's type acceptable where its result's library type is expected.
     Conversion,
@@ -183,11 +186,15 @@ impl Row {
     }
 
     pub fn touches_world(&self) -> bool {
-        self.effects.iter().any(|effect| matches!(effect, Effect::World | Effect::Blocks | Effect::Yields))
+        self.effects
+            .iter()
+            .any(|effect| matches!(effect, Effect::World | Effect::Blocks | Effect::Yields))
     }
 
     pub fn touches_json(&self) -> bool {
-        self.effects.iter().any(|effect| matches!(effect, Effect::ReadsJson | Effect::ChangesJson))
+        self.effects
+            .iter()
+            .any(|effect| matches!(effect, Effect::ReadsJson | Effect::ChangesJson))
     }
 
     pub fn waits(&self) -> bool {
@@ -196,17 +203,23 @@ impl Row {
 
     /// Whether it may do more than give a value.
     pub fn acts(&self) -> bool {
-        self.touches_world() || self.has(Effect::ChangesJson) || self.takes(Pass::Change) || self.takes(Pass::Call)
+        self.touches_world()
+            || self.has(Effect::ChangesJson)
+            || self.takes(Pass::Change)
+            || self.takes(Pass::Call)
     }
 
-    /// Whether its result is a value of the script's own, such as an element, and not one that it makes.
+    /// Whether its result is a value of the script's own, such as an element, and not one that it
+    /// makes.
     pub fn passes_on(&self) -> bool {
         matches!(self.result, Ty::Var(_) | Ty::Optional(Ty::Var(_)))
     }
 
     /// Whether no operand says what its result holds, as with an empty container.
     pub fn leaves_result_open(&self) -> bool {
-        let is_open = |var| self.result.mentions(var) && !self.params.iter().any(|param| param.ty.mentions(var));
+        let is_open = |var| {
+            self.result.mentions(var) && !self.params.iter().any(|param| param.ty.mentions(var))
+        };
         Var::ALL.into_iter().any(is_open)
     }
 
@@ -216,7 +229,9 @@ impl Row {
     }
 
     pub fn receiver(&self) -> Option<&Param> {
-        self.params.first().filter(|_| matches!(self.owner, Owner::Method | Owner::Property))
+        self.params
+            .first()
+            .filter(|_| matches!(self.owner, Owner::Method | Owner::Property))
     }
 
     /// The parameters that a script gives between the parentheses.
@@ -240,14 +255,22 @@ impl Row {
     }
 
     pub fn position_of(&self, sense: Sense) -> Option<usize> {
-        self.params.iter().position(|param| param.sense == Some(sense))
+        self.params
+            .iter()
+            .position(|param| param.sense == Some(sense))
     }
 }
 
 impl Param {
     /// The fields that a declaration may leave out.
-    pub(super) const USUAL: Param =
-        Param { name: "", pass: Pass::Read, ty: Ty::Any, given: Given::Always, sense: None, needs: None };
+    pub(super) const USUAL: Param = Param {
+        name: "",
+        pass: Pass::Read,
+        ty: Ty::Any,
+        given: Given::Always,
+        sense: None,
+        needs: None,
+    };
 
     pub fn is_callback(&self) -> bool {
         matches!(self.pass, Pass::Call | Pass::Store)

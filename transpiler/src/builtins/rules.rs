@@ -1,5 +1,5 @@
-//! How each stage treats a built-in. Each enum here is matched in full in one place, so a new variant does not
-//! compile until its stage has a case for it.
+//! How each stage treats a built-in. Each enum here is matched in full in one place, so a new
+//! variant does not compile until its stage has a case for it.
 
 /// How the checker types a call. `check/library/mod.rs` has the cases.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -8,13 +8,15 @@ pub enum Typing {
     Signature,
     /// The arguments become one `Format`, with spaces between.
     Print,
-    /// It is named like one of the language's own types, or is `typeof`, and takes a union member by member.
+    /// It is named like one of the language's own types, or is `typeof`, and takes a union member
+    /// by member.
     Conversion,
     /// Of an integer or a float, and gives the same.
     Absolute,
     /// Of a float; an integer stays as it is.
     Rounding,
-    /// Folds its arguments from the left, by the first overload for two integers and the second for other numbers.
+    /// Folds its arguments from the left, by the first overload for two integers and the second for
+    /// other numbers.
     Extreme,
     /// Gives null in place of a fault where the script expects null.
     Pop,
@@ -22,7 +24,8 @@ pub enum Typing {
     Search,
     Sum,
     Sort,
-    /// The start, the callback's first parameter and its result have one type, which an annotation may set.
+    /// The start, the callback's first parameter and its result have one type, which an annotation
+    /// may set.
     Reduce,
     /// Parses its receiver's field `body` as a type that the script names.
     ParseBody,
@@ -34,7 +37,8 @@ pub enum Typing {
     Query,
 }
 
-/// The loop that does what a method with a callback does. `ownership/search/rewrite/loops.rs` has the cases.
+/// The loop that does what a method with a callback does. `ownership/search/rewrite/loops.rs` has
+/// the cases.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Loop {
     /// Collects the callback's results.
@@ -49,8 +53,8 @@ pub enum Loop {
     Each,
 }
 
-/// The Rust that a call becomes. `ownership/lower/library.rs` and `emit/body/library/mod.rs` have the cases, and
-/// those of `Rule`.
+/// The Rust that a call becomes. `ownership/lower/library.rs` and `emit/body/library/mod.rs` have
+/// the cases, and those of `Rule`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rust {
     /// A method that needs no import.
@@ -106,7 +110,8 @@ pub enum Rule {
         of_text: &'static str,
         of_json: &'static str,
     },
-    /// A request that this method of the receiver starts. The body, if any, and the headers come last.
+    /// A request that this method of the receiver starts. The body, if any, and the headers come
+    /// last.
     SendLocally(&'static str),
     /// As `SendLocally`, started by a function.
     Send(&'static str),

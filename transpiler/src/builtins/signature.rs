@@ -7,13 +7,18 @@ use super::{Given, Omitted, Owner, Param, Row, Ty};
 impl Row {
     /// Without its receiver or module: `padStart(width: integer, filler: string = " "): string`.
     pub fn signature(&self) -> String {
-        let result =
-            if matches!(self.result, Ty::Null | Ty::Never) { String::new() } else { format!(": {}", self.result) };
+        let result = if matches!(self.result, Ty::Null | Ty::Never) {
+            String::new()
+        } else {
+            format!(": {}", self.result)
+        };
         if matches!(self.owner, Owner::Constant(_) | Owner::Property) {
             return format!("{}{result}", self.name);
         }
-        let (by_name, by_position): (Vec<&Param>, Vec<&Param>) =
-            self.arguments().iter().partition(|param| matches!(param.given, Given::ByName(_)));
+        let (by_name, by_position): (Vec<&Param>, Vec<&Param>) = self
+            .arguments()
+            .iter()
+            .partition(|param| matches!(param.given, Given::ByName(_)));
         let mut arguments: Vec<String> = by_position.iter().map(ToString::to_string).collect();
         arguments.extend(self.takes_type().then(|| Ty::Named.to_string()));
         arguments.extend(by_name.iter().map(ToString::to_string));
@@ -71,7 +76,11 @@ impl Display for Ty {
             Ty::Function(params, result) => {
                 let params: Vec<String> = params.iter().map(ToString::to_string).collect();
                 write!(f, "function({})", params.join(", "))?;
-                if matches!(result, Ty::Null | Ty::Outcome) { Ok(()) } else { write!(f, ": {result}") }
+                if matches!(result, Ty::Null | Ty::Outcome) {
+                    Ok(())
+                } else {
+                    write!(f, ": {result}")
+                }
             }
             Ty::Any | Ty::Inferred | Ty::SortKey => f.write_str("…"),
             Ty::JsonKey => f.write_str("integer | string"),

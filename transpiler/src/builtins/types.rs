@@ -41,7 +41,8 @@ pub enum Ty {
     Outcome,
 }
 
-/// Stands for one type throughout a signature. The receiver sets those that it mentions, and the others are inferred.
+/// Stands for one type throughout a signature. The receiver sets those that it mentions, and the
+/// others are inferred.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Var {
     /// What a container holds.
@@ -60,11 +61,16 @@ impl Ty {
     pub fn contains(&self, test: &impl Fn(&Ty) -> bool) -> bool {
         test(self)
             || match self {
-                Ty::Generic(_, part) | Ty::Array(part) | Ty::Optional(part) | Ty::Fallible(part) | Ty::Reply(part) => {
-                    part.contains(test)
-                }
+                Ty::Generic(_, part)
+                | Ty::Array(part)
+                | Ty::Optional(part)
+                | Ty::Fallible(part)
+                | Ty::Reply(part) => part.contains(test),
                 Ty::Map(key, value) => key.contains(test) || value.contains(test),
-                Ty::Function(params, result) => params.iter().chain([*result]).any(|part| part.contains(test)),
+                Ty::Function(params, result) => params
+                    .iter()
+                    .chain([*result])
+                    .any(|part| part.contains(test)),
                 _ => false,
             }
     }
@@ -86,7 +92,8 @@ impl Ty {
     }
 }
 
-/// Its Rust type is `Clone`, `Debug`, `PartialEq` and the runtime's `Show`, and whatever the fields below ask for.
+/// Its Rust type is `Clone`, `Debug`, `PartialEq` and the runtime's `Show`, and whatever the fields
+/// below ask for.
 #[derive(Debug)]
 pub struct TypeRow {
     pub name: &'static str,
@@ -103,7 +110,8 @@ pub struct TypeRow {
     pub key: bool,
     /// It can be written as JSON and read from it, so it has serde's traits.
     pub json: bool,
-    /// What a database holds it as, through the runtime's `Stored`. A record is stored like a script's model.
+    /// What a database holds it as, through the runtime's `Stored`. A record is stored like a
+    /// script's model.
     pub stored: Option<Column>,
     pub features: &'static [&'static str],
     /// Its path from the runtime's prelude.
@@ -116,13 +124,15 @@ pub struct TypeRow {
 
 #[derive(Debug, Clone, Copy)]
 pub enum Nature {
-    /// A model with these public fields. Unlike a script's own, it is copied where it gets a second name.
+    /// A model with these public fields. Unlike a script's own, it is copied where it gets a second
+    /// name.
     Record(&'static [Field]),
     /// It never changes, and is `Copy`.
     Scalar,
     /// It never changes, so a clone is as good as the original.
     Value,
-    /// It has identity: its clones are one thing, which its methods may change through a shared reference.
+    /// It has identity: its clones are one thing, which its methods may change through a shared
+    /// reference.
     Handle,
 }
 
@@ -166,16 +176,28 @@ impl TypeRow {
     }
 
     pub fn fields(&self) -> &'static [Field] {
-        if let Nature::Record(fields) = self.nature { fields } else { &[] }
+        if let Nature::Record(fields) = self.nature {
+            fields
+        } else {
+            &[]
+        }
     }
 }
 
 impl Field {
     pub(super) const fn new(name: &'static str, ty: Ty, doc: &'static str) -> Field {
-        Field { name, ty, doc, assigned_through: None }
+        Field {
+            name,
+            ty,
+            doc,
+            assigned_through: None,
+        }
     }
 
     pub(super) const fn through(self, function: &'static str) -> Field {
-        Field { assigned_through: Some(function), ..self }
+        Field {
+            assigned_through: Some(function),
+            ..self
+        }
     }
 }

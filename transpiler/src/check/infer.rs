@@ -10,14 +10,28 @@ impl Checker<'_> {
     pub fn infer(&mut self) {
         self.add_unit(Source::Nothing, Span::default(), None);
         self.types.agenda.take(UnitId::NONE);
-        self.types.allow_steps_for(self.sources.files().iter().map(|source| source.text.len()).sum());
+        self.types.allow_steps_for(
+            self.sources
+                .files()
+                .iter()
+                .map(|source| source.text.len())
+                .sum(),
+        );
         self.declare_builtin_models();
         for module in &self.script.modules {
-            let span = Span { file: module.file, ..module.syntax.body.span };
+            let span = Span {
+                file: module.file,
+                ..module.syntax.body.span
+            };
             let unit = self.add_unit(Source::TopLevel(&module.syntax.body), span, None);
             self.units.top_levels.push(unit);
         }
-        for (module, unit) in self.script.modules.iter().zip(self.units.top_levels.clone()) {
+        for (module, unit) in self
+            .script
+            .modules
+            .iter()
+            .zip(self.units.top_levels.clone())
+        {
             self.register(&module.syntax.body.stmts, unit);
         }
         for file in &self.script.run_order {
@@ -32,8 +46,9 @@ impl Checker<'_> {
         if self.schedule.is_recovering {
             return;
         }
-        // An error leaves slots empty and so hides what follows. Going on regardless may even resolve it, which a check
-        // of the usual kind must then confirm. Whenever this ends, the script is either right or has an error.
+        // An error leaves slots empty and so hides what follows. Going on regardless may even
+        // resolve it, which a check of the usual kind must then confirm. Whenever this ends, the
+        // script is either right or has an error.
         for _ in 0..2 {
             if self.schedule.stopped.is_some() || !self.has_errors() {
                 return;
@@ -46,12 +61,15 @@ impl Checker<'_> {
         }
     }
 
-    /// Settles the types, then decides on what the script has left open, and so on until nothing changes.
+    /// Settles the types, then decides on what the script has left open, and so on until nothing
+    /// changes.
     fn complete(&mut self) {
         self.settle();
         while self.schedule.stopped.is_none()
             && (self.types.join_empty_neighbours()
-                || self.use_uncalled_results() | self.fill_stored_fields() | self.type_empty_arguments())
+                || self.use_uncalled_results()
+                    | self.fill_stored_fields()
+                    | self.type_empty_arguments())
         {
             self.settle();
         }
@@ -68,6 +86,7 @@ impl Checker<'_> {
             let outcome = &self.units[unit].outcome;
             outcome.is_wrong() || !outcome.overruns.is_empty()
         };
-        self.reported.iter().any(Diagnostic::is_error) || self.units.live().iter().map(|(unit, _)| unit).any(is_wrong)
+        self.reported.iter().any(Diagnostic::is_error)
+            || self.units.live().iter().map(|(unit, _)| unit).any(is_wrong)
     }
 }

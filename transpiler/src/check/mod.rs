@@ -1,11 +1,13 @@
 //! Infers and checks types, and builds the typed IR.
 //!
-//! A *unit* is one body to check: a top level, a closure, or a function for one tuple of argument types. Checking a
-//! unit gives its IR and its diagnostics, and widens the slots that its values flow into. A unit that has read a slot
-//! is checked again when that widens, so the last check of each has seen the final types. A slot that stays empty
-//! holds no value when the program runs either, so what follows a read of it is never reached.
+//! A *unit* is one body to check: a top level, a closure, or a function for one tuple of argument
+//! types. Checking a unit gives its IR and its diagnostics, and widens the slots that its values
+//! flow into. A unit that has read a slot is checked again when that widens, so the last check of
+//! each has seen the final types. A slot that stays empty holds no value when the program runs
+//! either, so what follows a read of it is never reached.
 //!
-//! Each folder here is one job, and uses only those before it. `docs/architecture.md` lists them in order.
+//! Each folder here is one job, and uses only those before it. `docs/architecture.md` lists them in
+//! order.
 
 mod arguments;
 mod bodies;
@@ -126,10 +128,15 @@ fn checked<'a>(
         review::review(program, diagnostics);
     }
     if cfg!(debug_assertions) && !diagnostics.has_errors() {
-        let broken =
-            crate::ir::verify(program).into_iter().map(|(span, rule)| format!("{}: {rule}", sources.place(span)));
+        let broken = crate::ir::verify(program)
+            .into_iter()
+            .map(|(span, rule)| format!("{}: {rule}", sources.place(span)));
         let broken: Vec<String> = broken.collect();
-        assert!(broken.is_empty(), "the checker's IR is wrong:\n{}", broken.join("\n"));
+        assert!(
+            broken.is_empty(),
+            "the checker's IR is wrong:\n{}",
+            broken.join("\n")
+        );
     }
     checker
 }

@@ -1,9 +1,12 @@
-//! Builds IR nodes. Until inference ends, each `ir::Type` in them is a stand-in that carries a [`Ty`].
+//! Builds IR nodes. Until inference ends, each `ir::Type` in them is a stand-in that carries a
+//! [`Ty`].
 
 use crate::builtins::Builtin;
 use crate::check::types::Ty;
 use crate::check::{Checked, Halt};
-use crate::ir::{Block, Case, Comparison, EnumId, Expr, ExprKind, Literal, Piece, Stmt, StmtKind, Type};
+use crate::ir::{
+    Block, Case, Comparison, EnumId, Expr, ExprKind, Literal, Piece, Stmt, StmtKind, Type,
+};
 use crate::span::Span;
 
 pub fn stand_in(ty: Ty) -> Type {
@@ -69,7 +72,17 @@ pub fn is(subject: Expr, members: Ty) -> Expr {
         ExprKind::Narrow(whole) if is_place(&whole) => *whole,
         _ => subject,
     };
-    node(ExprKind::Is(Box::new(subject), Case { members: stand_in(members), binding: None }), Ty::BOOL, span)
+    node(
+        ExprKind::Is(
+            Box::new(subject),
+            Case {
+                members: stand_in(members),
+                binding: None,
+            },
+        ),
+        Ty::BOOL,
+        span,
+    )
 }
 
 pub fn not(operand: Expr) -> Expr {
@@ -82,17 +95,33 @@ pub fn not(operand: Expr) -> Expr {
 
 pub fn and(left: Expr, right: Expr) -> Expr {
     let span = left.span;
-    node(ExprKind::And(Box::new(left), Box::new(right)), Ty::BOOL, span)
+    node(
+        ExprKind::And(Box::new(left), Box::new(right)),
+        Ty::BOOL,
+        span,
+    )
 }
 
 pub fn or(left: Expr, right: Expr) -> Expr {
     let span = left.span;
-    node(ExprKind::Or(Box::new(left), Box::new(right)), Ty::BOOL, span)
+    node(
+        ExprKind::Or(Box::new(left), Box::new(right)),
+        Ty::BOOL,
+        span,
+    )
 }
 
 /// Both values have the type `ty`, or never come.
 pub fn choice(condition: Expr, then: Expr, otherwise: Expr, ty: Ty, span: Span) -> Expr {
-    node(ExprKind::If(Box::new(condition), block_of(then), Some(block_of(otherwise))), ty, span)
+    node(
+        ExprKind::If(
+            Box::new(condition),
+            block_of(then),
+            Some(block_of(otherwise)),
+        ),
+        ty,
+        span,
+    )
 }
 
 pub fn statement(expr: Expr) -> Stmt {
@@ -108,7 +137,10 @@ pub fn block_of(value: Expr) -> Block {
     match value.kind {
         ExprKind::Block(block) => block,
         _ if value.ty() == Ty::NULL || value.ty() == Ty::NEVER => statements(effects(value)),
-        _ => Block { stmts: Vec::new(), tail: Some(Box::new(value)) },
+        _ => Block {
+            stmts: Vec::new(),
+            tail: Some(Box::new(value)),
+        },
     }
 }
 
@@ -121,15 +153,27 @@ pub fn sequence(mut stmts: Vec<Stmt>, value: Expr) -> Expr {
     let span = value.span;
     let rest = block_of(value);
     stmts.extend(rest.stmts);
-    node(ExprKind::Block(Block { stmts, tail: rest.tail }), ty, span)
+    node(
+        ExprKind::Block(Block {
+            stmts,
+            tail: rest.tail,
+        }),
+        ty,
+        span,
+    )
 }
 
 /// What is left of an expression whose value is not needed.
 pub fn effects(expr: Expr) -> Vec<Stmt> {
-    if is_inert(&expr) { Vec::new() } else { vec![statement(expr)] }
+    if is_inert(&expr) {
+        Vec::new()
+    } else {
+        vec![statement(expr)]
+    }
 }
 
-/// Whether evaluating it can neither change anything nor fault, so that it may be dropped or repeated.
+/// Whether evaluating it can neither change anything nor fault, so that it may be dropped or
+/// repeated.
 pub fn is_inert(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Literal(_) | ExprKind::Variable(_) => true,
@@ -139,9 +183,9 @@ pub fn is_inert(expr: &Expr) -> bool {
         | ExprKind::IntToFloat(inner)
         | ExprKind::Not(inner)
         | ExprKind::Is(inner, _) => is_inert(inner),
-        ExprKind::And(left, right) | ExprKind::Or(left, right) | ExprKind::Compare(_, left, right) => {
-            is_inert(left) && is_inert(right)
-        }
+        ExprKind::And(left, right)
+        | ExprKind::Or(left, right)
+        | ExprKind::Compare(_, left, right) => is_inert(left) && is_inert(right),
         _ => false,
     }
 }
@@ -217,14 +261,20 @@ pub fn format(pieces: Vec<Piece>, span: Span) -> Expr {
 }
 
 pub fn comparison(comparison: Comparison, left: Expr, right: Expr, span: Span) -> Expr {
-    node(ExprKind::Compare(comparison, Box::new(left), Box::new(right)), Ty::BOOL, span)
+    node(
+        ExprKind::Compare(comparison, Box::new(left), Box::new(right)),
+        Ty::BOOL,
+        span,
+    )
 }
 
 pub fn to_float(value: Expr) -> Expr {
     match value.kind {
-        ExprKind::Literal(Literal::Int(number)) => {
-            node(ExprKind::Literal(Literal::Float(number as f64)), Ty::FLOAT, value.span)
-        }
+        ExprKind::Literal(Literal::Int(number)) => node(
+            ExprKind::Literal(Literal::Float(number as f64)),
+            Ty::FLOAT,
+            value.span,
+        ),
         _ if value.ty() == Ty::FLOAT => value,
         _ => wrap(ExprKind::IntToFloat, value, Ty::FLOAT),
     }

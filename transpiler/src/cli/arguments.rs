@@ -10,7 +10,12 @@ use tsl2rs::project::TslSource;
 
 /// Turns a TotalScript program into a Rust project.
 #[derive(Debug, Parser)]
-#[command(name = "tsl2rs", version, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+#[command(
+    name = "tsl2rs",
+    version,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true
+)]
 #[command(
     arg_required_else_help = true,
     after_help = "Start with:\n  tsl2rs run app.tsl\n  tsl2rs app.tsl && cargo build --release"
@@ -133,7 +138,12 @@ impl Arguments {
 
 impl Translate {
     pub fn options(self, target: Target) -> Options {
-        Options { target, strict: self.strict, share_everything: self.share_everything, ..Options::default() }
+        Options {
+            target,
+            strict: self.strict,
+            share_everything: self.share_everything,
+            ..Options::default()
+        }
     }
 }
 

@@ -12,7 +12,10 @@ use super::translate::conclude;
 
 pub fn check(script: &Path, explain: bool, lib: bool, translate: Translate) -> Result<(), Failure> {
     let mut translation = Translation::default();
-    let planned = translation.plan_file(script, &translate.options(if lib { Target::Library } else { Target::Binary }));
+    let planned = translation.plan_file(
+        script,
+        &translate.options(if lib { Target::Library } else { Target::Binary }),
+    );
     let planned = conclude(&translation, planned)?;
     if !explain {
         return Ok(());
@@ -20,7 +23,10 @@ pub fn check(script: &Path, explain: bool, lib: bool, translate: Translate) -> R
     let color = report::uses_color() && io::stdout().is_terminal();
     let render = |shared: &tsl2rs::diagnostic::Diagnostic| {
         // An explanation has the shape of a warning, but nothing is wrong.
-        shared.render(&translation.sources, color).replacen("warning", "shared", 1) + "\n"
+        shared
+            .render(&translation.sources, color)
+            .replacen("warning", "shared", 1)
+            + "\n"
     };
     let explanations: Vec<String> = planned.explain().iter().map(render).collect();
     report::result(&if explanations.is_empty() {
@@ -32,7 +38,9 @@ pub fn check(script: &Path, explain: bool, lib: bool, translate: Translate) -> R
 
 pub fn schema(script: &Path, postgres: bool) -> Result<(), Failure> {
     let mut translation = Translation::default();
-    let program = translation.load_file(script).and_then(|script| translation.check(&script, &Options::default()));
+    let program = translation
+        .load_file(script)
+        .and_then(|script| translation.check(&script, &Options::default()));
     let tables = tsl2rs::schema::tables(&conclude(&translation, program)?, postgres);
     if tables.is_empty() {
         report::note(&format!("{} stores no model.", script.display()));

@@ -23,7 +23,12 @@ pub fn main() -> ExitCode {
     static PANIC_PLACE: OnceLock<String> = OnceLock::new();
     let arguments = Arguments::read();
     panic::set_hook(Box::new(|panic| {
-        PANIC_PLACE.get_or_init(|| panic.location().map(|place| format!(" (at {place})")).unwrap_or_default());
+        PANIC_PLACE.get_or_init(|| {
+            panic
+                .location()
+                .map(|place| format!(" (at {place})"))
+                .unwrap_or_default()
+        });
         if std::env::var_os("TSL2RS_BACKTRACE").is_some() {
             report::raw(&std::backtrace::Backtrace::force_capture().to_string());
         }
@@ -35,7 +40,11 @@ pub fn main() -> ExitCode {
             ExitCode::FAILURE
         }
         Err(bug) => {
-            Failure::new(format!("{bug}{}", PANIC_PLACE.get().map_or("", String::as_str))).show();
+            Failure::new(format!(
+                "{bug}{}",
+                PANIC_PLACE.get().map_or("", String::as_str)
+            ))
+            .show();
             ExitCode::from(BUG_STATUS)
         }
     }
@@ -44,10 +53,20 @@ pub fn main() -> ExitCode {
 fn execute(arguments: Arguments) -> Result<ExitCode, Failure> {
     match arguments.command {
         None => generate::generate(&arguments.generate)?,
-        Some(Command::Check { script, explain, lib, translate }) => inspect::check(&script, explain, lib, translate)?,
+        Some(Command::Check {
+            script,
+            explain,
+            lib,
+            translate,
+        }) => inspect::check(&script, explain, lib, translate)?,
         Some(Command::Schema { script, postgres }) => inspect::schema(&script, postgres)?,
         Some(Command::Run(request)) => return run::run(&request),
-        Some(Command::Test { script, filter, release, translate }) => {
+        Some(Command::Test {
+            script,
+            filter,
+            release,
+            translate,
+        }) => {
             return run::test(&script, filter.as_deref(), release, translate);
         }
     }

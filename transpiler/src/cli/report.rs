@@ -32,10 +32,13 @@ impl Failure {
 impl From<project::Error> for Failure {
     fn from(error: project::Error) -> Failure {
         match error {
-            project::Error::Occupied(_) => {
-                Failure::with_help(error.to_string(), "write elsewhere with `-o DIR`, or overwrite with `--force`")
+            project::Error::Occupied(_) => Failure::with_help(
+                error.to_string(),
+                "write elsewhere with `-o DIR`, or overwrite with `--force`",
+            ),
+            project::Error::Manifest(..) | project::Error::Io(..) => {
+                Failure::new(error.to_string())
             }
-            project::Error::Manifest(..) | project::Error::Io(..) => Failure::new(error.to_string()),
         }
     }
 }
@@ -57,7 +60,10 @@ pub fn raw(text: &str) {
 
 /// A reader that has seen enough, such as `head`, is no failure.
 pub fn result(text: &str) -> Result<(), Failure> {
-    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+    match io::stdout()
+        .write_all(text.as_bytes())
+        .and_then(|()| io::stdout().flush())
+    {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::new(format!("cannot write the output: {error}")))
         }

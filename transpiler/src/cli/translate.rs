@@ -30,7 +30,9 @@ pub fn to_code(
 /// What a step of the pipeline gave, once its diagnostics are dealt with.
 pub fn conclude<T>(translation: &Translation, outcome: Option<T>) -> Result<T, Failure> {
     let diagnostics = translation.report(report::uses_color());
-    let Some(outcome) = outcome else { return Err(Failure(diagnostics)) };
+    let Some(outcome) = outcome else {
+        return Err(Failure(diagnostics));
+    };
     report::raw(&diagnostics);
     Ok(outcome)
 }

@@ -31,17 +31,30 @@ pub enum Severity {
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { span: Some(span), ..Diagnostic::unplaced(message) }
+        Diagnostic {
+            span: Some(span),
+            ..Diagnostic::unplaced(message)
+        }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(span, message) }
+        Diagnostic {
+            severity: Severity::Warning,
+            ..Diagnostic::error(span, message)
+        }
     }
 
     /// An error that no line of a script is to blame for.
     pub fn unplaced(message: impl Into<String>) -> Diagnostic {
         let message = message.into();
-        Diagnostic { severity: Severity::Error, message, span: None, label: None, related: vec![], help: vec![] }
+        Diagnostic {
+            severity: Severity::Error,
+            message,
+            span: None,
+            label: None,
+            related: vec![],
+            help: vec![],
+        }
     }
 
     pub fn label(mut self, text: impl Into<String>) -> Diagnostic {
@@ -60,7 +73,11 @@ impl Diagnostic {
     }
 
     /// Adds "did you mean" if one of the candidates is a near miss of what was written.
-    pub fn suggest<'a>(self, written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+    pub fn suggest<'a>(
+        self,
+        written: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Diagnostic {
         match closest(written, candidates) {
             Some(name) => self.help(format!("did you mean `{name}`?")),
             None => self,
@@ -75,7 +92,10 @@ impl Diagnostic {
     pub fn plain(&self) -> String {
         let label = self.label.iter().map(|label| format!(": {label}"));
         let help = self.help.iter().map(|help| format!("\nhelp: {help}"));
-        std::iter::once(self.message.clone()).chain(label).chain(help).collect()
+        std::iter::once(self.message.clone())
+            .chain(label)
+            .chain(help)
+            .collect()
     }
 }
 
@@ -89,7 +109,10 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        if self.seen.insert((diagnostic.span, diagnostic.message.clone())) {
+        if self
+            .seen
+            .insert((diagnostic.span, diagnostic.message.clone()))
+        {
             self.errors += usize::from(diagnostic.is_error());
             self.list.push(diagnostic);
         }
@@ -117,7 +140,9 @@ impl Diagnostics {
 
 impl Extend<Diagnostic> for Diagnostics {
     fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
-        diagnostics.into_iter().for_each(|diagnostic| self.push(diagnostic));
+        diagnostics
+            .into_iter()
+            .for_each(|diagnostic| self.push(diagnostic));
     }
 }
 

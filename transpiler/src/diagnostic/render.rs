@@ -22,7 +22,10 @@ impl Diagnostics {
             shown.sort_by_key(|diagnostic| !diagnostic.is_error());
             shown.truncate(SHOWN_DIAGNOSTICS);
         }
-        let mut parts: Vec<String> = shown.iter().map(|diagnostic| diagnostic.render(sources, color) + "\n").collect();
+        let mut parts: Vec<String> = shown
+            .iter()
+            .map(|diagnostic| diagnostic.render(sources, color) + "\n")
+            .collect();
         if hidden > 0 {
             parts.push(format!("… and {hidden} more\n"));
         }
@@ -36,8 +39,13 @@ impl Diagnostic {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        let primary = self.span.map(|span| (AnnotationKind::Primary, span, self.label.as_deref()));
-        let related = self.related.iter().map(|(span, text)| (AnnotationKind::Context, *span, Some(text.as_str())));
+        let primary = self
+            .span
+            .map(|span| (AnnotationKind::Primary, span, self.label.as_deref()));
+        let related = self
+            .related
+            .iter()
+            .map(|(span, text)| (AnnotationKind::Context, *span, Some(text.as_str())));
         let marks: Vec<Mark> = primary.into_iter().chain(related).collect();
         let mut files: Vec<FileId> = Vec::new();
         for (_, span, _) in &marks {
@@ -46,13 +54,25 @@ impl Diagnostic {
             }
         }
         let snippets = files.into_iter().map(|file| {
-            let marks: Vec<Mark> = marks.iter().copied().filter(|(_, span, _)| span.file == file).collect();
+            let marks: Vec<Mark> = marks
+                .iter()
+                .copied()
+                .filter(|(_, span, _)| span.file == file)
+                .collect();
             excerpt(&sources[file], &marks)
         });
         let group = Group::with_title(level.primary_title(self.message.as_str()))
             .elements(snippets)
-            .elements(self.help.iter().map(|help| Level::HELP.message(help.as_str())));
-        let renderer = if color { Renderer::styled() } else { Renderer::plain() };
+            .elements(
+                self.help
+                    .iter()
+                    .map(|help| Level::HELP.message(help.as_str())),
+            );
+        let renderer = if color {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         renderer.render(&[group])
     }
 }
@@ -62,16 +82,26 @@ fn excerpt<'a>(source: &'a Source, marks: &[Mark<'a>]) -> Element<'a> {
     let (_, first, _) = marks[0];
     let (start, end) = marks
         .iter()
-        .fold((first.start, first.end), |(start, end), (_, span, _)| (start.min(span.start), end.max(span.end)));
+        .fold((first.start, first.end), |(start, end), (_, span, _)| {
+            (start.min(span.start), end.max(span.end))
+        });
     let lines = source.lines_around(start, end);
     let text = &source.text[lines.clone()];
     if text.split('\n').any(|line| line.len() > LONGEST_SHOWN_LINE) {
         let Position { line, column } = source.position(first.start);
-        return Origin::path(source.name.as_str()).line(line as usize).char_column(column as usize).into();
+        return Origin::path(source.name.as_str())
+            .line(line as usize)
+            .char_column(column as usize)
+            .into();
     }
     let annotations = marks.iter().map(|&(kind, span, label)| {
-        kind.span(span.start as usize - lines.start..span.end as usize - lines.start).label(label)
+        kind.span(span.start as usize - lines.start..span.end as usize - lines.start)
+            .label(label)
     });
     let first_line = source.position(start).line as usize;
-    Snippet::source(text).line_start(first_line).path(source.name.as_str()).annotations(annotations).into()
+    Snippet::source(text)
+        .line_start(first_line)
+        .path(source.name.as_str())
+        .annotations(annotations)
+        .into()
 }

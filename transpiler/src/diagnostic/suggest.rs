@@ -1,7 +1,10 @@
 //! Near misses of a name.
 
 /// The candidate that `written` most likely misspells, if any is close enough.
-pub fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn closest<'a>(
+    written: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let folded = fold(written);
     let length = folded.chars().count();
     let allowed = if length < 3 { 0 } else { (length / 3).min(3) };

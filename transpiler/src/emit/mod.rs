@@ -1,4 +1,5 @@
-//! Prints the lowered program as Rust tokens. It cannot fail, and decides nothing about types or ownership.
+//! Prints the lowered program as Rust tokens. It cannot fail, and decides nothing about types or
+//! ownership.
 //!
 //! Lowered: `Call(greet, Borrow(Field(Guard(user), name)))`.
 //! Rust: `greet(&user.borrow().name)`.

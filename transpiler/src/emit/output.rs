@@ -19,7 +19,8 @@ pub struct Output {
     pub features: BTreeSet<&'static str>,
     /// A binary needs `serde`, with `derive`, among its own dependencies.
     pub uses_serde: bool,
-    /// The script's places that can fault. An identifier `__tsl_at_N_name` in a file refers to the Nth.
+    /// The script's places that can fault. An identifier `__tsl_at_N_name` in a file refers to the
+    /// Nth.
     pub places: Vec<Span>,
     /// The signature, without a body, of each function that the user's `externs` module must have.
     pub externs: Vec<TokenStream>,

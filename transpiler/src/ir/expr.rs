@@ -1,5 +1,5 @@
-//! Statements and expressions. Operands are evaluated in the order in which they are listed, and each already has
-//! exactly the type that its place requires, or `Never`.
+//! Statements and expressions. Operands are evaluated in the order in which they are listed, and
+//! each already has exactly the type that its place requires, or `Never`.
 
 use super::{EnumId, FunctionId, ModelId, Query, Type, VariableId};
 use crate::builtins::Builtin;
@@ -38,8 +38,8 @@ pub enum StmtKind {
         target: Expr,
         value: Expr,
     },
-    /// `target op= value`, where both are `Int`, both `Float`, or both `Str`. The target is as for `Assign`, or a
-    /// `Narrow` of such a target or of a `Lookup`.
+    /// `target op= value`, where both are `Int`, both `Float`, or both `Str`. The target is as for
+    /// `Assign`, or a `Narrow` of such a target or of a `Lookup`.
     Update {
         target: Expr,
         op: Arithmetic,
@@ -47,7 +47,8 @@ pub enum StmtKind {
     },
     /// Evaluates and drops a value of any type.
     Expr(Expr),
-    /// `step` runs after each pass, also after `continue`. A C-style loop's variable is a `Let` before it.
+    /// `step` runs after each pass, also after `continue`. A C-style loop's variable is a `Let`
+    /// before it.
     While {
         condition: Expr,
         body: Block,
@@ -64,10 +65,11 @@ pub enum StmtKind {
     Return(Option<Expr>),
     Break,
     Continue,
-    /// Where a local function is declared: all its specialisations. They are visible in the whole block.
+    /// Where a local function is declared: all its specialisations. They are visible in the whole
+    /// block.
     Functions(Vec<FunctionId>),
-    /// Only `simplify` makes it. Goes on with `case` if the subject is of its members, or else runs `otherwise`,
-    /// which never reaches its end.
+    /// Only `simplify` makes it. Goes on with `case` if the subject is of its members, or else runs
+    /// `otherwise`, which never reaches its end.
     LetElse {
         subject: Expr,
         case: Case,
@@ -116,23 +118,26 @@ pub enum ExprKind {
     Index(Box<Expr>, Box<Expr>),
     /// As `Index`, but null if there is none. Its type is the element's, or null.
     Lookup(Box<Expr>, Box<Expr>),
-    /// Every function value. A named function or a model used as one is wrapped in a closure that calls it.
+    /// Every function value. A named function or a model used as one is wrapped in a closure that
+    /// calls it.
     Closure(FunctionId),
     /// Default arguments are filled in.
     Call(FunctionId, Vec<Expr>),
     CallValue(Box<Expr>, Vec<Expr>),
     /// A method's receiver is the first operand.
     Builtin(Builtin, Vec<Expr>),
-    /// Joins the printed form of each part: `string(x)`, interpolation, and the argument of `println`.
+    /// Joins the printed form of each part: `string(x)`, interpolation, and the argument of
+    /// `println`.
     Format(Vec<Piece>),
     Query(Box<Query>),
     /// Of an `Int` or a `Float`.
     Negate(Box<Expr>),
     Not(Box<Expr>),
-    /// Both sides are `Int`, both `Float`, or (`Add`) both `Str`. `Divide` takes floats; `Quotient` gives `Int`.
+    /// Both sides are `Int`, both `Float`, or (`Add`) both `Str`. `Divide` takes floats; `Quotient`
+    /// gives `Int`.
     Arithmetic(Arithmetic, Box<Expr>, Box<Expr>),
-    /// Both sides have one type: any for equality; `Int`, `Float`, `Str` or `Json` for order. A comparison with the
-    /// null literal is an `Is` instead.
+    /// Both sides have one type: any for equality; `Int`, `Float`, `Str` or `Json` for order. A
+    /// comparison with the null literal is an `Is` instead.
     Compare(Comparison, Box<Expr>, Box<Expr>),
     And(Box<Expr>, Box<Expr>),
     Or(Box<Expr>, Box<Expr>),
@@ -143,13 +148,17 @@ pub enum ExprKind {
     Narrow(Box<Expr>),
     /// Whether a union is of some (not none, not all) of its members.
     Is(Box<Expr>, Case),
-    /// Returns an `Error` from the function, whose result is fallible; otherwise gives the operand's other members.
+    /// Returns an `Error` from the function, whose result is fallible; otherwise gives the
+    /// operand's other members.
     Try(Box<Expr>),
-    /// `value ?? fallback`. The value is optional or fallible; the whole and the fallback have its core type.
+    /// `value ?? fallback`. The value is optional or fallible; the whole and the fallback have its
+    /// core type.
     Coalesce(Box<Expr>, Box<Expr>),
-    /// The `else` is absent only where the type is `Null`. `else if` is a block that holds just that `If`.
+    /// The `else` is absent only where the type is `Null`. `else if` is a block that holds just
+    /// that `If`.
     If(Box<Expr>, Block, Option<Block>),
-    /// The subject is an `Int`, a `Str`, a `Bool` or an enum. Any other `switch` is a chain of `If`.
+    /// The subject is an `Int`, a `Str`, a `Bool` or an enum. Any other `switch` is a chain of
+    /// `If`.
     Switch {
         subject: Box<Expr>,
         cases: Vec<(Vec<Pattern>, Block)>,
@@ -174,7 +183,11 @@ pub enum Literal {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Pattern {
     Value(Literal),
-    Range { start: i64, end: i64, inclusive: bool },
+    Range {
+        start: i64,
+        end: i64,
+        inclusive: bool,
+    },
 }
 
 /// Some members of a union.
@@ -234,12 +247,21 @@ impl Literal {
 
 impl Expr {
     pub fn new(kind: ExprKind, ty: Type, span: Span) -> Expr {
-        Expr { kind, ty, span, id: ExprId::default() }
+        Expr {
+            kind,
+            ty,
+            span,
+            id: ExprId::default(),
+        }
     }
 }
 
 impl Stmt {
     pub fn new(kind: StmtKind, span: Span) -> Stmt {
-        Stmt { kind, span, notes: Notes::default() }
+        Stmt {
+            kind,
+            span,
+            notes: Notes::default(),
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The typed program: every function specialised, every conversion an explicit node.
 //!
-//! The checker builds it and later stages only rearrange it, so none of them decides anything about types.
+//! The checker builds it and later stages only rearrange it, so none of them decides anything about
+//! types.
 
 mod expr;
 mod query;
@@ -58,11 +59,17 @@ impl ModelId {
     }
 
     pub fn of_record(which: LibraryType) -> Option<ModelId> {
-        LibraryType::records().position(|record| record == which).map(|position| ModelId(position as u32))
+        LibraryType::records()
+            .position(|record| record == which)
+            .map(|position| ModelId(position as u32))
     }
 
     pub fn record(self) -> Option<LibraryType> {
-        if self.is_builtin() { LibraryType::records().nth(self.0 as usize) } else { None }
+        if self.is_builtin() {
+            LibraryType::records().nth(self.0 as usize)
+        } else {
+            None
+        }
     }
 
     pub fn declared_field(self, position: usize) -> Option<&'static builtins::Field> {
@@ -108,7 +115,8 @@ pub struct Function {
     pub params: Vec<VariableId>,
     /// `Null` also where the result is undeclared and no caller uses it.
     pub result: Type,
-    /// Has no tail: every result leaves through `Return`. It may run off its end only if `result` is `Null`.
+    /// Has no tail: every result leaves through `Return`. It may run off its end only if `result`
+    /// is `Null`.
     pub body: Block,
     /// Every parameter has a complete annotation, so Rust can call it.
     pub annotated: bool,
@@ -116,7 +124,8 @@ pub struct Function {
     pub span: Span,
 }
 
-/// Any function may name variables of the functions around it; the ownership pass works out what that captures.
+/// Any function may name variables of the functions around it; the ownership pass works out what
+/// that captures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum FunctionKind {
     /// A module's statements.
@@ -164,7 +173,8 @@ pub struct Model {
     pub fields: Vec<Field>,
     /// It has a table: the program saves, finds or deletes it.
     pub stored: bool,
-    /// The script itself stores it, inside a host whose other scripts may have a model of this name.
+    /// The script itself stores it, inside a host whose other scripts may have a model of this
+    /// name.
     pub hosted: bool,
     pub docs: Vec<String>,
     pub span: Span,

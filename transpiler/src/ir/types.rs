@@ -53,7 +53,9 @@ impl Type {
 
     pub fn union(types: impl IntoIterator<Item = Type>) -> Type {
         let mut members = Vec::new();
-        types.into_iter().for_each(|ty| members.extend_from_slice(ty.members()));
+        types
+            .into_iter()
+            .for_each(|ty| members.extend_from_slice(ty.members()));
         if members.contains(&Type::Json) {
             members.retain(|member| *member != Type::Null);
         }
@@ -102,7 +104,14 @@ impl Type {
     }
 
     pub fn common(&self, other: &Type) -> Type {
-        Type::listed(other.members().iter().filter(|member| self.has(member)).cloned().collect())
+        Type::listed(
+            other
+                .members()
+                .iter()
+                .filter(|member| self.has(member))
+                .cloned()
+                .collect(),
+        )
     }
 
     /// A union with `Error`: a `Result` in Rust.
@@ -126,12 +135,15 @@ impl Type {
 
     /// What is left inside every `Result` and `Option`. A union here is an enum in Rust.
     pub fn core(&self) -> Type {
-        self.payload().map_or_else(|| self.clone(), |payload| payload.core())
+        self.payload()
+            .map_or_else(|| self.clone(), |payload| payload.core())
     }
 
     /// Whether one Rust pattern can name a value of this type as just these members.
     pub fn has_pattern_for(&self, members: &Type) -> bool {
-        members.members().len() == 1 || self.payload().as_ref() == Some(members) || self.core() == *members
+        members.members().len() == 1
+            || self.payload().as_ref() == Some(members)
+            || self.core() == *members
     }
 
     /// An array's element or a map's value.
@@ -146,7 +158,10 @@ impl Type {
     pub fn is_copy(&self) -> bool {
         self.members().iter().all(|member| match member {
             Type::Library(which, _) => matches!(which.row().nature, Nature::Scalar),
-            _ => matches!(member, Type::Null | Type::Bool | Type::Int | Type::Float | Type::Enum(_) | Type::Position),
+            _ => matches!(
+                member,
+                Type::Null | Type::Bool | Type::Int | Type::Float | Type::Enum(_) | Type::Position
+            ),
         })
     }
 }

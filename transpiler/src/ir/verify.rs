@@ -1,5 +1,5 @@
-//! Checks that a program keeps the IR's rules about types. Debug builds run it on what the checker and the
-//! simplifier give.
+//! Checks that a program keeps the IR's rules about types. Debug builds run it on what the checker
+//! and the simplifier give.
 
 use rustc_hash::FxHashSet;
 
@@ -20,12 +20,24 @@ pub fn verify(program: &Program) -> Vec<(Span, String)> {
         verifier.result = &function.result;
         verifier.declared.extend(&function.params);
         verifier.block(&function.body);
-        verifier.require(function.body.tail.is_none(), function.span, "a function's body has a tail");
+        verifier.require(
+            function.body.tail.is_none(),
+            function.span,
+            "a function's body has a tail",
+        );
         let may_end = function.result == Type::Null || function.kind == FunctionKind::Extern;
-        verifier.require(may_end || leaves(&function.body), function.span, "a function runs off its end");
+        verifier.require(
+            may_end || leaves(&function.body),
+            function.span,
+            "a function runs off its end",
+        );
     }
     for (variable, span) in std::mem::take(&mut verifier.named) {
-        verifier.require(verifier.declared.contains(&variable), span, "a variable is never declared");
+        verifier.require(
+            verifier.declared.contains(&variable),
+            span,
+            "a variable is never declared",
+        );
     }
     verifier.broken
 }
@@ -41,32 +53,57 @@ struct Verifier<'a> {
 
 impl Verifier<'_> {
     fn require(&mut self, holds: bool, span: Span, otherwise: &str) {
-        self.broken.extend((!holds).then(|| (span, otherwise.to_owned())));
+        self.broken
+            .extend((!holds).then(|| (span, otherwise.to_owned())));
     }
 
     fn fits(&mut self, value: &Expr, ty: &Type) {
         if value.ty != *ty && value.ty != Type::Never {
-            self.broken.push((value.span, format!("{:?} stands where {ty:?} is required", value.ty)));
+            self.broken.push((
+                value.span,
+                format!("{:?} stands where {ty:?} is required", value.ty),
+            ));
         }
     }
 
-    fn all_fit<'t>(&mut self, values: &[Expr], types: impl ExactSizeIterator<Item = &'t Type>, span: Span) {
-        self.require(values.len() == types.len(), span, "the number of operands is wrong");
-        values.iter().zip(types).for_each(|(value, ty)| self.fits(value, ty));
+    fn all_fit<'t>(
+        &mut self,
+        values: &[Expr],
+        types: impl ExactSizeIterator<Item = &'t Type>,
+        span: Span,
+    ) {
+        self.require(
+            values.len() == types.len(),
+            span,
+            "the number of operands is wrong",
+        );
+        values
+            .iter()
+            .zip(types)
+            .for_each(|(value, ty)| self.fits(value, ty));
     }
 
     fn gives(&mut self, block: &Block, whole: &Expr) {
         match &block.tail {
             Some(tail) => self.fits(tail, &whole.ty),
-            None => self.require(whole.ty == Type::Null || leaves(block), whole.span, "a branch has no value"),
+            None => self.require(
+                whole.ty == Type::Null || leaves(block),
+                whole.span,
+                "a branch has no value",
+            ),
         }
     }
 
     fn case(&mut self, case: &Case, subject: &Expr) {
-        self.require(is_part(&case.members, &subject.ty), subject.span, "a test has one outcome");
+        self.require(
+            is_part(&case.members, &subject.ty),
+            subject.span,
+            "a test has one outcome",
+        );
         let Some(binding) = case.binding else { return };
         self.declared.insert(binding);
-        let holds = self.program[binding].ty == case.members && subject.ty.has_pattern_for(&case.members);
+        let holds =
+            self.program[binding].ty == case.members && subject.ty.has_pattern_for(&case.members);
         self.require(holds, subject.span, "no pattern gives a binding its type");
     }
 
@@ -77,25 +114,59 @@ impl Verifier<'_> {
             members.extend_from_slice(case.members.members());
         }
         members.sort();
-        self.require(members == subject.ty.members(), subject.span, "the cases overlap or leave a member out");
+        self.require(
+            members == subject.ty.members(),
+            subject.span,
+            "the cases overlap or leave a member out",
+        );
     }
 
     fn builtin(&mut self, which: Builtin, operands: &[Expr], whole: &Expr) {
         let row = which.row();
-        self.require(operands.len() == row.params.len(), whole.span, "a built-in has the wrong number of operands");
+        self.require(
+            operands.len() == row.params.len(),
+            whole.span,
+            "a built-in has the wrong number of operands",
+        );
         let mut variables = Variables::default();
-        operands.iter().zip(row.params).for_each(|(operand, param)| variables.bind(&param.ty, &operand.ty));
+        operands
+            .iter()
+            .zip(row.params)
+            .for_each(|(operand, param)| variables.bind(&param.ty, &operand.ty));
         for (operand, param) in operands.iter().zip(row.params) {
-            let (builtins::Ty::Function(params, result), Type::Function(given)) = (param.ty, &operand.ty) else {
-                variables.instantiate(&param.ty).into_iter().for_each(|ty| self.fits(operand, &ty));
+            let (builtins::Ty::Function(params, result), Type::Function(given)) =
+                (param.ty, &operand.ty)
+            else {
+                variables
+                    .instantiate(&param.ty)
+                    .into_iter()
+                    .for_each(|ty| self.fits(operand, &ty));
                 continue;
             };
-            self.require(matches!(operand.kind, ExprKind::Closure(_)), operand.span, "a callback is no closure");
-            let mut parts = params.iter().zip(&given.params).chain([(result, &given.result)]);
-            let agrees = parts.all(|(declared, given)| variables.instantiate(declared).is_none_or(|ty| ty == *given));
-            self.require(agrees && params.len() == given.params.len(), whole.span, "a callback has the wrong type");
+            self.require(
+                matches!(operand.kind, ExprKind::Closure(_)),
+                operand.span,
+                "a callback is no closure",
+            );
+            let mut parts = params
+                .iter()
+                .zip(&given.params)
+                .chain([(result, &given.result)]);
+            let agrees = parts.all(|(declared, given)| {
+                variables
+                    .instantiate(declared)
+                    .is_none_or(|ty| ty == *given)
+            });
+            self.require(
+                agrees && params.len() == given.params.len(),
+                whole.span,
+                "a callback has the wrong type",
+            );
         }
-        variables.instantiate(&row.result).into_iter().for_each(|ty| self.fits(whole, &ty));
+        variables
+            .instantiate(&row.result)
+            .into_iter()
+            .for_each(|ty| self.fits(whole, &ty));
     }
 
     /// The type that the node must have, where its operands decide that.
@@ -108,28 +179,43 @@ impl Verifier<'_> {
                 self.named.push((*variable, span));
                 return Some(program[*variable].ty.clone());
             }
-            ExprKind::Array(elements) => {
-                elements.iter().for_each(|element| self.fits(element, expr.ty.element().unwrap_or(&Type::Never)))
-            }
+            ExprKind::Array(elements) => elements
+                .iter()
+                .for_each(|element| self.fits(element, expr.ty.element().unwrap_or(&Type::Never))),
             ExprKind::Map(entries) => {
-                let Type::Map(keys, values) = &expr.ty else { return Some(Type::Never) };
+                let Type::Map(keys, values) = &expr.ty else {
+                    return Some(Type::Never);
+                };
                 for (key, value) in entries {
                     self.fits(key, keys);
                     self.fits(value, values);
                 }
             }
             ExprKind::Construct(model, values) => {
-                let fields: Vec<&Type> =
-                    program[*model].fields.iter().filter(|field| !field.generated).map(|field| &field.ty).collect();
+                let fields: Vec<&Type> = program[*model]
+                    .fields
+                    .iter()
+                    .filter(|field| !field.generated)
+                    .map(|field| &field.ty)
+                    .collect();
                 self.all_fit(values, fields.into_iter(), span);
                 return Some(Type::Model(*model));
             }
             ExprKind::Field(base, position) => {
-                let Type::Model(model) = base.ty else { return Some(Type::Never) };
+                let Type::Model(model) = base.ty else {
+                    return Some(Type::Never);
+                };
                 return Some(program[model].fields[*position].ty.clone());
             }
             ExprKind::Index(base, key) | ExprKind::Lookup(base, key) => {
-                self.fits(key, if let Type::Map(keys, _) = &base.ty { keys } else { &Type::Int });
+                self.fits(
+                    key,
+                    if let Type::Map(keys, _) = &base.ty {
+                        keys
+                    } else {
+                        &Type::Int
+                    },
+                );
                 let element = base.ty.element().unwrap_or(&Type::Never);
                 return Some(if matches!(expr.kind, ExprKind::Index(..)) {
                     element.clone()
@@ -138,17 +224,28 @@ impl Verifier<'_> {
                 });
             }
             ExprKind::Closure(id) => {
-                let is_only_use = self.closures.insert(*id) && program[*id].kind == FunctionKind::Closure;
+                let is_only_use =
+                    self.closures.insert(*id) && program[*id].kind == FunctionKind::Closure;
                 self.require(is_only_use, span, "a closure's body is used twice");
-                let params = program[*id].params.iter().map(|param| program[*param].ty.clone()).collect();
+                let params = program[*id]
+                    .params
+                    .iter()
+                    .map(|param| program[*param].ty.clone())
+                    .collect();
                 return Some(Type::function(params, program[*id].result.clone()));
             }
             ExprKind::Call(id, arguments) => {
-                self.all_fit(arguments, program[*id].params.iter().map(|param| &program[*param].ty), span);
+                self.all_fit(
+                    arguments,
+                    program[*id].params.iter().map(|param| &program[*param].ty),
+                    span,
+                );
                 return Some(program[*id].result.clone());
             }
             ExprKind::CallValue(callee, arguments) => {
-                let Type::Function(signature) = &callee.ty else { return Some(Type::Never) };
+                let Type::Function(signature) = &callee.ty else {
+                    return Some(Type::Never);
+                };
                 self.all_fit(arguments, signature.params.iter(), span);
                 return Some(signature.result.clone());
             }
@@ -163,24 +260,34 @@ impl Verifier<'_> {
                     _ => left.ty == Type::Float,
                 };
                 self.require(suits, span, "an operator does not suit its operands");
-                return Some(if *operator == Arithmetic::Quotient { Type::Int } else { left.ty.clone() });
+                return Some(if *operator == Arithmetic::Quotient {
+                    Type::Int
+                } else {
+                    left.ty.clone()
+                });
             }
             ExprKind::Compare(_, left, right) => {
                 self.fits(right, &left.ty);
                 return Some(Type::Bool);
             }
             ExprKind::Not(operand) => self.fits(operand, &Type::Bool),
-            ExprKind::And(left, right) | ExprKind::Or(left, right) => {
-                [left, right].into_iter().for_each(|side| self.fits(side, &Type::Bool))
-            }
+            ExprKind::And(left, right) | ExprKind::Or(left, right) => [left, right]
+                .into_iter()
+                .for_each(|side| self.fits(side, &Type::Bool)),
             ExprKind::IntToFloat(operand) => {
                 self.fits(operand, &Type::Int);
                 return Some(Type::Float);
             }
-            ExprKind::Widen(operand) => self.require(is_part(&operand.ty, &expr.ty), span, "a widening does not widen"),
-            ExprKind::Narrow(operand) => {
-                self.require(is_part(&expr.ty, &operand.ty), span, "a narrowing does not narrow")
-            }
+            ExprKind::Widen(operand) => self.require(
+                is_part(&operand.ty, &expr.ty),
+                span,
+                "a widening does not widen",
+            ),
+            ExprKind::Narrow(operand) => self.require(
+                is_part(&expr.ty, &operand.ty),
+                span,
+                "a narrowing does not narrow",
+            ),
             ExprKind::Is(subject, case) => {
                 self.case(case, subject);
             }
@@ -201,9 +308,11 @@ impl Verifier<'_> {
                 self.gives(then, expr);
                 self.gives(otherwise.as_ref().unwrap_or(&Block::default()), expr);
             }
-            ExprKind::Switch { cases, default, .. } => {
-                cases.iter().map(|(_, body)| body).chain(default).for_each(|body| self.gives(body, expr))
-            }
+            ExprKind::Switch { cases, default, .. } => cases
+                .iter()
+                .map(|(_, body)| body)
+                .chain(default)
+                .for_each(|body| self.gives(body, expr)),
             ExprKind::Match(subject, arms) => {
                 self.split(arms.iter().map(|arm| &arm.case), subject);
                 arms.iter().for_each(|arm| self.gives(&arm.body, expr));
@@ -221,23 +330,45 @@ impl Visit for Verifier<'_> {
         match &stmt.kind {
             StmtKind::Let(variable, value) => {
                 self.declared.insert(*variable);
-                value.iter().for_each(|value| self.fits(value, &program[*variable].ty));
+                value
+                    .iter()
+                    .for_each(|value| self.fits(value, &program[*variable].ty));
             }
-            StmtKind::Assign { target, value } | StmtKind::Update { target, value, .. } => self.fits(value, &target.ty),
+            StmtKind::Assign { target, value } | StmtKind::Update { target, value, .. } => {
+                self.fits(value, &target.ty)
+            }
             StmtKind::While { condition, .. } => self.fits(condition, &Type::Bool),
-            StmtKind::For { key, item, source, .. } => {
+            StmtKind::For {
+                key, item, source, ..
+            } => {
                 self.declared.extend(key.iter().chain([item]));
                 let given = match source {
                     Iterable::Range { .. } => &Type::Int,
                     Iterable::Each(source) => source.ty.element().unwrap_or(&source.ty),
                 };
-                self.require(program[*item].ty == *given, stmt.span, "a loop's variable has the wrong type");
+                self.require(
+                    program[*item].ty == *given,
+                    stmt.span,
+                    "a loop's variable has the wrong type",
+                );
             }
             StmtKind::Return(Some(value)) => self.fits(value, self.result),
-            StmtKind::Return(None) => self.require(*self.result == Type::Null, stmt.span, "a `return` has no value"),
-            StmtKind::LetElse { subject, case, otherwise } => {
+            StmtKind::Return(None) => self.require(
+                *self.result == Type::Null,
+                stmt.span,
+                "a `return` has no value",
+            ),
+            StmtKind::LetElse {
+                subject,
+                case,
+                otherwise,
+            } => {
                 self.split([case, &otherwise.case].into_iter(), subject);
-                self.require(leaves(&otherwise.body), stmt.span, "the other way of a `let` goes on");
+                self.require(
+                    leaves(&otherwise.body),
+                    stmt.span,
+                    "the other way of a `let` goes on",
+                );
             }
             StmtKind::Expr(_) | StmtKind::Break | StmtKind::Continue | StmtKind::Functions(_) => {}
         }
@@ -246,7 +377,10 @@ impl Visit for Verifier<'_> {
 
     fn expr(&mut self, expr: &Expr) {
         if let Some(implied) = self.implied(expr).filter(|implied| *implied != expr.ty) {
-            self.broken.push((expr.span, format!("a node has the type {:?} instead of {implied:?}", expr.ty)));
+            self.broken.push((
+                expr.span,
+                format!("a node has the type {:?} instead of {implied:?}", expr.ty),
+            ));
         }
         walk_expr(self, expr);
     }
@@ -264,7 +398,11 @@ fn leaves(block: &Block) -> bool {
         StmtKind::Expr(expr) if expr.ty == Type::Never => true,
         StmtKind::Expr(expr) => match &expr.kind {
             ExprKind::If(_, then, Some(otherwise)) => leaves(then) && leaves(otherwise),
-            ExprKind::Switch { cases, default, .. } => cases.iter().map(|(_, body)| body).chain(default).all(leaves),
+            ExprKind::Switch { cases, default, .. } => cases
+                .iter()
+                .map(|(_, body)| body)
+                .chain(default)
+                .all(leaves),
             ExprKind::Match(_, arms) => arms.iter().all(|arm| leaves(&arm.body)),
             ExprKind::Block(block) => leaves(block),
             _ => false,
@@ -285,7 +423,8 @@ impl Variables {
             (Ty::Var(var), _) if *given != Type::Never => {
                 self.0[var as usize].get_or_insert_with(|| given.clone());
             }
-            (Ty::Array(declared), Type::Array(given)) | (Ty::Generic(_, declared), Type::Library(_, Some(given))) => {
+            (Ty::Array(declared), Type::Array(given))
+            | (Ty::Generic(_, declared), Type::Library(_, Some(given))) => {
                 self.bind(declared, given);
             }
             (Ty::Map(key, value), Type::Map(given_key, given_value)) => {
@@ -308,14 +447,20 @@ impl Variables {
             Ty::Float => Type::Float,
             Ty::Str => Type::Str,
             Ty::Json => Type::Json,
-            Ty::Library(which) => ModelId::of_record(which).map_or(Type::Library(which, None), Type::Model),
-            Ty::Generic(which, argument) => Type::Library(which, Some(self.instantiate(argument)?.into())),
+            Ty::Library(which) => {
+                ModelId::of_record(which).map_or(Type::Library(which, None), Type::Model)
+            }
+            Ty::Generic(which, argument) => {
+                Type::Library(which, Some(self.instantiate(argument)?.into()))
+            }
             Ty::Var(var) => self.0[var as usize].clone()?,
             Ty::Array(element) => Type::array(self.instantiate(element)?),
             Ty::Map(key, value) => Type::map(self.instantiate(key)?, self.instantiate(value)?),
             Ty::Optional(inner) => self.instantiate(inner)?.or(&Type::Null),
             Ty::Fallible(inner) => self.instantiate(inner)?.or(&Type::ERROR),
-            Ty::Function(..) | Ty::Any | Ty::JsonKey | Ty::Headers | Ty::Named | Ty::Inferred => return None,
+            Ty::Function(..) | Ty::Any | Ty::JsonKey | Ty::Headers | Ty::Named | Ty::Inferred => {
+                return None;
+            }
             Ty::SortKey | Ty::Reply(_) | Ty::Outcome => return None,
         })
     }

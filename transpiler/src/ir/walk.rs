@@ -1,4 +1,5 @@
-//! Visits the parts of a body in the order of evaluation. A closure's body is a function of its own, and is not entered.
+//! Visits the parts of a body in the order of evaluation. A closure's body is a function of its
+//! own, and is not entered.
 
 use super::{Block, Expr, ExprKind, Iterable, Piece, Stmt, StmtKind};
 

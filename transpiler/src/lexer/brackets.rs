@@ -9,7 +9,8 @@ pub fn check(tokens: &[Token], text: &str) -> Result<(), Fatal> {
     // Each opener, with the indentation of its line.
     let mut open: Vec<(Token, usize)> = Vec::new();
     let mut indentation = 0;
-    // The first pair whose closer stands further left than its opener's line: the likely place of a missing brace.
+    // The first pair whose closer stands further left than its opener's line: the likely place of a
+    // missing brace.
     let mut misaligned: Option<Token> = None;
     for &token in tokens {
         if token.starts_line {
@@ -21,9 +22,13 @@ pub fn check(tokens: &[Token], text: &str) -> Result<(), Fatal> {
             }
             open.push((token, indentation));
         } else if token.kind.closes() {
-            let Some((opener, opener_indentation)) = open.pop() else { return Err(unopened(token, text)) };
+            let Some((opener, opener_indentation)) = open.pop() else {
+                return Err(unopened(token, text));
+            };
             if closer(opener.kind) != token.kind {
-                let has_opener = open.iter().any(|(outer, _)| closer(outer.kind) == token.kind);
+                let has_opener = open
+                    .iter()
+                    .any(|(outer, _)| closer(outer.kind) == token.kind);
                 if opener.kind == Kind::BraceOpen && !has_opener {
                     return Err(unopened(token, text));
                 }
@@ -37,7 +42,8 @@ pub fn check(tokens: &[Token], text: &str) -> Result<(), Fatal> {
     }
     match open.pop() {
         Some((opener, _)) => {
-            let culprit = misaligned.filter(|inner| inner.kind == opener.kind && inner.span > opener.span);
+            let culprit =
+                misaligned.filter(|inner| inner.kind == opener.kind && inner.span > opener.span);
             Err(unclosed(culprit.unwrap_or(opener), text).into())
         }
         None => Ok(()),
@@ -45,9 +51,12 @@ pub fn check(tokens: &[Token], text: &str) -> Result<(), Fatal> {
 }
 
 pub fn too_deep(span: Span) -> Fatal {
-    Diagnostic::error(span, format!("this is nested more than {NESTING} levels deep"))
-        .help("move the inner part into a variable or a function")
-        .into()
+    Diagnostic::error(
+        span,
+        format!("this is nested more than {NESTING} levels deep"),
+    )
+    .help("move the inner part into a variable or a function")
+    .into()
 }
 
 /// Of a token that starts its line.
@@ -67,9 +76,16 @@ pub fn closer(opener: Kind) -> Kind {
 }
 
 fn unclosed(opener: Token, text: &str) -> Diagnostic {
-    Diagnostic::error(opener.span, format!("this `{}` is never closed", opener.text(text)))
+    Diagnostic::error(
+        opener.span,
+        format!("this `{}` is never closed", opener.text(text)),
+    )
 }
 
 fn unopened(closer: Token, text: &str) -> Fatal {
-    Diagnostic::error(closer.span, format!("this `{}` closes nothing", closer.text(text))).into()
+    Diagnostic::error(
+        closer.span,
+        format!("this `{}` closes nothing", closer.text(text)),
+    )
+    .into()
 }

@@ -1,4 +1,5 @@
-//! The names that a file declares, found from its tokens alone: they decide which words are keywords in it.
+//! The names that a file declares, found from its tokens alone: they decide which words are
+//! keywords in it.
 
 use rustc_hash::FxHashSet;
 
@@ -15,7 +16,8 @@ pub fn find<'a>(tokens: &[Token], text: &'a str) -> Declared<'a> {
     let mut declared = Declared::default();
     // For each open bracket, whether it holds a function's parameters.
     let mut parameters = Vec::new();
-    let kind_before = |index: usize, distance: usize| index.checked_sub(distance).map(|at| tokens[at].kind);
+    let kind_before =
+        |index: usize, distance: usize| index.checked_sub(distance).map(|at| tokens[at].kind);
     for (index, token) in tokens.iter().enumerate() {
         let previous = kind_before(index, 1);
         if token.kind.opens() {
@@ -51,7 +53,9 @@ pub fn find<'a>(tokens: &[Token], text: &'a str) -> Declared<'a> {
 /// The word after `as`, given the tokens that follow an import's path.
 pub fn alias<'a>(tokens: &[Token], text: &'a str) -> Option<&'a str> {
     match tokens {
-        [word, alias, ..] if word.text(text) == "as" && alias.kind.begins() => Some(alias.text(text)),
+        [word, alias, ..] if word.text(text) == "as" && alias.kind.begins() => {
+            Some(alias.text(text))
+        }
         _ => None,
     }
 }

@@ -1,5 +1,5 @@
-//! From text to the tokens that the grammar reads. Line breaks, words that are keywords only in places, and all else
-//! that one token of lookahead cannot settle are dealt with here.
+//! From text to the tokens that the grammar reads. Line breaks, words that are keywords only in
+//! places, and all else that one token of lookahead cannot settle are dealt with here.
 
 mod brackets;
 mod declared;
@@ -26,7 +26,8 @@ pub struct Lexed {
     pub comments: Vec<Span>,
     /// What is wrong with each [`Kind::Mistake`], by its start.
     pub mistakes: BTreeMap<u32, Diagnostic>,
-    /// An error has left the structure in doubt, so the brackets are a guess, and further errors may be echoes.
+    /// An error has left the structure in doubt, so the brackets are a guess, and further errors
+    /// may be echoes.
     pub is_repaired: bool,
 }
 
@@ -34,12 +35,21 @@ pub fn lex(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Lexed {
     let (mut lexed, outcome) = scan::scan(file, text);
     let balanced = outcome.and_then(|()| brackets::check(&lexed.tokens, text));
     let Err(fatal) = balanced else {
-        diagnostics.extend(lexed.comments.iter().filter_map(|&comment| ruling::hidden_code(comment, text)));
+        diagnostics.extend(
+            lexed
+                .comments
+                .iter()
+                .filter_map(|&comment| ruling::hidden_code(comment, text)),
+        );
         layout::arrange(&mut lexed, text, diagnostics);
         return lexed;
     };
     // An earlier mistake may well be the cause, and a later one is most likely an effect.
-    let earlier = lexed.mistakes.values().filter(|mistake| mistake.span < fatal.span).cloned();
+    let earlier = lexed
+        .mistakes
+        .values()
+        .filter(|mistake| mistake.span < fatal.span)
+        .cloned();
     diagnostics.extend(earlier);
     diagnostics.push(*fatal);
     lexed.tokens = repair::balanced(&lexed.tokens, text).unwrap_or_default();

@@ -1,7 +1,7 @@
 //! Balances the brackets of a file that is half typed, so that the rest of it still gives a tree.
 //!
-//! A bracket that is left open closes before the next line that is not indented further than its own. A closer that
-//! closes nothing is dropped.
+//! A bracket that is left open closes before the next line that is not indented further than its
+//! own. A closer that closes nothing is dropped.
 
 use super::brackets::{closer, indentation_of};
 use super::{Kind, Token};
@@ -20,7 +20,13 @@ pub fn balanced(tokens: &[Token], text: &str) -> Option<Vec<Token>> {
             }
         }
         if token.kind.closes() {
-            let Some(depth) = repair.open.iter().rposition(|open| open.closer == token.kind) else { continue };
+            let Some(depth) = repair
+                .open
+                .iter()
+                .rposition(|open| open.closer == token.kind)
+            else {
+                continue;
+            };
             while repair.open.len() > depth + 1 {
                 repair.close();
             }
@@ -29,7 +35,10 @@ pub fn balanced(tokens: &[Token], text: &str) -> Option<Vec<Token>> {
             if repair.open.len() >= NESTING {
                 return None;
             }
-            repair.open.push(Open { closer: closer(token.kind), indentation });
+            repair.open.push(Open {
+                closer: closer(token.kind),
+                indentation,
+            });
         }
         repair.tokens.push(token);
     }
@@ -55,15 +64,23 @@ impl Repair {
     /// Whether a line that starts with this token cannot be inside the innermost bracket.
     fn is_left_behind(&self, first: Token, indentation: usize) -> bool {
         self.open.last().is_some_and(|open| {
-            indentation < open.indentation || (indentation == open.indentation && !first.kind.closes())
+            indentation < open.indentation
+                || (indentation == open.indentation && !first.kind.closes())
         })
     }
 
     /// Adds a closer that takes no room.
     fn close(&mut self) {
         if let (Some(open), Some(last)) = (self.open.pop(), self.tokens.last()) {
-            let span = Span { start: last.span.end, ..last.span };
-            self.tokens.push(Token { kind: open.closer, span, starts_line: false });
+            let span = Span {
+                start: last.span.end,
+                ..last.span
+            };
+            self.tokens.push(Token {
+                kind: open.closer,
+                span,
+                starts_line: false,
+            });
         }
     }
 }

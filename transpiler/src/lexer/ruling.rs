@@ -1,6 +1,7 @@
 //! Finds code that a ruling line of `#` has turned into a comment.
 //!
-//! Six `#` are a whole comment, so it depends on a line's length whether its last ones open another.
+//! Six `#` are a whole comment, so it depends on a line's length whether its last ones open
+//! another.
 
 use super::scan::word_length;
 use crate::diagnostic::Diagnostic;
@@ -15,11 +16,23 @@ pub fn hidden_code(comment: Span, text: &str) -> Option<Diagnostic> {
     }
     let start = before.trim_end_matches('#').len() as u32;
     let end = comment.end - inside.trim_start_matches('#').len() as u32;
-    let warning =
-        Diagnostic::warning(Span { start, end, ..comment }, "this line of `#` comments out the code below it")
-            .label("its last `###` opens a comment")
-            .related(Span { start: comment.end - 3, ..comment }, "the comment ends here")
-            .help("put a space after the first `#` of each such line, or rule with `# -----`");
+    let warning = Diagnostic::warning(
+        Span {
+            start,
+            end,
+            ..comment
+        },
+        "this line of `#` comments out the code below it",
+    )
+    .label("its last `###` opens a comment")
+    .related(
+        Span {
+            start: comment.end - 3,
+            ..comment
+        },
+        "the comment ends here",
+    )
+    .help("put a space after the first `#` of each such line, or rule with `# -----`");
     Some(warning)
 }
 
@@ -35,13 +48,21 @@ fn is_code(line: &str) -> bool {
         "break" | "continue" | "return" if words <= 1 => true,
         "if" | "for" | "while" | "switch" | "test" | "defer" => rest.contains('{'),
         "return" | "try" | "assert" => rest.ends_with(')') || rest.contains("=="),
-        _ if rest.starts_with(['(', '.', '[']) => rest.ends_with([')', '(', '{', ',', ';']) || rest.contains('='),
-        _ => [" = ", " += ", " -= ", " *= ", " /= ", ": "].iter().any(|sign| is_binding(rest, sign)),
+        _ if rest.starts_with(['(', '.', '[']) => {
+            rest.ends_with([')', '(', '{', ',', ';']) || rest.contains('=')
+        }
+        _ => [" = ", " += ", " -= ", " *= ", " /= ", ": "]
+            .iter()
+            .any(|sign| is_binding(rest, sign)),
     }
 }
 
 /// After a colon only a type counts, since a banner has lines such as `Author: Ines`.
 fn is_binding(rest: &str, sign: &str) -> bool {
-    let Some(value) = rest.strip_prefix(sign) else { return false };
-    sign != ": " || ["integer", "float", "string", "boolean", "array", "map"].contains(&&value[..word_length(value)])
+    let Some(value) = rest.strip_prefix(sign) else {
+        return false;
+    };
+    sign != ": "
+        || ["integer", "float", "string", "boolean", "array", "map"]
+            .contains(&&value[..word_length(value)])
 }

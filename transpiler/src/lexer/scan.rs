@@ -8,9 +8,21 @@ use crate::limits::SHOWN_DIAGNOSTICS;
 use crate::span::{FileId, Span};
 
 pub fn scan(file: FileId, text: &str) -> (Lexed, Result<(), Fatal>) {
-    let at = if text.starts_with("#!") { line_length(text) } else { 0 };
+    let at = if text.starts_with("#!") {
+        line_length(text)
+    } else {
+        0
+    };
     let lexed = Lexed::default();
-    let mut scanner = Scanner { file, text, at, starts_line: true, holes: 0, suspect_string: None, lexed };
+    let mut scanner = Scanner {
+        file,
+        text,
+        at,
+        starts_line: true,
+        holes: 0,
+        suspect_string: None,
+        lexed,
+    };
     let outcome = scanner.all();
     (scanner.lexed, outcome)
 }
@@ -40,12 +52,20 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn span(&self, start: usize, length: usize) -> Span {
-        Span { file: self.file, start: start as u32, end: (start + length) as u32 }
+        Span {
+            file: self.file,
+            start: start as u32,
+            end: (start + length) as u32,
+        }
     }
 
     pub fn push(&mut self, kind: Kind, length: usize) {
         let starts_line = std::mem::take(&mut self.starts_line);
-        self.lexed.tokens.push(Token { kind, span: self.span(self.at, length), starts_line });
+        self.lexed.tokens.push(Token {
+            kind,
+            span: self.span(self.at, length),
+            starts_line,
+        });
         self.at += length;
     }
 
@@ -62,9 +82,19 @@ impl<'a> Scanner<'a> {
     pub fn token(&mut self) -> Result<(), Fatal> {
         let rest = self.rest();
         let previous = self.lexed.tokens.last().map(|token| token.kind);
-        let after_dot = self.lexed.tokens.iter().nth_back(1).is_some_and(|token| token.kind == Kind::Dot);
-        if previous == Some(Kind::Import) && !after_dot && (rest.starts_with("./") || rest.starts_with("../")) {
-            let length = rest.find(|c: char| c.is_whitespace() || c == ';' || c == '#').unwrap_or(rest.len());
+        let after_dot = self
+            .lexed
+            .tokens
+            .iter()
+            .nth_back(1)
+            .is_some_and(|token| token.kind == Kind::Dot);
+        if previous == Some(Kind::Import)
+            && !after_dot
+            && (rest.starts_with("./") || rest.starts_with("../"))
+        {
+            let length = rest
+                .find(|c: char| c.is_whitespace() || c == ';' || c == '#')
+                .unwrap_or(rest.len());
             self.push(Kind::Path, length);
             return Ok(());
         }
@@ -98,7 +128,9 @@ impl<'a> Scanner<'a> {
             Some(Some(inside)) => inside + 6,
             Some(None) => {
                 let error = Diagnostic::error(self.span(self.at, 3), "this comment never ends");
-                return Err(error.help("`###` opens a comment that lasts until the next `###`").into());
+                return Err(error
+                    .help("`###` opens a comment that lasts until the next `###`")
+                    .into());
             }
         };
         self.lexed.comments.push(self.span(self.at, length));
@@ -129,7 +161,9 @@ impl<'a> Scanner<'a> {
 
     fn mistake(&mut self, length: usize, message: String, help: String) -> Result<(), Fatal> {
         let mut error = Diagnostic::error(self.span(self.at, length), message);
-        error.help.extend(Some(help).filter(|help| !help.is_empty()));
+        error
+            .help
+            .extend(Some(help).filter(|help| !help.is_empty()));
         if self.lexed.mistakes.len() >= SHOWN_DIAGNOSTICS {
             return Err(error.into());
         }
@@ -149,5 +183,6 @@ pub fn word_length(text: &str) -> usize {
         return 0;
     }
     // Joiners are invisible, and rustc warns of them in names.
-    text.find(|c| !unicode_ident::is_xid_continue(c) || matches!(c, '\u{200c}' | '\u{200d}')).unwrap_or(text.len())
+    text.find(|c| !unicode_ident::is_xid_continue(c) || matches!(c, '\u{200c}' | '\u{200d}'))
+        .unwrap_or(text.len())
 }

@@ -8,9 +8,13 @@ use crate::limits::NESTING;
 impl Scanner<'_> {
     pub fn string(&mut self) -> Result<(), Fatal> {
         let rest = self.rest();
-        let Some(inside) = text_length(&rest[1..], b"\"") else { return Err(self.unterminated(self.at)) };
+        let Some(inside) = text_length(&rest[1..], b"\"") else {
+            return Err(self.unterminated(self.at));
+        };
         let (string, after) = rest.split_at(inside + 2);
-        if string.contains('\n') && (after.starts_with(char::is_alphanumeric) || ends_like_code(string)) {
+        if string.contains('\n')
+            && (after.starts_with(char::is_alphanumeric) || ends_like_code(string))
+        {
             self.suspect_string.get_or_insert(self.at);
         }
         self.push(Kind::Str, string.len());
@@ -33,7 +37,9 @@ impl Scanner<'_> {
                 [b'{', ..] => self.hole()?,
                 [b'}', ..] => {
                     let error = Diagnostic::error(self.span(self.at, 1), "this `}` closes nothing");
-                    return Err(error.help("in a `$\"…\"` string, write `}}` for a brace").into());
+                    return Err(error
+                        .help("in a `$\"…\"` string, write `}}` for a brace")
+                        .into());
                 }
                 _ => {
                     self.push(Kind::InterpolationClose, 1);
@@ -61,13 +67,20 @@ impl Scanner<'_> {
                 ':' if depth == 0 => {
                     self.at += 1;
                     let rest = self.rest();
-                    let length = rest.find(['}', '"', '\n']).filter(|&end| rest[end..].starts_with('}'));
+                    let length = rest
+                        .find(['}', '"', '\n'])
+                        .filter(|&end| rest[end..].starts_with('}'));
                     self.push(Kind::Format, length.ok_or_else(unclosed)?);
                     break;
                 }
                 '\\' if self.rest().starts_with("\\\"") => {
-                    let error = Diagnostic::error(self.span(self.at, 2), "a quote inside `{…}` takes no backslash");
-                    return Err(error.help("write it as in any expression: `$\"{ages[\"Ann\"]}\"`").into());
+                    let error = Diagnostic::error(
+                        self.span(self.at, 2),
+                        "a quote inside `{…}` takes no backslash",
+                    );
+                    return Err(error
+                        .help("write it as in any expression: `$\"{ages[\"Ann\"]}\"`")
+                        .into());
                 }
                 // A string here that leaves its line is the closing quote of the interpolation.
                 '"' if self.string_leaves_line() => return Err(unclosed()),
@@ -87,10 +100,13 @@ impl Scanner<'_> {
         text_length(inside, b"\"").is_none_or(|length| inside[..length].contains('\n'))
     }
 
-    /// One missing quote turns the rest of the file inside out, so the last string is often not the one to blame.
+    /// One missing quote turns the rest of the file inside out, so the last string is often not the
+    /// one to blame.
     fn unterminated(&self, last: usize) -> Fatal {
         let start = self.suspect_string.unwrap_or(last);
-        Diagnostic::error(self.span(start, 1), "this string never ends").help("close it with `\"`").into()
+        Diagnostic::error(self.span(start, 1), "this string never ends")
+            .help("close it with `\"`")
+            .into()
     }
 }
 
@@ -99,11 +115,17 @@ fn text_length(text: &str, stops: &[u8]) -> Option<usize> {
     let bytes = text.as_bytes();
     let mut at = 0;
     while !stops.contains(bytes.get(at)?) {
-        at += if matches!(bytes[at..], [b'\\', b'\\' | b'"', ..]) { 2 } else { 1 };
+        at += if matches!(bytes[at..], [b'\\', b'\\' | b'"', ..]) {
+            2
+        } else {
+            1
+        };
     }
     Some(at)
 }
 
 fn ends_like_code(string: &str) -> bool {
-    ["(\"", "[\"", "= \"", ", \"", "+ \""].iter().any(|ending| string.ends_with(ending))
+    ["(\"", "[\"", "= \"", ", \"", "+ \""]
+        .iter()
+        .any(|ending| string.ends_with(ending))
 }

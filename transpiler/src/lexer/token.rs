@@ -1,4 +1,5 @@
-//! The kinds of token. Operators of one precedence share a kind, which keeps the parser's tables small.
+//! The kinds of token. Operators of one precedence share a kind, which keeps the parser's tables
+//! small.
 
 use logos::Logos;
 
@@ -14,7 +15,8 @@ pub struct Token {
 
 #[derive(Logos, Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
-    /// Matches too much beyond ASCII: the scanner cuts it at the first character that no name may hold.
+    /// Matches too much beyond ASCII: the scanner cuts it at the first character that no name may
+    /// hold.
     #[regex(r"([A-Za-z_]|[^\x00-\x7F])([A-Za-z0-9_]|[^\x00-\x7F])*")]
     Name,
     #[regex(r"[0-9]+(_[0-9]+)*(\.[0-9]+(_[0-9]+)*)?([eE][+-]?[0-9]+)?")]
@@ -127,7 +129,8 @@ pub enum Kind {
     Format,
     HoleClose,
     InterpolationClose,
-    /// A mistake whose diagnostic waits until the parser gets there, so that a statement has only one.
+    /// A mistake whose diagnostic waits until the parser gets there, so that a statement has only
+    /// one.
     Mistake,
 
     // Made by layout.
@@ -195,8 +198,10 @@ impl Kind {
 
     fn is_leading_keyword(self) -> bool {
         use Kind::*;
-        matches!(self, Function | Model | Enum | If | Switch | Case | Default | Null | Constant)
-            || self.only_starts_statement()
+        matches!(
+            self,
+            Function | Model | Enum | If | Switch | Case | Default | Null | Constant
+        ) || self.only_starts_statement()
     }
 
     pub fn only_starts_statement(self) -> bool {
@@ -217,11 +222,17 @@ impl Kind {
 
     pub fn opens(self) -> bool {
         use Kind::*;
-        matches!(self, ParenOpen | BracketOpen | BraceOpen | ListOpen | InterpolationOpen | HoleOpen)
+        matches!(
+            self,
+            ParenOpen | BracketOpen | BraceOpen | ListOpen | InterpolationOpen | HoleOpen
+        )
     }
 
     pub fn closes(self) -> bool {
         use Kind::*;
-        matches!(self, ParenClose | BracketClose | BraceClose | InterpolationClose | HoleClose)
+        matches!(
+            self,
+            ParenClose | BracketClose | BraceClose | InterpolationClose | HoleClose
+        )
     }
 }

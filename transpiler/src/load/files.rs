@@ -28,7 +28,9 @@ impl Files for Disk {
             return Err(io::ErrorKind::IsADirectory.into());
         }
         let mut bytes = Vec::new();
-        File::open(path)?.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        File::open(path)?
+            .take(FILE_BYTES as u64 + 1)
+            .read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
@@ -38,7 +40,9 @@ impl Files for Disk {
 
     fn names_in(&self, folder: &Path) -> Vec<String> {
         let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-        entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+        entries
+            .filter_map(|entry| entry.file_name().into_string().ok())
+            .collect()
     }
 }
 
@@ -60,26 +64,39 @@ impl Unsaved {
 
 impl Files for Unsaved {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.texts.get(&full_name(path)).map_or_else(|| Disk.read(path), |text| Ok(text.clone().into_bytes()))
+        self.texts
+            .get(&full_name(path))
+            .map_or_else(|| Disk.read(path), |text| Ok(text.clone().into_bytes()))
     }
 
     fn identity(&self, path: &Path) -> Option<PathBuf> {
-        Some(full_name(path)).filter(|name| self.texts.contains_key(name)).or_else(|| Disk.identity(path))
+        Some(full_name(path))
+            .filter(|name| self.texts.contains_key(name))
+            .or_else(|| Disk.identity(path))
     }
 
     fn names_in(&self, folder: &Path) -> Vec<String> {
         let folder = full_name(folder);
-        let unsaved = self.texts.keys().filter(|path| path.parent() == Some(&folder));
+        let unsaved = self
+            .texts
+            .keys()
+            .filter(|path| path.parent() == Some(&folder));
         let unsaved = unsaved.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned()));
         unsaved.chain(Disk.names_in(&folder)).collect()
     }
 }
 
-/// The canonical path of as much as exists, and then the rest. So it is the same before and after a file is saved.
+/// The canonical path of as much as exists, and then the rest. So it is the same before and after a
+/// file is saved.
 fn full_name(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let resolved = absolute
-        .ancestors()
-        .find_map(|existing| Some(existing.canonicalize().ok()?.join(absolute.strip_prefix(existing).ok()?)));
+    let resolved = absolute.ancestors().find_map(|existing| {
+        Some(
+            existing
+                .canonicalize()
+                .ok()?
+                .join(absolute.strip_prefix(existing).ok()?),
+        )
+    });
     paths::tidy(&resolved.unwrap_or(absolute))
 }

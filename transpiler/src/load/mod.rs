@@ -15,7 +15,8 @@ use crate::source::{Sources, decode};
 use crate::span::{FileId, Span};
 use crate::syntax;
 
-/// The files of a program. Only [`despite_errors`] gives one that lacks a file or has a syntax error.
+/// The files of a program. Only [`despite_errors`] gives one that lacks a file or has a syntax
+/// error.
 #[derive(Debug, Clone, Default)]
 pub struct Script {
     /// In the order of their file ids: the root is first.
@@ -34,12 +35,20 @@ pub struct Module {
     pub imports: FxHashMap<Span, FileId>,
 }
 
-/// Loads the script at `path` into `sources`, which must be empty. Gives nothing if it reported an error.
-pub fn from_path(path: &Path, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Option<Script> {
-    unless_wrong(diagnostics, |diagnostics| despite_errors(path, &Disk, sources, diagnostics))
+/// Loads the script at `path` into `sources`, which must be empty. Gives nothing if it reported an
+/// error.
+pub fn from_path(
+    path: &Path,
+    sources: &mut Sources,
+    diagnostics: &mut Diagnostics,
+) -> Option<Script> {
+    unless_wrong(diagnostics, |diagnostics| {
+        despite_errors(path, &Disk, sources, diagnostics)
+    })
 }
 
-/// As [`from_path`], but gives all that can be made of the script, unless its own file cannot be read.
+/// As [`from_path`], but gives all that can be made of the script, unless its own file cannot be
+/// read.
 pub fn despite_errors(
     path: &Path,
     files: &dyn Files,
@@ -55,8 +64,8 @@ pub fn despite_errors(
     }
 }
 
-/// As [`from_path`], for a script in memory whose imports are relative to `base_dir`. Spans are offsets into `text`
-/// unless it has a byte-order mark or carriage returns.
+/// As [`from_path`], for a script in memory whose imports are relative to `base_dir`. Spans are
+/// offsets into `text` unless it has a byte-order mark or carriage returns.
 pub fn from_text(
     name: &str,
     text: &str,
@@ -65,13 +74,18 @@ pub fn from_text(
     diagnostics: &mut Diagnostics,
 ) -> Option<Script> {
     if text.len() > crate::limits::FILE_BYTES {
-        diagnostics.push(Diagnostic::unplaced(format!("cannot read `{name}`: {}", read::too_large())));
+        diagnostics.push(Diagnostic::unplaced(format!(
+            "cannot read `{name}`: {}",
+            read::too_large()
+        )));
         return None;
     }
     sources.add(name.to_owned(), None, decode::normalize(text));
     let file_name = Path::new(name).file_name().unwrap_or("main".as_ref());
     let path = base_dir.join(file_name);
-    unless_wrong(diagnostics, |diagnostics| Some(imports::follow(&path, &Disk, sources, diagnostics)))
+    unless_wrong(diagnostics, |diagnostics| {
+        Some(imports::follow(&path, &Disk, sources, diagnostics))
+    })
 }
 
 fn unless_wrong(

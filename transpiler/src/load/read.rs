@@ -13,7 +13,8 @@ use crate::span::{FileId, Span};
 pub enum Failure {
     Missing,
     Unreadable(String),
-    /// What could be made of the file is among the sources, and the span is its first bad character.
+    /// What could be made of the file is among the sources, and the span is its first bad
+    /// character.
     Encoding(Span, String),
 }
 
@@ -25,10 +26,23 @@ pub fn read(path: &Path, files: &dyn Files, sources: &mut Sources) -> Result<Fil
     let mut add = |text| sources.add(paths::display(path), Some(path.to_owned()), text);
     match decode(&bytes) {
         Ok(text) => Ok(add(text)),
-        Err(Undecodable::Binary) => Err(Failure::Unreadable("it is a binary file, not a script".into())),
-        Err(Undecodable::Encoding { cause, readable, offset }) => {
+        Err(Undecodable::Binary) => Err(Failure::Unreadable(
+            "it is a binary file, not a script".into(),
+        )),
+        Err(Undecodable::Encoding {
+            cause,
+            readable,
+            offset,
+        }) => {
             let end = readable.ceil_char_boundary(offset + 1);
-            Err(Failure::Encoding(Span { file: add(readable), start: offset as u32, end: end as u32 }, cause))
+            Err(Failure::Encoding(
+                Span {
+                    file: add(readable),
+                    start: offset as u32,
+                    end: end as u32,
+                },
+                cause,
+            ))
         }
     }
 }
@@ -51,11 +65,15 @@ impl Failure {
                 let neighbours = files.names_in(&Path::new(".").join(path).with_file_name(""));
                 unreadable("there is no such file").suggest(
                     name.trim_end_matches(".tsl"),
-                    neighbours.iter().filter_map(|name| name.strip_suffix(".tsl")),
+                    neighbours
+                        .iter()
+                        .filter_map(|name| name.strip_suffix(".tsl")),
                 )
             }
             Failure::Unreadable(cause) => unreadable(&cause),
-            Failure::Encoding(span, cause) => Diagnostic::error(span, cause).help("save the file as UTF-8"),
+            Failure::Encoding(span, cause) => {
+                Diagnostic::error(span, cause).help("save the file as UTF-8")
+            }
         }
     }
 }

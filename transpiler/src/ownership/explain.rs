@@ -22,14 +22,29 @@ pub fn shared_cells(program: &Program, plan: &Plan) -> Vec<Diagnostic> {
             .help("make the change before the second name exists, or go through one name, such as an index or a key")
     });
     let mut notes: Vec<Diagnostic> = values.collect();
-    for &closure in plan.calls.order.iter().filter(|id| plan.calls.escapes(**id)) {
-        for &variable in plan.free(closure).iter().filter(|id| plan.storage(**id) == Storage::Cell) {
+    for &closure in plan
+        .calls
+        .order
+        .iter()
+        .filter(|id| plan.calls.escapes(**id))
+    {
+        for &variable in plan
+            .free(closure)
+            .iter()
+            .filter(|id| plan.storage(**id) == Storage::Cell)
+        {
             let declared = &program[variable];
             if !notes.iter().any(|note| note.span == Some(declared.span)) {
-                let note = Diagnostic::warning(declared.span, format!("`{}` lives in a shared cell", declared.name))
-                    .label("this variable changes")
-                    .related(program[closure].span, "and this function, which is kept for later, uses it")
-                    .help("pass it to the function as an argument");
+                let note = Diagnostic::warning(
+                    declared.span,
+                    format!("`{}` lives in a shared cell", declared.name),
+                )
+                .label("this variable changes")
+                .related(
+                    program[closure].span,
+                    "and this function, which is kept for later, uses it",
+                )
+                .help("pass it to the function as an argument");
                 notes.push(note);
             }
         }
@@ -41,9 +56,17 @@ pub fn shared_cells(program: &Program, plan: &Plan) -> Vec<Diagnostic> {
 /// Rust code cannot rely on a signature that shows a cell.
 pub fn shared_exports(program: &Program, plan: &Plan) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
-    for &id in plan.calls.order.iter().filter(|id| plan.exported.contains(id)) {
+    for &id in plan
+        .calls
+        .order
+        .iter()
+        .filter(|id| plan.exported.contains(id))
+    {
         let function = &program[id];
-        let params = function.params.iter().map(|param| (plan.classes.variable(*param), program[*param].ty.clone()));
+        let params = function
+            .params
+            .iter()
+            .map(|param| (plan.classes.variable(*param), program[*param].ty.clone()));
         let mut pending: Vec<(ClassId, Type)> = params.collect();
         pending.push((plan.classes.at(&Site::Result(id)), function.result.clone()));
         // A reference sees through a box, and a field needs one; anywhere else it would show.
@@ -52,8 +75,9 @@ pub fn shared_exports(program: &Program, plan: &Plan) -> Vec<Diagnostic> {
             .iter()
             .filter(|param| !plan.is_borrowed(**param))
             .map(|param| plan.classes.variable(*param));
-        let is_boxed =
-            owned.chain([plan.classes.at(&Site::Result(id))]).any(|class| plan.classes.hold(class) == Hold::Boxed);
+        let is_boxed = owned
+            .chain([plan.classes.at(&Site::Result(id))])
+            .any(|class| plan.classes.hold(class) == Hold::Boxed);
         let mut seen = Vec::new();
         let mut greatest = Hold::Owned;
         while let Some((class, ty)) = pending.pop() {
@@ -66,12 +90,24 @@ pub fn shared_exports(program: &Program, plan: &Plan) -> Vec<Diagnostic> {
             }
         }
         let (need, help) = match greatest {
-            Hold::Shared => ("a shared cell", "`tsl2rs check --explain` shows what is shared, and why"),
-            Hold::Counted => ("a reference count", "a model that contains itself is copied somewhere"),
-            _ if is_boxed => ("a box", "it takes or gives what goes into a field of a model that contains itself"),
+            Hold::Shared => (
+                "a shared cell",
+                "`tsl2rs check --explain` shows what is shared, and why",
+            ),
+            Hold::Counted => (
+                "a reference count",
+                "a model that contains itself is copied somewhere",
+            ),
+            _ if is_boxed => (
+                "a box",
+                "it takes or gives what goes into a field of a model that contains itself",
+            ),
             _ => continue,
         };
-        let message = format!("`{}` needs {need}, so its Rust signature may change", function.name);
+        let message = format!(
+            "`{}` needs {need}, so its Rust signature may change",
+            function.name
+        );
         warnings.push(Diagnostic::warning(function.span, message).help(help));
     }
     warnings

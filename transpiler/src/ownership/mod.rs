@@ -1,4 +1,5 @@
-//! Decides how each value is held and whether each use of it moves, borrows or copies, and gives a program that says so.
+//! Decides how each value is held and whether each use of it moves, borrows or copies, and gives a
+//! program that says so.
 //!
 //! Script: `const first = names[0]`, then `names.push(first)`.
 //! Result: `Let(first, Clone(Element(names, 0)))`, then `Push(Reserve(names), Move(first))`.
@@ -40,5 +41,9 @@ pub fn decide(mut typed: ir::Program, options: &Options) -> Result<Outcome, Conf
     warnings.extend(explain::shared_exports(&typed, &plan));
     let program = lower::lower(typed, plan, options);
     verify::verify(&program)?;
-    Ok(Outcome { program, warnings, explanations })
+    Ok(Outcome {
+        program,
+        warnings,
+        explanations,
+    })
 }

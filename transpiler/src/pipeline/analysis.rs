@@ -27,12 +27,22 @@ impl Analysis {
         let mut sources = Sources::default();
         let mut diagnostics = Diagnostics::default();
         let Some(script) = load::despite_errors(path, files, &mut sources, &mut diagnostics) else {
-            return Analysis { sources, diagnostics, ..Analysis::default() };
+            return Analysis {
+                sources,
+                diagnostics,
+                ..Analysis::default()
+            };
         };
         // After a syntax error, most errors in names and types would be its echoes.
         let syntax_errors = diagnostics.has_errors().then(|| diagnostics.clone());
         let names = resolve::resolve(&script, &mut diagnostics);
         let types = check::type_table(&script, &names, &sources, options, &mut diagnostics);
-        Analysis { sources, diagnostics: syntax_errors.unwrap_or(diagnostics), script, names, types }
+        Analysis {
+            sources,
+            diagnostics: syntax_errors.unwrap_or(diagnostics),
+            script,
+            names,
+            types,
+        }
     }
 }

@@ -15,8 +15,8 @@ use crate::{check, emit, ir, ownership, resolve, simplify};
 
 /// One script on its way to Rust: the files read so far, and what there is to say about them.
 ///
-/// A step that gives nothing has reported an error. The steps recurse over the script, so they belong inside
-/// [`on_big_stack`].
+/// A step that gives nothing has reported an error. The steps recurse over the script, so they
+/// belong inside [`on_big_stack`].
 #[derive(Debug, Default)]
 pub struct Translation {
     pub sources: Sources,
@@ -43,23 +43,44 @@ impl Translation {
 
     /// For a script in memory, whose imports are relative to `base_dir`.
     pub fn load_text(&mut self, name: &str, text: &str, base_dir: &Path) -> Option<Script> {
-        load::from_text(name, text, base_dir, &mut self.sources, &mut self.diagnostics)
+        load::from_text(
+            name,
+            text,
+            base_dir,
+            &mut self.sources,
+            &mut self.diagnostics,
+        )
     }
 
     /// The typed program, as the script has it.
     pub fn check(&mut self, script: &Script, options: &Options) -> Option<ir::Program> {
         let names = resolve::resolve(script, &mut self.diagnostics);
-        let program = check::check(script, &names, &self.sources, options, &mut self.diagnostics);
+        let program = check::check(
+            script,
+            &names,
+            &self.sources,
+            options,
+            &mut self.diagnostics,
+        );
         (!self.diagnostics.has_errors()).then_some(program)
     }
 
     pub fn plan(&mut self, script: &Script, options: &Options) -> Option<Planned> {
         let mut program = self.check(script, options)?;
-        self.diagnostics.extend(simplify::simplify(&mut program, options));
+        self.diagnostics
+            .extend(simplify::simplify(&mut program, options));
         match ownership::decide(program, options) {
-            Ok(ownership::Outcome { program, warnings, explanations }) => {
+            Ok(ownership::Outcome {
+                program,
+                warnings,
+                explanations,
+            }) => {
                 self.diagnostics.extend(warnings);
-                (!self.diagnostics.has_errors()).then(|| Planned { program, explanations, options: options.clone() })
+                (!self.diagnostics.has_errors()).then(|| Planned {
+                    program,
+                    explanations,
+                    options: options.clone(),
+                })
             }
             Err(conflict) => {
                 self.diagnostics.extend([conflict.diagnostic()]);
@@ -77,7 +98,13 @@ impl Translation {
 impl Planned {
     /// The Rust, naming the runtime by the given path.
     pub fn emit(&self, runtime: &str) -> emit::Output {
-        emit::emit(&self.program, &self.options, &emit::Settings { runtime: runtime.to_owned() })
+        emit::emit(
+            &self.program,
+            &self.options,
+            &emit::Settings {
+                runtime: runtime.to_owned(),
+            },
+        )
     }
 
     /// Each value that needs a shared cell, with the places that made it so.

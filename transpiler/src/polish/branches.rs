@@ -35,18 +35,23 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
                 .or_else(|| is_none(&test.pat).then_some(("None", "is_none")))?;
             Some(method(take(&mut test.expr), name, []))
         }
-        Expr::While(repeat) if as_bool(&repeat.cond) == Some(true) => Some(Expr::Loop(syn::ExprLoop {
-            attrs: Vec::new(),
-            label: repeat.label.take(),
-            loop_token: Default::default(),
-            body: take_block(&mut repeat.body),
-        })),
+        Expr::While(repeat) if as_bool(&repeat.cond) == Some(true) => {
+            Some(Expr::Loop(syn::ExprLoop {
+                attrs: Vec::new(),
+                label: repeat.label.take(),
+                loop_token: Default::default(),
+                body: take_block(&mut repeat.body),
+            }))
+        }
         _ => None,
     }
 }
 
 fn take_block(block: &mut Block) -> Block {
-    Block { brace_token: block.brace_token, stmts: std::mem::take(&mut block.stmts) }
+    Block {
+        brace_token: block.brace_token,
+        stmts: std::mem::take(&mut block.stmts),
+    }
 }
 
 /// What an arm can say without braces.
@@ -54,9 +59,14 @@ fn arm_value(body: &Block) -> Option<Expr> {
     match only_stmt(body)? {
         Stmt::Expr(Expr::If(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_), _) => None,
         Stmt::Expr(value, None) => Some(value.clone()),
-        Stmt::Expr(value @ (Expr::Return(_) | Expr::Break(_) | Expr::Continue(_)), _) => Some(value.clone()),
+        Stmt::Expr(value @ (Expr::Return(_) | Expr::Break(_) | Expr::Continue(_)), _) => {
+            Some(value.clone())
+        }
         Stmt::Macro(print) if macro_name(&print.mac).ends_with("println") => {
-            Some(Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac: print.mac.clone() }))
+            Some(Expr::Macro(syn::ExprMacro {
+                attrs: Vec::new(),
+                mac: print.mac.clone(),
+            }))
         }
         _ => None,
     }
@@ -77,7 +87,9 @@ fn take_if(block: &mut Block, wanted: impl Fn(&ExprIf) -> bool) -> Option<ExprIf
 }
 
 fn collapse(choice: &mut ExprIf) {
-    choice.else_branch.take_if(|(_, otherwise)| as_block(otherwise).is_some_and(|block| block.stmts.is_empty()));
+    choice
+        .else_branch
+        .take_if(|(_, otherwise)| as_block(otherwise).is_some_and(|block| block.stmts.is_empty()));
     match &mut choice.else_branch {
         Some((_, otherwise)) => {
             if let Expr::Block(block) = &mut **otherwise
@@ -90,8 +102,14 @@ fn collapse(choice: &mut ExprIf) {
             }
         }
         None => {
-            if let Some(inner) = take_if(&mut choice.then_branch, |inner| inner.else_branch.is_none()) {
-                let mut both = binary(take(&mut choice.cond), BinOp::And(Default::default()), *inner.cond);
+            if let Some(inner) =
+                take_if(&mut choice.then_branch, |inner| inner.else_branch.is_none())
+            {
+                let mut both = binary(
+                    take(&mut choice.cond),
+                    BinOp::And(Default::default()),
+                    *inner.cond,
+                );
                 while let Some(better) = super::conditions::rewrite(&mut both) {
                     both = better;
                 }
@@ -111,15 +129,26 @@ fn as_condition(choice: &mut ExprIf) -> Option<Expr> {
 
 /// `if c { flag = true; } else { flag = false; }`
 fn as_flag(choice: &mut ExprIf) -> Option<Expr> {
-    let Expr::Assign(then) = stmt_expr(only_stmt(&choice.then_branch)?)? else { return None };
-    let Expr::Assign(otherwise) = stmt_expr(only_stmt(as_block(&choice.else_branch.as_ref()?.1)?)?)? else {
+    let Expr::Assign(then) = stmt_expr(only_stmt(&choice.then_branch)?)? else {
+        return None;
+    };
+    let Expr::Assign(otherwise) =
+        stmt_expr(only_stmt(as_block(&choice.else_branch.as_ref()?.1)?)?)?
+    else {
         return None;
     };
     if !is_place(&then.left) || then.left != otherwise.left {
         return None;
     }
-    let value = holds_as(&mut choice.cond, as_bool(&then.right)?, as_bool(&otherwise.right)?)?;
-    Some(Expr::Assign(syn::ExprAssign { right: Box::new(value), ..then.clone() }))
+    let value = holds_as(
+        &mut choice.cond,
+        as_bool(&then.right)?,
+        as_bool(&otherwise.right)?,
+    )?;
+    Some(Expr::Assign(syn::ExprAssign {
+        right: Box::new(value),
+        ..then.clone()
+    }))
 }
 
 fn holds_as(condition: &mut Expr, then: bool, otherwise: bool) -> Option<Expr> {
@@ -137,7 +166,9 @@ fn as_matches(choice: &ExprMatch) -> Option<Expr> {
     let (last, others) = choice.arms.split_last()?;
     let otherwise = as_bool(&last.body)?;
     if others.is_empty()
-        || others.iter().any(|arm| as_bool(&arm.body) != Some(!otherwise) || matches!(arm.pat, Pat::Guard(_)))
+        || others
+            .iter()
+            .any(|arm| as_bool(&arm.body) != Some(!otherwise) || matches!(arm.pat, Pat::Guard(_)))
     {
         return None;
     }
@@ -150,8 +181,14 @@ fn as_matches(choice: &ExprMatch) -> Option<Expr> {
 /// `match x { A(a) => { … } _ => {} }`
 fn as_if_let(choice: &mut ExprMatch) -> Option<Expr> {
     let is_idle = |body: &Expr| as_block(body).is_some_and(|block| block.stmts.is_empty());
-    let [first, second] = &mut choice.arms[..] else { return None };
-    let (busy, idle) = if is_idle(&second.body) { (first, second) } else { (second, first) };
+    let [first, second] = &mut choice.arms[..] else {
+        return None;
+    };
+    let (busy, idle) = if is_idle(&second.body) {
+        (first, second)
+    } else {
+        (second, first)
+    };
     if !is_idle(&idle.body) || matches!(busy.pat, Pat::Wild(_) | Pat::Guard(_)) {
         return None;
     }
@@ -179,12 +216,17 @@ fn as_if_let(choice: &mut ExprMatch) -> Option<Expr> {
 
 /// `1 | 2 | 3`
 fn join_neighbours(pattern: &mut Pat) -> Option<()> {
-    let Pat::Or(alternatives) = pattern else { return None };
+    let Pat::Or(alternatives) = pattern else {
+        return None;
+    };
     let ends = alternatives.cases.iter().map(|case| match case {
         Pat::Lit(value) => as_integer(&Expr::Lit(value.clone())).map(|value| (value, value)),
         Pat::Range(range) => {
             let beyond = i128::from(matches!(range.limits, syn::RangeLimits::HalfOpen(_)));
-            Some((as_integer(range.start.as_ref()?)?, as_integer(range.end.as_ref()?)? - beyond))
+            Some((
+                as_integer(range.start.as_ref()?)?,
+                as_integer(range.end.as_ref()?)? - beyond,
+            ))
         }
         _ => None,
     });
@@ -192,7 +234,8 @@ fn join_neighbours(pattern: &mut Pat) -> Option<()> {
     ends.sort_unstable();
     let is_pair = matches!(ends[..], [(a, b), (c, d)] if a == b && c == d);
     if !is_pair && ends.windows(2).all(|pair| pair[0].1 + 1 == pair[1].0) {
-        let [start, end] = [ends.first()?.0, ends.last()?.1].map(proc_macro2::Literal::i128_unsuffixed);
+        let [start, end] =
+            [ends.first()?.0, ends.last()?.1].map(proc_macro2::Literal::i128_unsuffixed);
         *pattern = parse_quote!(#start..=#end);
     }
     Some(())

@@ -39,7 +39,10 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
                 unbox_list(&mut call.receiver);
             }
             uncopied(call);
-            total(call).or_else(|| copies(call)).or_else(|| fallback(call)).or_else(|| clamp(call))
+            total(call)
+                .or_else(|| copies(call))
+                .or_else(|| fallback(call))
+                .or_else(|| clamp(call))
         }
         Expr::Closure(closure) => constructor(closure),
         Expr::Call(call) => typed_variant(call),
@@ -50,7 +53,9 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
         Expr::ForLoop(each) => {
             match &mut *each.expr {
                 Expr::Reference(borrow) => unbox_list(&mut borrow.expr),
-                Expr::MethodCall(copy) if copy.method == "to_vec" && is_all_members(&copy.receiver) => {
+                Expr::MethodCall(copy)
+                    if copy.method == "to_vec" && is_all_members(&copy.receiver) =>
+                {
                     *each.expr = take(&mut copy.receiver);
                 }
                 source => unbox_list(source),
@@ -81,8 +86,12 @@ fn unbox_list(expr: &mut Expr) {
 
 /// A list that never grows is an array, or else says that it is a `Vec` if it may be lent as one.
 pub fn settle_list(declaration: &mut Stmt, later: &[Stmt], vector: &syn::Path) -> Option<()> {
-    let Stmt::Local(local) = declaration else { return None };
-    let (Pat::Ident(binding), Some(init)) = (&local.pat, &mut local.init) else { return None };
+    let Stmt::Local(local) = declaration else {
+        return None;
+    };
+    let (Pat::Ident(binding), Some(init)) = (&local.pat, &mut local.init) else {
+        return None;
+    };
     list(&init.expr)?;
     let name = &binding.ident;
     let is_it = |expr: &Expr| as_name(expr) == Some(name);
@@ -92,7 +101,11 @@ pub fn settle_list(declaration: &mut Stmt, later: &[Stmt], vector: &syn::Path) -
     let mut users = Vec::new();
     for stmt in later.iter().filter(|stmt| uses(stmt, name) > 0) {
         // From here on the name is another variable's.
-        if let Stmt::Local(syn::Local { pat, init: Some(init), .. }) = stmt
+        if let Stmt::Local(syn::Local {
+            pat,
+            init: Some(init),
+            ..
+        }) = stmt
             && declared(pat) == Some(name)
         {
             users.push(Stmt::Expr((*init.expr).clone(), None));
@@ -100,11 +113,16 @@ pub fn settle_list(declaration: &mut Stmt, later: &[Stmt], vector: &syn::Path) -
         }
         users.push(stmt.clone());
     }
-    let users = syn::Block { brace_token: Default::default(), stmts: users };
+    let users = syn::Block {
+        brace_token: Default::default(),
+        stmts: users,
+    };
     block_contains(&users, |part| {
         lent += usize::from(is_lent(part));
         as_slice += usize::from(match part {
-            Expr::MethodCall(call) => is_it(&call.receiver) && SLICE_METHODS.contains(&plain(&call.method).as_str()),
+            Expr::MethodCall(call) => {
+                is_it(&call.receiver) && SLICE_METHODS.contains(&plain(&call.method).as_str())
+            }
             Expr::Index(index) => is_it(&index.expr),
             _ => false,
         });
@@ -121,13 +139,20 @@ pub fn settle_list(declaration: &mut Stmt, later: &[Stmt], vector: &syn::Path) -
 
 /// The parameters and the body of the closure that is the last argument.
 pub fn callback(call: &ExprMethodCall) -> Option<(Vec<&Ident>, &Expr)> {
-    let Expr::Closure(closure) = call.args.last()? else { return None };
-    Some((closure.inputs.iter().map(declared).collect::<Option<_>>()?, &closure.body))
+    let Expr::Closure(closure) = call.args.last()? else {
+        return None;
+    };
+    Some((
+        closure.inputs.iter().map(declared).collect::<Option<_>>()?,
+        &closure.body,
+    ))
 }
 
 /// `fold(0, |sum, item| sum + item)`
 fn total(call: &mut ExprMethodCall) -> Option<Expr> {
-    let (names, Expr::Binary(step)) = callback(call).filter(|_| call.method == "fold")? else { return None };
+    let (names, Expr::Binary(step)) = callback(call).filter(|_| call.method == "fold")? else {
+        return None;
+    };
     let sides = [as_name(&step.left)?, as_name(&step.right)?];
     let name = match (as_integer(call.args.first()?)?, step.op) {
         _ if names != sides && names != [sides[1], sides[0]] => return None,
@@ -135,7 +160,9 @@ fn total(call: &mut ExprMethodCall) -> Option<Expr> {
         (1, BinOp::Mul(_)) => "product",
         _ => return None,
     };
-    let Expr::MethodCall(mut total) = method(take(&mut call.receiver), name, []) else { return None };
+    let Expr::MethodCall(mut total) = method(take(&mut call.receiver), name, []) else {
+        return None;
+    };
     total.turbofish = Some(parse_quote!(::<i64>));
     Some(Expr::MethodCall(total))
 }
@@ -143,12 +170,13 @@ fn total(call: &mut ExprMethodCall) -> Option<Expr> {
 /// `iter().map(|item| item.clone())`, and `map(|item| item)`.
 fn copies(call: &mut ExprMethodCall) -> Option<Expr> {
     let (names, body) = callback(call).filter(|_| call.method == "map")?;
-    let ([name], Expr::MethodCall(source)) = (&names[..], &*call.receiver) else { return None };
+    let ([name], Expr::MethodCall(source)) = (&names[..], &*call.receiver) else {
+        return None;
+    };
     if as_name(body) == Some(name) && (source.method == "copied" || source.method == "into_iter") {
         return Some(take(&mut call.receiver));
     }
-    let clones =
-        matches!(body, Expr::MethodCall(clone) if clone.method == "clone" && as_name(&clone.receiver) == Some(name));
+    let clones = matches!(body, Expr::MethodCall(clone) if clone.method == "clone" && as_name(&clone.receiver) == Some(name));
     (clones && (source.method == "iter" || source.method == "values"))
         .then(|| method(take(&mut call.receiver), "cloned", []))
 }
@@ -156,7 +184,10 @@ fn copies(call: &mut ExprMethodCall) -> Option<Expr> {
 /// A slice that is only measured or printed needs no copy.
 fn uncopied(call: &mut ExprMethodCall) {
     if ["joined", "length", "is_empty"].contains(&plain(&call.method).as_str())
-        && call.args.iter().all(|argument| matches!(argument, Expr::Lit(_)))
+        && call
+            .args
+            .iter()
+            .all(|argument| matches!(argument, Expr::Lit(_)))
         && let Expr::MethodCall(copy) = &mut *call.receiver
         && copy.method == "to_vec"
     {
@@ -175,27 +206,53 @@ fn fallback(call: &mut ExprMethodCall) -> Option<Expr> {
             },
             _ => value,
         };
-        return makes_empty(maker).then(|| method(take(&mut call.receiver), "unwrap_or_default", []));
+        return makes_empty(maker)
+            .then(|| method(take(&mut call.receiver), "unwrap_or_default", []));
     }
-    let Expr::MethodCall(mapped) = &mut *call.receiver else { return None };
-    (call.method == "unwrap_or" && mapped.method == "map" && as_number(value).is_some())
-        .then(|| method(take(&mut mapped.receiver), "map_or", [value.clone()].into_iter().chain(mapped.args.clone())))
+    let Expr::MethodCall(mapped) = &mut *call.receiver else {
+        return None;
+    };
+    (call.method == "unwrap_or" && mapped.method == "map" && as_number(value).is_some()).then(
+        || {
+            method(
+                take(&mut mapped.receiver),
+                "map_or",
+                [value.clone()].into_iter().chain(mapped.args.clone()),
+            )
+        },
+    )
 }
 
 pub fn makes_empty(function: &Expr) -> bool {
-    let Expr::Path(path) = function else { return false };
-    let names: Vec<String> = path.path.segments.iter().map(|segment| segment.ident.to_string()).collect();
+    let Expr::Path(path) = function else {
+        return false;
+    };
+    let names: Vec<String> = path
+        .path
+        .segments
+        .iter()
+        .map(|segment| segment.ident.to_string())
+        .collect();
     matches!(&names[..], [.., owner, new] if new == "new" && ["String", "Vec", "VecDeque", "Map"].contains(&owner.as_str()))
 }
 
 /// `|value| Shape::Circle(value)` and `|| String::new()`.
 fn constructor(closure: &syn::ExprClosure) -> Option<Expr> {
-    let function @ Expr::Path(path) = forwarded(closure)? else { return None };
+    let function @ Expr::Path(path) = forwarded(closure)? else {
+        return None;
+    };
     let last = path.path.segments.last()?.ident.to_string();
     // A module's static has capitals too, and is no function even if it can be called.
-    let owner = path.path.segments.iter().nth_back(1).map(|owner| owner.ident.to_string());
+    let owner = path
+        .path
+        .segments
+        .iter()
+        .nth_back(1)
+        .map(|owner| owner.ident.to_string());
     let is_variant = match owner {
-        Some(owner) => owner.starts_with(char::is_uppercase) && last.starts_with(char::is_uppercase),
+        Some(owner) => {
+            owner.starts_with(char::is_uppercase) && last.starts_with(char::is_uppercase)
+        }
         None => ["Some", "Ok", "Err"].contains(&last.as_str()),
     };
     (is_variant || makes_empty(function)).then(|| function.clone())
@@ -203,8 +260,13 @@ fn constructor(closure: &syn::ExprClosure) -> Option<Expr> {
 
 /// `n.min(9).max(0)`, of integers: with floats, `clamp` treats NaN differently.
 fn clamp(outer: &mut ExprMethodCall) -> Option<Expr> {
-    let Expr::MethodCall(inner) = &mut *outer.receiver else { return None };
-    let (low, high) = match (inner.method.to_string().as_str(), outer.method.to_string().as_str()) {
+    let Expr::MethodCall(inner) = &mut *outer.receiver else {
+        return None;
+    };
+    let (low, high) = match (
+        inner.method.to_string().as_str(),
+        outer.method.to_string().as_str(),
+    ) {
         ("max", "min") => (inner.args.first()?, outer.args.first()?),
         ("min", "max") => (outer.args.first()?, inner.args.first()?),
         _ => return None,
@@ -215,18 +277,31 @@ fn clamp(outer: &mut ExprMethodCall) -> Option<Expr> {
 
 /// `identity::<Result<T, E>>(Ok(value))` as `Ok::<T, E>(value)`, and likewise `Err` and `None`.
 fn typed_variant(call: &mut syn::ExprCall) -> Option<Expr> {
-    let Expr::Path(function) = &*call.func else { return None };
-    let identity =
-        function.path.segments.last().filter(|last| last.ident == "identity" && function.path.segments.len() == 3)?;
-    let PathArguments::AngleBracketed(given) = &identity.arguments else { return None };
-    let syn::GenericArgument::Type(syn::Type::Path(sum)) = given.args.first()? else { return None };
-    let PathArguments::AngleBracketed(parts) = &sum.path.segments.last()?.arguments else { return None };
+    let Expr::Path(function) = &*call.func else {
+        return None;
+    };
+    let identity = function
+        .path
+        .segments
+        .last()
+        .filter(|last| last.ident == "identity" && function.path.segments.len() == 3)?;
+    let PathArguments::AngleBracketed(given) = &identity.arguments else {
+        return None;
+    };
+    let syn::GenericArgument::Type(syn::Type::Path(sum)) = given.args.first()? else {
+        return None;
+    };
+    let PathArguments::AngleBracketed(parts) = &sum.path.segments.last()?.arguments else {
+        return None;
+    };
     let parts = &parts.args;
     let value = call.args.first()?;
     if is_named(value, "None") {
         return Some(parse_quote!(None::<#parts>));
     }
-    let (variant, held) = ["Ok", "Err"].into_iter().find_map(|variant| Some((variant, wrapped(value, variant)?)))?;
+    let (variant, held) = ["Ok", "Err"]
+        .into_iter()
+        .find_map(|variant| Some((variant, wrapped(value, variant)?)))?;
     let variant = quote::format_ident!("{variant}");
     Some(parse_quote!(#variant::<#parts>(#held)))
 }
@@ -253,7 +328,9 @@ fn texts(expr: &mut Expr) -> Option<Vec<&mut Expr>> {
         }
     }
     let is_text = match &*expr {
-        Expr::MethodCall(owned) => owned.method == "to_owned" && matches!(*owned.receiver, Expr::Lit(_)),
+        Expr::MethodCall(owned) => {
+            owned.method == "to_owned" && matches!(*owned.receiver, Expr::Lit(_))
+        }
         other => *other == parse_quote!(String::new()),
     };
     match expr {
@@ -266,7 +343,12 @@ fn texts(expr: &mut Expr) -> Option<Vec<&mut Expr>> {
         }
         Expr::Match(choice) => {
             let each = choice.arms.iter_mut().map(|arm| texts(&mut arm.body));
-            Some(each.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
+            Some(
+                each.collect::<Option<Vec<_>>>()?
+                    .into_iter()
+                    .flatten()
+                    .collect(),
+            )
         }
         _ => None,
     }

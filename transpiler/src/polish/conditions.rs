@@ -27,7 +27,11 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
 
 pub fn not(mut condition: Expr) -> Expr {
     opposite(&mut condition).unwrap_or_else(|| {
-        Expr::Unary(syn::ExprUnary { attrs: Vec::new(), op: UnOp::Not(Default::default()), expr: Box::new(condition) })
+        Expr::Unary(syn::ExprUnary {
+            attrs: Vec::new(),
+            op: UnOp::Not(Default::default()),
+            expr: Box::new(condition),
+        })
     })
 }
 
@@ -39,15 +43,22 @@ fn opposite(condition: &mut Expr) -> Option<Expr> {
     match condition {
         Expr::Unary(unary) if matches!(unary.op, UnOp::Not(_)) => Some(take(&mut unary.expr)),
         Expr::MethodCall(test) if test.method == "is_some_and" || test.method == "is_none_or" => {
-            let Expr::Closure(closure) = test.args.first_mut()? else { return None };
+            let Expr::Closure(closure) = test.args.first_mut()? else {
+                return None;
+            };
             *closure.body = opposite(&mut closure.body)?;
-            test.method =
-                if test.method == "is_some_and" { parse_quote!(is_none_or) } else { parse_quote!(is_some_and) };
+            test.method = if test.method == "is_some_and" {
+                parse_quote!(is_none_or)
+            } else {
+                parse_quote!(is_some_and)
+            };
             Some(take(condition))
         }
         Expr::Binary(operation) => {
             // With a float, neither `<` nor `>=` need hold.
-            let is_total = as_integer(&operation.left).or(as_integer(&operation.right)).is_some();
+            let is_total = as_integer(&operation.left)
+                .or(as_integer(&operation.right))
+                .is_some();
             let op = match operation.op {
                 BinOp::Eq(_) => parse_quote!(!=),
                 BinOp::Ne(_) => parse_quote!(==),
@@ -57,7 +68,11 @@ fn opposite(condition: &mut Expr) -> Option<Expr> {
                 BinOp::Ge(_) if is_total => parse_quote!(<),
                 _ => return None,
             };
-            Some(binary(take(&mut operation.left), op, take(&mut operation.right)))
+            Some(binary(
+                take(&mut operation.left),
+                op,
+                take(&mut operation.right),
+            ))
         }
         _ => None,
     }
@@ -79,11 +94,29 @@ fn flatten(outer: &mut ExprBinary) -> Option<Expr> {
 
 /// Shows the reader that `&&` binds tighter than `||`.
 pub fn group(expr: &mut Expr) {
-    let Expr::Binary(ExprBinary { op: BinOp::Or(_), left, right, .. }) = expr else { return };
+    let Expr::Binary(ExprBinary {
+        op: BinOp::Or(_),
+        left,
+        right,
+        ..
+    }) = expr
+    else {
+        return;
+    };
     for side in [left, right] {
-        if matches!(**side, Expr::Binary(ExprBinary { op: BinOp::And(_), .. })) {
+        if matches!(
+            **side,
+            Expr::Binary(ExprBinary {
+                op: BinOp::And(_),
+                ..
+            })
+        ) {
             let inner = Box::new(take(side));
-            **side = Expr::Paren(syn::ExprParen { attrs: Vec::new(), paren_token: Default::default(), expr: inner });
+            **side = Expr::Paren(syn::ExprParen {
+                attrs: Vec::new(),
+                paren_token: Default::default(),
+                expr: inner,
+            });
         }
     }
 }
@@ -98,20 +131,36 @@ pub struct Bound<'a> {
 
 impl<'a> Bound<'a> {
     pub fn of(comparison: &'a Expr) -> Option<Bound<'a>> {
-        let Expr::Binary(ExprBinary { left, op, right, .. }) = comparison else { return None };
+        let Expr::Binary(ExprBinary {
+            left, op, right, ..
+        }) = comparison
+        else {
+            return None;
+        };
         let is_less = matches!(op, BinOp::Lt(_) | BinOp::Le(_));
         let inclusive = matches!(op, BinOp::Le(_) | BinOp::Ge(_));
         if !is_less && !matches!(op, BinOp::Gt(_) | BinOp::Ge(_)) {
             return None;
         }
         match (is_constant(left), is_constant(right)) {
-            (false, true) => Some(Bound { variable: left, limit: right, is_upper: is_less, inclusive }),
-            (true, false) => Some(Bound { variable: right, limit: left, is_upper: !is_less, inclusive }),
+            (false, true) => Some(Bound {
+                variable: left,
+                limit: right,
+                is_upper: is_less,
+                inclusive,
+            }),
+            (true, false) => Some(Bound {
+                variable: right,
+                limit: left,
+                is_upper: !is_less,
+                inclusive,
+            }),
             _ => None,
         }
     }
 
-    /// The lower and the upper end of the range that two comparisons test, inside it for `&&` and outside for `||`.
+    /// The lower and the upper end of the range that two comparisons test, inside it for `&&` and
+    /// outside for `||`.
     pub fn range(first: &'a Expr, op: &BinOp, second: &'a Expr) -> Option<(Bound<'a>, Bound<'a>)> {
         let mut ends = [Bound::of(first)?, Bound::of(second)?];
         if matches!(op, BinOp::Or(_)) {
@@ -122,7 +171,10 @@ impl<'a> Bound<'a> {
         }
         ends.sort_by_key(|end| end.is_upper);
         let [low, high] = ends;
-        let fits = as_name(low.variable).is_some() && low.variable == high.variable && !low.is_upper && high.is_upper;
+        let fits = as_name(low.variable).is_some()
+            && low.variable == high.variable
+            && !low.is_upper
+            && high.is_upper;
         (fits && low.inclusive).then_some((low, high))
     }
 }
@@ -143,9 +195,16 @@ pub fn is_constant(expr: &Expr) -> bool {
 /// How two literals compare.
 pub fn order(left: &Expr, right: &Expr) -> Option<Ordering> {
     match (left, right) {
-        (Expr::Lit(syn::ExprLit { lit: Lit::Str(left), .. }), Expr::Lit(syn::ExprLit { lit: Lit::Str(right), .. })) => {
-            Some(left.value().cmp(&right.value()))
-        }
+        (
+            Expr::Lit(syn::ExprLit {
+                lit: Lit::Str(left),
+                ..
+            }),
+            Expr::Lit(syn::ExprLit {
+                lit: Lit::Str(right),
+                ..
+            }),
+        ) => Some(left.value().cmp(&right.value())),
         _ => as_number(left)?.partial_cmp(&as_number(right)?),
     }
 }
@@ -159,16 +218,27 @@ fn within(chain: &mut ExprBinary) -> Option<Expr> {
     let (low, high) = Bound::range(first, &chain.op, &chain.right)?;
     let is_outside = matches!(chain.op, BinOp::Or(_));
     // NaN is neither inside a range nor beyond its ends.
-    let may_be_float = [low.limit, high.limit]
-        .iter()
-        .all(|limit| as_integer(limit).is_none() && !matches!(limit, Expr::Lit(syn::ExprLit { lit: Lit::Str(_), .. })));
+    let may_be_float = [low.limit, high.limit].iter().all(|limit| {
+        as_integer(limit).is_none()
+            && !matches!(
+                limit,
+                Expr::Lit(syn::ExprLit {
+                    lit: Lit::Str(_),
+                    ..
+                })
+            )
+    });
     if order(low.limit, high.limit).is_some_and(Ordering::is_ge) || (is_outside && may_be_float) {
         return None;
     }
     let variable = low.variable;
     let start = low.limit;
     let end = high.limit;
-    let range = if high.inclusive { parse_quote!(#start..=#end) } else { parse_quote!(#start..#end) };
+    let range = if high.inclusive {
+        parse_quote!(#start..=#end)
+    } else {
+        parse_quote!(#start..#end)
+    };
     let inside = method(range, "contains", [parse_quote!(&#variable)]);
     let test = if is_outside { not(inside) } else { inside };
     Some(match earlier {

@@ -14,10 +14,15 @@ pub fn add(items: &mut Vec<Item>) {
         match &mut items[at] {
             Item::Mod(module) => module.content.iter_mut().for_each(|(_, inner)| add(inner)),
             Item::Impl(block)
-                if block.trait_.is_none() && block.items.iter().any(|item| is_plain_new(item, &block.self_ty)) =>
+                if block.trait_.is_none()
+                    && block
+                        .items
+                        .iter()
+                        .any(|item| is_plain_new(item, &block.self_ty)) =>
             {
                 let owner = &block.self_ty;
-                let default = parse_quote!(impl #name for #owner { fn default() -> Self { Self::new() } });
+                let default =
+                    parse_quote!(impl #name for #owner { fn default() -> Self { Self::new() } });
                 items.insert(at + 1, default);
             }
             _ => {}

@@ -13,13 +13,21 @@ pub fn take(expr: &mut Expr) -> Expr {
 }
 
 pub fn binary(left: Expr, op: BinOp, right: Expr) -> Expr {
-    Expr::Binary(ExprBinary { attrs: Vec::new(), left: Box::new(left), op, right: Box::new(right) })
+    Expr::Binary(ExprBinary {
+        attrs: Vec::new(),
+        left: Box::new(left),
+        op,
+        right: Box::new(right),
+    })
 }
 
 /// The name without the marker of a place.
 pub fn plain(name: &Ident) -> String {
     let text = name.to_string();
-    match text.strip_prefix("__tsl_at_").and_then(|rest| rest.split_once('_')) {
+    match text
+        .strip_prefix("__tsl_at_")
+        .and_then(|rest| rest.split_once('_'))
+    {
         Some((_, plain)) => plain.to_owned(),
         None => text,
     }
@@ -56,7 +64,8 @@ pub fn uses(code: &impl ToTokens, name: &Ident) -> usize {
             TokenTree::Ident(ident) => usize::from(ident == *name),
             TokenTree::Literal(literal) => {
                 let text = literal.to_string();
-                text.matches(&format!("{{{name}}}")).count() + text.matches(&format!("{{{name}:")).count()
+                text.matches(&format!("{{{name}}}")).count()
+                    + text.matches(&format!("{{{name}:")).count()
             }
             TokenTree::Punct(_) => 0,
         });
@@ -66,13 +75,27 @@ pub fn uses(code: &impl ToTokens, name: &Ident) -> usize {
 }
 
 pub fn macro_name(call: &Macro) -> String {
-    call.path.segments.last().map(|last| plain(&last.ident)).unwrap_or_default()
+    call.path
+        .segments
+        .last()
+        .map(|last| plain(&last.ident))
+        .unwrap_or_default()
 }
 
 /// The arguments of a macro that takes nothing but expressions, without their parentheses.
 pub fn macro_arguments(call: &Macro) -> Option<Punctuated<Expr, Token![,]>> {
-    let known =
-        ["println", "eprintln", "format", "format_args", "write", "writeln", "vec", "assert", "assert_eq", "query"];
+    let known = [
+        "println",
+        "eprintln",
+        "format",
+        "format_args",
+        "write",
+        "writeln",
+        "vec",
+        "assert",
+        "assert_eq",
+        "query",
+    ];
     struct Bare;
     impl VisitMut for Bare {
         fn visit_expr_mut(&mut self, expr: &mut Expr) {
@@ -83,8 +106,13 @@ pub fn macro_arguments(call: &Macro) -> Option<Punctuated<Expr, Token![,]>> {
         }
     }
     let is_known = known.contains(&macro_name(call).as_str());
-    let mut arguments = is_known.then(|| call.parse_body_with(Punctuated::<Expr, _>::parse_terminated).ok())??;
-    arguments.iter_mut().for_each(|argument| Bare.visit_expr_mut(argument));
+    let mut arguments = is_known.then(|| {
+        call.parse_body_with(Punctuated::<Expr, _>::parse_terminated)
+            .ok()
+    })??;
+    arguments
+        .iter_mut()
+        .for_each(|argument| Bare.visit_expr_mut(argument));
     Some(arguments)
 }
 
@@ -107,12 +135,19 @@ pub fn marker(stmt: &Stmt) -> Option<Marker> {
 
 /// The statements that are not comments or empty lines.
 pub fn code(block: &Block) -> Vec<&Stmt> {
-    block.stmts.iter().filter(|stmt| marker(stmt).is_none()).collect()
+    block
+        .stmts
+        .iter()
+        .filter(|stmt| marker(stmt).is_none())
+        .collect()
 }
 
 /// The only statement, where no comment stands with it.
 pub fn only_stmt(block: &Block) -> Option<&Stmt> {
-    let mut stmts = block.stmts.iter().filter(|stmt| marker(stmt) != Some(Marker::Blank));
+    let mut stmts = block
+        .stmts
+        .iter()
+        .filter(|stmt| marker(stmt) != Some(Marker::Blank));
     stmts.next().filter(|_| stmts.next().is_none())
 }
 
@@ -165,7 +200,9 @@ pub fn declared(pattern: &Pat) -> Option<&Ident> {
 /// `x` in `Variant(x)`.
 pub fn wrapped<'a>(expr: &'a Expr, variant: &str) -> Option<&'a Expr> {
     match expr {
-        Expr::Call(call) if is_named(&call.func, variant) && call.args.len() == 1 => call.args.first(),
+        Expr::Call(call) if is_named(&call.func, variant) && call.args.len() == 1 => {
+            call.args.first()
+        }
         _ => None,
     }
 }
@@ -173,30 +210,45 @@ pub fn wrapped<'a>(expr: &'a Expr, variant: &str) -> Option<&'a Expr> {
 /// `x` in the pattern `Variant(x)`.
 pub fn unwrapped<'a>(pattern: &'a Pat, variant: &str) -> Option<&'a Pat> {
     match pattern {
-        Pat::TupleStruct(tuple) if tuple.path.is_ident(variant) && tuple.elems.len() == 1 => tuple.elems.first(),
+        Pat::TupleStruct(tuple) if tuple.path.is_ident(variant) && tuple.elems.len() == 1 => {
+            tuple.elems.first()
+        }
         _ => None,
     }
 }
 
 pub fn as_bool(expr: &Expr) -> Option<bool> {
     match expr {
-        Expr::Lit(syn::ExprLit { lit: Lit::Bool(value), .. }) => Some(value.value),
+        Expr::Lit(syn::ExprLit {
+            lit: Lit::Bool(value),
+            ..
+        }) => Some(value.value),
         _ => None,
     }
 }
 
 pub fn as_integer(expr: &Expr) -> Option<i128> {
     match expr {
-        Expr::Lit(syn::ExprLit { lit: Lit::Int(value), .. }) => value.base10_parse().ok(),
-        Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => as_integer(&unary.expr).map(|value| -value),
+        Expr::Lit(syn::ExprLit {
+            lit: Lit::Int(value),
+            ..
+        }) => value.base10_parse().ok(),
+        Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
+            as_integer(&unary.expr).map(|value| -value)
+        }
         _ => None,
     }
 }
 
 pub fn as_number(expr: &Expr) -> Option<f64> {
     match expr {
-        Expr::Lit(syn::ExprLit { lit: Lit::Float(value), .. }) => value.base10_parse().ok(),
-        Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => as_number(&unary.expr).map(|value| -value),
+        Expr::Lit(syn::ExprLit {
+            lit: Lit::Float(value),
+            ..
+        }) => value.base10_parse().ok(),
+        Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
+            as_number(&unary.expr).map(|value| -value)
+        }
         _ => as_integer(expr).map(|value| value as f64),
     }
 }
@@ -244,24 +296,36 @@ impl<F: FnMut(&Expr) -> bool> Visit<'_> for Search<F> {
     }
 
     fn visit_macro(&mut self, call: &Macro) {
-        macro_arguments(call).iter().flatten().for_each(|argument| self.visit_expr(argument));
+        macro_arguments(call)
+            .iter()
+            .flatten()
+            .for_each(|argument| self.visit_expr(argument));
     }
 }
 
 /// Whether it may hold a guard of a shared cell, so that where its temporaries end matters.
 pub fn holds_guard(expr: &Expr) -> bool {
-    contains(expr, |part| matches!(part, Expr::MethodCall(call) if plain(&call.method).starts_with("borrow")))
+    contains(
+        expr,
+        |part| matches!(part, Expr::MethodCall(call) if plain(&call.method).starts_with("borrow")),
+    )
 }
 
 pub fn jumps(expr: &Expr) -> bool {
-    contains(expr, |part| matches!(part, Expr::Return(_) | Expr::Try(_) | Expr::Break(_) | Expr::Continue(_)))
+    contains(expr, |part| {
+        matches!(
+            part,
+            Expr::Return(_) | Expr::Try(_) | Expr::Break(_) | Expr::Continue(_)
+        )
+    })
 }
 
 pub fn has_pattern(condition: &Expr) -> bool {
     match condition {
         Expr::Let(_) => true,
         Expr::Binary(chain) => {
-            matches!(chain.op, BinOp::And(_)) && (has_pattern(&chain.left) || has_pattern(&chain.right))
+            matches!(chain.op, BinOp::And(_))
+                && (has_pattern(&chain.left) || has_pattern(&chain.right))
         }
         _ => false,
     }
@@ -282,7 +346,9 @@ pub fn method(receiver: Expr, name: &str, arguments: impl IntoIterator<Item = Ex
 
 /// An item of the prelude by its short name, unless the module has a type of that name.
 pub fn standard_name(items: &[syn::Item], path: syn::Path) -> syn::Path {
-    let Some(name) = path.segments.last().map(|last| last.ident.clone()) else { return path };
+    let Some(name) = path.segments.last().map(|last| last.ident.clone()) else {
+        return path;
+    };
     let is_hidden = items.iter().any(|item| match item {
         syn::Item::Struct(model) => model.ident == name,
         syn::Item::Enum(choices) => choices.ident == name,
@@ -295,8 +361,14 @@ pub fn standard_name(items: &[syn::Item], path: syn::Path) -> syn::Path {
 
 /// `f` in `|a, b| f(a, b)`.
 pub fn forwarded(closure: &syn::ExprClosure) -> Option<&Expr> {
-    let Expr::Call(call) = &*closure.body else { return None };
-    let given = closure.inputs.iter().map(|input| declared(input).filter(|_| matches!(input, Pat::Ident(_))));
+    let Expr::Call(call) = &*closure.body else {
+        return None;
+    };
+    let given = closure
+        .inputs
+        .iter()
+        .map(|input| declared(input).filter(|_| matches!(input, Pat::Ident(_))));
     let passed: Vec<Option<&Ident>> = call.args.iter().map(as_name).collect();
-    (!passed.contains(&None) && given.eq(passed) && closure.output == syn::ReturnType::Default).then_some(&call.func)
+    (!passed.contains(&None) && given.eq(passed) && closure.output == syn::ReturnType::Default)
+        .then_some(&call.func)
 }

@@ -1,5 +1,5 @@
-//! Removes the import of a standard type that the code does not name, as when the emitter has tried one way to write
-//! an expression and then chosen another.
+//! Removes the import of a standard type that the code does not name, as when the emitter has tried
+//! one way to write an expression and then chosen another.
 //!
 //! ```text
 //! before: use std::rc::Rc; fn main() {}
@@ -15,9 +15,12 @@ const TYPES: [&str; 3] = ["Arc", "Rc", "VecDeque"];
 
 pub fn remove_unused(items: &mut Vec<Item>) {
     for name in TYPES.map(|name| quote::format_ident!("{name}")) {
-        let is_import =
-            |item: &Item| matches!(item, Item::Use(import) if is_standard(import) && uses(import, &name) > 0);
-        if items.iter().any(is_import) && items.iter().all(|item| is_import(item) || uses(item, &name) == 0) {
+        let is_import = |item: &Item| matches!(item, Item::Use(import) if is_standard(import) && uses(import, &name) > 0);
+        if items.iter().any(is_import)
+            && items
+                .iter()
+                .all(|item| is_import(item) || uses(item, &name) == 0)
+        {
             items.retain(|item| !is_import(item));
         }
     }

@@ -1,7 +1,7 @@
 //! Turns the emitter's literal Rust into what a person would write and clippy accepts.
 //!
-//! It sees syntax and no types, so it makes only rewrites that hold whatever the types are. Where clippy would object to
-//! what the script itself says, that one lint is allowed on that one item.
+//! It sees syntax and no types, so it makes only rewrites that hold whatever the types are. Where
+//! clippy would object to what the script itself says, that one lint is allowed on that one item.
 
 mod branches;
 mod chains;
@@ -21,7 +21,11 @@ use syn::{Block, Expr, ImplItemFn, ItemFn, Macro, Signature};
 
 pub fn polish(file: &mut syn::File) {
     let vector = forms::standard_name(&file.items, syn::parse_quote!(std::vec::Vec));
-    Polish { values: values::Values::default(), vector }.visit_file_mut(file);
+    Polish {
+        values: values::Values::default(),
+        vector,
+    }
+    .visit_file_mut(file);
     defaults::add(&mut file.items);
     imports::remove_unused(&mut file.items);
     lints::allow_where_needed(file);
@@ -76,8 +80,12 @@ impl VisitMut for Polish {
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {
         if let Some(mut arguments) = forms::macro_arguments(call) {
-            arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
-            if ["println", "eprintln", "format", "format_args"].contains(&forms::macro_name(call).as_str()) {
+            arguments
+                .iter_mut()
+                .for_each(|argument| self.visit_expr_mut(argument));
+            if ["println", "eprintln", "format", "format_args"]
+                .contains(&forms::macro_name(call).as_str())
+            {
                 arguments.iter_mut().for_each(chains::print_directly);
             }
             call.tokens = quote::ToTokens::into_token_stream(arguments);

@@ -20,7 +20,10 @@ pub fn tidy(block: &mut Block, values: &Values, vector: &syn::Path) {
         match stmt {
             Stmt::Local(local) => {
                 question_mark(local, values);
-                local.init.iter_mut().for_each(|init| unbrace(&mut init.expr));
+                local
+                    .init
+                    .iter_mut()
+                    .for_each(|init| unbrace(&mut init.expr));
             }
             Stmt::Expr(expr, semicolon) => {
                 if let Some(extend) = fill(expr, values) {
@@ -38,7 +41,9 @@ pub fn tidy(block: &mut Block, values: &Values, vector: &syn::Path) {
             _ => {}
         }
     }
-    block.stmts.retain(|stmt| !matches!(stmt, Stmt::Expr(Expr::Tuple(unit), _) if unit.elems.is_empty()));
+    block
+        .stmts
+        .retain(|stmt| !matches!(stmt, Stmt::Expr(Expr::Tuple(unit), _) if unit.elems.is_empty()));
     let mut at = 0;
     while at < block.stmts.len() {
         if let Some(swap) = swap(&block.stmts[at..]) {
@@ -55,7 +60,11 @@ pub fn tidy(block: &mut Block, values: &Values, vector: &syn::Path) {
 fn open_last_block(block: &mut Block) {
     if let Some(Stmt::Expr(Expr::Block(inner), semicolon)) = block.stmts.last_mut()
         && inner.label.is_none()
-        && !inner.block.stmts.iter().any(|stmt| matches!(stmt, Stmt::Item(_)))
+        && !inner
+            .block
+            .stmts
+            .iter()
+            .any(|stmt| matches!(stmt, Stmt::Item(_)))
         && (semicolon.is_none() || !matches!(inner.block.stmts.last(), Some(Stmt::Expr(_, None))))
     {
         let stmts = std::mem::take(&mut inner.block.stmts);
@@ -66,31 +75,52 @@ fn open_last_block(block: &mut Block) {
 
 /// `for _ in 0..n { cells.push(0); }` in one call, which reserves the room once.
 fn fill(expr: &Expr, values: &Values) -> Option<Expr> {
-    let Expr::ForLoop(each) = expr else { return None };
-    let Expr::MethodCall(push) = stmt_expr(only_stmt(&each.body)?)? else { return None };
-    let value = push.args.first().filter(|value| matches!(value, Expr::Lit(_)) || as_number(value).is_some())?;
-    let is_unused = matches!(*each.pat, Pat::Wild(_)) || declared(&each.pat)?.to_string().starts_with('_');
-    let list = as_name(&push.receiver).filter(|list| values.is_vector(list) && uses(&each.expr, list) == 0)?;
-    (is_unused && push.method == "push" && push.args.len() == 1 && matches!(*each.expr, Expr::Range(_))).then(|| {
+    let Expr::ForLoop(each) = expr else {
+        return None;
+    };
+    let Expr::MethodCall(push) = stmt_expr(only_stmt(&each.body)?)? else {
+        return None;
+    };
+    let value = push
+        .args
+        .first()
+        .filter(|value| matches!(value, Expr::Lit(_)) || as_number(value).is_some())?;
+    let is_unused =
+        matches!(*each.pat, Pat::Wild(_)) || declared(&each.pat)?.to_string().starts_with('_');
+    let list = as_name(&push.receiver)
+        .filter(|list| values.is_vector(list) && uses(&each.expr, list) == 0)?;
+    (is_unused
+        && push.method == "push"
+        && push.args.len() == 1
+        && matches!(*each.expr, Expr::Range(_)))
+    .then(|| {
         let copies = method((*each.expr).clone(), "map", [parse_quote!(|_| #value)]);
         parse_quote!(#list.extend(#copies))
     })
 }
 
 /// The two places of `let held = a; a = b; b = held;`, and the name between.
-pub fn as_swap<'a>(first: &'a Stmt, second: &'a Stmt, third: &Stmt) -> Option<(&'a Expr, &'a Expr, &'a syn::Ident)> {
-    let Stmt::Local(local) = first else { return None };
-    let (Expr::Assign(emptied), Expr::Assign(filled)) = (stmt_expr(second)?, stmt_expr(third)?) else { return None };
+pub fn as_swap<'a>(
+    first: &'a Stmt,
+    second: &'a Stmt,
+    third: &Stmt,
+) -> Option<(&'a Expr, &'a Expr, &'a syn::Ident)> {
+    let Stmt::Local(local) = first else {
+        return None;
+    };
+    let (Expr::Assign(emptied), Expr::Assign(filled)) = (stmt_expr(second)?, stmt_expr(third)?)
+    else {
+        return None;
+    };
     let held = declared(&local.pat).filter(|held| as_name(&filled.right) == Some(held))?;
-    (alike(&local.init.as_ref()?.expr, &emptied.left) && alike(&emptied.right, &filled.left)).then_some((
-        &emptied.left,
-        &emptied.right,
-        held,
-    ))
+    (alike(&local.init.as_ref()?.expr, &emptied.left) && alike(&emptied.right, &filled.left))
+        .then_some((&emptied.left, &emptied.right, held))
 }
 
 fn swap(stmts: &[Stmt]) -> Option<Stmt> {
-    let [first, second, third, later @ ..] = stmts else { return None };
+    let [first, second, third, later @ ..] = stmts else {
+        return None;
+    };
     let (a, b, held) = as_swap(first, second, third)?;
     let is_own = |place: &Expr| match place {
         Expr::Field(field) => is_named(&field.base, "self"),

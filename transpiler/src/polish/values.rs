@@ -28,14 +28,29 @@ impl Values {
         self.0.get(name) == Some(&Known::Vector)
     }
 
-    /// The subject of a pattern as the receiver of a method that takes it by value, where that can be told.
+    /// The subject of a pattern as the receiver of a method that takes it by value, where that can
+    /// be told.
     pub fn receiver(&self, subject: &Expr) -> Option<Expr> {
         match subject {
-            Expr::Reference(borrow) if is_place(&borrow.expr) && !matches!(*borrow.expr, Expr::Unary(_)) => {
-                Some(method((*borrow.expr).clone(), if borrow.mutability.is_some() { "as_mut" } else { "as_ref" }, []))
+            Expr::Reference(borrow)
+                if is_place(&borrow.expr) && !matches!(*borrow.expr, Expr::Unary(_)) =>
+            {
+                Some(method(
+                    (*borrow.expr).clone(),
+                    if borrow.mutability.is_some() {
+                        "as_mut"
+                    } else {
+                        "as_ref"
+                    },
+                    [],
+                ))
             }
-            Expr::Path(_) => (*self.0.get(as_name(subject)?)? > Known::Nothing).then(|| subject.clone()),
-            Expr::Call(_) | Expr::MethodCall(_) | Expr::Field(_) | Expr::Try(_) => Some(subject.clone()),
+            Expr::Path(_) => {
+                (*self.0.get(as_name(subject)?)? > Known::Nothing).then(|| subject.clone())
+            }
+            Expr::Call(_) | Expr::MethodCall(_) | Expr::Field(_) | Expr::Try(_) => {
+                Some(subject.clone())
+            }
             _ => None,
         }
     }
@@ -47,7 +62,15 @@ impl Values {
 }
 
 fn of_path(path: &syn::Path) -> Known {
-    if path.segments.first().is_some_and(|first| first.ident == "Vec") { Known::Vector } else { Known::NotAReference }
+    if path
+        .segments
+        .first()
+        .is_some_and(|first| first.ident == "Vec")
+    {
+        Known::Vector
+    } else {
+        Known::NotAReference
+    }
 }
 
 impl Visit<'_> for Values {

@@ -1,5 +1,6 @@
-//! A `match` arm that starts with a block, such as `match x { … }[0]`, needs parentheses around that block. Left to add
-//! them itself, prettyplease puts a second pair around a long arm, which rustc warns of.
+//! A `match` arm that starts with a block, such as `match x { … }[0]`, needs parentheses around
+//! that block. Left to add them itself, prettyplease puts a second pair around a long arm, which
+//! rustc warns of.
 
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, parse_quote};
@@ -25,7 +26,9 @@ fn parenthesise_start(expr: &mut Expr) {
         Expr::Cast(cast) => &mut cast.expr,
         Expr::Index(index) => &mut index.expr,
         Expr::Field(syn::ExprField { base: inner, .. })
-        | Expr::MethodCall(syn::ExprMethodCall { receiver: inner, .. })
+        | Expr::MethodCall(syn::ExprMethodCall {
+            receiver: inner, ..
+        })
         | Expr::Try(syn::ExprTry { expr: inner, .. }) => return parenthesise_start(inner),
         Expr::Block(syn::ExprBlock { block, .. }) => {
             // The braces around a lone expression are not printed.

@@ -1,4 +1,5 @@
-//! Keeps a script's comments from meaning anything to rustdoc, which runs fenced and indented text as tests.
+//! Keeps a script's comments from meaning anything to rustdoc, which runs fenced and indented text
+//! as tests.
 
 use syn::visit_mut::VisitMut;
 use syn::{AttrStyle, Attribute, Expr, ExprLit, Lit, parse_quote};
@@ -16,8 +17,13 @@ impl VisitMut for InertDocs {
         for inner in [true, false] {
             let mut lines = Vec::new();
             attributes.retain(|attribute| {
-                let text = doc_text(attribute).filter(|_| matches!(attribute.style, AttrStyle::Inner(_)) == inner);
-                lines.extend(text.iter().flat_map(|text| text.split('\n')).map(comment_text));
+                let text = doc_text(attribute)
+                    .filter(|_| matches!(attribute.style, AttrStyle::Inner(_)) == inner);
+                lines.extend(
+                    text.iter()
+                        .flat_map(|text| text.split('\n'))
+                        .map(comment_text),
+                );
                 text.is_none()
             });
             let docs = inert(lines).into_iter().map(|line| {
@@ -33,23 +39,42 @@ impl VisitMut for InertDocs {
 }
 
 fn doc_text(attribute: &Attribute) -> Option<String> {
-    match &attribute.meta.require_name_value().ok().filter(|meta| meta.path.is_ident("doc"))?.value {
-        Expr::Lit(ExprLit { lit: Lit::Str(text), .. }) => Some(text.value()),
+    match &attribute
+        .meta
+        .require_name_value()
+        .ok()
+        .filter(|meta| meta.path.is_ident("doc"))?
+        .value
+    {
+        Expr::Lit(ExprLit {
+            lit: Lit::Str(text),
+            ..
+        }) => Some(text.value()),
         _ => None,
     }
 }
 
-/// Prose stays as it is. From the first line that Markdown would read as more, the rest is fenced as text.
+/// Prose stays as it is. From the first line that Markdown would read as more, the rest is fenced
+/// as text.
 fn inert(mut lines: Vec<String>) -> Vec<String> {
     while lines.last().is_some_and(String::is_empty) {
         lines.pop();
     }
     lines.drain(..lines.iter().take_while(|line| line.is_empty()).count());
-    let Some(mut first) = (0..lines.len()).find(|&row| is_markup(&lines[row], lines.get(row + 1))) else {
+    let Some(mut first) = (0..lines.len()).find(|&row| is_markup(&lines[row], lines.get(row + 1)))
+    else {
         return lines;
     };
-    first -= lines[..first].iter().rev().take_while(|line| is_list_item(line)).count();
-    let backticks = lines.iter().flat_map(|line| line.split(|character| character != '`')).map(str::len).max();
+    first -= lines[..first]
+        .iter()
+        .rev()
+        .take_while(|line| is_list_item(line))
+        .count();
+    let backticks = lines
+        .iter()
+        .flat_map(|line| line.split(|character| character != '`'))
+        .map(str::len)
+        .max();
     let fence = "`".repeat((backticks.unwrap_or(0) + 1).max(3));
     lines.insert(first, format!(" {fence}text"));
     lines.push(format!(" {fence}"));
@@ -69,5 +94,6 @@ fn is_markup(line: &str, next: Option<&String>) -> bool {
 fn is_list_item(line: &str) -> bool {
     let marker = line.split_whitespace().next().unwrap_or_default();
     let number = marker.strip_suffix(['.', ')']).unwrap_or_default();
-    matches!(marker, "-" | "*" | "+") || (!number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit()))
+    matches!(marker, "-" | "*" | "+")
+        || (!number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit()))
 }

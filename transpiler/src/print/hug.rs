@@ -1,13 +1,14 @@
-//! Joins the lines that prettyplease breaks and rustfmt would not: a call around one long argument, and a receiver with
-//! one method.
+//! Joins the lines that prettyplease breaks and rustfmt would not: a call around one long argument,
+//! and a receiver with one method.
 
 const WIDTH: usize = 100;
 const STEP: usize = 4;
 
 pub(super) fn hug(printed: &str) -> String {
-    let split = printed
-        .lines()
-        .map(|line| Line { indent: line.len() - line.trim_start().len(), code: line.trim_start().to_owned() });
+    let split = printed.lines().map(|line| Line {
+        indent: line.len() - line.trim_start().len(),
+        code: line.trim_start().to_owned(),
+    });
     let mut lines: Vec<Line> = split.collect();
     let mut at = 0;
     while at < lines.len() {
@@ -21,7 +22,10 @@ pub(super) fn hug(printed: &str) -> String {
         align_methods(&mut lines, at);
         at += 1;
     }
-    lines.iter().map(|line| format!("{}{}\n", " ".repeat(line.indent), line.code)).collect()
+    lines
+        .iter()
+        .map(|line| format!("{}{}\n", " ".repeat(line.indent), line.code))
+        .collect()
 }
 
 struct Line {
@@ -29,7 +33,8 @@ struct Line {
     code: String,
 }
 
-/// The line that closes the bracket with which the line after `at` ends, if that is one step further in.
+/// The line that closes the bracket with which the line after `at` ends, if that is one step
+/// further in.
 fn closing(lines: &[Line], at: usize) -> Option<usize> {
     let outer = &lines[at];
     let inner = lines.get(at + 1)?;
@@ -37,13 +42,17 @@ fn closing(lines: &[Line], at: usize) -> Option<usize> {
     if !fits || inner.indent != outer.indent + STEP || !inner.code.ends_with(['(', '[', '{']) {
         return None;
     }
-    let end = (at + 2..lines.len()).find(|&end| lines[end].indent <= inner.indent && !lines[end].code.is_empty())?;
-    (lines[end].indent == inner.indent && lines[end].code.starts_with([')', ']', '}'])).then_some(end)
+    let end = (at + 2..lines.len())
+        .find(|&end| lines[end].indent <= inner.indent && !lines[end].code.is_empty())?;
+    (lines[end].indent == inner.indent && lines[end].code.starts_with([')', ']', '}']))
+        .then_some(end)
 }
 
 /// Appends the line after `at` to it, and moves the lines up to `end` one step out.
 fn pull_up(lines: &mut Vec<Line>, at: usize, end: usize) {
-    lines[at + 2..=end].iter_mut().for_each(|line| line.indent = line.indent.saturating_sub(STEP));
+    lines[at + 2..=end]
+        .iter_mut()
+        .for_each(|line| line.indent = line.indent.saturating_sub(STEP));
     let inner = lines.remove(at + 1);
     lines[at].code += &inner.code;
 }
@@ -51,9 +60,13 @@ fn pull_up(lines: &mut Vec<Line>, at: usize, end: usize) {
 fn join_argument(lines: &mut Vec<Line>, at: usize) -> Option<()> {
     opens_call(&lines[at]).then_some(())?;
     let end = closing(lines, at)?;
-    let closers =
-        lines[end].code.strip_suffix(',').filter(|closers| closers.chars().all(|closer| ")]}".contains(closer)))?;
-    let last = lines.get(end + 1).filter(|last| last.indent == lines[at].indent && last.code.starts_with(')'))?;
+    let closers = lines[end]
+        .code
+        .strip_suffix(',')
+        .filter(|closers| closers.chars().all(|closer| ")]}".contains(closer)))?;
+    let last = lines
+        .get(end + 1)
+        .filter(|last| last.indent == lines[at].indent && last.code.starts_with(')'))?;
     lines[end].code = format!("{closers}{}", last.code);
     lines.remove(end + 1);
     pull_up(lines, at, end);
@@ -62,14 +75,21 @@ fn join_argument(lines: &mut Vec<Line>, at: usize) -> Option<()> {
 
 /// After anything but a name the bracket opens a tuple, which needs its comma.
 fn opens_call(line: &Line) -> bool {
-    line.code
-        .strip_suffix('(')
-        .is_some_and(|callee| callee.ends_with(|last: char| last.is_alphanumeric() || "_>".contains(last)))
+    line.code.strip_suffix('(').is_some_and(|callee| {
+        callee.ends_with(|last: char| last.is_alphanumeric() || "_>".contains(last))
+    })
 }
 
 fn join_short_call(lines: &mut Vec<Line>, at: usize) -> Option<()> {
-    let [call, argument, last, ..] = &lines[at..] else { return None };
-    let joined = format!("{}{}{}", call.code, argument.code.strip_suffix(',')?, last.code);
+    let [call, argument, last, ..] = &lines[at..] else {
+        return None;
+    };
+    let joined = format!(
+        "{}{}{}",
+        call.code,
+        argument.code.strip_suffix(',')?,
+        last.code
+    );
     let is_whole = opens_call(call) && last.indent == call.indent && last.code.starts_with(')');
     (is_whole && call.indent + joined.chars().count() <= WIDTH).then(|| {
         lines[at].code = joined;
@@ -82,13 +102,17 @@ fn step_out(lines: &mut [Line], at: usize) {
     let indent = lines[at].indent;
     let opens = lines[at].code.ends_with(['(', '[', '{']);
     if opens
-        && lines.get(at + 1).is_some_and(|next| next.indent == indent + 2 * STEP)
-        && let Some(end) =
-            (at + 1..lines.len()).find(|&end| lines[end].indent <= indent + STEP && !lines[end].code.is_empty())
+        && lines
+            .get(at + 1)
+            .is_some_and(|next| next.indent == indent + 2 * STEP)
+        && let Some(end) = (at + 1..lines.len())
+            .find(|&end| lines[end].indent <= indent + STEP && !lines[end].code.is_empty())
         && lines[end].indent == indent + STEP
         && lines[end].code.starts_with([')', ']', '}'])
     {
-        lines[at + 1..=end].iter_mut().for_each(|line| line.indent = line.indent.saturating_sub(STEP));
+        lines[at + 1..=end]
+            .iter_mut()
+            .for_each(|line| line.indent = line.indent.saturating_sub(STEP));
     }
 }
 
@@ -96,16 +120,26 @@ fn step_out(lines: &mut [Line], at: usize) {
 fn align_methods(lines: &mut [Line], at: usize) {
     let indent = lines[at].indent;
     let is_closer = matches!(lines[at].code.as_str(), ")" | "]" | "}" | "})" | "))");
-    if is_closer && lines.get(at + 1).is_some_and(|next| next.indent == indent + STEP && next.code.starts_with('.')) {
-        lines[at + 1..].iter_mut().take_while(|line| line.indent > indent).for_each(|line| line.indent -= STEP);
+    if is_closer
+        && lines
+            .get(at + 1)
+            .is_some_and(|next| next.indent == indent + STEP && next.code.starts_with('.'))
+    {
+        lines[at + 1..]
+            .iter_mut()
+            .take_while(|line| line.indent > indent)
+            .for_each(|line| line.indent -= STEP);
     }
 }
 
 fn join_method(lines: &mut Vec<Line>, at: usize) -> Option<()> {
-    let is_receiver =
-        !lines[at].code.starts_with(['.', '/', ')', '}', ']']) && lines.get(at + 1)?.code.starts_with('.');
+    let is_receiver = !lines[at].code.starts_with(['.', '/', ')', '}', ']'])
+        && lines.get(at + 1)?.code.starts_with('.');
     let end = closing(lines, at).filter(|_| is_receiver)?;
-    let is_last = lines[end].code.chars().all(|closer| ")]}?;,".contains(closer))
+    let is_last = lines[end]
+        .code
+        .chars()
+        .all(|closer| ")]}?;,".contains(closer))
         && lines.get(end + 1)?.indent <= lines[at].indent;
     is_last.then(|| pull_up(lines, at, end))
 }
@@ -113,12 +147,22 @@ fn join_method(lines: &mut Vec<Line>, at: usize) -> Option<()> {
 fn join_generics(lines: &mut Vec<Line>, at: usize) -> Option<()> {
     lines[at].code.ends_with("::<").then_some(())?;
     let end = (at + 1..lines.len()).find(|&end| lines[end].indent != lines[at].indent + STEP)?;
-    let arguments: Vec<&str> = lines[at + 1..end].iter().map(|line| line.code.as_str()).collect();
-    let joined = format!("{}{}{}", lines[at].code, arguments.join(" ").strip_suffix(',')?, lines[end].code);
-    (lines[end].code.starts_with('>') && lines[at].indent + joined.chars().count() <= WIDTH).then(|| {
-        lines[at].code = joined;
-        lines.drain(at + 1..=end);
-    })
+    let arguments: Vec<&str> = lines[at + 1..end]
+        .iter()
+        .map(|line| line.code.as_str())
+        .collect();
+    let joined = format!(
+        "{}{}{}",
+        lines[at].code,
+        arguments.join(" ").strip_suffix(',')?,
+        lines[end].code
+    );
+    (lines[end].code.starts_with('>') && lines[at].indent + joined.chars().count() <= WIDTH).then(
+        || {
+            lines[at].code = joined;
+            lines.drain(at + 1..=end);
+        },
+    )
 }
 
 #[cfg(test)]
@@ -128,11 +172,23 @@ mod tests {
     #[test]
     fn one_method_with_one_argument_opens_on_one_line() {
         let printed = "tokens\n    .push(\n        Some(Token {\n            kind,\n        }),\n    );\nnext();\n";
-        assert_eq!(hug(printed), "tokens.push(Some(Token {\n    kind,\n}));\nnext();\n");
+        assert_eq!(
+            hug(printed),
+            "tokens.push(Some(Token {\n    kind,\n}));\nnext();\n"
+        );
         assert_eq!(hug("Err(\n    why(),\n)\n"), "Err(why())\n");
-        assert_eq!(hug("query!(\n    A,\n    b,\n)\n    .all();\n"), "query!(\n    A,\n    b,\n)\n.all();\n");
-        assert_eq!(hug("f(\n        a,\n        b,\n    )\n    .show(),\n"), "f(\n    a,\n    b,\n)\n.show(),\n");
-        assert_eq!(hug("Map::<\n    String,\n    i64,\n>::new()\n"), "Map::<String, i64>::new()\n");
+        assert_eq!(
+            hug("query!(\n    A,\n    b,\n)\n    .all();\n"),
+            "query!(\n    A,\n    b,\n)\n.all();\n"
+        );
+        assert_eq!(
+            hug("f(\n        a,\n        b,\n    )\n    .show(),\n"),
+            "f(\n    a,\n    b,\n)\n.show(),\n"
+        );
+        assert_eq!(
+            hug("Map::<\n    String,\n    i64,\n>::new()\n"),
+            "Map::<String, i64>::new()\n"
+        );
     }
 
     #[test]

@@ -21,7 +21,8 @@ pub(super) struct Layout {
     /// A name that the file does not contain, not even in a string. Every stand-in starts with it.
     salt: Ident,
     notes: Vec<Note>,
-    /// A statement is being printed to see whether it fits a line, so those inside it are left whole.
+    /// A statement is being printed to see whether it fits a line, so those inside it are left
+    /// whole.
     is_measuring: bool,
 }
 
@@ -43,7 +44,11 @@ impl Layout {
         while everything.contains(&salt) {
             salt.push('Q');
         }
-        let mut layout = Layout { salt: Ident::new(&salt, Span::call_site()), notes: Vec::new(), is_measuring: false };
+        let mut layout = Layout {
+            salt: Ident::new(&salt, Span::call_site()),
+            notes: Vec::new(),
+            is_measuring: false,
+        };
         layout.visit_file_mut(file);
         layout
     }
@@ -57,9 +62,14 @@ impl Layout {
             let mut rest = line.trim_start();
             let mut follows_code = false;
             while let Some((code, tail)) = rest.split_once(&opening) {
-                let (number, tail) = tail.split_once(')').expect("a stand-in is printed on one line");
+                let (number, tail) = tail
+                    .split_once(')')
+                    .expect("a stand-in is printed on one line");
                 follows_code |= lines.code(indent, code);
-                match &self.notes[number.parse::<usize>().expect("a stand-in holds its number")] {
+                match &self.notes[number
+                    .parse::<usize>()
+                    .expect("a stand-in holds its number")]
+                {
                     Note::Blank => lines.blank(),
                     Note::Before(code) => lines.start.clone_from(code),
                     Note::After(code) => lines.extend_last(code),
@@ -80,10 +90,13 @@ impl Layout {
             let is_macro = tokens.peek().is_some_and(is_bang);
             match token {
                 TokenTree::Group(group) => {
-                    Group::new(group.delimiter(), self.rewrite(group.stream())).to_tokens(&mut rewritten);
+                    Group::new(group.delimiter(), self.rewrite(group.stream()))
+                        .to_tokens(&mut rewritten);
                 }
                 TokenTree::Ident(name) if is_macro && is_layout_marker(&name) => {
-                    let Some(TokenTree::Group(arguments)) = tokens.nth(1) else { continue };
+                    let Some(TokenTree::Group(arguments)) = tokens.nth(1) else {
+                        continue;
+                    };
                     rewritten.extend(self.stand_in(&name, arguments.stream()));
                 }
                 TokenTree::Ident(mut name) => {
@@ -103,7 +116,9 @@ impl Layout {
     }
 
     fn stand_in(&mut self, marker: &Ident, arguments: TokenStream) -> TokenStream {
-        let text = syn::parse2::<syn::LitStr>(arguments).map(|text| text.value()).unwrap_or_default();
+        let text = syn::parse2::<syn::LitStr>(arguments)
+            .map(|text| text.value())
+            .unwrap_or_default();
         self.note(match marker.to_string().as_str() {
             BLANK => Note::Blank,
             BESIDE => Note::Beside(text),
@@ -137,16 +152,27 @@ impl VisitMut for Layout {
             self.is_measuring = false;
             match split {
                 // Stand-ins are put back only in what prettyplease prints.
-                Some(mut split) if !format!("{}{}", split.before, split.after).contains(&salt.to_string()) => {
+                Some(mut split)
+                    if !format!("{}{}", split.before, split.after).contains(&salt.to_string()) =>
+                {
                     self.visit_block_mut(&mut split.body);
                     let before = self.note(Note::Before(split.before));
                     let after = self.note(Note::After(split.after));
-                    // An empty line that is never printed keeps a short body off the line of its braces.
+                    // An empty line that is never printed keeps a short body off the line of its
+                    // braces.
                     let blank = self.note(Note::Blank);
                     split.body.stmts.insert(0, syn::parse_quote!(#blank;));
-                    let body = syn::ExprBlock { attrs: Vec::new(), label: None, block: split.body };
+                    let body = syn::ExprBlock {
+                        attrs: Vec::new(),
+                        label: None,
+                        block: split.body,
+                    };
                     let body = syn::Stmt::Expr(syn::Expr::Block(body), None);
-                    block.stmts.extend([syn::parse_quote!(#before;), body, syn::parse_quote!(#after;)]);
+                    block.stmts.extend([
+                        syn::parse_quote!(#before;),
+                        body,
+                        syn::parse_quote!(#after;),
+                    ]);
                 }
                 _ => {
                     self.visit_stmt_mut(&mut stmt);
@@ -210,7 +236,8 @@ impl Lines {
         if std::mem::take(&mut self.blank_due) {
             self.text.push('\n');
         }
-        self.text.extend([indent, &std::mem::take(&mut self.start), line, "\n"]);
+        self.text
+            .extend([indent, &std::mem::take(&mut self.start), line, "\n"]);
     }
 
     fn extend_last(&mut self, code: &str) {
@@ -218,11 +245,16 @@ impl Lines {
     }
 }
 
-/// One line of a script's comment as it may follow `//` or `///`: it starts with a space, so that it cannot change the
-/// kind of the comment, and the characters that rustc refuses there are spelled out.
+/// One line of a script's comment as it may follow `//` or `///`: it starts with a space, so that
+/// it cannot change the kind of the comment, and the characters that rustc refuses there are
+/// spelled out.
 pub(super) fn comment_text(line: &str) -> String {
     let line = line.trim_end();
-    let mut text = String::from(if line.is_empty() || line.starts_with(' ') { "" } else { " " });
+    let mut text = String::from(if line.is_empty() || line.starts_with(' ') {
+        ""
+    } else {
+        " "
+    });
     for character in line.chars() {
         match character {
             '\t' => text.push_str("    "),

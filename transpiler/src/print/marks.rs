@@ -1,12 +1,13 @@
 //! Finds, in printed text, the calls that the emitter marked with a place in the script.
 //!
-//! Printing moves punctuation about but keeps identifiers in order, so the Nth use of a name in the tokens is the Nth
-//! in the text.
+//! Printing moves punctuation about but keeps identifiers in order, so the Nth use of a name in the
+//! tokens is the Nth in the text.
 
 use proc_macro2::{Delimiter, Ident, LineColumn, TokenStream, TokenTree};
 use rustc_hash::FxHashMap;
 
-/// A position that `Location::caller` can report, counted from 1, and the script's place that it stands for.
+/// A position that `Location::caller` can report, counted from 1, and the script's place that it
+/// stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mark {
     pub line: u32,
@@ -30,27 +31,45 @@ pub(super) fn locate(marked: TokenStream, text: &str) -> Vec<Mark> {
         Some((place, plain)) => uses.entry(plain).or_default().push(Some(place)),
         None => uses.entry(name.clone()).or_default().push(None),
     });
-    let mut uses: FxHashMap<Ident, _> = uses.into_iter().map(|(name, places)| (name, places.into_iter())).collect();
+    let mut uses: FxHashMap<Ident, _> = uses
+        .into_iter()
+        .map(|(name, places)| (name, places.into_iter()))
+        .collect();
     let mut marks = Vec::new();
-    each_name(text.parse().expect("printed Rust can be read again"), None, &mut |name, reported| {
-        if let Some(place) = uses.get_mut(name).and_then(Iterator::next).flatten() {
-            marks.push(Mark { line: reported.line as u32, column: reported.column as u32 + 1, place });
-        }
-    });
+    each_name(
+        text.parse().expect("printed Rust can be read again"),
+        None,
+        &mut |name, reported| {
+            if let Some(place) = uses.get_mut(name).and_then(Iterator::next).flatten() {
+                marks.push(Mark {
+                    line: reported.line as u32,
+                    column: reported.column as u32 + 1,
+                    place,
+                });
+            }
+        },
+    );
     marks.sort();
     marks
 }
 
-/// Visits each identifier with the position that rustc reports for a call of it: the start of its path, or the `[`
-/// of the index that it opens.
-fn each_name(tokens: TokenStream, mut index: Option<LineColumn>, visit: &mut impl FnMut(&Ident, LineColumn)) {
+/// Visits each identifier with the position that rustc reports for a call of it: the start of its
+/// path, or the `[` of the index that it opens.
+fn each_name(
+    tokens: TokenStream,
+    mut index: Option<LineColumn>,
+    visit: &mut impl FnMut(&Ident, LineColumn),
+) {
     let mut path = None;
     let mut colons = 0;
     let mut after_operand = false;
     for token in tokens {
         match &token {
             TokenTree::Ident(name) => {
-                let start = path.take().filter(|_| colons == 2).unwrap_or(name.span().start());
+                let start = path
+                    .take()
+                    .filter(|_| colons == 2)
+                    .unwrap_or(name.span().start());
                 visit(name, index.filter(|_| name == "at").unwrap_or(start));
                 path = Some(start);
                 colons = 0;
@@ -58,7 +77,11 @@ fn each_name(tokens: TokenStream, mut index: Option<LineColumn>, visit: &mut imp
             TokenTree::Punct(punct) if punct.as_char() == ':' => colons += 1,
             TokenTree::Group(group) => {
                 let is_index = after_operand && group.delimiter() == Delimiter::Bracket;
-                each_name(group.stream(), is_index.then(|| group.span_open().start()), visit);
+                each_name(
+                    group.stream(),
+                    is_index.then(|| group.span_open().start()),
+                    visit,
+                );
                 path = None;
                 index = None;
             }

@@ -37,7 +37,8 @@ pub struct Printed {
 
 /// Parses and tidies one emitted file. Its markers stay.
 pub fn syntax(tokens: TokenStream) -> syn::File {
-    let mut file = syn::parse2(tokens.clone()).unwrap_or_else(|_| panic!("{}", describe_invalid(&tokens)));
+    let mut file =
+        syn::parse2(tokens.clone()).unwrap_or_else(|_| panic!("{}", describe_invalid(&tokens)));
     polish::polish(&mut file);
     docs::make_inert(&mut file);
     file

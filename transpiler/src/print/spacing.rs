@@ -66,7 +66,11 @@ fn separate<T: syn::parse::Parse>(items: &mut Vec<T>, kind_of: impl Fn(&T) -> Ki
     for (row, item) in std::mem::take(items).into_iter().enumerate() {
         if kinds[row] != Kind::Beside {
             if !matches!(previous, Kind::Blank | Kind::Comment) {
-                let next = kinds[row..].iter().copied().find(|kind| *kind != Kind::Comment).unwrap_or(previous);
+                let next = kinds[row..]
+                    .iter()
+                    .copied()
+                    .find(|kind| *kind != Kind::Comment)
+                    .unwrap_or(previous);
                 if previous == Kind::Large || (next != previous && next != Kind::Blank) {
                     items.push(parse_quote!(__tsl_blank!();));
                 }
@@ -89,10 +93,21 @@ fn item_kind(item: &Item) -> Kind {
 }
 
 fn undocumented(attributes: &[Attribute], kind: Kind) -> Kind {
-    if attributes.is_empty() { kind } else { Kind::Large }
+    if attributes.is_empty() {
+        kind
+    } else {
+        Kind::Large
+    }
 }
 
 fn macro_kind(call: &syn::Macro) -> Option<Kind> {
-    let markers = [(COMMENT, Kind::Comment), (BESIDE, Kind::Beside), (BLANK, Kind::Blank)];
-    markers.into_iter().find(|(name, _)| call.path.is_ident(name)).map(|(_, kind)| kind)
+    let markers = [
+        (COMMENT, Kind::Comment),
+        (BESIDE, Kind::Beside),
+        (BLANK, Kind::Blank),
+    ];
+    markers
+        .into_iter()
+        .find(|(name, _)| call.path.is_ident(name))
+        .map(|(_, kind)| kind)
 }

@@ -63,19 +63,48 @@ fn marks_are_where_rustc_reports_calls() {
         }
     });
     let lines: Vec<&str> = printed.text.lines().collect();
-    assert_eq!(lines[2], r#"    g[at(y)][at(x)] = db::save("é", v.pop_last());"#);
-    assert_eq!(lines[3], r#"    println!("{}", query!(T, "", -a * &b).count());"#);
-    let marks: Vec<_> = printed.marks.iter().map(|mark| (mark.place, mark.line, mark.column)).collect();
-    assert_eq!(marks, [(0, 3, 6), (1, 3, 13), (2, 3, 23), (3, 3, 39), (4, 4, 43)]);
+    assert_eq!(
+        lines[2],
+        r#"    g[at(y)][at(x)] = db::save("é", v.pop_last());"#
+    );
+    assert_eq!(
+        lines[3],
+        r#"    println!("{}", query!(T, "", -a * &b).count());"#
+    );
+    let marks: Vec<_> = printed
+        .marks
+        .iter()
+        .map(|mark| (mark.place, mark.line, mark.column))
+        .collect();
+    assert_eq!(
+        marks,
+        [(0, 3, 6), (1, 3, 13), (2, 3, 23), (3, 3, 39), (4, 4, 43)]
+    );
 }
 
 #[test]
 fn docs_never_hold_a_test() {
-    let docs = |text: &str| print(quote!(#[doc = #text] struct S;)).text.replace("struct S;\n", "");
-    assert_eq!(docs(" Plain.\n - a\n - b"), "/// Plain.\n/// - a\n/// - b\n");
-    assert_eq!(docs(" Use:\n\n     f(1)"), "/// Use:\n///\n/// ```text\n///     f(1)\n/// ```\n");
-    assert_eq!(docs(" ```\n f(1)\n ```"), "/// ````text\n/// ```\n/// f(1)\n/// ```\n/// ````\n");
-    assert_eq!(docs(" - a\n - b\n more"), "/// ```text\n/// - a\n/// - b\n/// more\n/// ```\n");
+    let docs = |text: &str| {
+        print(quote!(#[doc = #text] struct S;))
+            .text
+            .replace("struct S;\n", "")
+    };
+    assert_eq!(
+        docs(" Plain.\n - a\n - b"),
+        "/// Plain.\n/// - a\n/// - b\n"
+    );
+    assert_eq!(
+        docs(" Use:\n\n     f(1)"),
+        "/// Use:\n///\n/// ```text\n///     f(1)\n/// ```\n"
+    );
+    assert_eq!(
+        docs(" ```\n f(1)\n ```"),
+        "/// ````text\n/// ```\n/// f(1)\n/// ```\n/// ````\n"
+    );
+    assert_eq!(
+        docs(" - a\n - b\n more"),
+        "/// ```text\n/// - a\n/// - b\n/// more\n/// ```\n"
+    );
     assert_eq!(docs(" "), "");
 }
 
@@ -105,5 +134,12 @@ fn a_long_closure_opens_on_the_line_of_its_call() {
 }
 "#;
     assert_eq!(printed.text, expected);
-    assert_eq!(printed.marks, [Mark { line: 2, column: 12, place: 0 }]);
+    assert_eq!(
+        printed.marks,
+        [Mark {
+            line: 2,
+            column: 12,
+            place: 0
+        }]
+    );
 }

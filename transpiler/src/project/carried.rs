@@ -1,4 +1,5 @@
-//! The copy of the runtime that a program's project carries, and the versions of its dependencies that we test with.
+//! The copy of the runtime that a program's project carries, and the versions of its dependencies
+//! that we test with.
 
 use std::collections::BTreeSet;
 
@@ -11,24 +12,38 @@ use super::Code;
 pub(super) const FOLDER: &str = "tsl-runtime";
 
 pub(super) fn files() -> impl Iterator<Item = (String, String)> {
-    SOURCES.iter().filter(|(path, _)| *path != "Cargo.lock").map(|(path, text)| {
-        let text = if path.ends_with("Cargo.toml") { standalone_manifest(path) } else { (*text).to_owned() };
-        (format!("{FOLDER}/{path}"), text)
-    })
+    SOURCES
+        .iter()
+        .filter(|(path, _)| *path != "Cargo.lock")
+        .map(|(path, text)| {
+            let text = if path.ends_with("Cargo.toml") {
+                standalone_manifest(path)
+            } else {
+                (*text).to_owned()
+            };
+            (format!("{FOLDER}/{path}"), text)
+        })
 }
 
 fn embedded(path: &str) -> DocumentMut {
-    embedded_text(path).parse().expect("cargo has read this file")
+    embedded_text(path)
+        .parse()
+        .expect("cargo has read this file")
 }
 
 fn embedded_text(path: &str) -> &'static str {
-    SOURCES.iter().find(|(name, _)| *name == path).expect("the runtime embeds its manifests").1
+    SOURCES
+        .iter()
+        .find(|(name, _)| *name == path)
+        .expect("the runtime embeds its manifests")
+        .1
 }
 
 /// The manifest with nothing that needs our workspace, or files that are not carried.
 fn standalone_manifest(path: &str) -> String {
     let mut manifest = embedded(path);
-    manifest.retain(|key, _| ["package", "lib", "features", "dependencies", "target"].contains(&key));
+    manifest
+        .retain(|key, _| ["package", "lib", "features", "dependencies", "target"].contains(&key));
     let mut package = Table::new();
     package["name"] = value(manifest["package"]["name"].as_str().unwrap_or_default());
     package["version"] = value(env!("CARGO_PKG_VERSION"));
@@ -38,7 +53,10 @@ fn standalone_manifest(path: &str) -> String {
     package["publish"] = value(false);
     package.set_position(Some(0));
     manifest["package"] = Item::Table(package);
-    if let Some(derive) = manifest["dependencies"].get_mut("tsl-derive").and_then(Item::as_table_like_mut) {
+    if let Some(derive) = manifest["dependencies"]
+        .get_mut("tsl-derive")
+        .and_then(Item::as_table_like_mut)
+    {
         derive.remove("workspace");
         derive.insert("path", value("derive"));
     }
@@ -48,12 +66,16 @@ fn standalone_manifest(path: &str) -> String {
 
 /// Whether the runtime can depend on a package of this name, in snake case.
 pub(super) fn has_package(name: &str) -> bool {
-    // Every run asks, and parsing the file would take longer than all the rest of starting a built script.
-    let mut names = embedded_text("Cargo.lock").lines().filter_map(|line| line.strip_prefix("name = "));
+    // Every run asks, and parsing the file would take longer than all the rest of starting a built
+    // script.
+    let mut names = embedded_text("Cargo.lock")
+        .lines()
+        .filter_map(|line| line.strip_prefix("name = "));
     names.any(|package| package.trim_matches('"').replace('-', "_") == name)
 }
 
-/// Pins every package that the code's features can reach. Cargo drops any that it turns out not to need.
+/// Pins every package that the code's features can reach. Cargo drops any that it turns out not to
+/// need.
 pub(super) fn lock_file(root: &str, code: &Code) -> String {
     let lock = embedded("Cargo.lock");
     let unused = unused_dependencies(&code.features);
@@ -68,16 +90,27 @@ pub(super) fn lock_file(root: &str, code: &Code) -> String {
         let name = words.next().unwrap_or_default();
         let version = words.next();
         let is_it = |package: &&Table| {
-            text(package, "name") == name && version.is_none_or(|version| text(package, "version") == version)
+            text(package, "name") == name
+                && version.is_none_or(|version| text(package, "version") == version)
         };
-        let Some(package) = packages(&lock).find(is_it).filter(|_| seen.insert(wanted.clone())) else { continue };
+        let Some(package) = packages(&lock)
+            .find(is_it)
+            .filter(|_| seen.insert(wanted.clone()))
+        else {
+            continue;
+        };
         let mut package = package.clone();
         if let Some(dependencies) = package.get_mut("dependencies").and_then(Item::as_array_mut) {
             if name == "tsl-runtime" {
-                let is_used = |entry: &str| !unused.contains(entry.split(' ').next().unwrap_or_default());
+                let is_used =
+                    |entry: &str| !unused.contains(entry.split(' ').next().unwrap_or_default());
                 dependencies.retain(|entry| entry.as_str().is_some_and(is_used));
             }
-            due.extend(dependencies.iter().filter_map(|entry| entry.as_str().map(str::to_owned)));
+            due.extend(
+                dependencies
+                    .iter()
+                    .filter_map(|entry| entry.as_str().map(str::to_owned)),
+            );
         }
         reached.push(package);
     }
@@ -87,25 +120,48 @@ pub(super) fn lock_file(root: &str, code: &Code) -> String {
     own["version"] = value("0.1.0");
     own["dependencies"] = value(Array::from_iter(direct));
     reached.push(own);
-    reached.sort_by_key(|package| (text(package, "name").to_owned(), text(package, "version").to_owned()));
+    reached.sort_by_key(|package| {
+        (
+            text(package, "name").to_owned(),
+            text(package, "version").to_owned(),
+        )
+    });
     reached.dedup_by_key(|package| package.to_string());
-    let entries: String = reached.iter().map(|package| entry(package, &reached)).collect();
+    let entries: String = reached
+        .iter()
+        .map(|package| entry(package, &reached))
+        .collect();
     let head = "# This file is automatically @generated by Cargo.\n# It is not intended for manual editing.";
-    format!("{head}\nversion = {}\n{entries}", lock["version"].as_integer().unwrap_or(4))
+    format!(
+        "{head}\nversion = {}\n{entries}",
+        lock["version"].as_integer().unwrap_or(4)
+    )
 }
 
 /// As cargo writes it: a dependency has its version only if the file has several.
 fn entry(package: &Table, all: &[Table]) -> String {
     let mut package = package.clone();
     let dependencies = package.remove("dependencies");
-    let names = dependencies.iter().filter_map(Item::as_array).flatten().filter_map(|entry| entry.as_str());
+    let names = dependencies
+        .iter()
+        .filter_map(Item::as_array)
+        .flatten()
+        .filter_map(|entry| entry.as_str());
     let lines = names.map(|entry| {
         let name = entry.split(' ').next().unwrap_or_default();
-        let is_ambiguous = all.iter().filter(|package| text(package, "name") == name).count() > 1;
+        let is_ambiguous = all
+            .iter()
+            .filter(|package| text(package, "name") == name)
+            .count()
+            > 1;
         format!(" \"{}\",\n", if is_ambiguous { entry } else { name })
     });
     let lines: String = lines.collect();
-    let list = if lines.is_empty() { lines } else { format!("dependencies = [\n{lines}]\n") };
+    let list = if lines.is_empty() {
+        lines
+    } else {
+        format!("dependencies = [\n{lines}]\n")
+    };
     format!("\n[[package]]\n{package}{list}")
 }
 
@@ -115,22 +171,48 @@ fn unused_dependencies(features: &BTreeSet<&str>) -> BTreeSet<String> {
     let mut enabled = BTreeSet::new();
     let mut due: Vec<&str> = features.iter().copied().collect();
     while let Some(feature) = due.pop() {
-        let name = feature.trim_start_matches("dep:").split('/').next().unwrap_or_default();
+        let name = feature
+            .trim_start_matches("dep:")
+            .split('/')
+            .next()
+            .unwrap_or_default();
         if enabled.insert(feature) {
-            let implied = manifest["features"].get(name).and_then(Item::as_array).filter(|_| name == feature);
-            due.extend(implied.into_iter().flatten().filter_map(|entry| entry.as_str()));
+            let implied = manifest["features"]
+                .get(name)
+                .and_then(Item::as_array)
+                .filter(|_| name == feature);
+            due.extend(
+                implied
+                    .into_iter()
+                    .flatten()
+                    .filter_map(|entry| entry.as_str()),
+            );
             enabled.insert(name);
         }
     }
-    let section = |name: &str| manifest.get(name).and_then(Item::as_table_like).into_iter().flat_map(TableLike::iter);
+    let section = |name: &str| {
+        manifest
+            .get(name)
+            .and_then(Item::as_table_like)
+            .into_iter()
+            .flat_map(TableLike::iter)
+    };
     let is_optional = |entry: &Item| entry.get("optional").and_then(Item::as_bool) == Some(true);
-    let optional = section("dependencies").filter(|(name, entry)| is_optional(entry) && !enabled.contains(name));
-    let for_tests = section("dev-dependencies").filter(|(name, _)| manifest["dependencies"].get(name).is_none());
-    optional.chain(for_tests).map(|(name, _)| name.to_owned()).collect()
+    let optional = section("dependencies")
+        .filter(|(name, entry)| is_optional(entry) && !enabled.contains(name));
+    let for_tests = section("dev-dependencies")
+        .filter(|(name, _)| manifest["dependencies"].get(name).is_none());
+    optional
+        .chain(for_tests)
+        .map(|(name, _)| name.to_owned())
+        .collect()
 }
 
 fn packages(lock: &DocumentMut) -> impl Iterator<Item = &Table> {
-    lock.get("package").and_then(Item::as_array_of_tables).into_iter().flat_map(ArrayOfTables::iter)
+    lock.get("package")
+        .and_then(Item::as_array_of_tables)
+        .into_iter()
+        .flat_map(ArrayOfTables::iter)
 }
 
 fn text<'a>(package: &'a Table, key: &str) -> &'a str {

@@ -1,4 +1,5 @@
-//! A translation as the text of Rust files, with the table that leads from their faults back to the script.
+//! A translation as the text of Rust files, with the table that leads from their faults back to the
+//! script.
 
 use std::collections::BTreeSet;
 
@@ -29,7 +30,11 @@ pub enum Root {
 impl Root {
     /// The crate through which such code reaches the runtime.
     pub fn runtime(self) -> &'static str {
-        if self == Root::Main { "tsl_runtime" } else { "tsl" }
+        if self == Root::Main {
+            "tsl_runtime"
+        } else {
+            "tsl"
+        }
     }
 
     fn file_name(self) -> &'static str {
@@ -63,15 +68,26 @@ impl Code {
                 format!("{}.rs", module.module_path.join("/").replace("r#", ""))
             };
             let printed = print::text(syntax);
-            table.add(&path, &printed.marks, Some(Places::fingerprint(printed.text.as_bytes())));
+            table.add(
+                &path,
+                &printed.marks,
+                Some(Places::fingerprint(printed.text.as_bytes())),
+            );
             files.push((path, printed.text));
         }
         if has_table {
-            let head =
-                "//! Lets a fault name its line in the script. In a Rust file that was edited, it names the Rust line.";
-            files.push((Code::PLACES.to_owned(), format!("{head}\n\n{}", table.text())));
+            let head = "//! Lets a fault name its line in the script. In a Rust file that was edited, it names the Rust line.";
+            files.push((
+                Code::PLACES.to_owned(),
+                format!("{head}\n\n{}", table.text()),
+            ));
         }
         let externs = output.externs.iter().map(Extern::new).collect();
-        Code { files, features: output.features.clone(), uses_serde: output.uses_serde, externs }
+        Code {
+            files,
+            features: output.features.clone(),
+            uses_serde: output.uses_serde,
+            externs,
+        }
     }
 }

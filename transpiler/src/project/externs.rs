@@ -23,12 +23,17 @@ impl Extern {
         });
         let message = format!("write `{name}` in externs.rs");
         *function.block = parse_quote!({ #(let _ = #parameters;)* todo!(#message) });
-        Extern { name, stub: print::text(print::syntax(quote!(#function))).text }
+        Extern {
+            name,
+            stub: print::text(print::syntax(quote!(#function))).text,
+        }
     }
 
-    /// Whether the user's file mentions it, as a definition or in a `use`. A file that cannot be read is left to rustc.
+    /// Whether the user's file mentions it, as a definition or in a `use`. A file that cannot be
+    /// read is left to rustc.
     pub fn is_in(&self, text: &str) -> bool {
-        text.parse().map_or(true, |tokens: TokenStream| mentions(tokens, &self.name))
+        text.parse()
+            .map_or(true, |tokens: TokenStream| mentions(tokens, &self.name))
     }
 }
 
@@ -48,6 +53,9 @@ pub(super) fn stubs(externs: &[Extern]) -> Option<String> {
 #[allow(unused_imports)]
 use super::*;
 ";
-    let functions: String = externs.iter().map(|function| format!("\n{}", function.stub)).collect();
+    let functions: String = externs
+        .iter()
+        .map(|function| format!("\n{}", function.stub))
+        .collect();
     (!externs.is_empty()).then(|| format!("{HEAD}{functions}"))
 }

@@ -18,29 +18,57 @@ pub enum TslSource {
 impl TslSource {
     /// From a git URL, or the path of the crate or of a checkout that holds it.
     pub fn parse(text: &str) -> Option<TslSource> {
-        if text.contains("://") { Some(TslSource::Git(text.to_owned())) } else { TslSource::find_in(Path::new(text)) }
+        if text.contains("://") {
+            Some(TslSource::Git(text.to_owned()))
+        } else {
+            TslSource::find_in(Path::new(text))
+        }
     }
 
-    /// The one that the library in `folder` was last written with, or else the one that we were built from.
+    /// The one that the library in `folder` was last written with, or else the one that we were
+    /// built from.
     pub fn default_for(folder: &Path) -> Option<TslSource> {
-        let recorded = Record::read(folder).manifest.and_then(|text| TslSource::named_by(&text));
+        let recorded = Record::read(folder)
+            .manifest
+            .and_then(|text| TslSource::named_by(&text));
         let checkout = || TslSource::find_in(Path::new(env!("CARGO_MANIFEST_DIR")).parent()?);
-        recorded.or_else(TslSource::installed_from).or_else(checkout)
+        recorded
+            .or_else(TslSource::installed_from)
+            .or_else(checkout)
     }
 
     /// `cargo install --git` notes the URL beside its `bin` folder.
     fn installed_from() -> Option<TslSource> {
-        let list =
-            std::fs::read_to_string(std::env::current_exe().ok()?.parent()?.with_file_name(".crates.toml")).ok()?;
-        let (_, source) = list.lines().find(|line| line.starts_with("\"tsl2rs "))?.split_once("(git+")?;
+        let list = std::fs::read_to_string(
+            std::env::current_exe()
+                .ok()?
+                .parent()?
+                .with_file_name(".crates.toml"),
+        )
+        .ok()?;
+        let (_, source) = list
+            .lines()
+            .find(|line| line.starts_with("\"tsl2rs "))?
+            .split_once("(git+")?;
         Some(TslSource::Git(source.split(['?', '#']).next()?.to_owned()))
     }
 
     /// The one that a manifest depends on.
     pub fn named_by(manifest: &str) -> Option<TslSource> {
         let manifest: DocumentMut = manifest.parse().ok()?;
-        let key = |key: &str| Some(manifest.get("dependencies")?.get("tsl")?.get(key)?.as_str()?.to_owned());
-        key("git").map(TslSource::Git).or_else(|| key("path").map(|path| TslSource::Path(path.into())))
+        let key = |key: &str| {
+            Some(
+                manifest
+                    .get("dependencies")?
+                    .get("tsl")?
+                    .get(key)?
+                    .as_str()?
+                    .to_owned(),
+            )
+        };
+        key("git")
+            .map(TslSource::Git)
+            .or_else(|| key("path").map(|path| TslSource::Path(path.into())))
     }
 
     fn find_in(folder: &Path) -> Option<TslSource> {
@@ -48,7 +76,9 @@ impl TslSource {
             let manifest = std::fs::read_to_string(folder.join("Cargo.toml")).unwrap_or_default();
             manifest.lines().any(|line| line == r#"name = "tsl""#)
         };
-        let folder = [folder.join("macros"), folder.to_owned()].into_iter().find(is_tsl)?;
+        let folder = [folder.join("macros"), folder.to_owned()]
+            .into_iter()
+            .find(is_tsl)?;
         std::path::absolute(folder).ok().map(TslSource::Path)
     }
 }
@@ -57,9 +87,18 @@ pub(super) fn binary(names: &Names, code: &Code) -> String {
     let folder = carried::FOLDER;
     let mut text = package(names);
     if names.binary != names.package {
-        text += &format!("\n[[bin]]\nname = {}\npath = \"src/main.rs\"\n", Value::from(&names.binary));
+        text += &format!(
+            "\n[[bin]]\nname = {}\npath = \"src/main.rs\"\n",
+            Value::from(&names.binary)
+        );
     }
-    text += &dependencies(code, &format!("tsl-runtime = {}", dependency("path", folder, &code.features)));
+    text += &dependencies(
+        code,
+        &format!(
+            "tsl-runtime = {}",
+            dependency("path", folder, &code.features)
+        ),
+    );
     text + &format!(
         r#"
 # The script's integers wrap around.
@@ -115,7 +154,11 @@ fn package(names: &Names) -> String {
 }
 
 fn dependencies(code: &Code, runtime: &str) -> String {
-    let serde = if code.uses_serde { "serde = { version = \"1\", features = [\"derive\"] }\n" } else { "" };
+    let serde = if code.uses_serde {
+        "serde = { version = \"1\", features = [\"derive\"] }\n"
+    } else {
+        ""
+    };
     format!("\n[dependencies]\n{serde}{runtime}\n")
 }
 
@@ -123,7 +166,10 @@ fn dependency(source: &str, location: &str, features: &BTreeSet<&str>) -> Inline
     let mut entry = InlineTable::new();
     entry.insert(source, location.into());
     if !features.is_empty() {
-        entry.insert("features", Array::from_iter(features.iter().copied()).into());
+        entry.insert(
+            "features",
+            Array::from_iter(features.iter().copied()).into(),
+        );
     }
     entry
 }

@@ -1,4 +1,5 @@
-//! Applies to the user's `Cargo.toml` only what changed between our last version of it and our new one.
+//! Applies to the user's `Cargo.toml` only what changed between our last version of it and our new
+//! one.
 
 use toml_edit::{Array, DocumentMut, Item, Table, TableLike, Value};
 
@@ -32,7 +33,8 @@ fn merge_item(theirs: &mut Item, before: Option<&Item>, after: Option<&Item>) {
         *theirs = Item::Value(Value::from_iter([("version", version)]));
     }
     if let Some(own) = theirs.as_table_like_mut().filter(|_| is_table) {
-        let [before, after] = [before, after].map(|item| item.and_then(Item::as_table_like).unwrap_or(&empty));
+        let [before, after] =
+            [before, after].map(|item| item.and_then(Item::as_table_like).unwrap_or(&empty));
         merge_tables(own, before, after);
         if let Some(inline) = theirs.as_inline_table_mut() {
             inline.fmt();
@@ -45,7 +47,11 @@ fn merge_item(theirs: &mut Item, before: Option<&Item>, after: Option<&Item>) {
 }
 
 fn merge_lists(theirs: &mut Array, before: &[&str], after: &[&str]) {
-    theirs.retain(|entry| entry.as_str().is_none_or(|entry| after.contains(&entry) || !before.contains(&entry)));
+    theirs.retain(|entry| {
+        entry
+            .as_str()
+            .is_none_or(|entry| after.contains(&entry) || !before.contains(&entry))
+    });
     for entry in after {
         if !theirs.iter().any(|own| own.as_str() == Some(entry)) {
             theirs.push(*entry);
@@ -55,7 +61,11 @@ fn merge_lists(theirs: &mut Array, before: &[&str], after: &[&str]) {
 }
 
 fn strings(item: Option<&Item>) -> Vec<&str> {
-    item.and_then(Item::as_array).into_iter().flatten().filter_map(Value::as_str).collect()
+    item.and_then(Item::as_array)
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_str)
+        .collect()
 }
 
 fn same(one: Option<&Item>, other: Option<&Item>) -> bool {
@@ -65,7 +75,13 @@ fn same(one: Option<&Item>, other: Option<&Item>) -> bool {
 /// An item without its layout.
 fn contents(item: &Item) -> String {
     if let Some(table) = item.as_table_like() {
-        return table.iter().map(|(key, item)| format!("{key}=({})", contents(item))).collect();
+        return table
+            .iter()
+            .map(|(key, item)| format!("{key}=({})", contents(item)))
+            .collect();
     }
-    item.clone().into_value().map(|value| value.decorated("", "").to_string()).unwrap_or_default()
+    item.clone()
+        .into_value()
+        .map(|value| value.decorated("", "").to_string())
+        .unwrap_or_default()
 }

@@ -1,4 +1,5 @@
-//! Puts translated Rust on disk: as a program's project, as a library crate, or as modules of an existing crate.
+//! Puts translated Rust on disk: as a program's project, as a library crate, or as modules of an
+//! existing crate.
 
 mod carried;
 mod code;
@@ -43,14 +44,20 @@ impl Project {
     pub fn binary(names: &Names, code: &Code) -> Project {
         let mut project = Project::crate_of(code, manifest::binary(names, code));
         project.generated.extend(carried::files());
-        project.seeds.push(("Cargo.lock".to_owned(), carried::lock_file(&names.package, code)));
+        project.seeds.push((
+            "Cargo.lock".to_owned(),
+            carried::lock_file(&names.package, code),
+        ));
         project
     }
 
     /// A crate for a host, which depends on `tsl`.
     pub fn library(names: &Names, code: &Code, tsl: &TslSource) -> Project {
         let mut project = Project::crate_of(code, manifest::library(names, code, tsl));
-        project.seeds.push(("Cargo.lock".to_owned(), carried::lock_file(&names.package, code)));
+        project.seeds.push((
+            "Cargo.lock".to_owned(),
+            carried::lock_file(&names.package, code),
+        ));
         project
     }
 
@@ -60,18 +67,32 @@ impl Project {
     }
 
     fn crate_of(code: &Code, manifest: String) -> Project {
-        let mut project = Project { manifest: Some(manifest), ..Project::under("src/", code) };
-        project.seeds.push((".gitignore".to_owned(), "/target\n".to_owned()));
+        let mut project = Project {
+            manifest: Some(manifest),
+            ..Project::under("src/", code)
+        };
+        project
+            .seeds
+            .push((".gitignore".to_owned(), "/target\n".to_owned()));
         project
     }
 
     fn under(folder: &str, code: &Code) -> Project {
-        let generated = code.files.iter().map(|(path, text)| (format!("{folder}{path}"), text.clone())).collect();
+        let generated = code
+            .files
+            .iter()
+            .map(|(path, text)| (format!("{folder}{path}"), text.clone()))
+            .collect();
         let stubs = externs::stubs(&code.externs).map(|text| (format!("{folder}externs.rs"), text));
-        Project { generated, seeds: Vec::from_iter(stubs), manifest: None }
+        Project {
+            generated,
+            seeds: Vec::from_iter(stubs),
+            manifest: None,
+        }
     }
 
-    /// Brings `folder` up to date, or fails without changing it. `force` replaces files that are in the way.
+    /// Brings `folder` up to date, or fails without changing it. `force` replaces files that are in
+    /// the way.
     pub fn write(&self, folder: &Path, force: bool) -> Result<Summary, Error> {
         update::write(self, folder, force)
     }
@@ -81,7 +102,10 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Error::Occupied(files) => {
-                let causes: Vec<String> = files.iter().map(|(path, why)| format!("{} {why}", path.display())).collect();
+                let causes: Vec<String> = files
+                    .iter()
+                    .map(|(path, why)| format!("{} {why}", path.display()))
+                    .collect();
                 write!(f, "{}; nothing was written", causes.join(", and "))
             }
             Error::Manifest(path, cause) => write!(f, "cannot update {}: {cause}", path.display()),

@@ -17,7 +17,16 @@ pub struct Names {
 
 /// Folders that cargo keeps beside the binaries.
 const BUILD_FOLDERS: [&str; 4] = ["build", "deps", "examples", "incremental"];
-const TAKEN_CRATES: [&str; 8] = ["alloc", "core", "gen", "lib", "main", "proc_macro", "std", "test"];
+const TAKEN_CRATES: [&str; 8] = [
+    "alloc",
+    "core",
+    "gen",
+    "lib",
+    "main",
+    "proc_macro",
+    "std",
+    "test",
+];
 
 impl Names {
     pub fn of(script: &Path) -> Names {
@@ -28,20 +37,32 @@ impl Names {
         }
         let mut package = words(&stem, |character| character.is_ascii_alphanumeric());
         let identifier = package.to_snake_case();
-        if syn::parse_str::<syn::Ident>(&identifier).is_err() || TAKEN_CRATES.contains(&identifier.as_str()) {
+        if syn::parse_str::<syn::Ident>(&identifier).is_err()
+            || TAKEN_CRATES.contains(&identifier.as_str())
+        {
             package.insert_str(0, "script-");
         } else if identifier == "tsl" || carried::has_package(&identifier) {
             package += "-script";
         }
-        Names { identifier: package.to_snake_case(), package, binary }
+        Names {
+            identifier: package.to_snake_case(),
+            package,
+            binary,
+        }
     }
 }
 
 /// The runs of allowed characters, joined by hyphens.
 fn words(stem: &str, allowed: impl Fn(char) -> bool) -> String {
-    let words = stem.split(|character| !allowed(character) && character != '_').filter(|word| !word.is_empty());
+    let words = stem
+        .split(|character| !allowed(character) && character != '_')
+        .filter(|word| !word.is_empty());
     let name = words.collect::<Vec<_>>().join("-");
-    if name.contains(allowed) { name } else { "script".to_owned() }
+    if name.contains(allowed) {
+        name
+    } else {
+        "script".to_owned()
+    }
 }
 
 #[cfg(test)]
@@ -51,9 +72,24 @@ mod tests {
     #[test]
     fn any_file_name_gives_legal_names() {
         for (file, package, binary, identifier) in [
-            ("dir/word_count.tsl", "word_count", "word_count", "word_count"),
-            ("My Report (v1.2).tsl", "My-Report-v1-2", "My-Report-v1-2", "my_report_v1_2"),
-            ("01-intro.tsl", "script-01-intro", "01-intro", "script_01_intro"),
+            (
+                "dir/word_count.tsl",
+                "word_count",
+                "word_count",
+                "word_count",
+            ),
+            (
+                "My Report (v1.2).tsl",
+                "My-Report-v1-2",
+                "My-Report-v1-2",
+                "my_report_v1_2",
+            ),
+            (
+                "01-intro.tsl",
+                "script-01-intro",
+                "01-intro",
+                "script_01_intro",
+            ),
             ("build.tsl", "build", "build-script", "build"),
             ("match.tsl", "script-match", "match", "script_match"),
             ("serde.tsl", "serde-script", "serde", "serde_script"),
@@ -61,7 +97,10 @@ mod tests {
             ("\"_\".tsl", "script", "script", "script"),
         ] {
             let names = Names::of(Path::new(file));
-            assert_eq!((&*names.package, &*names.binary, &*names.identifier), (package, binary, identifier));
+            assert_eq!(
+                (&*names.package, &*names.binary, &*names.identifier),
+                (package, binary, identifier)
+            );
         }
     }
 }

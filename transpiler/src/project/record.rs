@@ -22,11 +22,25 @@ impl Record {
     pub(super) fn read(folder: &Path) -> Record {
         let text = fs::read_to_string(folder.join(FILE_NAME)).unwrap_or_default();
         let document: DocumentMut = text.parse().unwrap_or_default();
-        let files = document.get("files").and_then(Item::as_table_like).into_iter().flat_map(TableLike::iter);
+        let files = document
+            .get("files")
+            .and_then(Item::as_table_like)
+            .into_iter()
+            .flat_map(TableLike::iter);
         let files = files
-            .filter(|(path, _)| Path::new(path).components().all(|part| matches!(part, Component::Normal(_))))
+            .filter(|(path, _)| {
+                Path::new(path)
+                    .components()
+                    .all(|part| matches!(part, Component::Normal(_)))
+            })
             .filter_map(|(path, checksum)| Some((path.to_owned(), checksum.as_str()?.to_owned())));
-        Record { files: files.collect(), manifest: document.get("manifest").and_then(Item::as_str).map(str::to_owned) }
+        Record {
+            files: files.collect(),
+            manifest: document
+                .get("manifest")
+                .and_then(Item::as_str)
+                .map(str::to_owned),
+        }
     }
 
     pub(super) fn text(&self) -> String {
@@ -43,6 +57,10 @@ impl Record {
 
 /// Git may change line ends on checkout, which is no edit.
 pub(super) fn checksum(contents: &[u8]) -> String {
-    let bytes: Vec<u8> = contents.iter().copied().filter(|byte| *byte != b'\r').collect();
+    let bytes: Vec<u8> = contents
+        .iter()
+        .copied()
+        .filter(|byte| *byte != b'\r')
+        .collect();
     format!("{:016x}", Places::fingerprint(&bytes))
 }

@@ -5,7 +5,8 @@ use std::{fs, io, process};
 
 use super::Error;
 
-/// Files that are written beside their places and not yet moved in. Dropping it takes them away again.
+/// Files that are written beside their places and not yet moved in. Dropping it takes them away
+/// again.
 #[derive(Default)]
 pub(super) struct Staging {
     moves: Vec<(PathBuf, PathBuf)>,
@@ -14,7 +15,8 @@ pub(super) struct Staging {
 
 impl Staging {
     pub(super) fn add(&mut self, path: PathBuf, text: &str) -> Result<(), Error> {
-        self.stage(&path, text).map_err(|error| Error::Io(path, error))
+        self.stage(&path, text)
+            .map_err(|error| Error::Io(path, error))
     }
 
     fn stage(&mut self, path: &Path, text: &str) -> io::Result<()> {

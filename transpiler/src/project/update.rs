@@ -22,7 +22,13 @@ pub struct Summary {
 }
 
 pub(super) fn write(project: &Project, folder: &Path, force: bool) -> Result<Summary, Error> {
-    let mut update = Update { folder, force, before: Record::read(folder), writes: Vec::new(), occupied: Vec::new() };
+    let mut update = Update {
+        folder,
+        force,
+        before: Record::read(folder),
+        writes: Vec::new(),
+        occupied: Vec::new(),
+    };
     if let Some(manifest) = &project.manifest {
         update.manifest(manifest)?;
     }
@@ -32,15 +38,32 @@ pub(super) fn write(project: &Project, folder: &Path, force: bool) -> Result<Sum
     if !update.occupied.is_empty() {
         return Err(Error::Occupied(update.occupied));
     }
-    let seeds = project.seeds.iter().filter(|(path, _)| folder.join(path).symlink_metadata().is_err());
+    let seeds = project
+        .seeds
+        .iter()
+        .filter(|(path, _)| folder.join(path).symlink_metadata().is_err());
     update.writes.extend(seeds.cloned());
 
-    let files = project.generated.iter().map(|(path, text)| (path.clone(), checksum(text.as_bytes()))).collect();
-    let after = Record { files, manifest: project.manifest.clone() };
+    let files = project
+        .generated
+        .iter()
+        .map(|(path, text)| (path.clone(), checksum(text.as_bytes())))
+        .collect();
+    let after = Record {
+        files,
+        manifest: project.manifest.clone(),
+    };
     let mut summary = Summary::default();
-    for (path, recorded) in update.before.files.iter().filter(|(path, _)| !after.files.contains_key(*path)) {
+    for (path, recorded) in update
+        .before
+        .files
+        .iter()
+        .filter(|(path, _)| !after.files.contains_key(*path))
+    {
         match update.read(path)? {
-            Some(contents) if checksum(&contents) == *recorded => summary.removed.push(path.clone()),
+            Some(contents) if checksum(&contents) == *recorded => {
+                summary.removed.push(path.clone())
+            }
             Some(_) => summary.abandoned.push(path.clone()),
             None => {}
         }
@@ -52,7 +75,10 @@ pub(super) fn write(project: &Project, folder: &Path, force: bool) -> Result<Sum
         summary.written.push(path.clone());
     }
     let record = after.text();
-    if update.read(record::FILE_NAME)?.is_none_or(|contents| contents != record.as_bytes()) {
+    if update
+        .read(record::FILE_NAME)?
+        .is_none_or(|contents| contents != record.as_bytes())
+    {
         staging.add(folder.join(record::FILE_NAME), &record)?;
     }
     staging.commit()?;
@@ -101,17 +127,30 @@ impl Update<'_> {
 
     /// Nothing if the manifest in the folder is not ours.
     fn merged(&self, theirs: &str, after: &str) -> Result<Option<String>, String> {
-        let Some(before) = self.before.manifest.as_deref().filter(|before| *before != theirs && after != theirs) else {
-            return Ok((self.before.manifest.is_some() || after == theirs).then(|| after.to_owned()));
+        let Some(before) = self
+            .before
+            .manifest
+            .as_deref()
+            .filter(|before| *before != theirs && after != theirs)
+        else {
+            return Ok(
+                (self.before.manifest.is_some() || after == theirs).then(|| after.to_owned())
+            );
         };
         let parse = |text: &str| {
             text.parse::<DocumentMut>().map_err(|error| {
-                let line = error.span().map_or(1, |span| text[..span.start].matches('\n').count() + 1);
+                let line = error
+                    .span()
+                    .map_or(1, |span| text[..span.start].matches('\n').count() + 1);
                 format!("line {line} is not valid TOML ({})", error.message().trim())
             })
         };
         let mut theirs = parse(theirs)?;
-        let depends_on = |name: &str| theirs.get("dependencies").is_some_and(|table| table.get(name).is_some());
+        let depends_on = |name: &str| {
+            theirs
+                .get("dependencies")
+                .is_some_and(|table| table.get(name).is_some())
+        };
         if !depends_on("tsl-runtime") && !depends_on("tsl") {
             return Ok(None);
         }
@@ -135,14 +174,22 @@ impl Update<'_> {
     }
 
     fn shown(&self, path: &str) -> PathBuf {
-        if self.folder == Path::new(".") { path.into() } else { self.folder.join(path) }
+        if self.folder == Path::new(".") {
+            path.into()
+        } else {
+            self.folder.join(path)
+        }
     }
 }
 
 /// Removes a file, and the folders that this leaves empty.
 fn remove(folder: &Path, path: &Path) -> Result<(), Error> {
     fs::remove_file(folder.join(path)).map_err(|error| Error::Io(folder.join(path), error))?;
-    for parent in path.ancestors().skip(1).filter(|parent| !parent.as_os_str().is_empty()) {
+    for parent in path
+        .ancestors()
+        .skip(1)
+        .filter(|parent| !parent.as_os_str().is_empty())
+    {
         if fs::remove_dir(folder.join(parent)).is_err() {
             break;
         }

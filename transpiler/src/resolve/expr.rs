@@ -53,7 +53,9 @@ impl<'a> Resolver<'a, '_> {
                 self.expr(left);
                 self.expr(right);
             }
-            ExprKind::Range { start, end, .. } => start.iter().chain(end).for_each(|bound| self.expr(bound)),
+            ExprKind::Range { start, end, .. } => {
+                start.iter().chain(end).for_each(|bound| self.expr(bound))
+            }
             ExprKind::Is(value, ty) => {
                 self.expr(value);
                 self.ty(ty);
@@ -78,8 +80,12 @@ impl<'a> Resolver<'a, '_> {
     fn value(&mut self, name: &'a Name, hint: Option<&str>) {
         if let Some(Binding::Module(_) | Binding::Standard(_)) = self.value_or_module(name, hint) {
             self.names.bindings.remove(&name.span);
-            let error = Diagnostic::error(name.span, format!("`{}` is a module, not a value", name.text));
-            self.diagnostics.push(error.help(format!("name something in it: `{}.name`", name.text)));
+            let error = Diagnostic::error(
+                name.span,
+                format!("`{}` is a module, not a value", name.text),
+            );
+            self.diagnostics
+                .push(error.help(format!("name something in it: `{}.name`", name.text)));
         }
     }
 
@@ -92,7 +98,9 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn member(&mut self, base: &'a Expr, name: &Name) {
-        let ExprKind::Name(module) = &base.kind else { return self.expr(base) };
+        let ExprKind::Name(module) = &base.kind else {
+            return self.expr(base);
+        };
         if let Some(Binding::Module(file)) = self.value_or_module(module, None) {
             self.export(file, module, name);
         }
@@ -100,9 +108,22 @@ impl<'a> Resolver<'a, '_> {
 
     fn export(&mut self, file: FileId, module: &Name, name: &Name) {
         let exports = &self.exports[&file];
-        if self.bind(name, exports.get(name.text.as_str()).copied().map(Binding::Declared)).is_none() {
-            let error = Diagnostic::error(name.span, format!("the module `{}` has no `{}`", module.text, name.text));
-            self.diagnostics.push(error.suggest(&name.text, exports.keys().copied()));
+        if self
+            .bind(
+                name,
+                exports
+                    .get(name.text.as_str())
+                    .copied()
+                    .map(Binding::Declared),
+            )
+            .is_none()
+        {
+            let error = Diagnostic::error(
+                name.span,
+                format!("the module `{}` has no `{}`", module.text, name.text),
+            );
+            self.diagnostics
+                .push(error.suggest(&name.text, exports.keys().copied()));
         }
     }
 
@@ -117,22 +138,48 @@ impl<'a> Resolver<'a, '_> {
             }
             self.block(&case.body);
         }
-        switch.default.iter().for_each(|default| self.block(default));
+        switch
+            .default
+            .iter()
+            .for_each(|default| self.block(default));
     }
 
     fn query(&mut self, query: &'a Query) {
         let db = &query.db;
-        if self.value_or_module(db, None).is_some_and(|binding| binding != Binding::Standard("db")) {
-            let error = Diagnostic::error(db.span, format!("`{}` is not the database here", db.text));
-            self.diagnostics.push(error.help("a declaration of the same name hides the import"));
+        if self
+            .value_or_module(db, None)
+            .is_some_and(|binding| binding != Binding::Standard("db"))
+        {
+            let error =
+                Diagnostic::error(db.span, format!("`{}` is not the database here", db.text));
+            self.diagnostics
+                .push(error.help("a declaration of the same name hides the import"));
         }
         self.expr(&query.model);
-        query.conditions.iter().for_each(|condition| self.doubt_condition(condition));
+        query
+            .conditions
+            .iter()
+            .for_each(|condition| self.doubt_condition(condition));
         let row = Some(self.row_of(&query.model));
-        self.within(Surroundings { has_this: true, model: None, row, ..self.surroundings }, |resolver| {
-            query.conditions.iter().for_each(|condition| resolver.expr(condition));
-        });
-        query.limit.iter().chain(&query.offset).for_each(|amount| self.expr(amount));
+        self.within(
+            Surroundings {
+                has_this: true,
+                model: None,
+                row,
+                ..self.surroundings
+            },
+            |resolver| {
+                query
+                    .conditions
+                    .iter()
+                    .for_each(|condition| resolver.expr(condition));
+            },
+        );
+        query
+            .limit
+            .iter()
+            .chain(&query.offset)
+            .for_each(|amount| self.expr(amount));
     }
 
     fn refuse_bare_find(&mut self, callee: &Expr, call: Span) {
@@ -143,7 +190,8 @@ impl<'a> Resolver<'a, '_> {
         {
             self.names.bindings.remove(&db.span);
             let error = Diagnostic::error(call, "a query needs braces for its conditions");
-            self.diagnostics.push(error.help("add `{}` after it to find every row"));
+            self.diagnostics
+                .push(error.help("add `{}` after it to find every row"));
         }
     }
 
@@ -159,19 +207,31 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn unnamed(&mut self, keyword: &str, span: Span) {
-        let span = Span { end: span.start + keyword.len() as u32, ..span };
+        let span = Span {
+            end: span.start + keyword.len() as u32,
+            ..span
+        };
         let error = Diagnostic::error(span, format!("this {keyword} needs a name"));
-        self.diagnostics.push(error.help(format!("declare it first: `const Name = {keyword} {{ … }}`")));
+        self.diagnostics.push(error.help(format!(
+            "declare it first: `const Name = {keyword} {{ … }}`"
+        )));
     }
 
     fn type_as_value(&mut self, ty: &'a Type) {
         if let TypeKind::Union(members) = &ty.kind
-            && let TypeKind::Named { module: None, name, .. } = &members[0].kind
+            && let TypeKind::Named {
+                module: None, name, ..
+            } = &members[0].kind
             && self.find_type(&name.text).is_none()
             && self.find_value(&name.text).is_some()
         {
-            let error = Diagnostic::error(ty.span, format!("`|` joins types, and `{}` is a value", name.text));
-            return self.diagnostics.push(error.help("write `||`; there are no bit operators"));
+            let error = Diagnostic::error(
+                ty.span,
+                format!("`|` joins types, and `{}` is a value", name.text),
+            );
+            return self
+                .diagnostics
+                .push(error.help("write `||`; there are no bit operators"));
         }
         self.ty(ty);
     }
@@ -179,11 +239,18 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn ty(&mut self, ty: &'a Type) {
         match &ty.kind {
             TypeKind::Null | TypeKind::AnyFunction => {}
-            TypeKind::Named { module, name, arguments } => {
+            TypeKind::Named {
+                module,
+                name,
+                arguments,
+            } => {
                 self.type_name(module.as_ref(), name);
                 arguments.iter().for_each(|argument| self.ty(argument));
             }
-            TypeKind::Function { params, result } => params.iter().chain(result.as_deref()).for_each(|ty| self.ty(ty)),
+            TypeKind::Function { params, result } => params
+                .iter()
+                .chain(result.as_deref())
+                .for_each(|ty| self.ty(ty)),
             TypeKind::Optional(inner) => self.ty(inner),
             TypeKind::Union(members) => members.iter().for_each(|member| self.ty(member)),
         }
@@ -192,9 +259,9 @@ impl<'a> Resolver<'a, '_> {
     fn type_name(&mut self, module: Option<&'a Name>, name: &'a Name) {
         let first = module.unwrap_or(name);
         // A parameter may have been given a model, which only the checker can tell.
-        let parameter = self
-            .find_value(&first.text)
-            .filter(|found| module.is_none() && self.kind(*found) == Some(DeclarationKind::Parameter));
+        let parameter = self.find_value(&first.text).filter(|found| {
+            module.is_none() && self.kind(*found) == Some(DeclarationKind::Parameter)
+        });
         let Some(found) = self.find_type(&first.text).or(parameter) else {
             return self.unknown_type(first, module.is_some());
         };
@@ -208,6 +275,9 @@ impl<'a> Resolver<'a, '_> {
                 return;
             }
         };
-        self.diagnostics.push(Diagnostic::error(first.span, format!("`{}` {refusal}", first.text)));
+        self.diagnostics.push(Diagnostic::error(
+            first.span,
+            format!("`{}` {refusal}", first.text),
+        ));
     }
 }

@@ -1,7 +1,7 @@
 //! Finds a string that has `{name}` in it and no `$` before it.
 //!
-//! Braces are also those of templates, patterns and other languages. So a string counts only if a `$` would make it
-//! valid, and if nothing in the program looks for its placeholders.
+//! Braces are also those of templates, patterns and other languages. So a string counts only if a
+//! `$` would make it valid, and if nothing in the program looks for its placeholders.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,7 +11,14 @@ use crate::diagnostic::Diagnostic;
 use crate::span::Span;
 use crate::syntax::{Expr, ExprKind, Piece};
 
-const SEARCHES: [&str; 6] = ["replace", "split", "contains", "indexOf", "startsWith", "endsWith"];
+const SEARCHES: [&str; 6] = [
+    "replace",
+    "split",
+    "contains",
+    "indexOf",
+    "startsWith",
+    "endsWith",
+];
 const ROUTES: [&str; 5] = ["get", "post", "put", "patch", "delete"];
 
 /// What the strings of all files show.
@@ -55,38 +62,54 @@ impl<'a> Holes<'a> {
 
     /// `$"{{{key}}}"` makes a placeholder.
     pub fn note_interpolation(&mut self, pieces: &[Piece]) {
-        self.has_templates |= matches!(pieces, [Piece::Text(open), Piece::Value(..), _] if opens_placeholder(open));
+        self.has_templates |=
+            matches!(pieces, [Piece::Text(open), Piece::Value(..), _] if opens_placeholder(open));
     }
 
     fn note_text(&mut self, text: &'a str) {
-        self.has_templates |= opens_placeholder(text) || text.contains("\\{") || text.contains("[{]");
-        let groups = text.split("(?").skip(1).filter_map(|rest| rest.trim_start_matches('P').strip_prefix('<'));
-        self.placeholders.extend(groups.filter_map(|rest| rest.split('>').next()));
+        self.has_templates |=
+            opens_placeholder(text) || text.contains("\\{") || text.contains("[{]");
+        let groups = text
+            .split("(?")
+            .skip(1)
+            .filter_map(|rest| rest.trim_start_matches('P').strip_prefix('<'));
+        self.placeholders
+            .extend(groups.filter_map(|rest| rest.split('>').next()));
     }
 }
 
 impl<'a> Resolver<'a, '_> {
     /// Comes before the arguments are resolved.
     pub(super) fn note_arguments(&mut self, callee: &Expr, arguments: &[Expr]) {
-        let starts_with_path =
-            matches!(arguments, [Expr { kind: ExprKind::Str(path), .. }, _] if path.starts_with('/'));
+        let starts_with_path = matches!(arguments, [Expr { kind: ExprKind::Str(path), .. }, _] if path.starts_with('/'));
         let (purpose, count) = match &callee.kind {
             ExprKind::Name(name) => match self.names.binding(name) {
-                Some(Binding::Predeclared(Predeclared::Function(_) | Predeclared::Type(LibraryType::Error))) => {
-                    (Purpose::Printed, arguments.len())
-                }
+                Some(Binding::Predeclared(
+                    Predeclared::Function(_) | Predeclared::Type(LibraryType::Error),
+                )) => (Purpose::Printed, arguments.len()),
                 _ if arguments.len() > 2 => (Purpose::Sought, arguments.len()),
                 _ => return,
             },
-            ExprKind::Member { base, .. } if self.is_regex_module(base) => (Purpose::Pattern, arguments.len()),
-            ExprKind::Member { name, .. } if SEARCHES.contains(&name.text.as_str()) => (Purpose::Sought, 1),
-            ExprKind::Member { name, .. } if ROUTES.contains(&name.text.as_str()) && starts_with_path => {
+            ExprKind::Member { base, .. } if self.is_regex_module(base) => {
+                (Purpose::Pattern, arguments.len())
+            }
+            ExprKind::Member { name, .. } if SEARCHES.contains(&name.text.as_str()) => {
+                (Purpose::Sought, 1)
+            }
+            ExprKind::Member { name, .. }
+                if ROUTES.contains(&name.text.as_str()) && starts_with_path =>
+            {
                 (Purpose::Pattern, 1)
             }
             _ => return,
         };
-        let strings = arguments.iter().take(count).filter(|argument| matches!(argument.kind, ExprKind::Str(_)));
-        self.holes.purposes.extend(strings.map(|string| (string.span, purpose)));
+        let strings = arguments
+            .iter()
+            .take(count)
+            .filter(|argument| matches!(argument.kind, ExprKind::Str(_)));
+        self.holes
+            .purposes
+            .extend(strings.map(|string| (string.span, purpose)));
     }
 
     fn is_regex_module(&self, expr: &Expr) -> bool {
@@ -95,12 +118,16 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn string(&mut self, text: &'a str, span: Span) {
         self.holes.note_text(text);
-        let Some(holes) = holes_in(text).filter(|holes| !holes.is_empty()) else { return };
+        let Some(holes) = holes_in(text).filter(|holes| !holes.is_empty()) else {
+            return;
+        };
         let is_lone_hole = text.trim_start_matches('$').len() == holes[0].len() + 2;
         match self.holes.purposes.get(&span) {
             Some(Purpose::Sought) if is_lone_hole => self.holes.placeholders.extend(holes),
             Some(Purpose::Pattern) => {}
-            _ if holes.iter().all(|hole| self.could_fill(hole)) => self.holes.suspects.push((span, holes)),
+            _ if holes.iter().all(|hole| self.could_fill(hole)) => {
+                self.holes.suspects.push((span, holes))
+            }
             _ => {}
         }
     }
@@ -108,14 +135,20 @@ impl<'a> Resolver<'a, '_> {
     /// Whether the text starts as an expression does, with a name that is in scope.
     fn could_fill(&self, hole: &str) -> bool {
         let (name, rest) = hole.split_at(hole.find(|c| !is_in_name(c)).unwrap_or(hole.len()));
-        let has_member = rest.strip_prefix('.').is_some_and(|member| member.starts_with(is_in_name));
+        let has_member = rest
+            .strip_prefix('.')
+            .is_some_and(|member| member.starts_with(is_in_name));
         if name == "this" {
             return self.surroundings.has_this && (has_member || rest.is_empty());
         }
-        let Some(binding) = self.find_value(name) else { return false };
+        let Some(binding) = self.find_value(name) else {
+            return false;
+        };
         match self.kind(binding) {
             Some(DeclarationKind::Function | DeclarationKind::Model) => rest.starts_with('('),
-            Some(DeclarationKind::Enum | DeclarationKind::Type) | None => has_member || rest.starts_with('('),
+            Some(DeclarationKind::Enum | DeclarationKind::Type) | None => {
+                has_member || rest.starts_with('(')
+            }
             Some(_) => has_member || rest.is_empty() || continues_value(rest),
         }
     }
@@ -146,12 +179,19 @@ fn holes_in(text: &str) -> Option<Vec<&str>> {
 fn continues_value(rest: &str) -> bool {
     let is_format = |format: &str| {
         format.starts_with(['0', '+'])
-            || format.contains(['.', '<', '^', '>']) && format.ends_with(|c: char| c.is_ascii_digit())
+            || format.contains(['.', '<', '^', '>'])
+                && format.ends_with(|c: char| c.is_ascii_digit())
     };
     rest.starts_with(['(', '['])
-        || rest.trim_start().starts_with(['+', '*', '/', '%', '?', '<', '>'])
-        || [" - ", " == ", " != "].iter().any(|operator| rest.starts_with(operator))
-        || rest.strip_prefix(':').is_some_and(|format| !format.contains([' ', ',']) && is_format(format))
+        || rest
+            .trim_start()
+            .starts_with(['+', '*', '/', '%', '?', '<', '>'])
+        || [" - ", " == ", " != "]
+            .iter()
+            .any(|operator| rest.starts_with(operator))
+        || rest
+            .strip_prefix(':')
+            .is_some_and(|format| !format.contains([' ', ',']) && is_format(format))
 }
 
 fn opens_placeholder(text: &str) -> bool {

@@ -1,5 +1,6 @@
-//! Binds each name to its declaration, and refuses what is wrong whatever the types: an unknown name, a use before
-//! the declaration, assigning to a constant, and `this`, `break` or `import` out of place.
+//! Binds each name to its declaration, and refuses what is wrong whatever the types: an unknown
+//! name, a use before the declaration, assigning to a constant, and `this`, `break` or `import` out
+//! of place.
 
 mod expr;
 mod holes;
@@ -70,7 +71,8 @@ struct Resolver<'a, 'run> {
 struct Surroundings {
     /// The span of the innermost function or test.
     function: Option<Span>,
-    /// How many scopes lie outside it. Its code runs later than theirs, so it may use what they declare later.
+    /// How many scopes lie outside it. Its code runs later than theirs, so it may use what they
+    /// declare later.
     outer_scopes: usize,
     in_loop: bool,
     in_defer: bool,

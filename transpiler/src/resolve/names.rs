@@ -22,8 +22,9 @@ pub struct Names {
 }
 
 impl Names {
-    /// What a name in an expression or a type refers to, be it where it is used or where it is declared. In
-    /// `module.item` of an imported file, `item` has a binding too. Nothing means that an error was reported.
+    /// What a name in an expression or a type refers to, be it where it is used or where it is
+    /// declared. In `module.item` of an imported file, `item` has a binding too. Nothing means that
+    /// an error was reported.
     pub fn binding(&self, name: &Name) -> Option<Binding> {
         self.bindings.get(&name.span).copied()
     }
@@ -50,7 +51,8 @@ pub enum Binding {
     Declared(DeclarationId),
     /// An imported file. Only before a `.`, like `Standard`.
     Module(FileId),
-    /// A standard module, by its own name whatever the alias. Its members are the checker's to look up.
+    /// A standard module, by its own name whatever the alias. Its members are the checker's to look
+    /// up.
     Standard(&'static str),
     Predeclared(Predeclared),
 }
@@ -93,7 +95,8 @@ pub enum DeclarationKind {
     Result,
 }
 
-/// A name that needs no declaration. A script may shadow it, but in a type a variable does not hide it.
+/// A name that needs no declaration. A script may shadow it, but in a type a variable does not hide
+/// it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Predeclared {
     /// The first overload of a function of the library's.
@@ -110,13 +113,21 @@ pub enum Predeclared {
 
 static PREDECLARED: LazyLock<Vec<Predeclared>> = LazyLock::new(|| {
     use Predeclared::{Array, Boolean, Float, Function, Integer, Map, String, Type, Typeof};
-    let types = LibraryType::ALL.iter().copied().filter(|which| which.row().predeclared).map(Type);
+    let types = LibraryType::ALL
+        .iter()
+        .copied()
+        .filter(|which| which.row().predeclared)
+        .map(Type);
     let mut others = vec![Typeof, Integer, Float, String, Boolean, Array, Map];
     others.extend(types);
     // A function that is named like one of those is reached through it.
     let mut all: Vec<Predeclared> = Vec::new();
     for function in Builtin::owned_by(Owner::Global).map(Function) {
-        if all.iter().chain(&others).all(|known| known.name() != function.name()) {
+        if all
+            .iter()
+            .chain(&others)
+            .all(|known| known.name() != function.name())
+        {
             all.push(function);
         }
     }

@@ -1,4 +1,5 @@
-//! In a query's conditions `this` is the row. Finds where a script takes it for something else, or leaves it out.
+//! In a query's conditions `this` is the row. Finds where a script takes it for something else, or
+//! leaves it out.
 
 use super::{DeclarationId, Resolver};
 use crate::diagnostic::Diagnostic;
@@ -14,7 +15,9 @@ pub struct Row {
 impl Resolver<'_, '_> {
     pub(super) fn row_of(&self, model: &Expr) -> Row {
         match &model.kind {
-            ExprKind::Name(name) | ExprKind::Member { name, .. } => Row { model: self.names.declaration(name.span) },
+            ExprKind::Name(name) | ExprKind::Member { name, .. } => Row {
+                model: self.names.declaration(name.span),
+            },
             _ => Row { model: None },
         }
     }
@@ -22,8 +25,15 @@ impl Resolver<'_, '_> {
     /// For a name that is not declared.
     pub(super) fn field_hint(&self, name: &str) -> Option<String> {
         let hint = format!("in a query, a field is written `this.{name}`");
-        match self.surroundings.row?.model.and_then(|model| self.names.fields.get(&model)) {
-            Some(fields) => (name == "_id" || fields.iter().any(|field| field == name)).then_some(hint),
+        match self
+            .surroundings
+            .row?
+            .model
+            .and_then(|model| self.names.fields.get(&model))
+        {
+            Some(fields) => {
+                (name == "_id" || fields.iter().any(|field| field == name)).then_some(hint)
+            }
             None => Some(hint),
         }
     }
@@ -45,19 +55,30 @@ impl Resolver<'_, '_> {
         };
         let left_fields = fields_in(left);
         let right_fields = fields_in(right);
-        let ([ours], [theirs]) = (&left_fields[..], &right_fields[..]) else { return };
-        let members =
-            self.surroundings.model.filter(|_| self.surroundings.has_this).map(|model| &self.scopes[model].members);
+        let ([ours], [theirs]) = (&left_fields[..], &right_fields[..]) else {
+            return;
+        };
+        let members = self
+            .surroundings
+            .model
+            .filter(|_| self.surroundings.has_this)
+            .map(|model| &self.scopes[model].members);
         let are_bare = path_of(left).is_some() && path_of(right).is_some();
-        let is_equality = matches!(condition.kind, ExprKind::Binary(Operator::Compare(Comparison::Equal), ..));
+        let is_equality = matches!(
+            condition.kind,
+            ExprKind::Binary(Operator::Compare(Comparison::Equal), ..)
+        );
         let own = match members {
             Some(_) if ours == theirs => Some(ours),
-            // One field is the instance's and the other is not, so this is meant to join two models.
-            Some(members) if is_equality && are_bare => match [ours, theirs].map(|path| members.contains(&path[0])) {
-                [true, false] => Some(ours),
-                [false, true] => Some(theirs),
-                _ => return,
-            },
+            // One field is the instance's and the other is not, so this is meant to join two
+            // models.
+            Some(members) if is_equality && are_bare => {
+                match [ours, theirs].map(|path| members.contains(&path[0])) {
+                    [true, false] => Some(ours),
+                    [false, true] => Some(theirs),
+                    _ => return,
+                }
+            }
             None if ours == theirs && are_bare => None,
             _ => return,
         };
@@ -77,8 +98,13 @@ impl Resolver<'_, '_> {
 fn fields_in(expr: &Expr) -> Vec<Vec<&str>> {
     match &expr.kind {
         ExprKind::Negate(operand) => fields_in(operand),
-        ExprKind::Binary(Operator::Arithmetic(_), left, right) => [fields_in(left), fields_in(right)].concat(),
-        _ => path_of(expr).filter(|path| !path.is_empty()).into_iter().collect(),
+        ExprKind::Binary(Operator::Arithmetic(_), left, right) => {
+            [fields_in(left), fields_in(right)].concat()
+        }
+        _ => path_of(expr)
+            .filter(|path| !path.is_empty())
+            .into_iter()
+            .collect(),
     }
 }
 
@@ -86,7 +112,12 @@ fn fields_in(expr: &Expr) -> Vec<Vec<&str>> {
 fn path_of(expr: &Expr) -> Option<Vec<&str>> {
     match &expr.kind {
         ExprKind::This => Some(Vec::new()),
-        ExprKind::Member { base, name, .. } => Some(path_of(base)?.into_iter().chain([name.text.as_str()]).collect()),
+        ExprKind::Member { base, name, .. } => Some(
+            path_of(base)?
+                .into_iter()
+                .chain([name.text.as_str()])
+                .collect(),
+        ),
         _ => None,
     }
 }

@@ -26,7 +26,10 @@ impl<'a> Scope<'a> {
             Binding::Declared(id) => Some((name, id)),
             Binding::Module(_) | Binding::Standard(_) | Binding::Predeclared(_) => None,
         };
-        self.visible.into_iter().filter_map(|entry: (&'a str, Option<Binding>)| declared(entry)).collect()
+        self.visible
+            .into_iter()
+            .filter_map(|entry: (&'a str, Option<Binding>)| declared(entry))
+            .collect()
     }
 }
 
@@ -55,7 +58,11 @@ impl<'a> Resolver<'a, '_> {
 
     /// Notes a declaration that the current block will reach.
     pub(super) fn announce(&mut self, name: &'a str, binding: Option<Binding>) {
-        if let Some(Entry::Vacant(entry)) = self.scopes.last_mut().map(|scope| scope.upcoming.entry(name)) {
+        if let Some(Entry::Vacant(entry)) = self
+            .scopes
+            .last_mut()
+            .map(|scope| scope.upcoming.entry(name))
+        {
             entry.insert(binding);
         }
     }
@@ -69,32 +76,52 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn declare(&mut self, name: &'a Name, kind: DeclarationKind) {
-        let binding = self.names.binding(name).unwrap_or_else(|| self.create(&name.text, name.span, kind));
+        let binding = self
+            .names
+            .binding(name)
+            .unwrap_or_else(|| self.create(&name.text, name.span, kind));
         self.reveal(&name.text, Some(binding));
     }
 
     /// The outer `None` means that there is no such name, the inner one that its import failed.
     pub(super) fn find_value(&self, name: &str) -> Option<Option<Binding>> {
-        let in_scope = self.scopes.iter().enumerate().rev().find_map(|(depth, scope)| {
-            let runs_later = depth < self.surroundings.outer_scopes;
-            let upcoming =
-                || scope.upcoming.get(name).filter(|binding| runs_later && self.is_hoisted(**binding, depth));
-            scope.visible.get(name).or_else(upcoming).copied()
-        });
+        let in_scope = self
+            .scopes
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(|(depth, scope)| {
+                let runs_later = depth < self.surroundings.outer_scopes;
+                let upcoming = || {
+                    scope
+                        .upcoming
+                        .get(name)
+                        .filter(|binding| runs_later && self.is_hoisted(**binding, depth))
+                };
+                scope.visible.get(name).or_else(upcoming).copied()
+            });
         in_scope.or_else(|| Predeclared::named(name).map(|found| Some(Binding::Predeclared(found))))
     }
 
     /// As [`Self::find_value`], but passes over variables, and sees types that are declared later.
     pub(super) fn find_type(&self, name: &str) -> Option<Option<Binding>> {
-        let builtin = Predeclared::named(name).filter(|found| found.is_type()).map(Binding::Predeclared);
-        // `const map = {…}` is a value, so only a model, an enum or a union replaces a built-in type.
+        let builtin = Predeclared::named(name)
+            .filter(|found| found.is_type())
+            .map(Binding::Predeclared);
+        // `const map = {…}` is a value, so only a model, an enum or a union replaces a built-in
+        // type.
         let fits = |binding: &&Option<Binding>| match (self.kind(**binding), builtin) {
             (kind, Some(_)) => kind.is_some_and(declares_type),
             (_, None) => self.may_be_type(**binding),
         };
         let mut scopes = self.scopes.iter().rev();
-        let declared =
-            scopes.find_map(|scope| scope.types.get(name).filter(fits).or(scope.upcoming.get(name).filter(fits)));
+        let declared = scopes.find_map(|scope| {
+            scope
+                .types
+                .get(name)
+                .filter(fits)
+                .or(scope.upcoming.get(name).filter(fits))
+        });
         declared.copied().or(builtin.map(Some))
     }
 
@@ -107,12 +134,16 @@ impl<'a> Resolver<'a, '_> {
 
     /// Whether a function may use it before its block has reached it.
     fn is_hoisted(&self, binding: Option<Binding>, depth: usize) -> bool {
-        depth == 0 || self.kind(binding).is_some_and(|kind| kind == DeclarationKind::Function || declares_type(kind))
+        depth == 0
+            || self
+                .kind(binding)
+                .is_some_and(|kind| kind == DeclarationKind::Function || declares_type(kind))
     }
 
     /// A type, a constant that may be another name for one, or a module that may hold some.
     fn may_be_type(&self, binding: Option<Binding>) -> bool {
-        self.kind(binding).is_none_or(|kind| kind == DeclarationKind::Const || declares_type(kind))
+        self.kind(binding)
+            .is_none_or(|kind| kind == DeclarationKind::Const || declares_type(kind))
     }
 
     pub(super) fn bind(&mut self, name: &Name, binding: Option<Binding>) -> Option<Binding> {
@@ -120,13 +151,16 @@ impl<'a> Resolver<'a, '_> {
         self.names.bindings.insert(name.span, binding);
         if let Binding::Declared(id) = binding {
             let declaration = &mut self.names.declarations[id.0 as usize];
-            declaration.captured |=
-                declaration.function != self.surroundings.function || declaration.span.file != name.span.file;
+            declaration.captured |= declaration.function != self.surroundings.function
+                || declaration.span.file != name.span.file;
         }
         Some(binding)
     }
 }
 
 pub fn declares_type(kind: DeclarationKind) -> bool {
-    matches!(kind, DeclarationKind::Model | DeclarationKind::Enum | DeclarationKind::Type)
+    matches!(
+        kind,
+        DeclarationKind::Model | DeclarationKind::Enum | DeclarationKind::Type
+    )
 }

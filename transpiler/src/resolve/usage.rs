@@ -1,5 +1,6 @@
-//! Works out what a script does with the value of each call, `&&` and `||`, following it through variables,
-//! parameters and results. The checker's warnings use this to tell a value that is meant from one that nothing looks at.
+//! Works out what a script does with the value of each call, `&&` and `||`, following it through
+//! variables, parameters and results. The checker's warnings use this to tell a value that is meant
+//! from one that nothing looks at.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -40,7 +41,10 @@ pub struct Usage {
 impl Usage {
     /// For a call, an `&&` or an `||`.
     pub fn of_expression(&self, span: Span) -> (Goal, Uses) {
-        self.expressions.get(&span).copied().unwrap_or((Goal::Nowhere, Uses::default()))
+        self.expressions
+            .get(&span)
+            .copied()
+            .unwrap_or((Goal::Nowhere, Uses::default()))
     }
 
     pub fn of_variable(&self, id: DeclarationId) -> Uses {
@@ -73,8 +77,17 @@ enum Sink<'a> {
 }
 
 pub fn find(script: &Script, names: &Names) -> Usage {
-    let mut walk = Walk { names, sources: FxHashMap::default(), found: Vec::new(), next: Vec::new(), result: None };
-    script.modules.iter().for_each(|module| walk.block(&module.syntax.body, Sink::Dropped));
+    let mut walk = Walk {
+        names,
+        sources: FxHashMap::default(),
+        found: Vec::new(),
+        next: Vec::new(),
+        result: None,
+    };
+    script
+        .modules
+        .iter()
+        .for_each(|module| walk.block(&module.syntax.body, Sink::Dropped));
     let tested = walk.reaching(&[Sink::Tested]);
     let classified = walk.reaching(&[Sink::Classified]);
     let read = walk.reaching(&[Sink::Read, Sink::Opened]);
@@ -87,11 +100,17 @@ pub fn find(script: &Script, names: &Names) -> Usage {
         Sink::Dropped => Goal::Nowhere,
         Sink::Opened => Goal::Opened,
         Sink::Result(_) | Sink::Method(_) | Sink::Callback(_) => Goal::Returned,
-        Sink::Tested | Sink::Classified | Sink::Read | Sink::Variable(_) | Sink::Argument(..) => Goal::Elsewhere,
+        Sink::Tested | Sink::Classified | Sink::Read | Sink::Variable(_) | Sink::Argument(..) => {
+            Goal::Elsewhere
+        }
     };
     let variables = (0..names.declarations.len() as u32).map(DeclarationId);
     Usage {
-        expressions: walk.found.iter().map(|&(span, sink)| (span, (goal(sink), uses(sink)))).collect(),
+        expressions: walk
+            .found
+            .iter()
+            .map(|&(span, sink)| (span, (goal(sink), uses(sink))))
+            .collect(),
         variables: variables.map(|id| (id, uses(Sink::Variable(id)))).collect(),
         classified_next: walk.next.iter().copied().collect(),
     }
@@ -125,20 +144,33 @@ impl<'a> Walk<'a> {
 
     fn declaration(&self, expr: &Expr) -> Option<DeclarationId> {
         match &expr.kind {
-            ExprKind::Name(name) | ExprKind::Member { name, .. } => self.names.declaration(name.span),
+            ExprKind::Name(name) | ExprKind::Member { name, .. } => {
+                self.names.declaration(name.span)
+            }
             _ => None,
         }
     }
 
     fn block(&mut self, block: &'a Block, sink: Sink<'a>) {
         for (position, stmt) in block.stmts.iter().enumerate() {
-            self.stmt(stmt, if position + 1 == block.stmts.len() { sink } else { Sink::Dropped });
+            self.stmt(
+                stmt,
+                if position + 1 == block.stmts.len() {
+                    sink
+                } else {
+                    Sink::Dropped
+                },
+            );
         }
     }
 
     fn stmt(&mut self, stmt: &'a Stmt, sink: Sink<'a>) {
         match &stmt.kind {
-            StmtKind::Declare { name, value: Some(value), .. } => self.bind(self.names.declaration(name.span), value),
+            StmtKind::Declare {
+                name,
+                value: Some(value),
+                ..
+            } => self.bind(self.names.declaration(name.span), value),
             StmtKind::Assign { target, op, value } => {
                 let variable = self.declaration(target).filter(|_| op.is_none());
                 self.expr(target, Sink::Dropped);
@@ -153,18 +185,34 @@ impl<'a> Walk<'a> {
                 self.expr(source, Sink::Opened);
                 self.block(body, Sink::Dropped);
             }
-            StmtKind::For { init, condition, step, body } => {
-                init.iter().chain(step).for_each(|stmt| self.stmt(stmt, Sink::Dropped));
-                condition.iter().for_each(|condition| self.expr(condition, Sink::Tested));
+            StmtKind::For {
+                init,
+                condition,
+                step,
+                body,
+            } => {
+                init.iter()
+                    .chain(step)
+                    .for_each(|stmt| self.stmt(stmt, Sink::Dropped));
+                condition
+                    .iter()
+                    .for_each(|condition| self.expr(condition, Sink::Tested));
                 self.block(body, Sink::Dropped);
             }
             StmtKind::Return(Some(value)) => self.expr(value, self.result.unwrap_or(Sink::Dropped)),
             StmtKind::Defer(body) | StmtKind::Test { body, .. } => self.block(body, Sink::Dropped),
-            StmtKind::Require(condition) | StmtKind::Ensure(condition) | StmtKind::Assert(condition) => {
+            StmtKind::Require(condition)
+            | StmtKind::Ensure(condition)
+            | StmtKind::Assert(condition) => {
                 self.expr(condition, Sink::Tested);
             }
-            StmtKind::Declare { value: None, .. } | StmtKind::Import(_) | StmtKind::Extern { .. } => {}
-            StmtKind::Return(None) | StmtKind::Break | StmtKind::Continue | StmtKind::Invalid { .. } => {}
+            StmtKind::Declare { value: None, .. }
+            | StmtKind::Import(_)
+            | StmtKind::Extern { .. } => {}
+            StmtKind::Return(None)
+            | StmtKind::Break
+            | StmtKind::Continue
+            | StmtKind::Invalid { .. } => {}
         }
     }
 
@@ -172,7 +220,10 @@ impl<'a> Walk<'a> {
         match (variable, &value.kind) {
             (Some(id), ExprKind::Function(function)) => {
                 for (position, param) in function.params.iter().enumerate() {
-                    let param = self.names.declaration(param.name.span).map_or(Sink::Read, Sink::Variable);
+                    let param = self
+                        .names
+                        .declaration(param.name.span)
+                        .map_or(Sink::Read, Sink::Variable);
                     self.link(Sink::Argument(id, position), param);
                 }
                 self.function(function, Sink::Result(id));
@@ -183,7 +234,11 @@ impl<'a> Walk<'a> {
 
     fn function(&mut self, function: &'a Function, result: Sink<'a>) {
         let outer = self.result.replace(result);
-        function.params.iter().flat_map(|param| &param.default).for_each(|default| self.expr(default, Sink::Read));
+        function
+            .params
+            .iter()
+            .flat_map(|param| &param.default)
+            .for_each(|default| self.expr(default, Sink::Read));
         self.block(&function.body, result);
         self.result = outer;
     }
@@ -193,14 +248,22 @@ impl<'a> Walk<'a> {
             return self.link(Sink::Variable(id), sink);
         }
         match &expr.kind {
-            ExprKind::Null | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Float(_) | ExprKind::Str(_) => {}
+            ExprKind::Null
+            | ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Float(_)
+            | ExprKind::Str(_) => {}
             ExprKind::Name(_) | ExprKind::This | ExprKind::Enum(_) | ExprKind::Type(_) => {}
-            ExprKind::Interpolation(pieces) => self.read(pieces.iter().filter_map(|piece| match piece {
-                Piece::Value(value, _) => Some(value),
-                Piece::Text(_) => None,
-            })),
+            ExprKind::Interpolation(pieces) => {
+                self.read(pieces.iter().filter_map(|piece| match piece {
+                    Piece::Value(value, _) => Some(value),
+                    Piece::Text(_) => None,
+                }))
+            }
             ExprKind::Array(items) => self.read(items),
-            ExprKind::Map(entries) => self.read(entries.iter().flat_map(|(key, value)| [key, value])),
+            ExprKind::Map(entries) => {
+                self.read(entries.iter().flat_map(|(key, value)| [key, value]))
+            }
             ExprKind::Function(function) => self.function(function, Sink::Callback(expr.span)),
             ExprKind::Model(model) => {
                 for method in model.methods.iter().chain(&model.constructors) {
@@ -219,36 +282,53 @@ impl<'a> Walk<'a> {
                 self.call(callee, arguments, sink);
             }
             ExprKind::Query(query) => {
-                query.conditions.iter().for_each(|condition| self.expr(condition, Sink::Tested));
+                query
+                    .conditions
+                    .iter()
+                    .for_each(|condition| self.expr(condition, Sink::Tested));
                 self.read(query.limit.iter().chain(&query.offset));
             }
             ExprKind::Negate(operand) => self.expr(operand, Sink::Read),
             ExprKind::Not(operand) => self.expr(operand, Sink::Tested),
-            ExprKind::Try(operand) | ExprKind::Is(operand, _) => self.expr(operand, Sink::Classified),
+            ExprKind::Try(operand) | ExprKind::Is(operand, _) => {
+                self.expr(operand, Sink::Classified)
+            }
             ExprKind::Binary(operator, left, right) => {
-                self.found.extend(matches!(operator, Operator::And | Operator::Or).then_some((expr.span, sink)));
+                self.found.extend(
+                    matches!(operator, Operator::And | Operator::Or).then_some((expr.span, sink)),
+                );
                 self.binary(*operator, left, right, sink);
             }
-            ExprKind::Range { start, end, .. } => self.read(start.iter().chain(end).map(|bound| &**bound)),
+            ExprKind::Range { start, end, .. } => {
+                self.read(start.iter().chain(end).map(|bound| &**bound))
+            }
             ExprKind::If(condition, then, otherwise) => {
                 self.expr(condition, Sink::Tested);
-                std::iter::once(then).chain(otherwise).for_each(|branch| self.block(branch, one_of_several(sink)));
+                std::iter::once(then)
+                    .chain(otherwise)
+                    .for_each(|branch| self.block(branch, one_of_several(sink)));
             }
             ExprKind::Switch(switch) => self.switch(switch, sink),
         }
     }
 
     fn read(&mut self, exprs: impl IntoIterator<Item = &'a Expr>) {
-        exprs.into_iter().for_each(|expr| self.expr(expr, Sink::Read));
+        exprs
+            .into_iter()
+            .for_each(|expr| self.expr(expr, Sink::Read));
     }
 
     fn binary(&mut self, operator: Operator, left: &'a Expr, right: &'a Expr, sink: Sink<'a>) {
-        let has_null = [left, right].iter().any(|side| matches!(side.kind, ExprKind::Null));
+        let has_null = [left, right]
+            .iter()
+            .any(|side| matches!(side.kind, ExprKind::Null));
         let (left_sink, right_sink) = match operator {
             Operator::And | Operator::Or => {
                 let tested = outer_operand(left, |_, last| last);
                 if let ExprKind::Is(subject, _) = &outer_operand(right, |first, _| first).kind
-                    && self.declaration(subject).is_some_and(|id| self.declaration(tested) == Some(id))
+                    && self
+                        .declaration(subject)
+                        .is_some_and(|id| self.declaration(tested) == Some(id))
                 {
                     self.next.push(tested.span);
                 }
@@ -271,7 +351,11 @@ impl<'a> Walk<'a> {
             }
         }
         self.expr(&switch.subject, subject);
-        let bodies = switch.cases.iter().map(|case| &case.body).chain(&switch.default);
+        let bodies = switch
+            .cases
+            .iter()
+            .map(|case| &case.body)
+            .chain(&switch.default);
         bodies.for_each(|body| self.block(body, one_of_several(sink)));
     }
 
@@ -298,12 +382,21 @@ impl<'a> Walk<'a> {
             (None, ExprKind::Name(name))
                 if self.names.binding(name) == Some(Binding::Predeclared(Predeclared::Boolean)) =>
             {
-                return arguments.iter().for_each(|argument| self.expr(argument, Sink::Tested));
+                return arguments
+                    .iter()
+                    .for_each(|argument| self.expr(argument, Sink::Tested));
             }
             (None, _) => self.expr(callee, Sink::Read),
         }
-        if let Some(callback) = arguments.last().filter(|_| callback_result != Sink::Dropped) {
-            self.link(self.declaration(callback).map_or(Sink::Callback(callback.span), Sink::Result), callback_result);
+        if let Some(callback) = arguments
+            .last()
+            .filter(|_| callback_result != Sink::Dropped)
+        {
+            self.link(
+                self.declaration(callback)
+                    .map_or(Sink::Callback(callback.span), Sink::Result),
+                callback_result,
+            );
         }
         self.read(arguments);
     }
@@ -311,14 +404,20 @@ impl<'a> Walk<'a> {
 
 /// A branch may be null where the whole is opened, since another branch may be the one that runs.
 fn one_of_several(sink: Sink) -> Sink {
-    if sink == Sink::Opened { Sink::Read } else { sink }
+    if sink == Sink::Opened {
+        Sink::Read
+    } else {
+        sink
+    }
 }
 
 /// The first or the last operand of a condition, without its `!`.
 fn outer_operand<'e>(expr: &'e Expr, pick: fn(&'e Expr, &'e Expr) -> &'e Expr) -> &'e Expr {
     match &expr.kind {
         ExprKind::Not(operand) => outer_operand(operand, pick),
-        ExprKind::Binary(Operator::And | Operator::Or, left, right) => outer_operand(pick(left, right), pick),
+        ExprKind::Binary(Operator::And | Operator::Or, left, right) => {
+            outer_operand(pick(left, right), pick)
+        }
         _ => expr,
     }
 }

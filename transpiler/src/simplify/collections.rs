@@ -1,4 +1,5 @@
-//! Chooses between the ways to look into an array or a map, and spells out those that Rust has no one call for.
+//! Chooses between the ways to look into an array or a map, and spells out those that Rust has no
+//! one call for.
 //!
 //! ```text
 //! script: if ages[name] == null { … }
@@ -17,21 +18,34 @@ pub fn is_plain(element: &Type) -> bool {
     *element != Type::Null && !element.has(&Type::Json) && element.payload().is_none()
 }
 
-/// Writes `m.contains(k)` as `m[k] != null`, so that one rule binds the value for both. [`lower`] undoes it.
+/// Writes `m.contains(k)` as `m[k] != null`, so that one rule binds the value for both. [`lower`]
+/// undoes it.
 pub fn tests_as_lookups(_: &mut Context, body: &mut Block) {
     body.each_expr_mut(|expr| {
         if let ExprKind::Builtin(Builtin::HasKey, operands) = &mut expr.kind
             && let [map, key] = &mut operands[..]
-            && let Some(element) = map.ty.element().filter(|element| is_plain(element)).cloned()
+            && let Some(element) = map
+                .ty
+                .element()
+                .filter(|element| is_plain(element))
+                .cloned()
         {
             let lookup = ExprKind::Lookup(Box::new(take(map)), Box::new(take(key)));
-            *expr = is(Expr::new(lookup, element.or(&Type::Null), expr.span), element, None);
+            *expr = is(
+                Expr::new(lookup, element.or(&Type::Null), expr.span),
+                element,
+                None,
+            );
         }
     });
 }
 
 pub fn lower(context: &mut Context, body: &mut Block) {
-    Lower { context, setup: Vec::new() }.block(body);
+    Lower {
+        context,
+        setup: Vec::new(),
+    }
+    .block(body);
 }
 
 struct Lower<'a, 'b> {
@@ -67,29 +81,61 @@ impl VisitMut for Lower<'_, '_> {
 fn directly(expr: &mut Expr) -> Option<Expr> {
     match &mut expr.kind {
         ExprKind::Narrow(lookup) if !expr.ty.has(&Type::Null) => {
-            let ExprKind::Lookup(container, key) = &mut lookup.kind else { return None };
-            let element = container.ty.element().filter(|element| !element.has(&Type::Json))?.clone();
+            let ExprKind::Lookup(container, key) = &mut lookup.kind else {
+                return None;
+            };
+            let element = container
+                .ty
+                .element()
+                .filter(|element| !element.has(&Type::Json))?
+                .clone();
             let index = ExprKind::Index(Box::new(take(container)), Box::new(take(key)));
             Some(convert(Expr::new(index, element, lookup.span), &expr.ty))
         }
-        ExprKind::Is(search, Case { members, binding: None })
-            if matches!(search.kind, ExprKind::Builtin(Builtin::Find, _)) =>
-        {
-            let ExprKind::Builtin(_, operands) = &mut search.kind else { return None };
-            let element = operands[0].ty.element().filter(|element| is_plain(element))?;
+        ExprKind::Is(
+            search,
+            Case {
+                members,
+                binding: None,
+            },
+        ) if matches!(search.kind, ExprKind::Builtin(Builtin::Find, _)) => {
+            let ExprKind::Builtin(_, operands) = &mut search.kind else {
+                return None;
+            };
+            let element = operands[0]
+                .ty
+                .element()
+                .filter(|element| is_plain(element))?;
             let asks_if_missing = *members == Type::Null;
             (asks_if_missing || members == element).then(|| {
-                let found = builtin(Builtin::AnyOf, std::mem::take(operands), Type::Bool, expr.span);
+                let found = builtin(
+                    Builtin::AnyOf,
+                    std::mem::take(operands),
+                    Type::Bool,
+                    expr.span,
+                );
                 if asks_if_missing { not(found) } else { found }
             })
         }
-        ExprKind::Is(lookup, Case { members, binding: None }) => {
-            let ExprKind::Lookup(container, key) = &mut lookup.kind else { return None };
+        ExprKind::Is(
+            lookup,
+            Case {
+                members,
+                binding: None,
+            },
+        ) => {
+            let ExprKind::Lookup(container, key) = &mut lookup.kind else {
+                return None;
+            };
             let element = container.ty.element().filter(|element| is_plain(element))?;
             let asks_if_missing = *members == Type::Null;
             (asks_if_missing || members == element).then(|| {
                 let present = has(take(container), take(key));
-                if asks_if_missing { not(present) } else { present }
+                if asks_if_missing {
+                    not(present)
+                } else {
+                    present
+                }
             })
         }
         _ => None,
@@ -97,7 +143,11 @@ fn directly(expr: &mut Expr) -> Option<Expr> {
 }
 
 fn has(container: Expr, key: Expr) -> Expr {
-    let test = if matches!(container.ty, Type::Map(..)) { Builtin::HasKey } else { Builtin::HasIndex };
+    let test = if matches!(container.ty, Type::Map(..)) {
+        Builtin::HasKey
+    } else {
+        Builtin::HasIndex
+    };
     let span = container.span;
     builtin(test, vec![container, key], Type::Bool, span)
 }
@@ -108,20 +158,42 @@ impl Lower<'_, '_> {
         let span = expr.span;
         match &mut expr.kind {
             ExprKind::Lookup(container, key) => {
-                let element = container.ty.element().filter(|element| !is_plain(element))?.clone();
+                let element = container
+                    .ty
+                    .element()
+                    .filter(|element| !is_plain(element))?
+                    .clone();
                 let (container, key) = self.both(take(container), take(key), "key");
                 let index = ExprKind::Index(Box::new(container.clone()), Box::new(key.clone()));
-                Some(or_null(has(container, key), Expr::new(index, element, span), &ty))
+                Some(or_null(
+                    has(container, key),
+                    Expr::new(index, element, span),
+                    &ty,
+                ))
             }
             ExprKind::Builtin(Builtin::PopOrNull, operands) => {
-                let element = operands[0].ty.element().filter(|element| !is_plain(element))?.clone();
-                let (array, zero) = self.both(take(&mut operands[0]), literal(Literal::Int(0), span), "index");
+                let element = operands[0]
+                    .ty
+                    .element()
+                    .filter(|element| !is_plain(element))?
+                    .clone();
+                let (array, zero) = self.both(
+                    take(&mut operands[0]),
+                    literal(Literal::Int(0), span),
+                    "index",
+                );
                 let length = builtin(Builtin::Length, vec![array.clone()], Type::Int, span);
                 let pop = builtin(Builtin::Pop, vec![array], element, span);
-                Some(or_null(comparison(Comparison::Greater, length, zero), pop, &ty))
+                Some(or_null(
+                    comparison(Comparison::Greater, length, zero),
+                    pop,
+                    &ty,
+                ))
             }
             ExprKind::Builtin(search @ (Builtin::Contains | Builtin::IndexOf), operands) => {
-                let [array, wanted] = &mut operands[..] else { return None };
+                let [array, wanted] = &mut operands[..] else {
+                    return None;
+                };
                 if wanted.ty.is_copy() || matches!(wanted.ty, Type::Str | Type::Json) {
                     return None;
                 }
@@ -159,12 +231,19 @@ impl Lower<'_, '_> {
     fn named(&mut self, value: Expr, name: &str) -> Expr {
         let span = value.span;
         let variable = self.temporary(name, &value.ty, span);
-        self.setup.push(Stmt::new(StmtKind::Let(variable, Some(value)), span));
+        self.setup
+            .push(Stmt::new(StmtKind::Let(variable, Some(value)), span));
         read(self.context.program, variable, span)
     }
 
     fn temporary(&mut self, name: &str, ty: &Type, span: Span) -> VariableId {
-        new_variable(self.context.program, name, ty.clone(), VariableKind::Temporary, span)
+        new_variable(
+            self.context.program,
+            name,
+            ty.clone(),
+            VariableKind::Temporary,
+            span,
+        )
     }
 
     fn contains(&mut self, array: Expr, wanted: Expr) -> Expr {
@@ -194,14 +273,33 @@ impl Lower<'_, '_> {
         let optional = Type::Int.or(&Type::Null);
         let found = self.named(null(&optional, span), "found");
         let item = self.temporary("item", &wanted.ty, span);
-        let [index, position] = ["index", "index"].map(|name| self.temporary(name, &Type::Int, span));
+        let [index, position] =
+            ["index", "index"].map(|name| self.temporary(name, &Type::Int, span));
         let read = |variable| read(self.context.program, variable, span);
-        let remember = StmtKind::Assign { target: found.clone(), value: convert(read(index), &optional) };
+        let remember = StmtKind::Assign {
+            target: found.clone(),
+            value: convert(read(index), &optional),
+        };
         let stop = [remember, StmtKind::Break].map(|kind| Stmt::new(kind, span));
-        let body = doing(vec![when(comparison(Comparison::Equal, read(item), wanted.clone()), stop.into())]);
+        let body = doing(vec![when(
+            comparison(Comparison::Equal, read(item), wanted.clone()),
+            stop.into(),
+        )]);
         let missing = builtin(Builtin::NotFound, vec![wanted], Type::ERROR, span);
-        let result = choice(is(found, Type::Int, Some(position)), convert(read(position), &ty), convert(missing, &ty));
-        self.setup.push(Stmt::new(StmtKind::For { key: Some(index), item, source: Iterable::Each(array), body }, span));
+        let result = choice(
+            is(found, Type::Int, Some(position)),
+            convert(read(position), &ty),
+            convert(missing, &ty),
+        );
+        self.setup.push(Stmt::new(
+            StmtKind::For {
+                key: Some(index),
+                item,
+                source: Iterable::Each(array),
+                body,
+            },
+            span,
+        ));
         result
     }
 }
@@ -213,5 +311,9 @@ fn or_null(condition: Expr, value: Expr, ty: &Type) -> Expr {
 
 fn comparison(op: Comparison, left: Expr, right: Expr) -> Expr {
     let span = left.span;
-    Expr::new(ExprKind::Compare(op, Box::new(left), Box::new(right)), Type::Bool, span)
+    Expr::new(
+        ExprKind::Compare(op, Box::new(left), Box::new(right)),
+        Type::Bool,
+        span,
+    )
 }

@@ -5,9 +5,20 @@ use crate::ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Renames everything that the body declares or names, except the `kept` variables.
-pub fn make_distinct(program: &mut Program, body: &mut Block, module: ModuleId, kept: &FxHashSet<VariableId>) {
+pub fn make_distinct(
+    program: &mut Program,
+    body: &mut Block,
+    module: ModuleId,
+    kept: &FxHashSet<VariableId>,
+) {
     let variables = kept.iter().map(|variable| (*variable, *variable)).collect();
-    Distinct { program, module, variables, functions: FxHashMap::default() }.block(body);
+    Distinct {
+        program,
+        module,
+        variables,
+        functions: FxHashMap::default(),
+    }
+    .block(body);
 }
 
 struct Distinct<'a> {
@@ -30,15 +41,23 @@ impl Distinct<'_> {
     }
 
     fn case(&mut self, case: &mut Case) {
-        case.binding.iter_mut().for_each(|binding| self.variable(binding));
+        case.binding
+            .iter_mut()
+            .for_each(|binding| self.variable(binding));
     }
 
     fn function(&mut self, function: &mut FunctionId) {
-        if !matches!(self.program[*function].kind, FunctionKind::Closure | FunctionKind::Local) {
+        if !matches!(
+            self.program[*function].kind,
+            FunctionKind::Closure | FunctionKind::Local
+        ) {
             return;
         }
         if !self.functions.contains_key(function) {
-            let mut row = Function { module: self.module, ..self.program[*function].clone() };
+            let mut row = Function {
+                module: self.module,
+                ..self.program[*function].clone()
+            };
             let mut body = std::mem::take(&mut row.body);
             row.params.iter_mut().for_each(|param| self.variable(param));
             let copy = new_function(self.program, row);
@@ -54,13 +73,18 @@ impl VisitMut for Distinct<'_> {
     fn stmt(&mut self, stmt: &mut Stmt) {
         match &mut stmt.kind {
             StmtKind::Let(variable, _) => self.variable(variable),
-            StmtKind::For { key, item, .. } => {
-                key.iter_mut().chain([item]).for_each(|variable| self.variable(variable))
-            }
-            StmtKind::Functions(functions) => functions.iter_mut().for_each(|function| self.function(function)),
-            StmtKind::LetElse { case, otherwise, .. } => {
-                [case, &mut otherwise.case].into_iter().for_each(|case| self.case(case))
-            }
+            StmtKind::For { key, item, .. } => key
+                .iter_mut()
+                .chain([item])
+                .for_each(|variable| self.variable(variable)),
+            StmtKind::Functions(functions) => functions
+                .iter_mut()
+                .for_each(|function| self.function(function)),
+            StmtKind::LetElse {
+                case, otherwise, ..
+            } => [case, &mut otherwise.case]
+                .into_iter()
+                .for_each(|case| self.case(case)),
             _ => {}
         }
         walk_stmt_mut(self, stmt);

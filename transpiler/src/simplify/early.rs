@@ -1,5 +1,6 @@
-//! A function may name a variable that is declared after it. Where it may also run first, the variable is declared at the
-//! start of its block without a value, and reading it too soon is a fault.
+//! A function may name a variable that is declared after it. Where it may also run first, the
+//! variable is declared at the start of its block without a value, and reading it too soon is a
+//! fault.
 //!
 //! ```text
 //! script: show()  var limit = load()    (`show` reads `limit`)
@@ -19,45 +20,69 @@ pub fn declare_early(program: &mut Program, options: &Options) {
     let mut early = Vec::new();
     for &function in &facts.live {
         // The initialisers of items run at first use.
-        let is_lazy = options.target == Target::Items && program[function].kind == FunctionKind::TopLevel;
+        let is_lazy =
+            options.target == Target::Items && program[function].kind == FunctionKind::TopLevel;
         if !is_lazy {
-            each_block_mut(&mut program[function].body, |block| find(&facts, block, &mut early));
+            each_block_mut(&mut program[function].body, |block| {
+                find(&facts, block, &mut early)
+            });
         }
     }
     let mut states = FxHashMap::default();
     for variable in early {
-        states.entry(variable).or_insert_with(|| State::new(program, variable));
+        states
+            .entry(variable)
+            .or_insert_with(|| State::new(program, variable));
     }
     if states.is_empty() {
         return;
     }
     for &function in &facts.live {
         let mut body = std::mem::take(&mut program[function].body);
-        Rewrite { program, states: &states }.block(&mut body);
+        Rewrite {
+            program,
+            states: &states,
+        }
+        .block(&mut body);
         program[function].body = body;
     }
 }
 
-/// Adds the block's variables that may be used too soon, except those that can simply be declared first.
+/// Adds the block's variables that may be used too soon, except those that can simply be declared
+/// first.
 fn find(facts: &Facts, block: &mut Block, early: &mut Vec<VariableId>) {
     let is_shared = |stmt: &Stmt| matches!(&stmt.kind, StmtKind::Let(variable, _) if facts.captured.contains(variable));
-    let Some(last) = block.stmts.iter().rposition(is_shared) else { return };
+    let Some(last) = block.stmts.iter().rposition(is_shared) else {
+        return;
+    };
     let mut used = FxHashSet::default();
     let mut named = FxHashSet::default();
     for at in 0..=last {
         let uses = Uses::of(&block.stmts[at]);
-        named.extend(uses.functions.iter().flat_map(|function| facts.free_variables(*function)));
-        used.extend(uses.called.iter().flat_map(|function| facts.free_variables(*function)));
+        named.extend(
+            uses.functions
+                .iter()
+                .flat_map(|function| facts.free_variables(*function)),
+        );
+        used.extend(
+            uses.called
+                .iter()
+                .flat_map(|function| facts.free_variables(*function)),
+        );
         if facts.with_callees(&uses).any(|uses| uses.calls_values) {
             used.extend(named.drain());
         }
         match &block.stmts[at].kind {
-            StmtKind::Let(variable, None) if facts.captured.contains(variable) => early.push(*variable),
+            StmtKind::Let(variable, None) if facts.captured.contains(variable) => {
+                early.push(*variable)
+            }
             StmtKind::Let(variable, _) if used.contains(variable) => early.push(*variable),
-            StmtKind::Let(variable, Some(value)) if named.contains(variable) => match is_constant(value) {
-                true => block.stmts[..=at].rotate_right(1),
-                false => early.push(*variable),
-            },
+            StmtKind::Let(variable, Some(value)) if named.contains(variable) => {
+                match is_constant(value) {
+                    true => block.stmts[..=at].rotate_right(1),
+                    false => early.push(*variable),
+                }
+            }
             _ => {}
         }
     }
@@ -79,10 +104,22 @@ enum State {
 
 impl State {
     fn new(program: &mut Program, variable: VariableId) -> State {
-        let Variable { name, ty, kind, span, .. } = program[variable].clone();
+        let Variable {
+            name,
+            ty,
+            kind,
+            span,
+            ..
+        } = program[variable].clone();
         program[variable].constant = false;
         if ty.has(&Type::Null) || ty.has(&Type::Json) {
-            return State::Flagged(new_variable(program, &format!("{name}Declared"), Type::Bool, kind, span));
+            return State::Flagged(new_variable(
+                program,
+                &format!("{name}Declared"),
+                Type::Bool,
+                kind,
+                span,
+            ));
         }
         program[variable].ty = ty.or(&Type::Null);
         State::Optional(ty)
@@ -97,13 +134,27 @@ struct Rewrite<'a> {
 impl Rewrite<'_> {
     fn assignment(&self, variable: VariableId, value: Expr) -> StmtKind {
         let target = read(self.program, variable, value.span);
-        StmtKind::Assign { value: convert(value, &target.ty), target }
+        StmtKind::Assign {
+            value: convert(value, &target.ty),
+            target,
+        }
     }
 
     fn check(&self, variable: VariableId, flag: VariableId, like: &Expr) -> Stmt {
-        let message = format!("`{}` is used before its declaration has run", self.program[variable].name);
-        let fault = builtin(Builtin::Fault, vec![literal(Literal::Str(message), like.span)], Type::Never, like.span);
-        when(not(read(self.program, flag, like.span)), vec![statement(fault)])
+        let message = format!(
+            "`{}` is used before its declaration has run",
+            self.program[variable].name
+        );
+        let fault = builtin(
+            Builtin::Fault,
+            vec![literal(Literal::Str(message), like.span)],
+            Type::Never,
+            like.span,
+        );
+        when(
+            not(read(self.program, flag, like.span)),
+            vec![statement(fault)],
+        )
     }
 }
 
@@ -116,14 +167,20 @@ impl VisitMut for Rewrite<'_> {
             let span = stmt.span;
             match stmt.kind {
                 StmtKind::Let(variable, value) if self.states.contains_key(&variable) => {
-                    first.push(Stmt::new(StmtKind::Let(variable, Some(null(&self.program[variable].ty, span))), span));
+                    first.push(Stmt::new(
+                        StmtKind::Let(variable, Some(null(&self.program[variable].ty, span))),
+                        span,
+                    ));
                     rest.extend(value.map(|value| Stmt {
                         kind: self.assignment(variable, value),
                         span,
                         notes: stmt.notes,
                     }));
                     if let State::Flagged(flag) = self.states[&variable] {
-                        first.push(Stmt::new(StmtKind::Let(flag, Some(boolean(false, span))), span));
+                        first.push(Stmt::new(
+                            StmtKind::Let(flag, Some(boolean(false, span))),
+                            span,
+                        ));
                         rest.push(Stmt::new(self.assignment(flag, boolean(true, span)), span));
                     }
                 }
@@ -141,7 +198,9 @@ impl VisitMut for Rewrite<'_> {
             _ => return walk_stmt_mut(self, stmt),
         };
         self.expr(value);
-        match as_variable(unconverted(target)).and_then(|variable| Some((variable, self.states.get(&variable)?))) {
+        match as_variable(unconverted(target))
+            .and_then(|variable| Some((variable, self.states.get(&variable)?)))
+        {
             Some((variable, _)) if is_update => {
                 *target = convert(read(self.program, variable, target.span), &target.ty)
             }

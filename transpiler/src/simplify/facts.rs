@@ -6,7 +6,8 @@ use crate::ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::Hash;
 
-/// Somewhere that a value is kept. All instances of a model, and all containers of one type, count as one.
+/// Somewhere that a value is kept. All instances of a model, and all containers of one type, count
+/// as one.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Slot {
     Variable(VariableId),
@@ -58,7 +59,8 @@ impl Facts {
             uses.block(&program[id].body);
             uses.calls_values |= program[id].kind == FunctionKind::Extern;
             facts.assigned.extend(uses.assigned());
-            uses.variables.retain(|variable| !uses.declared.contains(variable));
+            uses.variables
+                .retain(|variable| !uses.declared.contains(variable));
             uses.writes.retain(|slot| !matches!(slot, Slot::Variable(variable) if uses.declared.contains(variable)));
             facts.captured.extend(&uses.variables);
             let first_new = pending.len();
@@ -68,8 +70,13 @@ impl Facts {
             facts.uses.insert(id, uses);
         }
         facts.spread_to_callers();
-        let closures = facts.live.iter().filter(|id| program[**id].kind == FunctionKind::Closure);
-        facts.indirect = closures.flat_map(|id| facts.uses[id].writes.iter().cloned()).collect();
+        let closures = facts
+            .live
+            .iter()
+            .filter(|id| program[**id].kind == FunctionKind::Closure);
+        facts.indirect = closures
+            .flat_map(|id| facts.uses[id].writes.iter().cloned())
+            .collect();
         facts
     }
 
@@ -85,12 +92,20 @@ impl Facts {
         while let Some(id) = pending.pop() {
             queued.remove(&id);
             for &caller_id in callers.get(&id).into_iter().flatten() {
-                let [Some(callee), Some(caller)] = self.uses.get_disjoint_mut([&id, &caller_id]) else { continue };
+                let [Some(callee), Some(caller)] = self.uses.get_disjoint_mut([&id, &caller_id])
+                else {
+                    continue;
+                };
                 let outer = |variable: &VariableId| !caller.declared.contains(variable);
-                let outlives = |slot: &&Slot| !matches!(slot, Slot::Variable(variable) if !outer(variable));
-                let grew = grow(&mut caller.variables, callee.variables.iter().copied().filter(outer))
-                    | grow(&mut caller.writes, callee.writes.iter().filter(outlives).cloned())
-                    | (callee.calls_values && !caller.calls_values)
+                let outlives =
+                    |slot: &&Slot| !matches!(slot, Slot::Variable(variable) if !outer(variable));
+                let grew = grow(
+                    &mut caller.variables,
+                    callee.variables.iter().copied().filter(outer),
+                ) | grow(
+                    &mut caller.writes,
+                    callee.writes.iter().filter(outlives).cloned(),
+                ) | (callee.calls_values && !caller.calls_values)
                     | (callee.adds_routes && !caller.adds_routes);
                 caller.calls_values |= callee.calls_values;
                 caller.adds_routes |= callee.adds_routes;
@@ -103,7 +118,10 @@ impl Facts {
 
     /// The variables of other functions that this one reaches.
     pub fn free_variables(&self, function: FunctionId) -> impl Iterator<Item = VariableId> {
-        self.uses.get(&function).into_iter().flat_map(|uses| uses.variables.iter().copied())
+        self.uses
+            .get(&function)
+            .into_iter()
+            .flat_map(|uses| uses.variables.iter().copied())
     }
 
     /// A function's parameters and its other variables.
@@ -119,7 +137,9 @@ impl Facts {
     /// Whether the code that `uses` has visited may change one of the slots.
     pub fn changes(&self, uses: &Uses, slots: &Slots) -> bool {
         self.with_callees(uses).any(|uses| {
-            slots.iter().any(|slot| uses.writes.contains(slot) || (uses.calls_values && self.indirect.contains(slot)))
+            slots.iter().any(|slot| {
+                uses.writes.contains(slot) || (uses.calls_values && self.indirect.contains(slot))
+            })
         })
     }
 
@@ -136,10 +156,18 @@ impl Facts {
 }
 
 fn roots(program: &Program) -> Vec<FunctionId> {
-    let top_levels = program.run_order.iter().map(|module| program[*module].top_level);
-    let named = (0..program.functions.len() as u32).map(FunctionId).filter(|id| {
-        !matches!(program[*id].kind, FunctionKind::TopLevel | FunctionKind::Local | FunctionKind::Closure)
-    });
+    let top_levels = program
+        .run_order
+        .iter()
+        .map(|module| program[*module].top_level);
+    let named = (0..program.functions.len() as u32)
+        .map(FunctionId)
+        .filter(|id| {
+            !matches!(
+                program[*id].kind,
+                FunctionKind::TopLevel | FunctionKind::Local | FunctionKind::Closure
+            )
+        });
     top_levels.chain(named).collect()
 }
 
@@ -176,9 +204,13 @@ impl Uses {
                 for (Param { pass, .. }, operand) in builtin.row().params.iter().zip(operands) {
                     if let ExprKind::Closure(function) = operand.kind {
                         self.functions.insert(function);
-                        self.called.extend((*pass == Pass::Call).then_some(function));
+                        self.called
+                            .extend((*pass == Pass::Call).then_some(function));
                     } else if *pass == Pass::Change {
-                        self.writes.extend([Slot::Elements(operand.ty.clone()), Slot::Length(operand.ty.clone())]);
+                        self.writes.extend([
+                            Slot::Elements(operand.ty.clone()),
+                            Slot::Length(operand.ty.clone()),
+                        ]);
                     }
                 }
             }
@@ -192,10 +224,15 @@ impl Visit for Uses {
         match &stmt.kind {
             StmtKind::Let(variable, _) => self.declared.extend([*variable]),
             StmtKind::For { key, item, .. } => self.declared.extend(key.iter().chain([item])),
-            StmtKind::LetElse { case, otherwise, .. } => {
-                self.declared.extend(case.binding.iter().chain(&otherwise.case.binding));
+            StmtKind::LetElse {
+                case, otherwise, ..
+            } => {
+                self.declared
+                    .extend(case.binding.iter().chain(&otherwise.case.binding));
             }
-            StmtKind::Assign { target, .. } | StmtKind::Update { target, .. } => self.writes.extend(written(target)),
+            StmtKind::Assign { target, .. } | StmtKind::Update { target, .. } => {
+                self.writes.extend(written(target))
+            }
             StmtKind::Functions(functions) => self.local_functions.extend(functions),
             _ => {}
         }
@@ -207,7 +244,9 @@ impl Visit for Uses {
         match &expr.kind {
             ExprKind::Closure(function) => self.functions.extend([*function]),
             ExprKind::Is(_, case) => self.declared.extend(case.binding),
-            ExprKind::Match(_, arms) => self.declared.extend(arms.iter().filter_map(|arm| arm.case.binding)),
+            ExprKind::Match(_, arms) => self
+                .declared
+                .extend(arms.iter().filter_map(|arm| arm.case.binding)),
             _ => self.act(expr),
         }
         walk_expr(self, expr);
@@ -236,8 +275,12 @@ fn slot(expr: &Expr) -> Option<Slot> {
     Some(match &expr.kind {
         ExprKind::Variable(variable) => Slot::Variable(*variable),
         ExprKind::Field(base, field) => Slot::Field(base.ty.clone(), *field),
-        ExprKind::Index(container, _) | ExprKind::Lookup(container, _) => Slot::Elements(container.ty.clone()),
-        ExprKind::Builtin(Builtin::Length | Builtin::MapLength, operands) => Slot::Length(operands[0].ty.clone()),
+        ExprKind::Index(container, _) | ExprKind::Lookup(container, _) => {
+            Slot::Elements(container.ty.clone())
+        }
+        ExprKind::Builtin(Builtin::Length | Builtin::MapLength, operands) => {
+            Slot::Length(operands[0].ty.clone())
+        }
         _ => return None,
     })
 }

@@ -1,4 +1,5 @@
-//! Where control can go. The answers hold for code that has been pruned, in which nothing follows a way out.
+//! Where control can go. The answers hold for code that has been pruned, in which nothing follows a
+//! way out.
 
 use super::shape::as_bool;
 use crate::ir::*;
@@ -14,7 +15,9 @@ pub fn stmt_diverges(stmt: &Stmt) -> bool {
     match &stmt.kind {
         StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue => true,
         StmtKind::Expr(expr) => diverges(expr),
-        StmtKind::While { condition, body, .. } => as_bool(condition) == Some(true) && !Jumps::of(body).breaks,
+        StmtKind::While {
+            condition, body, ..
+        } => as_bool(condition) == Some(true) && !Jumps::of(body).breaks,
         _ => false,
     }
 }
@@ -22,9 +25,11 @@ pub fn stmt_diverges(stmt: &Stmt) -> bool {
 pub fn diverges(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::If(_, then, Some(otherwise)) => block_diverges(then) && block_diverges(otherwise),
-        ExprKind::Switch { cases, default, .. } => {
-            cases.iter().map(|(_, body)| body).chain(default).all(block_diverges)
-        }
+        ExprKind::Switch { cases, default, .. } => cases
+            .iter()
+            .map(|(_, body)| body)
+            .chain(default)
+            .all(block_diverges),
         ExprKind::Match(_, arms) => arms.iter().all(|arm| block_diverges(&arm.body)),
         ExprKind::Block(block) => block_diverges(block),
         _ => expr.ty == Type::Never,
@@ -56,7 +61,10 @@ impl Visit for Jumps {
             StmtKind::Return(_) => self.returns_from_inner_loop |= self.depth > 0,
             _ => {}
         }
-        let is_loop = usize::from(matches!(stmt.kind, StmtKind::While { .. } | StmtKind::For { .. }));
+        let is_loop = usize::from(matches!(
+            stmt.kind,
+            StmtKind::While { .. } | StmtKind::For { .. }
+        ));
         self.depth += is_loop;
         walk_stmt(self, stmt);
         self.depth -= is_loop;

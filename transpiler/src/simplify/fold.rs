@@ -36,8 +36,13 @@ fn step(expr: &mut Expr) -> Option<Expr> {
             _ => None,
         },
         ExprKind::Narrow(inner) => match &mut inner.kind {
-            ExprKind::Widen(value) | ExprKind::Narrow(value) if ty.includes(&value.ty) || value.ty.includes(&ty) => {
-                Some(Expr { span, ..convert(take(value), &ty) })
+            ExprKind::Widen(value) | ExprKind::Narrow(value)
+                if ty.includes(&value.ty) || value.ty.includes(&ty) =>
+            {
+                Some(Expr {
+                    span,
+                    ..convert(take(value), &ty)
+                })
             }
             _ => None,
         },
@@ -55,18 +60,26 @@ fn step(expr: &mut Expr) -> Option<Expr> {
         ExprKind::And(left, right) => logic(left, right, false),
         ExprKind::Or(left, right) => logic(left, right, true),
         ExprKind::Negate(inner) => match &mut inner.kind {
-            ExprKind::Literal(Literal::Int(value)) => Some(literal(Literal::Int(value.wrapping_neg()), span)),
-            ExprKind::Literal(Literal::Float(value)) => Some(literal(Literal::Float(-*value), span)),
+            ExprKind::Literal(Literal::Int(value)) => {
+                Some(literal(Literal::Int(value.wrapping_neg()), span))
+            }
+            ExprKind::Literal(Literal::Float(value)) => {
+                Some(literal(Literal::Float(-*value), span))
+            }
             ExprKind::Negate(value) => Some(take(value)),
             _ => None,
         },
         ExprKind::IntToFloat(inner) => match inner.kind {
-            ExprKind::Literal(Literal::Int(value)) => Some(literal(Literal::Float(value as f64), span)),
+            ExprKind::Literal(Literal::Int(value)) => {
+                Some(literal(Literal::Float(value as f64), span))
+            }
             _ => None,
         },
         ExprKind::Compare(op, left, right) => compare(*op, left, right),
         ExprKind::Coalesce(value, _) => match &mut value.kind {
-            ExprKind::Widen(held) if ty.includes(&held.ty) && ty != Type::Json => Some(convert(take(held), &ty)),
+            ExprKind::Widen(held) if ty.includes(&held.ty) && ty != Type::Json => {
+                Some(convert(take(held), &ty))
+            }
             _ => None,
         },
         ExprKind::If(condition, then, Some(otherwise)) if ty == Type::Bool => {
@@ -80,7 +93,9 @@ fn step(expr: &mut Expr) -> Option<Expr> {
                 return None;
             };
             let is_first_less = order(first, second)?.is_lt();
-            Some(take(&mut operands[usize::from(is_first_less != (*pick == Builtin::MinInt))]))
+            Some(take(
+                &mut operands[usize::from(is_first_less != (*pick == Builtin::MinInt))],
+            ))
         }
         ExprKind::Builtin(Builtin::Length, operands) => match &mut operands[0].kind {
             ExprKind::Builtin(Builtin::Keys | Builtin::Values, map) => {
@@ -105,12 +120,18 @@ fn test(subject: &mut Expr, members: &Type) -> Option<Expr> {
     if possible == Type::Never || possible == subject.ty {
         let answer = boolean(possible != Type::Never, span);
         let known = unconverted(subject);
-        return Some(if is_pure(known) { answer } else { after(vec![statement(take(subject))], answer) });
+        return Some(if is_pure(known) {
+            answer
+        } else {
+            after(vec![statement(take(subject))], answer)
+        });
     }
     match &mut subject.kind {
         ExprKind::Widen(value) => Some(is(take(value), possible, None)),
         // What narrows a name here is the script's own earlier test.
-        ExprKind::Narrow(value) if matches!(value.kind, ExprKind::Variable(_) | ExprKind::Field(..)) => {
+        ExprKind::Narrow(value)
+            if matches!(value.kind, ExprKind::Variable(_) | ExprKind::Field(..)) =>
+        {
             Some(is(take(value), possible, None))
         }
         _ if possible != *members => Some(is(take(subject), possible, None)),
@@ -164,16 +185,28 @@ fn compare(op: Comparison, left: &mut Expr, right: &mut Expr) -> Option<Expr> {
         && a.ty == b.ty
         && a.ty != Type::Null
     {
-        return Some(Expr::new(ExprKind::Compare(op, Box::new(take(a)), Box::new(take(b))), Type::Bool, span));
+        return Some(Expr::new(
+            ExprKind::Compare(op, Box::new(take(a)), Box::new(take(b))),
+            Type::Bool,
+            span,
+        ));
     }
-    let (other, constant) = if as_literal(left).is_some() { (right, left) } else { (left, right) };
+    let (other, constant) = if as_literal(left).is_some() {
+        (right, left)
+    } else {
+        (left, right)
+    };
     let equal = match as_literal(constant)? {
         Literal::Bool(true) => take(other),
         Literal::Bool(false) => not(take(other)),
         value if chooses_literal(other) => chooses(take(other), value),
         _ => return None,
     };
-    Some(if op == Comparison::Equal { equal } else { not(equal) })
+    Some(if op == Comparison::Equal {
+        equal
+    } else {
+        not(equal)
+    })
 }
 
 /// The form that `typeof` of a union has.
@@ -182,7 +215,9 @@ fn chooses_literal(expr: &Expr) -> bool {
         ExprKind::Literal(value) => matches!(value, Literal::Str(_)),
         ExprKind::If(condition, then, Some(otherwise)) => {
             as_test(condition).is_some()
-                && [then, otherwise].into_iter().all(|branch| only_tail(branch).is_some_and(chooses_literal))
+                && [then, otherwise]
+                    .into_iter()
+                    .all(|branch| only_tail(branch).is_some_and(chooses_literal))
         }
         _ => false,
     }
@@ -191,7 +226,16 @@ fn chooses_literal(expr: &Expr) -> bool {
 /// The condition under which such a choice gives `wanted`.
 fn chooses(expr: Expr, wanted: &Literal) -> Expr {
     match expr.kind {
-        ExprKind::If(condition, Block { tail: Some(then), .. }, Some(Block { tail: Some(otherwise), .. })) => {
+        ExprKind::If(
+            condition,
+            Block {
+                tail: Some(then), ..
+            },
+            Some(Block {
+                tail: Some(otherwise),
+                ..
+            }),
+        ) => {
             let then = chooses(*then, wanted);
             let otherwise = chooses(*otherwise, wanted);
             if let (Some((subject, members)), Some(false)) = (as_test(&condition), as_bool(&then))

@@ -1,4 +1,5 @@
-//! An `if` that settles a subject's members for the rest of its block becomes `?`, `let … else`, `??` or a `match`.
+//! An `if` that settles a subject's members for the rest of its block becomes `?`, `let … else`,
+//! `??` or a `match`.
 //!
 //! ```text
 //! script: if name == null { return 0 }
@@ -20,7 +21,9 @@ const SHORT_ARM: usize = 2;
 
 pub fn rewrite(context: &mut Context, block: &mut Block, at: usize, is_function_body: bool) {
     split_alternatives(context, block, at);
-    if !nest_dispatch(context, block, at) && leave_unless(context, block, at, is_function_body).is_none() {
+    if !nest_dispatch(context, block, at)
+        && leave_unless(context, block, at, is_function_body).is_none()
+    {
         supply_default(context, block, at, is_function_body);
     }
 }
@@ -32,9 +35,10 @@ fn as_guard(stmt: &Stmt) -> Option<(&Expr, Type)> {
 
 fn parts(stmt: &mut Stmt) -> Option<(&mut Expr, &mut Block, &mut Option<Block>)> {
     match &mut stmt.kind {
-        StmtKind::Expr(Expr { kind: ExprKind::If(condition, then, otherwise), .. }) => {
-            Some((condition, then, otherwise))
-        }
+        StmtKind::Expr(Expr {
+            kind: ExprKind::If(condition, then, otherwise),
+            ..
+        }) => Some((condition, then, otherwise)),
         _ => None,
     }
 }
@@ -42,16 +46,24 @@ fn parts(stmt: &mut Stmt) -> Option<(&mut Expr, &mut Block, &mut Option<Block>)>
 /// `if a == null || b == null { return }` is one guard for each.
 fn split_alternatives(context: &mut Context, block: &mut Block, at: usize) -> Option<()> {
     let (condition, body) = as_when(&block.stmts[at])?;
-    if !matches!(condition.kind, ExprKind::Or(..)) || !block_diverges(body) || !is_worth_repeating(body) {
+    if !matches!(condition.kind, ExprKind::Or(..))
+        || !block_diverges(body)
+        || !is_worth_repeating(body)
+    {
         return None;
     }
     let mut later = disjuncts(condition.clone());
     let body = body.clone();
     let first = later.remove(0);
     let (subject, members) = as_test(&first)?;
-    let mut region = Region { conditions: &mut later, ..Region::from(block, at + 1) };
+    let mut region = Region {
+        conditions: &mut later,
+        ..Region::from(block, at + 1)
+    };
     if wants_binding(context, subject, &subject.ty.without(&members), &mut region) {
-        block.stmts.insert(at + 1, when(later.into_iter().reduce(or)?, body.stmts));
+        block
+            .stmts
+            .insert(at + 1, when(later.into_iter().reduce(or)?, body.stmts));
         *parts(&mut block.stmts[at])?.0 = first;
     }
     Some(())
@@ -67,9 +79,12 @@ fn is_worth_repeating(body: &Block) -> bool {
     plain && nodes <= 8 && matches!(&body.stmts[..], [only] if Uses::of(only).declared.is_empty())
 }
 
-/// Makes a run of `if shape is … { return … }` one chain of `else if`, which then becomes a `Match`.
+/// Makes a run of `if shape is … { return … }` one chain of `else if`, which then becomes a
+/// `Match`.
 fn nest_dispatch(context: &mut Context, block: &mut Block, at: usize) -> bool {
-    let Some((subject, _)) = as_guard(&block.stmts[at]) else { return false };
+    let Some((subject, _)) = as_guard(&block.stmts[at]) else {
+        return false;
+    };
     let subject = subject.clone();
     let core = subject.ty.core();
     let mut left = subject.ty.clone();
@@ -84,12 +99,14 @@ fn nest_dispatch(context: &mut Context, block: &mut Block, at: usize) -> bool {
         end += 1;
     }
     let rest = &block.stmts[end..];
-    let can_move = end > at && block.tail.is_none() && rest.iter().all(|stmt| may_be_nested(context, stmt));
+    let can_move =
+        end > at && block.tail.is_none() && rest.iter().all(|stmt| may_be_nested(context, stmt));
     let is_short = rest.len() <= SHORT_ARM && rest.last().is_some_and(stmt_diverges);
     let several = end - at > 1;
     let takes_rest = can_move
         && ((several && is_short)
-            || ((several || is_short) && wants_binding(context, &subject, &left, &mut Region::from(block, end))));
+            || ((several || is_short)
+                && wants_binding(context, &subject, &left, &mut Region::from(block, end))));
     if !several && !takes_rest {
         return false;
     }
@@ -107,21 +124,38 @@ fn nest_dispatch(context: &mut Context, block: &mut Block, at: usize) -> bool {
 fn may_be_nested(context: &Context, stmt: &Stmt) -> bool {
     match stmt.kind {
         StmtKind::Let(variable, _) => {
-            context.is_private(variable) && !matches!(context.program[variable].kind, VariableKind::Global(_))
+            context.is_private(variable)
+                && !matches!(context.program[variable].kind, VariableKind::Global(_))
         }
         StmtKind::Functions(_) => false,
         _ => true,
     }
 }
 
-fn leave_unless(context: &mut Context, block: &mut Block, at: usize, is_function_body: bool) -> Option<()> {
-    let (subject, refused) = as_guard(&block.stmts[at]).map(|(subject, members)| (subject.clone(), members))?;
+fn leave_unless(
+    context: &mut Context,
+    block: &mut Block,
+    at: usize,
+    is_function_body: bool,
+) -> Option<()> {
+    let (subject, refused) =
+        as_guard(&block.stmts[at]).map(|(subject, members)| (subject.clone(), members))?;
     let members = subject.ty.without(&refused);
     let successor = retype(context, block, at, &subject, &members, is_function_body);
-    let binding = successor.or_else(|| bind(context, &subject, &members, &mut Region::from(block, at + 1)));
+    let binding = successor.or_else(|| {
+        bind(
+            context,
+            &subject,
+            &members,
+            &mut Region::from(block, at + 1),
+        )
+    });
     let stmt = &mut block.stmts[at];
     let (_, body, _) = parts(stmt)?;
-    if refused == Type::ERROR && context.program[context.function].result.is_fallible() && returns(body, &subject) {
+    if refused == Type::ERROR
+        && context.program[context.function].result.is_fallible()
+        && returns(body, &subject)
+    {
         let tried = Expr::new(ExprKind::Try(Box::new(subject)), members, stmt.span);
         stmt.kind = match binding {
             Some(binding) => StmtKind::Let(binding, Some(tried)),
@@ -134,15 +168,37 @@ fn leave_unless(context: &mut Context, block: &mut Block, at: usize, is_function
     if successor.is_some() && assigns(block, at + 1, binding) {
         // A pattern's binding is never assigned.
         let Variable { name, span, .. } = context.program[binding].clone();
-        let bound = new_variable(context.program, &name, members.clone(), VariableKind::Local, span);
-        copy = Some(Stmt::new(StmtKind::Let(binding, Some(read(context.program, bound, span))), span));
+        let bound = new_variable(
+            context.program,
+            &name,
+            members.clone(),
+            VariableKind::Local,
+            span,
+        );
+        copy = Some(Stmt::new(
+            StmtKind::Let(binding, Some(read(context.program, bound, span))),
+            span,
+        ));
         binding = bound;
     }
     let stmt = &mut block.stmts[at];
     let (_, body, _) = parts(stmt)?;
-    let case = Case { binding: bind(context, &subject, &refused, &mut Region::of(body)), members: refused };
-    let otherwise = Arm { case, body: std::mem::take(body) };
-    stmt.kind = StmtKind::LetElse { subject, case: Case { members, binding: Some(binding) }, otherwise };
+    let case = Case {
+        binding: bind(context, &subject, &refused, &mut Region::of(body)),
+        members: refused,
+    };
+    let otherwise = Arm {
+        case,
+        body: std::mem::take(body),
+    };
+    stmt.kind = StmtKind::LetElse {
+        subject,
+        case: Case {
+            members,
+            binding: Some(binding),
+        },
+        otherwise,
+    };
     block.stmts.splice(at + 1..at + 1, copy);
     Some(())
 }
@@ -159,11 +215,20 @@ fn returns(body: &Block, subject: &Expr) -> bool {
 }
 
 /// `if x == null { x = fallback }`, where `x` is never null again.
-fn supply_default(context: &mut Context, block: &mut Block, at: usize, is_function_body: bool) -> Option<()> {
+fn supply_default(
+    context: &mut Context,
+    block: &mut Block,
+    at: usize,
+    is_function_body: bool,
+) -> Option<()> {
     let (condition, body) = as_when(&block.stmts[at])?;
     let (subject, missing) = as_test(condition)?;
-    let StmtKind::Assign { target, value } = only_stmt(body)? else { return None };
-    let ExprKind::Widen(fallback) = &value.kind else { return None };
+    let StmtKind::Assign { target, value } = only_stmt(body)? else {
+        return None;
+    };
+    let ExprKind::Widen(fallback) = &value.kind else {
+        return None;
+    };
     let variable = as_variable(subject).filter(|_| same(subject, target))?;
     let core = subject.ty.core();
     if subject.ty.without(&missing) != core
@@ -176,12 +241,17 @@ fn supply_default(context: &mut Context, block: &mut Block, at: usize, is_functi
     let fallback = convert((**fallback).clone(), &core);
     let binding = retype(context, block, at, &subject, &core, is_function_body)?;
     let stmt = &mut block.stmts[at];
-    let value = Expr::new(ExprKind::Coalesce(Box::new(subject), Box::new(fallback)), core, stmt.span);
+    let value = Expr::new(
+        ExprKind::Coalesce(Box::new(subject), Box::new(fallback)),
+        core,
+        stmt.span,
+    );
     stmt.kind = StmtKind::Let(binding, Some(value));
     Some(())
 }
 
-/// A variable that is used again for another outcome becomes another variable, so that each can have its own pattern.
+/// A variable that is used again for another outcome becomes another variable, so that each can
+/// have its own pattern.
 pub fn split_reused(context: &mut Context, body: &mut Block) {
     each_block_mut(body, |block| {
         let mut declared = Vec::new();
@@ -193,16 +263,22 @@ pub fn split_reused(context: &mut Context, body: &mut Block) {
                     declared.push(*variable)
                 }
                 StmtKind::Assign { target, value } => {
-                    let Some(old) =
-                        as_variable(target).filter(|old| declared.contains(old) && context.is_private(*old))
+                    let Some(old) = as_variable(target)
+                        .filter(|old| declared.contains(old) && context.is_private(*old))
                     else {
                         continue;
                     };
                     let Variable { name, ty, .. } = context.program[old].clone();
-                    let new = new_variable(context.program, &name, ty, VariableKind::Local, target.span);
+                    let new =
+                        new_variable(context.program, &name, ty, VariableKind::Local, target.span);
                     stmt.kind = StmtKind::Let(new, Some(take(value)));
                     declared.push(new);
-                    substitute(later, block.tail.as_deref_mut(), old, &ExprKind::Variable(new));
+                    substitute(
+                        later,
+                        block.tail.as_deref_mut(),
+                        old,
+                        &ExprKind::Variable(new),
+                    );
                 }
                 _ => {}
             }

@@ -11,12 +11,15 @@ use super::nodes::{merge_into_next, take};
 use super::shape::*;
 use crate::ir::*;
 
-/// A temporary that stands for a variable or a field gives way to it, so that tests and reads meet on one subject.
+/// A temporary that stands for a variable or a field gives way to it, so that tests and reads meet
+/// on one subject.
 pub fn name_directly(context: &mut Context, body: &mut Block) {
     each_block_mut(body, |block| {
         for at in (0..block.stmts.len()).rev() {
             let (earlier, later) = block.stmts.split_at_mut(at + 1);
-            let StmtKind::Let(variable, Some(value)) = &earlier[at].kind else { continue };
+            let StmtKind::Let(variable, Some(value)) = &earlier[at].kind else {
+                continue;
+            };
             if context.program[*variable].kind != VariableKind::Temporary
                 || !context.is_private(*variable)
                 || context.facts.assigned.contains(variable)
@@ -50,19 +53,35 @@ pub fn inline_subjects(context: &mut Context, body: &mut Block) {
     each_block_mut(body, |block| {
         for at in (0..block.stmts.len()).rev() {
             let (earlier, later) = block.stmts.split_at_mut(at + 1);
-            let StmtKind::Let(variable, Some(value)) = &mut earlier[at].kind else { continue };
+            let StmtKind::Let(variable, Some(value)) = &mut earlier[at].kind else {
+                continue;
+            };
             if counts.get(variable) != Some(&1) || !context.is_private(*variable) {
                 continue;
             }
-            let is_subject = matches!(later.first(), Some(Stmt { kind: StmtKind::LetElse { .. }, .. }));
+            let is_subject = matches!(
+                later.first(),
+                Some(Stmt {
+                    kind: StmtKind::LetElse { .. },
+                    ..
+                })
+            );
             let next = match later.first_mut() {
-                Some(Stmt { kind: StmtKind::Update { .. } | StmtKind::Assign { .. }, .. }) => None,
+                Some(Stmt {
+                    kind: StmtKind::Update { .. } | StmtKind::Assign { .. },
+                    ..
+                }) => None,
                 Some(stmt) => stmt_operands(stmt).into_iter().next(),
                 None => block.tail.as_deref_mut(),
             };
-            let Some((first, is_subject)) = next.map(|next| first_evaluated(next, is_subject)) else { continue };
+            let Some((first, is_subject)) = next.map(|next| first_evaluated(next, is_subject))
+            else {
+                continue;
+            };
             let is_temporary = context.program[*variable].kind == VariableKind::Temporary;
-            if as_variable(first) == Some(*variable) && (is_temporary || (is_subject && reads_inline(value))) {
+            if as_variable(first) == Some(*variable)
+                && (is_temporary || (is_subject && reads_inline(value)))
+            {
                 *first = take(value);
                 merge_into_next(&mut block.stmts, at);
             }
@@ -87,8 +106,14 @@ fn first_evaluated(expr: &mut Expr, is_subject: bool) -> (&mut Expr, bool) {
 fn reads_inline(value: &mut Expr) -> bool {
     let mut has_closure = false;
     value.each(|part| has_closure |= matches!(part.kind, ExprKind::Closure(_)));
-    let is_search = matches!(value.kind, ExprKind::Builtin(crate::builtins::Builtin::Find, _));
+    let is_search = matches!(
+        value.kind,
+        ExprKind::Builtin(crate::builtins::Builtin::Find, _)
+    );
     (!has_closure || is_search)
         && branches(value).is_empty()
-        && !matches!(value.kind, ExprKind::Widen(_) | ExprKind::Literal(_) | ExprKind::Extern(_))
+        && !matches!(
+            value.kind,
+            ExprKind::Widen(_) | ExprKind::Literal(_) | ExprKind::Extern(_)
+        )
 }

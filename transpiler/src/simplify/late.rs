@@ -28,8 +28,14 @@ pub fn initialise(context: &mut Context, body: &mut Block) {
 fn return_directly(context: &Context, block: &mut Block) {
     if let [
         ..,
-        Stmt { kind: StmtKind::Let(variable, value @ Some(_)), .. },
-        Stmt { kind: StmtKind::Return(Some(result)), .. },
+        Stmt {
+            kind: StmtKind::Let(variable, value @ Some(_)),
+            ..
+        },
+        Stmt {
+            kind: StmtKind::Return(Some(result)),
+            ..
+        },
     ] = &mut block.stmts[..]
         && as_variable(result) == Some(*variable)
         && context.is_private(*variable)
@@ -54,7 +60,10 @@ fn sink(context: &mut Context, block: &mut Block, at: usize, variable: VariableI
     let stmt = &mut stmt[0];
     let count = mentions(std::slice::from_ref(stmt), None, variable);
     if assignments(stmt, variable) == Some(count) {
-        let value = into_value(std::mem::replace(&mut stmt.kind, StmtKind::Break), &context.program[variable].ty);
+        let value = into_value(
+            std::mem::replace(&mut stmt.kind, StmtKind::Break),
+            &context.program[variable].ty,
+        );
         stmt.kind = StmtKind::Let(variable, value);
     } else if mentions(later, block.tail.as_deref(), variable) == 0
         && context.is_private(variable)
@@ -79,17 +88,25 @@ fn inner_blocks(stmt: &mut Stmt) -> Vec<&mut Block> {
     }
 }
 
-/// If every way through the statement ends by assigning the variable, the number of those assignments.
+/// If every way through the statement ends by assigning the variable, the number of those
+/// assignments.
 fn assignments(stmt: &mut Stmt, variable: VariableId) -> Option<usize> {
     match &mut stmt.kind {
         StmtKind::Assign { target, .. } => (as_variable(target) == Some(variable)).then_some(1),
-        StmtKind::Expr(Expr { kind: ExprKind::If(_, _, None), .. }) => None,
+        StmtKind::Expr(Expr {
+            kind: ExprKind::If(_, _, None),
+            ..
+        }) => None,
         StmtKind::Expr(expr) => {
-            let each = branches(expr).into_iter().map(|branch| match block_diverges(branch) {
-                true => Some(0),
-                false if branch.stmts.last()?.notes.above.is_empty() => assignments(branch.stmts.last_mut()?, variable),
-                false => None,
-            });
+            let each = branches(expr)
+                .into_iter()
+                .map(|branch| match block_diverges(branch) {
+                    true => Some(0),
+                    false if branch.stmts.last()?.notes.above.is_empty() => {
+                        assignments(branch.stmts.last_mut()?, variable)
+                    }
+                    false => None,
+                });
             each.sum::<Option<usize>>().filter(|count| *count > 0)
         }
         _ => None,
@@ -101,10 +118,16 @@ fn into_value(stmt: StmtKind, ty: &Type) -> Option<Expr> {
     match stmt {
         StmtKind::Assign { value, .. } => Some(value),
         StmtKind::Expr(mut expr) => {
-            for branch in branches(&mut expr).into_iter().filter(|branch| !block_diverges(branch)) {
+            for branch in branches(&mut expr)
+                .into_iter()
+                .filter(|branch| !block_diverges(branch))
+            {
                 branch.tail = into_value(branch.stmts.pop()?.kind, ty).map(Box::new);
             }
-            Some(Expr { ty: ty.clone(), ..expr })
+            Some(Expr {
+                ty: ty.clone(),
+                ..expr
+            })
         }
         _ => None,
     }

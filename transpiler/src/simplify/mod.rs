@@ -1,14 +1,18 @@
-//! Rewrites the checker's plain IR into the shapes that a Rust programmer would choose. `order` lists the passes.
+//! Rewrites the checker's plain IR into the shapes that a Rust programmer would choose. `order`
+//! lists the passes.
 //!
 //! Later stages rely on these guarantees:
-//! - Nothing is unreachable, no condition is a literal (but that of `while true`), and an expression is a statement only
-//!   for its effect. Branches used as a statement have type `Null` and no tails.
+//! - Nothing is unreachable, no condition is a literal (but that of `while true`), and an
+//!   expression is a statement only for its effect. Branches used as a statement have type `Null`
+//!   and no tails.
 //! - A `Switch` has disjoint patterns, and a default unless they cover an enum or `Bool`.
-//! - A binding means `Let(binding, Narrow(subject))`. Its case is one member, the payload or the core. An `Is` binds only
-//!   in the `&&` chain of the condition of an `If` or a `While`. The arms of a `Match` are disjoint and cover the type.
-//! - `Lookup` and `PopOrNull` never meet an element that is null, optional, fallible or JSON. `Contains` and `IndexOf`
-//!   meet only elements that are `Copy`, strings or JSON.
-//! - No variable is used before its `Let`, and no value that is given to an uncaptured variable goes unread.
+//! - A binding means `Let(binding, Narrow(subject))`. Its case is one member, the payload or the
+//!   core. An `Is` binds only in the `&&` chain of the condition of an `If` or a `While`. The arms
+//!   of a `Match` are disjoint and cover the type.
+//! - `Lookup` and `PopOrNull` never meet an element that is null, optional, fallible or JSON.
+//!   `Contains` and `IndexOf` meet only elements that are `Copy`, strings or JSON.
+//! - No variable is used before its `Let`, and no value that is given to an uncaptured variable
+//!   goes unread.
 //! - No integer operation overflows on operands that are known when compiling.
 //! - A loop with a step defers nothing.
 //! - A test declares and fills the top-level variables that it needs.
@@ -57,7 +61,11 @@ pub fn simplify(program: &mut Program, options: &Options) -> Vec<Diagnostic> {
         }
     }
     empty_unused(program);
-    debug_assert_eq!(ir::verify(program), [], "the simplifier broke a rule of the IR");
+    debug_assert_eq!(
+        ir::verify(program),
+        [],
+        "the simplifier broke a rule of the IR"
+    );
     warnings
 }
 
@@ -83,7 +91,8 @@ struct Context<'a> {
 impl Context<'_> {
     /// Whether only the function that declares the variable can see it.
     fn is_private(&self, variable: VariableId) -> bool {
-        let exported = self.options.target.exports() && matches!(self.program[variable].kind, VariableKind::Global(_));
+        let exported = self.options.target.exports()
+            && matches!(self.program[variable].kind, VariableKind::Global(_));
         !exported && !self.facts.captured.contains(&variable)
     }
 }
@@ -93,7 +102,12 @@ fn run(program: &mut Program, options: &Options, passes: &[Pass]) {
     let facts = Facts::of(program);
     for &function in &facts.live {
         let mut body = std::mem::take(&mut program[function].body);
-        let mut context = Context { program, facts: &facts, options, function };
+        let mut context = Context {
+            program,
+            facts: &facts,
+            options,
+            function,
+        };
         passes.iter().for_each(|pass| pass(&mut context, &mut body));
         program[function].body = body;
     }

@@ -13,7 +13,12 @@ use crate::ir::*;
 use rustc_hash::FxHashSet;
 
 pub fn bind(context: &mut Context, body: &mut Block) {
-    Bind { context, depth: 0, in_condition: false }.block(body);
+    Bind {
+        context,
+        depth: 0,
+        in_condition: false,
+    }
+    .block(body);
 }
 
 struct Bind<'a, 'b> {
@@ -36,8 +41,17 @@ impl VisitMut for Bind<'_, '_> {
     }
 
     fn stmt(&mut self, stmt: &mut Stmt) {
-        let StmtKind::While { condition, body, step } = &mut stmt.kind else { return walk_stmt_mut(self, stmt) };
-        let tests = conjuncts(condition.clone()).iter().any(|conjunct| as_test(conjunct).is_some());
+        let StmtKind::While {
+            condition,
+            body,
+            step,
+        } = &mut stmt.kind
+        else {
+            return walk_stmt_mut(self, stmt);
+        };
+        let tests = conjuncts(condition.clone())
+            .iter()
+            .any(|conjunct| as_test(conjunct).is_some());
         if tests && !Jumps::of(body).continues && !defers(&body.stmts) {
             body.stmts.append(step);
         }
@@ -59,7 +73,9 @@ impl VisitMut for Bind<'_, '_> {
         }
         if let ExprKind::If(condition, ..) = &mut expr.kind {
             self.condition(condition);
-            branches(expr).into_iter().for_each(|branch| self.block(branch));
+            branches(expr)
+                .into_iter()
+                .for_each(|branch| self.block(branch));
         } else {
             walk_expr_mut(self, expr);
         }
@@ -77,8 +93,13 @@ impl Bind<'_, '_> {
         let mut all = conjuncts(take(condition));
         for at in 0..all.len() {
             let (tested, later) = all.split_at_mut(at + 1);
-            let Some((subject, members)) = as_test(&tested[at]) else { continue };
-            let mut region = Region { conditions: later, ..Region::of(body) };
+            let Some((subject, members)) = as_test(&tested[at]) else {
+                continue;
+            };
+            let mut region = Region {
+                conditions: later,
+                ..Region::of(body)
+            };
             if let Some(binding) = rebind::bind(self.context, subject, &members, &mut region) {
                 tested[at] = is(subject.clone(), members, Some(binding));
             }
@@ -94,9 +115,13 @@ impl Bind<'_, '_> {
         let mut all = conjuncts(take(expr));
         let last_test = (1..all.len()).rev().find(|&after| {
             let (tested, later) = all.split_at_mut(after);
-            let mut region = Region { conditions: later, ..Region::default() };
-            as_test(&tested[after - 1])
-                .is_some_and(|(subject, members)| wants_binding(self.context, subject, &members, &mut region))
+            let mut region = Region {
+                conditions: later,
+                ..Region::default()
+            };
+            as_test(&tested[after - 1]).is_some_and(|(subject, members)| {
+                wants_binding(self.context, subject, &members, &mut region)
+            })
         });
         *expr = match last_test {
             Some(after) => {
@@ -109,13 +134,20 @@ impl Bind<'_, '_> {
 
     /// `if a == null || b == null { … } else { … }` can bind only the other way round.
     fn swap_branches(&mut self, expr: &mut Expr) {
-        let ExprKind::If(condition, then, Some(otherwise)) = &mut expr.kind else { return };
+        let ExprKind::If(condition, then, Some(otherwise)) = &mut expr.kind else {
+            return;
+        };
         if !matches!(condition.kind, ExprKind::Or(..)) {
             return;
         }
-        let opposites: Vec<Expr> = disjuncts((**condition).clone()).into_iter().map(not).collect();
+        let opposites: Vec<Expr> = disjuncts((**condition).clone())
+            .into_iter()
+            .map(not)
+            .collect();
         let mut tests = opposites.iter().filter_map(as_test);
-        if tests.any(|(subject, members)| wants_binding(self.context, subject, &members, &mut Region::of(otherwise))) {
+        if tests.any(|(subject, members)| {
+            wants_binding(self.context, subject, &members, &mut Region::of(otherwise))
+        }) {
             **condition = conjunction(opposites, condition);
             std::mem::swap(then, otherwise);
         }
@@ -123,14 +155,19 @@ impl Bind<'_, '_> {
 
     /// Takes the branches out of a chain of tests of one subject, and binds in each.
     fn arms(&mut self, expr: &mut Expr) -> Option<Vec<Arm>> {
-        let ExprKind::If(condition, then, otherwise) = &mut expr.kind else { return None };
-        let (subject, members) = as_test(condition).filter(|(subject, _)| is_repeatable(subject))?;
+        let ExprKind::If(condition, then, otherwise) = &mut expr.kind else {
+            return None;
+        };
+        let (subject, members) =
+            as_test(condition).filter(|(subject, _)| is_repeatable(subject))?;
         let mut left = subject.ty.without(&members);
         let mut arms = vec![(members, std::mem::take(then))];
         let mut rest = otherwise.take().unwrap_or_default();
         while left != Type::Never
-            && let Some(ExprKind::If(condition, then, otherwise)) = only_expr(&mut rest).map(|only| &mut only.kind)
-            && let Some((_, members)) = as_test(condition).filter(|(tested, _)| same(tested, subject))
+            && let Some(ExprKind::If(condition, then, otherwise)) =
+                only_expr(&mut rest).map(|only| &mut only.kind)
+            && let Some((_, members)) =
+                as_test(condition).filter(|(tested, _)| same(tested, subject))
         {
             let others = left.without(&members);
             arms.push((left.without(&others), std::mem::take(then)));
@@ -138,10 +175,15 @@ impl Bind<'_, '_> {
             rest = otherwise.take().unwrap_or_default();
         }
         arms.push((left, rest));
-        let possible = arms.into_iter().filter(|(members, _)| *members != Type::Never);
+        let possible = arms
+            .into_iter()
+            .filter(|(members, _)| *members != Type::Never);
         let bound = possible.map(|(members, mut body)| {
             let binding = rebind::bind(self.context, subject, &members, &mut Region::of(&mut body));
-            Arm { case: Case { members, binding }, body }
+            Arm {
+                case: Case { members, binding },
+                body,
+            }
         });
         Some(bound.collect())
     }
@@ -149,12 +191,20 @@ impl Bind<'_, '_> {
 
 /// Puts arms back into the `If` that they came from, as a `Match` unless an `if let` says it all.
 fn recompose(expr: &mut Expr, mut arms: Vec<Arm>) {
-    let ExprKind::If(condition, then, otherwise) = &mut expr.kind else { return };
-    let Some((subject, _)) = as_test(condition) else { return };
+    let ExprKind::If(condition, then, otherwise) = &mut expr.kind else {
+        return;
+    };
+    let Some((subject, _)) = as_test(condition) else {
+        return;
+    };
     match &mut arms[..] {
         [first, second] if second.case.binding.is_none() => {
             if first.case.binding.is_some() {
-                **condition = is(subject.clone(), first.case.members.clone(), first.case.binding);
+                **condition = is(
+                    subject.clone(),
+                    first.case.members.clone(),
+                    first.case.binding,
+                );
             }
             *then = std::mem::take(&mut first.body);
             *otherwise = Some(std::mem::take(&mut second.body)).filter(|body| !is_empty(body));
@@ -166,35 +216,52 @@ fn recompose(expr: &mut Expr, mut arms: Vec<Arm>) {
 fn only_expr(block: &mut Block) -> Option<&mut Expr> {
     match (&mut block.stmts[..], &mut block.tail) {
         ([], Some(tail)) => Some(tail),
-        ([Stmt { kind: StmtKind::Expr(expr), notes, .. }], None) if notes.above.is_empty() => Some(expr),
+        (
+            [
+                Stmt {
+                    kind: StmtKind::Expr(expr),
+                    notes,
+                    ..
+                },
+            ],
+            None,
+        ) if notes.above.is_empty() => Some(expr),
         _ => None,
     }
 }
 
 fn conjuncts(condition: Expr) -> Vec<Expr> {
-    let ExprKind::And(left, right) = condition.kind else { return vec![condition] };
+    let ExprKind::And(left, right) = condition.kind else {
+        return vec![condition];
+    };
     let mut all = conjuncts(*left);
     all.extend(conjuncts(*right));
     all
 }
 
 pub fn disjuncts(condition: Expr) -> Vec<Expr> {
-    let ExprKind::Or(left, right) = condition.kind else { return vec![condition] };
+    let ExprKind::Or(left, right) = condition.kind else {
+        return vec![condition];
+    };
     let mut all = disjuncts(*left);
     all.extend(disjuncts(*right));
     all
 }
 
 fn conjunction(all: Vec<Expr>, like: &Expr) -> Expr {
-    all.into_iter().reduce(and).unwrap_or_else(|| boolean(true, like.span))
+    all.into_iter()
+        .reduce(and)
+        .unwrap_or_else(|| boolean(true, like.span))
 }
 
-/// Drops the bindings that later rewrites have left unused, and writes `??` for a pattern that only supplies a default.
+/// Drops the bindings that later rewrites have left unused, and writes `??` for a pattern that only
+/// supplies a default.
 pub fn tidy(context: &mut Context, body: &mut Block) {
     let mut used = FxHashSet::default();
     body.each_expr(|expr| used.extend(as_variable(expr)));
     let unbind = |case: &mut Case| {
-        case.binding.take_if(|binding| !used.contains(binding) && context.is_private(*binding));
+        case.binding
+            .take_if(|binding| !used.contains(binding) && context.is_private(*binding));
     };
     body.each_expr_mut(|expr| {
         match &mut expr.kind {
@@ -215,7 +282,9 @@ pub fn tidy(context: &mut Context, body: &mut Block) {
                         stmt.kind = StmtKind::Return(Some(coalesce));
                     }
                 }
-                StmtKind::LetElse { case, otherwise, .. } => [case, &mut otherwise.case].into_iter().for_each(unbind),
+                StmtKind::LetElse {
+                    case, otherwise, ..
+                } => [case, &mut otherwise.case].into_iter().for_each(unbind),
                 _ => {}
             }
         }
@@ -224,13 +293,32 @@ pub fn tidy(context: &mut Context, body: &mut Block) {
 
 /// `let Some(x) = subject else { return fallback }; return x`
 fn return_or_default(context: &Context, block: &mut Block) -> Option<()> {
-    let [.., guard, Stmt { kind: StmtKind::Return(Some(result)), .. }] = &mut block.stmts[..] else { return None };
-    let StmtKind::LetElse { subject, case, otherwise } = &mut guard.kind else { return None };
-    let binding =
-        as_variable(result).filter(|variable| case.binding == Some(*variable) && context.is_private(*variable))?;
-    let fallback =
-        only_result(&otherwise.body).filter(|fallback| otherwise.case.binding.is_none() && is_pure(fallback))?;
-    if context.program[binding].ty == subject.ty.core() && (fallback.ty.is_copy() || as_literal(fallback).is_some()) {
+    let [
+        ..,
+        guard,
+        Stmt {
+            kind: StmtKind::Return(Some(result)),
+            ..
+        },
+    ] = &mut block.stmts[..]
+    else {
+        return None;
+    };
+    let StmtKind::LetElse {
+        subject,
+        case,
+        otherwise,
+    } = &mut guard.kind
+    else {
+        return None;
+    };
+    let binding = as_variable(result)
+        .filter(|variable| case.binding == Some(*variable) && context.is_private(*variable))?;
+    let fallback = only_result(&otherwise.body)
+        .filter(|fallback| otherwise.case.binding.is_none() && is_pure(fallback))?;
+    if context.program[binding].ty == subject.ty.core()
+        && (fallback.ty.is_copy() || as_literal(fallback).is_some())
+    {
         result.kind = ExprKind::Coalesce(Box::new(take(subject)), Box::new(fallback.clone()));
         let at = block.stmts.len() - 2;
         merge_into_next(&mut block.stmts, at);
@@ -252,13 +340,20 @@ fn as_coalesce(expr: &Expr, value_of: fn(&Block) -> Option<&Expr>) -> Option<Exp
             _ => return None,
         },
         ExprKind::Match(subject, arms) => match &arms[..] {
-            [missing, held] if missing.case.binding.is_none() => (subject, &held.case, &held.body, &missing.body),
+            [missing, held] if missing.case.binding.is_none() => {
+                (subject, &held.case, &held.body, &missing.body)
+            }
             _ => return None,
         },
         _ => return None,
     };
     let held = value_of(held)?;
     let missing = value_of(missing)?;
-    (as_variable(held) == Some(case.binding?) && case.members == subject.ty.core())
-        .then(|| Expr::new(ExprKind::Coalesce(subject.clone(), Box::new(missing.clone())), held.ty.clone(), expr.span))
+    (as_variable(held) == Some(case.binding?) && case.members == subject.ty.core()).then(|| {
+        Expr::new(
+            ExprKind::Coalesce(subject.clone(), Box::new(missing.clone())),
+            held.ty.clone(),
+            expr.span,
+        )
+    })
 }

@@ -16,7 +16,11 @@ pub fn boolean(value: bool, span: Span) -> Expr {
 /// Null as a value of a type that can hold it.
 pub fn null(ty: &Type, span: Span) -> Expr {
     let null = literal(Literal::Null, span);
-    let held = if ty.has(&Type::Json) { builtin(Builtin::ToJson, vec![null], Type::Json, span) } else { null };
+    let held = if ty.has(&Type::Json) {
+        builtin(Builtin::ToJson, vec![null], Type::Json, span)
+    } else {
+        null
+    };
     convert(held, ty)
 }
 
@@ -25,7 +29,11 @@ pub fn builtin(builtin: Builtin, operands: Vec<Expr>, ty: Type, span: Span) -> E
 }
 
 pub fn read(program: &Program, variable: VariableId, span: Span) -> Expr {
-    Expr::new(ExprKind::Variable(variable), program[variable].ty.clone(), span)
+    Expr::new(
+        ExprKind::Variable(variable),
+        program[variable].ty.clone(),
+        span,
+    )
 }
 
 /// Widens or narrows to a type that includes, or is included in, the value's.
@@ -34,13 +42,21 @@ pub fn convert(value: Expr, ty: &Type) -> Expr {
         return value;
     }
     let span = value.span;
-    let wrap = if ty.includes(&value.ty) { ExprKind::Widen } else { ExprKind::Narrow };
+    let wrap = if ty.includes(&value.ty) {
+        ExprKind::Widen
+    } else {
+        ExprKind::Narrow
+    };
     Expr::new(wrap(Box::new(value)), ty.clone(), span)
 }
 
 pub fn is(subject: Expr, members: Type, binding: Option<VariableId>) -> Expr {
     let span = subject.span;
-    Expr::new(ExprKind::Is(Box::new(subject), Case { members, binding }), Type::Bool, span)
+    Expr::new(
+        ExprKind::Is(Box::new(subject), Case { members, binding }),
+        Type::Bool,
+        span,
+    )
 }
 
 /// The opposite of a condition that binds nothing, without a `!` where it can be said directly.
@@ -68,34 +84,54 @@ pub fn not(mut condition: Expr) -> Expr {
 }
 
 fn splits_at_payload(ty: &Type, members: &Type) -> bool {
-    ty.payload().is_some_and(|payload| payload == *members || payload == ty.without(members))
+    ty.payload()
+        .is_some_and(|payload| payload == *members || payload == ty.without(members))
 }
 
 pub fn and(left: Expr, right: Expr) -> Expr {
     let span = left.span;
-    Expr::new(ExprKind::And(Box::new(left), Box::new(right)), Type::Bool, span)
+    Expr::new(
+        ExprKind::And(Box::new(left), Box::new(right)),
+        Type::Bool,
+        span,
+    )
 }
 
 pub fn or(left: Expr, right: Expr) -> Expr {
     let span = left.span;
-    Expr::new(ExprKind::Or(Box::new(left), Box::new(right)), Type::Bool, span)
+    Expr::new(
+        ExprKind::Or(Box::new(left), Box::new(right)),
+        Type::Bool,
+        span,
+    )
 }
 
 /// `if condition { then } else { otherwise }` as a value.
 pub fn choice(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
     let ty = then.ty.clone();
     let span = condition.span;
-    Expr::new(ExprKind::If(Box::new(condition), giving(then), Some(giving(otherwise))), ty, span)
+    Expr::new(
+        ExprKind::If(Box::new(condition), giving(then), Some(giving(otherwise))),
+        ty,
+        span,
+    )
 }
 
 /// `if condition { stmts }`
 pub fn when(condition: Expr, stmts: Vec<Stmt>) -> Stmt {
     let span = condition.span;
-    statement(Expr::new(ExprKind::If(Box::new(condition), doing(stmts), None), Type::Null, span))
+    statement(Expr::new(
+        ExprKind::If(Box::new(condition), doing(stmts), None),
+        Type::Null,
+        span,
+    ))
 }
 
 pub fn giving(value: Expr) -> Block {
-    Block { stmts: Vec::new(), tail: Some(Box::new(value)) }
+    Block {
+        stmts: Vec::new(),
+        tail: Some(Box::new(value)),
+    }
 }
 
 pub fn doing(stmts: Vec<Stmt>) -> Block {
@@ -118,7 +154,10 @@ pub fn after(mut stmts: Vec<Stmt>, value: Expr) -> Expr {
         stmts.push(statement(value));
         doing(stmts)
     } else {
-        Block { stmts, tail: Some(Box::new(value)) }
+        Block {
+            stmts,
+            tail: Some(Box::new(value)),
+        }
     };
     Expr::new(ExprKind::Block(block), ty, span)
 }
@@ -128,8 +167,20 @@ pub fn take(expr: &mut Expr) -> Expr {
     std::mem::replace(expr, literal(Literal::Null, expr.span))
 }
 
-pub fn new_variable(program: &mut Program, name: &str, ty: Type, kind: VariableKind, span: Span) -> VariableId {
-    program.variables.push(Variable { name: name.to_owned(), ty, kind, constant: false, span });
+pub fn new_variable(
+    program: &mut Program,
+    name: &str,
+    ty: Type,
+    kind: VariableKind,
+    span: Span,
+) -> VariableId {
+    program.variables.push(Variable {
+        name: name.to_owned(),
+        ty,
+        kind,
+        constant: false,
+        span,
+    });
     VariableId(program.variables.len() as u32 - 1)
 }
 

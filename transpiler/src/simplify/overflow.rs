@@ -1,4 +1,5 @@
-//! Works out the integer operations that wrap on operands known when compiling, because rustc refuses those.
+//! Works out the integer operations that wrap on operands known when compiling, because rustc
+//! refuses those.
 //!
 //! ```text
 //! script: var most = 9223372036854775807  println(most + 1)
@@ -13,7 +14,11 @@ use rustc_hash::FxHashMap;
 
 pub fn fold(program: &mut Program) {
     let facts = Facts::of(program);
-    let mut known = Known { facts: &facts, fixed: FxHashMap::default(), current: FxHashMap::default() };
+    let mut known = Known {
+        facts: &facts,
+        fixed: FxHashMap::default(),
+        current: FxHashMap::default(),
+    };
     for &function in &facts.live {
         known.current.clear();
         known.block(&mut program[function].body);
@@ -37,7 +42,10 @@ impl Known<'_> {
     }
 
     fn stmt(&mut self, stmt: &mut Stmt) {
-        let values: Vec<Option<i64>> = stmt_operands(stmt).into_iter().map(|operand| self.value(operand)).collect();
+        let values: Vec<Option<i64>> = stmt_operands(stmt)
+            .into_iter()
+            .map(|operand| self.value(operand))
+            .collect();
         let last = values.last().copied().flatten();
         match &mut stmt.kind {
             StmtKind::Let(variable, _) if !self.facts.assigned.contains(variable) => {
@@ -45,19 +53,36 @@ impl Known<'_> {
                 self.fixed.extend(last.map(|value| (*variable, value)));
             }
             StmtKind::Let(variable, _)
-            | StmtKind::Assign { target: Expr { kind: ExprKind::Variable(variable), .. }, .. } => {
+            | StmtKind::Assign {
+                target:
+                    Expr {
+                        kind: ExprKind::Variable(variable),
+                        ..
+                    },
+                ..
+            } => {
                 self.set(*variable, last);
             }
             StmtKind::Update { target, op, value } => {
-                let Some(variable) = as_variable(target) else { return };
-                let result = values[0].zip(last).and_then(|(left, right)| apply(*op, left, right));
+                let Some(variable) = as_variable(target) else {
+                    return;
+                };
+                let result = values[0]
+                    .zip(last)
+                    .and_then(|(left, right)| apply(*op, left, right));
                 self.set(variable, result.map(|(result, _)| result));
                 if let Some((result, true)) = result {
-                    stmt.kind =
-                        StmtKind::Assign { target: target.clone(), value: literal(Literal::Int(result), value.span) };
+                    stmt.kind = StmtKind::Assign {
+                        target: target.clone(),
+                        value: literal(Literal::Int(result), value.span),
+                    };
                 }
             }
-            StmtKind::While { condition, body, step } => {
+            StmtKind::While {
+                condition,
+                body,
+                step,
+            } => {
                 self.current.clear();
                 self.value(condition);
                 self.branch(body);
@@ -87,21 +112,33 @@ impl Known<'_> {
 
     /// A value is known only for an expression without effects.
     fn value(&mut self, expr: &mut Expr) -> Option<i64> {
-        let values: Vec<Option<i64>> = operands(expr).into_iter().map(|operand| self.value(operand)).collect();
+        let values: Vec<Option<i64>> = operands(expr)
+            .into_iter()
+            .map(|operand| self.value(operand))
+            .collect();
         let (result, wrapped) = match &mut expr.kind {
             ExprKind::Literal(Literal::Int(value)) => return Some(*value),
-            ExprKind::Variable(variable) => return self.fixed.get(variable).or(self.current.get(variable)).copied(),
+            ExprKind::Variable(variable) => {
+                return self
+                    .fixed
+                    .get(variable)
+                    .or(self.current.get(variable))
+                    .copied();
+            }
             ExprKind::Negate(_) => values[0]?.overflowing_neg(),
             ExprKind::Arithmetic(op, ..) => apply(*op, values[0]?, values[1]?)?,
             ExprKind::And(_, right) | ExprKind::Or(_, right) | ExprKind::Coalesce(_, right) => {
                 self.value(right);
                 let mut uses = Uses::default();
                 uses.expr(right);
-                uses.assigned().for_each(|variable| self.set(variable, None));
+                uses.assigned()
+                    .for_each(|variable| self.set(variable, None));
                 return None;
             }
             _ => {
-                branches(expr).into_iter().for_each(|branch| self.branch(branch));
+                branches(expr)
+                    .into_iter()
+                    .for_each(|branch| self.branch(branch));
                 return None;
             }
         };
@@ -120,7 +157,9 @@ fn apply(op: Arithmetic, left: i64, right: i64) -> Option<(i64, bool)> {
         Arithmetic::Multiply => Some(left.overflowing_mul(right)),
         Arithmetic::Quotient => (right != 0).then(|| left.overflowing_div(right)),
         Arithmetic::Remainder => (right != 0).then(|| left.overflowing_rem(right)),
-        Arithmetic::Power => u32::try_from(right).ok().map(|exponent| left.overflowing_pow(exponent)),
+        Arithmetic::Power => u32::try_from(right)
+            .ok()
+            .map(|exponent| left.overflowing_pow(exponent)),
         Arithmetic::Divide => None,
     }
 }

@@ -30,9 +30,15 @@ impl VisitMut for Prune<'_, '_> {
         // A variable that can only be null need not exist.
         match &mut stmt.kind {
             StmtKind::Let(variable, value) if self.context.program[*variable].ty == Type::Null => {
-                stmt.kind = StmtKind::Expr(value.take().unwrap_or_else(|| literal(Literal::Null, stmt.span)));
+                stmt.kind = StmtKind::Expr(
+                    value
+                        .take()
+                        .unwrap_or_else(|| literal(Literal::Null, stmt.span)),
+                );
             }
-            StmtKind::Assign { target, value } if target.ty == Type::Null && as_variable(target).is_some() => {
+            StmtKind::Assign { target, value }
+                if target.ty == Type::Null && as_variable(target).is_some() =>
+            {
                 stmt.kind = StmtKind::Expr(take(value));
             }
             _ => {}
@@ -53,11 +59,22 @@ impl VisitMut for Prune<'_, '_> {
         if let ExprKind::If(condition, then, otherwise) = &mut expr.kind
             && let Some(holds) = as_bool(condition)
         {
-            expr.kind =
-                ExprKind::Block(if holds { std::mem::take(then) } else { otherwise.take().unwrap_or_default() });
+            expr.kind = ExprKind::Block(if holds {
+                std::mem::take(then)
+            } else {
+                otherwise.take().unwrap_or_default()
+            });
         }
-        if let ExprKind::Block(Block { stmts, tail: Some(tail) }) = &mut expr.kind
-            && let [Stmt { kind: StmtKind::Let(variable, Some(value)), .. }] = &mut stmts[..]
+        if let ExprKind::Block(Block {
+            stmts,
+            tail: Some(tail),
+        }) = &mut expr.kind
+            && let [
+                Stmt {
+                    kind: StmtKind::Let(variable, Some(value)),
+                    ..
+                },
+            ] = &mut stmts[..]
             && as_variable(tail) == Some(*variable)
             && self.context.is_private(*variable)
         {
@@ -67,17 +84,29 @@ impl VisitMut for Prune<'_, '_> {
     }
 }
 
-/// Whether the value is a block that gives this place's value, with no deferred code to change the place afterwards.
+/// Whether the value is a block that gives this place's value, with no deferred code to change the
+/// place afterwards.
 fn ends_in(value: &Expr, place: &Expr) -> bool {
     let mut defers = false;
-    value.each(|inner| defers |= matches!(inner.kind, ExprKind::Builtin(crate::builtins::Builtin::Defer, _)));
-    !defers && matches!(&value.kind, ExprKind::Block(Block { tail: Some(tail), .. }) if same(place, tail))
+    value.each(|inner| {
+        defers |= matches!(
+            inner.kind,
+            ExprKind::Builtin(crate::builtins::Builtin::Defer, _)
+        )
+    });
+    !defers
+        && matches!(&value.kind, ExprKind::Block(Block { tail: Some(tail), .. }) if same(place, tail))
 }
 
 /// If one of these operands never gives a value, what happens up to there.
 fn until_divergence(mut operands: Vec<&mut Expr>) -> Option<Vec<Stmt>> {
     let last = operands.iter().position(|operand| diverges(operand))?;
-    Some(operands.drain(..=last).map(|operand| statement(take(operand))).collect())
+    Some(
+        operands
+            .drain(..=last)
+            .map(|operand| statement(take(operand)))
+            .collect(),
+    )
 }
 
 impl Prune<'_, '_> {
@@ -89,7 +118,10 @@ impl Prune<'_, '_> {
 
     /// Cleans the statements of one block, whose own blocks are clean.
     fn tidy(&self, block: &mut Block) {
-        if let Some(tail) = block.tail.take_if(|tail| tail.ty == Type::Null || diverges(tail)) {
+        if let Some(tail) = block
+            .tail
+            .take_if(|tail| tail.ty == Type::Null || diverges(tail))
+        {
             block.stmts.push(statement(*tail));
         }
         if let Some(ExprKind::Block(inner)) = block.tail.as_mut().map(|tail| &mut tail.kind) {
@@ -101,15 +133,23 @@ impl Prune<'_, '_> {
         while let Some(mut stmt) = pending.next() {
             let mut notes = std::mem::take(&mut stmt.notes);
             notes.blank_before |= orphaned.blank_before;
-            notes.above.splice(0..0, std::mem::take(&mut orphaned).above);
+            notes
+                .above
+                .splice(0..0, std::mem::take(&mut orphaned).above);
             let first = block.stmts.len();
-            self.emit(stmt, pending.len() == 0 && block.tail.is_none(), &mut block.stmts);
+            self.emit(
+                stmt,
+                pending.len() == 0 && block.tail.is_none(),
+                &mut block.stmts,
+            );
             match block.stmts.get_mut(first) {
                 Some(stmt) => stmt.notes = join_notes(notes, std::mem::take(&mut stmt.notes)),
                 None => orphaned = notes,
             }
             if let Some(way_out) = block.stmts.pop_if(|last| stmt_diverges(last)) {
-                block.stmts.extend(pending.filter_map(|stmt| self.declaration_of(stmt)));
+                block
+                    .stmts
+                    .extend(pending.filter_map(|stmt| self.declaration_of(stmt)));
                 block.stmts.push(way_out);
                 block.tail = None;
                 return;
@@ -150,7 +190,9 @@ impl Prune<'_, '_> {
             }
             StmtKind::For { body, .. } => self.drop_value(body),
             StmtKind::Assign { target, value } if same(target, value) && is_pure(value) => return,
-            StmtKind::Assign { target, value } if as_variable(target).is_some() && ends_in(value, target) => {
+            StmtKind::Assign { target, value }
+                if as_variable(target).is_some() && ends_in(value, target) =>
+            {
                 return self.effects(take(value), false, out);
             }
             StmtKind::Return(value) => {
@@ -182,11 +224,14 @@ impl Prune<'_, '_> {
         let all_empty = branches(&mut expr).iter().all(|branch| is_empty(branch));
         let harmless = is_harmless(&expr);
         match &mut expr.kind {
-            ExprKind::Block(block) if is_last || !self.needs_scope(block) => return out.append(&mut block.stmts),
+            ExprKind::Block(block) if is_last || !self.needs_scope(block) => {
+                return out.append(&mut block.stmts);
+            }
             ExprKind::If(condition, ..) if all_empty && binds(condition) => {}
             ExprKind::If(condition, then, otherwise) if !all_empty => {
                 otherwise.take_if(|otherwise| is_empty(otherwise));
-                if let Some(otherwise) = otherwise.take_if(|_| is_empty(then) && !binds(condition)) {
+                if let Some(otherwise) = otherwise.take_if(|_| is_empty(then) && !binds(condition))
+                {
                     **condition = not(take(condition));
                     *then = otherwise;
                 }
@@ -194,10 +239,14 @@ impl Prune<'_, '_> {
             ExprKind::And(left, right) => {
                 return self.effects_when(take(left), take(right), out);
             }
-            ExprKind::Or(left, right) => return self.effects_when(not(take(left)), take(right), out),
+            ExprKind::Or(left, right) => {
+                return self.effects_when(not(take(left)), take(right), out);
+            }
             ExprKind::Coalesce(_, fallback) if !is_pure(fallback) => {}
             _ if harmless && all_empty => {
-                return operands(&mut expr).into_iter().for_each(|operand| self.effects(take(operand), false, out));
+                return operands(&mut expr)
+                    .into_iter()
+                    .for_each(|operand| self.effects(take(operand), false, out));
             }
             _ => {}
         }
@@ -206,13 +255,23 @@ impl Prune<'_, '_> {
 
     fn effects_when(&self, condition: Expr, then: Expr, out: &mut Vec<Stmt>) {
         let span = condition.span;
-        self.effects(Expr::new(ExprKind::If(Box::new(condition), giving(then), None), Type::Null, span), false, out);
+        self.effects(
+            Expr::new(
+                ExprKind::If(Box::new(condition), giving(then), None),
+                Type::Null,
+                span,
+            ),
+            false,
+            out,
+        );
     }
 
     fn needs_scope(&self, block: &Block) -> bool {
         defers(&block.stmts)
             || block.stmts.iter().any(|stmt| match stmt.kind {
-                StmtKind::Let(variable, _) => self.context.program[variable].kind != VariableKind::Temporary,
+                StmtKind::Let(variable, _) => {
+                    self.context.program[variable].kind != VariableKind::Temporary
+                }
                 StmtKind::Functions(_) | StmtKind::LetElse { .. } => true,
                 _ => false,
             })

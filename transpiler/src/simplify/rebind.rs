@@ -1,4 +1,5 @@
-//! Puts a binding in the place of a tested subject, from the test up to whatever may first change the subject.
+//! Puts a binding in the place of a tested subject, from the test up to whatever may first change
+//! the subject.
 
 use super::Context;
 use super::facts::{Slots, slots_read, written};
@@ -9,7 +10,8 @@ use super::shape::*;
 use crate::ir::*;
 use heck::ToLowerCamelCase;
 
-/// The statements of one block that a binding serves. Those further on check the subject again, which keeps the work linear.
+/// The statements of one block that a binding serves. Those further on check the subject again,
+/// which keeps the work linear.
 pub const REACH: usize = 200;
 
 /// Code that runs, in this order, only once a test has passed.
@@ -27,13 +29,25 @@ impl<'a> Region<'a> {
 
     pub fn from(block: &'a mut Block, first: usize) -> Region<'a> {
         let end = block.stmts.len().min(first + REACH);
-        let tail = block.tail.as_deref_mut().filter(|_| end == block.stmts.len());
-        Region { conditions: &mut [], stmts: &mut block.stmts[first..end], tail }
+        let tail = block
+            .tail
+            .as_deref_mut()
+            .filter(|_| end == block.stmts.len());
+        Region {
+            conditions: &mut [],
+            stmts: &mut block.stmts[first..end],
+            tail,
+        }
     }
 }
 
 /// Whether the region needs the subject as one of `members`, and a pattern can name that.
-pub fn wants_binding(context: &mut Context, subject: &Expr, members: &Type, region: &mut Region) -> bool {
+pub fn wants_binding(
+    context: &mut Context,
+    subject: &Expr,
+    members: &Type,
+    region: &mut Region,
+) -> bool {
     // A name for an element that can be changed would keep its container borrowed.
     let is_light = !matches!(subject.kind, ExprKind::Lookup(..)) || is_immutable(members);
     subject.ty.has_pattern_for(members)
@@ -44,10 +58,21 @@ pub fn wants_binding(context: &mut Context, subject: &Expr, members: &Type, regi
 }
 
 /// Makes a binding, and has the region use it, if the region wants one.
-pub fn bind(context: &mut Context, subject: &Expr, members: &Type, region: &mut Region) -> Option<VariableId> {
+pub fn bind(
+    context: &mut Context,
+    subject: &Expr,
+    members: &Type,
+    region: &mut Region,
+) -> Option<VariableId> {
     wants_binding(context, subject, members, region).then(|| {
         let name = binding_name(context, subject, members);
-        let binding = new_variable(context.program, &name, members.clone(), VariableKind::Local, subject.span);
+        let binding = new_variable(
+            context.program,
+            &name,
+            members.clone(),
+            VariableKind::Local,
+            subject.span,
+        );
         Rebind::run(context, subject, members, Some(binding), region);
         binding
     })
@@ -63,11 +88,15 @@ fn binding_name(context: &Context, subject: &Expr, members: &Type) -> String {
         },
         _ => None,
     };
-    let is_all_there_is = subject.ty.core().includes(members) && members.includes(&subject.ty.core());
+    let is_all_there_is =
+        subject.ty.core().includes(members) && members.includes(&subject.ty.core());
     // A variable that moves on stays in use beside its binding.
-    let moves_on = as_variable(subject).is_some_and(|variable| context.facts.assigned.contains(&variable));
+    let moves_on =
+        as_variable(subject).is_some_and(|variable| context.facts.assigned.contains(&variable));
     match (own, members) {
-        (Some(own), Type::Model(model)) if moves_on && program[*model].name.to_lower_camel_case() != *own => {
+        (Some(own), Type::Model(model))
+            if moves_on && program[*model].name.to_lower_camel_case() != *own =>
+        {
             program[*model].name.to_lower_camel_case()
         }
         (Some(_), _) if moves_on => "current".to_owned(),
@@ -100,9 +129,20 @@ impl Rebind<'_, '_> {
         region: &mut Region,
     ) -> bool {
         let slots = slots_read(subject);
-        let mut rebind =
-            Rebind { context, subject, members, binding, slots, unchanged: true, wanted: false, replaced: 0 };
-        region.conditions.iter_mut().for_each(|condition| rebind.expr(condition));
+        let mut rebind = Rebind {
+            context,
+            subject,
+            members,
+            binding,
+            slots,
+            unchanged: true,
+            wanted: false,
+            replaced: 0,
+        };
+        region
+            .conditions
+            .iter_mut()
+            .for_each(|condition| rebind.expr(condition));
         region.stmts.iter_mut().for_each(|stmt| rebind.stmt(stmt));
         region.tail.iter_mut().for_each(|tail| rebind.expr(tail));
         rebind.wanted
@@ -124,13 +164,17 @@ impl Rebind<'_, '_> {
     fn place(&mut self, target: &mut Expr) {
         match &mut target.kind {
             ExprKind::Narrow(inner) => self.place(inner),
-            _ => operands(target).into_iter().for_each(|operand| self.expr(operand)),
+            _ => operands(target)
+                .into_iter()
+                .for_each(|operand| self.expr(operand)),
         }
     }
 
     /// A closure may run at any time, so it gets the binding only of a variable that never changes.
     fn closure(&mut self, function: FunctionId) {
-        if as_variable(self.subject).is_some_and(|variable| !self.context.facts.assigned.contains(&variable)) {
+        if as_variable(self.subject)
+            .is_some_and(|variable| !self.context.facts.assigned.contains(&variable))
+        {
             let mut body = std::mem::take(&mut self.context.program[function].body);
             self.block(&mut body);
             self.context.program[function].body = body;
@@ -145,9 +189,13 @@ impl VisitMut for Rebind<'_, '_> {
         }
         let is_loop = matches!(stmt.kind, StmtKind::While { .. } | StmtKind::For { .. });
         if is_loop && self.context.facts.stmt_changes(stmt, &self.slots) {
-            stmt_operands(stmt).into_iter().for_each(|operand| self.expr(operand));
+            stmt_operands(stmt)
+                .into_iter()
+                .for_each(|operand| self.expr(operand));
             self.unchanged = false;
-        } else if let StmtKind::Assign { target, value } | StmtKind::Update { target, value, .. } = &mut stmt.kind {
+        } else if let StmtKind::Assign { target, value } | StmtKind::Update { target, value, .. } =
+            &mut stmt.kind
+        {
             self.place(target);
             self.expr(value);
             self.unchanged &= !written(target).iter().any(|slot| self.slots.contains(slot));
@@ -169,7 +217,9 @@ impl VisitMut for Rebind<'_, '_> {
             return;
         }
         match &expr.kind {
-            ExprKind::Narrow(inner) => self.wanted |= self.is_subject(inner) && self.members.includes(&expr.ty),
+            ExprKind::Narrow(inner) => {
+                self.wanted |= self.is_subject(inner) && self.members.includes(&expr.ty)
+            }
             ExprKind::Closure(function) => return self.closure(*function),
             _ => {}
         }
@@ -178,7 +228,9 @@ impl VisitMut for Rebind<'_, '_> {
             walk_expr_mut(self, expr);
             self.unchanged &= !self.context.facts.node_changes(expr, &self.slots);
         } else {
-            operands(expr).into_iter().for_each(|operand| self.expr(operand));
+            operands(expr)
+                .into_iter()
+                .for_each(|operand| self.expr(operand));
             let before = self.unchanged;
             let mut after = before;
             for branch in branches(expr) {

@@ -1,4 +1,5 @@
-//! A variable that stays within some of its members for the rest of its life gives way to one of just that type.
+//! A variable that stays within some of its members for the rest of its life gives way to one of
+//! just that type.
 //!
 //! ```text
 //! script: if limit == null { limit = 10 }  return limit * 2
@@ -22,7 +23,10 @@ pub fn retype(
     is_function_body: bool,
 ) -> Option<VariableId> {
     let old = as_variable(subject).filter(|variable| context.is_private(*variable))?;
-    if block.stmts.len() - at > REACH || *members == Type::Null || !subject.ty.has_pattern_for(members) {
+    if block.stmts.len() - at > REACH
+        || *members == Type::Null
+        || !subject.ty.has_pattern_for(members)
+    {
         return None;
     }
     let ends_here = (is_function_body && context.program[context.function].params.contains(&old))
@@ -30,39 +34,72 @@ pub fn retype(
             .iter()
             .rev()
             .any(|stmt| matches!(stmt.kind, StmtKind::Let(declared, _) if declared == old));
-    let mut retype = Retype { old, members, new: None, fits: true, is_used: false };
+    let mut retype = Retype {
+        old,
+        members,
+        new: None,
+        fits: true,
+        is_used: false,
+    };
     ends_here.then(|| retype.rest(block, at + 1))?;
     (retype.fits && retype.is_used).then(|| {
         let name = context.program[old].name.clone();
-        retype.new = Some(new_variable(context.program, &name, members.clone(), VariableKind::Local, subject.span));
+        retype.new = Some(new_variable(
+            context.program,
+            &name,
+            members.clone(),
+            VariableKind::Local,
+            subject.span,
+        ));
         retype.rest(block, at + 1);
         retype.new
     })?
 }
 
-/// A value that the next statement narrows before it does anything else is narrowed where it is named.
+/// A value that the next statement narrows before it does anything else is narrowed where it is
+/// named.
 pub fn narrow_at_once(context: &mut Context, body: &mut Block) {
     each_block_mut(body, |block| {
         for next in block.stmts.len().saturating_sub(REACH).max(1)..block.stmts.len() {
-            let StmtKind::Let(old, Some(ref value)) = block.stmts[next - 1].kind else { continue };
+            let StmtKind::Let(old, Some(ref value)) = block.stmts[next - 1].kind else {
+                continue;
+            };
             if matches!(value.kind, ExprKind::Widen(_) | ExprKind::Extern(_)) {
                 continue;
             }
-            let Some(narrowed) = first_narrowing(stmt_operands(&mut block.stmts[next]), old) else { continue };
-            let Variable { name, ty, kind, span, .. } = context.program[old].clone();
+            let Some(narrowed) = first_narrowing(stmt_operands(&mut block.stmts[next]), old) else {
+                continue;
+            };
+            let Variable {
+                name,
+                ty,
+                kind,
+                span,
+                ..
+            } = context.program[old].clone();
             let is_settled = context.is_private(old) && !context.facts.assigned.contains(&old);
             if !is_settled || narrowed.ty == Type::Null || !ty.has_pattern_for(&narrowed.ty) {
                 continue;
             }
             let new = new_variable(context.program, &name, narrowed.ty.clone(), kind, span);
-            Retype { old, members: &narrowed.ty, new: Some(new), fits: true, is_used: true }.rest(block, next);
+            Retype {
+                old,
+                members: &narrowed.ty,
+                new: Some(new),
+                fits: true,
+                is_used: true,
+            }
+            .rest(block, next);
             if let StmtKind::Let(variable, Some(value)) = &mut block.stmts[next - 1].kind {
                 // It becomes an index, whose fault belongs to the use.
                 if matches!(value.kind, ExprKind::Lookup(..)) {
                     value.span = narrowed.span;
                 }
                 *variable = new;
-                *value = Expr { kind: ExprKind::Narrow(Box::new(take(value))), ..narrowed };
+                *value = Expr {
+                    kind: ExprKind::Narrow(Box::new(take(value))),
+                    ..narrowed
+                };
                 fold(value);
             }
         }
@@ -89,12 +126,18 @@ struct Retype<'a> {
 
 impl Retype<'_> {
     fn rest(&mut self, block: &mut Block, first: usize) {
-        block.stmts[first..].iter_mut().for_each(|stmt| self.stmt(stmt));
+        block.stmts[first..]
+            .iter_mut()
+            .for_each(|stmt| self.stmt(stmt));
         block.tail.iter_mut().for_each(|tail| self.expr(tail));
     }
 
     fn successor(&self, like: &Expr) -> Option<Expr> {
-        Some(Expr::new(ExprKind::Variable(self.new?), self.members.clone(), like.span))
+        Some(Expr::new(
+            ExprKind::Variable(self.new?),
+            self.members.clone(),
+            like.span,
+        ))
     }
 }
 
@@ -102,7 +145,9 @@ impl VisitMut for Retype<'_> {
     fn stmt(&mut self, stmt: &mut Stmt) {
         match &mut stmt.kind {
             StmtKind::Assign { target, value } if as_variable(target) == Some(self.old) => {
-                let ExprKind::Widen(held) = &mut value.kind else { return self.fits = false };
+                let ExprKind::Widen(held) = &mut value.kind else {
+                    return self.fits = false;
+                };
                 self.fits &= self.members.includes(&held.ty);
                 self.expr(held);
                 if let Some(successor) = self.successor(target) {
@@ -110,7 +155,9 @@ impl VisitMut for Retype<'_> {
                     *value = convert(take(held), self.members);
                 }
             }
-            StmtKind::Update { target, .. } if as_variable(unconverted(target)) == Some(self.old) => {
+            StmtKind::Update { target, .. }
+                if as_variable(unconverted(target)) == Some(self.old) =>
+            {
                 self.fits &= self.members.includes(&target.ty);
                 walk_stmt_mut(self, stmt);
             }

@@ -4,10 +4,12 @@ use crate::builtins::{Builtin, Nature};
 use crate::ir::*;
 use rustc_hash::FxHashMap;
 
-/// Whether two expressions are written alike. Never so for those that hold blocks, closures or queries.
+/// Whether two expressions are written alike. Never so for those that hold blocks, closures or
+/// queries.
 pub fn same(a: &Expr, b: &Expr) -> bool {
     use ExprKind as E;
-    let all = |a: &[Expr], b: &[Expr]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b));
+    let all =
+        |a: &[Expr], b: &[Expr]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b));
     a.ty == b.ty
         && match (&a.kind, &b.kind) {
             (E::Literal(a), E::Literal(b)) => a == b,
@@ -19,7 +21,9 @@ pub fn same(a: &Expr, b: &Expr) -> bool {
             | (E::IntToFloat(a), E::IntToFloat(b))
             | (E::Widen(a), E::Widen(b))
             | (E::Narrow(a), E::Narrow(b)) => same(a, b),
-            (E::Index(a, i), E::Index(b, j)) | (E::Lookup(a, i), E::Lookup(b, j)) => same(a, b) && same(i, j),
+            (E::Index(a, i), E::Index(b, j)) | (E::Lookup(a, i), E::Lookup(b, j)) => {
+                same(a, b) && same(i, j)
+            }
             (E::Arithmetic(f, a, i), E::Arithmetic(g, b, j)) => f == g && same(a, b) && same(i, j),
             _ => false,
         }
@@ -30,9 +34,16 @@ pub fn operands(expr: &mut Expr) -> Vec<&mut Expr> {
     use ExprKind as E;
     match &mut expr.kind {
         E::Literal(_) | E::Variable(_) | E::Extern(_) | E::Closure(_) | E::Block(_) => Vec::new(),
-        E::Array(all) | E::Construct(_, all) | E::Call(_, all) | E::Builtin(_, all) => all.iter_mut().collect(),
-        E::Map(entries) => entries.iter_mut().flat_map(|(key, value)| [key, value]).collect(),
-        E::CallValue(callee, arguments) => std::iter::once(&mut **callee).chain(arguments).collect(),
+        E::Array(all) | E::Construct(_, all) | E::Call(_, all) | E::Builtin(_, all) => {
+            all.iter_mut().collect()
+        }
+        E::Map(entries) => entries
+            .iter_mut()
+            .flat_map(|(key, value)| [key, value])
+            .collect(),
+        E::CallValue(callee, arguments) => {
+            std::iter::once(&mut **callee).chain(arguments).collect()
+        }
         E::Format(pieces) => pieces
             .iter_mut()
             .filter_map(|piece| match piece {
@@ -55,7 +66,10 @@ pub fn operands(expr: &mut Expr) -> Vec<&mut Expr> {
         | E::If(first, ..)
         | E::Switch { subject: first, .. }
         | E::Match(first, _) => vec![first],
-        E::Index(left, right) | E::Lookup(left, right) | E::Arithmetic(_, left, right) | E::Compare(_, left, right) => {
+        E::Index(left, right)
+        | E::Lookup(left, right)
+        | E::Arithmetic(_, left, right)
+        | E::Compare(_, left, right) => {
             vec![left, right]
         }
     }
@@ -73,9 +87,17 @@ pub fn stmt_operands(stmt: &mut Stmt) -> Vec<&mut Expr> {
         StmtKind::Update { target, value, .. } => vec![target, value],
         StmtKind::Expr(first)
         | StmtKind::LetElse { subject: first, .. }
-        | StmtKind::For { source: Iterable::Each(first), .. } => vec![first],
-        StmtKind::For { source: Iterable::Range { start, end, .. }, .. } => vec![start, end],
-        StmtKind::While { .. } | StmtKind::Break | StmtKind::Continue | StmtKind::Functions(_) => Vec::new(),
+        | StmtKind::For {
+            source: Iterable::Each(first),
+            ..
+        } => vec![first],
+        StmtKind::For {
+            source: Iterable::Range { start, end, .. },
+            ..
+        } => vec![start, end],
+        StmtKind::While { .. } | StmtKind::Break | StmtKind::Continue | StmtKind::Functions(_) => {
+            Vec::new()
+        }
     }
 }
 
@@ -83,7 +105,11 @@ pub fn stmt_operands(stmt: &mut Stmt) -> Vec<&mut Expr> {
 pub fn branches(expr: &mut Expr) -> Vec<&mut Block> {
     match &mut expr.kind {
         ExprKind::If(_, then, otherwise) => std::iter::once(then).chain(otherwise).collect(),
-        ExprKind::Switch { cases, default, .. } => cases.iter_mut().map(|(_, body)| body).chain(default).collect(),
+        ExprKind::Switch { cases, default, .. } => cases
+            .iter_mut()
+            .map(|(_, body)| body)
+            .chain(default)
+            .collect(),
         ExprKind::Match(_, arms) => arms.iter_mut().map(|arm| &mut arm.body).collect(),
         ExprKind::Block(block) => vec![block],
         _ => Vec::new(),
@@ -99,7 +125,9 @@ pub fn is_harmless(expr: &Expr) -> bool {
         | ExprKind::Index(..)
         | ExprKind::Narrow(_)
         | ExprKind::Try(_) => false,
-        ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply, ..) => true,
+        ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply, ..) => {
+            true
+        }
         ExprKind::Arithmetic(_, _, right) => match right.kind {
             ExprKind::Literal(Literal::Int(value)) => value > 0,
             ExprKind::Literal(Literal::Float(value)) => value > 0.0 && expr.ty == Type::Float,
@@ -128,20 +156,26 @@ pub fn is_pure(expr: &Expr) -> bool {
 
 fn holds_statements(expr: &Expr) -> bool {
     match &expr.kind {
-        ExprKind::If(_, then, otherwise) => std::iter::once(then).chain(otherwise).any(|body| !body.stmts.is_empty()),
+        ExprKind::If(_, then, otherwise) => std::iter::once(then)
+            .chain(otherwise)
+            .any(|body| !body.stmts.is_empty()),
         ExprKind::Match(_, arms) => arms.iter().any(|arm| !arm.body.stmts.is_empty()),
         ExprKind::Switch { .. } | ExprKind::Block(_) => true,
         _ => false,
     }
 }
 
-/// Whether the expression changes nothing, and gives the same again for as long as the slots that it reads are unchanged.
+/// Whether the expression changes nothing, and gives the same again for as long as the slots that
+/// it reads are unchanged.
 pub fn is_repeatable(expr: &Expr) -> bool {
     let mut repeatable = true;
     expr.each(|part| {
         repeatable &= match &part.kind {
             ExprKind::Literal(_) | ExprKind::Variable(_) | ExprKind::Field(..) => true,
-            ExprKind::Index(..) | ExprKind::Lookup(..) | ExprKind::Widen(_) | ExprKind::Narrow(_) => true,
+            ExprKind::Index(..)
+            | ExprKind::Lookup(..)
+            | ExprKind::Widen(_)
+            | ExprKind::Narrow(_) => true,
             ExprKind::Negate(_) | ExprKind::IntToFloat(_) | ExprKind::Arithmetic(..) => true,
             ExprKind::Builtin(Builtin::Length | Builtin::MapLength, _) => true,
             ExprKind::Builtin(builtin, operands) => {
@@ -195,8 +229,16 @@ pub fn unconverted(expr: &Expr) -> &Expr {
 /// The subject of a test of members that binds nothing, and the members that make it true.
 pub fn as_test(condition: &Expr) -> Option<(&Expr, Type)> {
     match &condition.kind {
-        ExprKind::Is(subject, Case { members, binding: None }) => Some((subject, members.clone())),
-        ExprKind::Not(inner) => as_test(inner).map(|(subject, members)| (subject, subject.ty.without(&members))),
+        ExprKind::Is(
+            subject,
+            Case {
+                members,
+                binding: None,
+            },
+        ) => Some((subject, members.clone())),
+        ExprKind::Not(inner) => {
+            as_test(inner).map(|(subject, members)| (subject, subject.ty.without(&members)))
+        }
         _ => None,
     }
 }
@@ -204,7 +246,10 @@ pub fn as_test(condition: &Expr) -> Option<(&Expr, Type)> {
 /// The condition and the body of an `if` statement without `else`.
 pub fn as_when(stmt: &Stmt) -> Option<(&Expr, &Block)> {
     match &stmt.kind {
-        StmtKind::Expr(Expr { kind: ExprKind::If(condition, then, None), .. }) => Some((condition, then)),
+        StmtKind::Expr(Expr {
+            kind: ExprKind::If(condition, then, None),
+            ..
+        }) => Some((condition, then)),
         _ => None,
     }
 }
@@ -226,9 +271,15 @@ pub fn is_empty(block: &Block) -> bool {
 
 /// Whether something runs when these statements' block is left.
 pub fn defers(stmts: &[Stmt]) -> bool {
-    stmts
-        .iter()
-        .any(|stmt| matches!(&stmt.kind, StmtKind::Expr(Expr { kind: ExprKind::Builtin(Builtin::Defer, _), .. })))
+    stmts.iter().any(|stmt| {
+        matches!(
+            &stmt.kind,
+            StmtKind::Expr(Expr {
+                kind: ExprKind::Builtin(Builtin::Defer, _),
+                ..
+            })
+        )
+    })
 }
 
 /// How often these statements read or assign the variable.
@@ -259,7 +310,12 @@ pub fn each_block_mut(body: &mut Block, visit: impl FnMut(&mut Block)) {
 }
 
 /// Puts `value` wherever these statements name the variable.
-pub fn substitute(stmts: &mut [Stmt], tail: Option<&mut Expr>, variable: VariableId, value: &ExprKind) {
+pub fn substitute(
+    stmts: &mut [Stmt],
+    tail: Option<&mut Expr>,
+    variable: VariableId,
+    value: &ExprKind,
+) {
     struct Substitute<'a>(VariableId, &'a ExprKind);
     impl VisitMut for Substitute<'_> {
         fn expr(&mut self, expr: &mut Expr) {
@@ -278,6 +334,10 @@ pub fn substitute(stmts: &mut [Stmt], tail: Option<&mut Expr>, variable: Variabl
 /// How often a body reads or assigns each variable.
 pub fn mention_counts(body: &Block) -> FxHashMap<VariableId, usize> {
     let mut counts = FxHashMap::default();
-    body.each_expr(|expr| as_variable(expr).into_iter().for_each(|variable| *counts.entry(variable).or_default() += 1));
+    body.each_expr(|expr| {
+        as_variable(expr)
+            .into_iter()
+            .for_each(|variable| *counts.entry(variable).or_default() += 1)
+    });
     counts
 }

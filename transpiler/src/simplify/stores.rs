@@ -26,9 +26,14 @@ pub fn remove_dead(context: &mut Context, body: &mut Block) {
     }
 }
 
-/// What is left of an assignment. A pure value goes at once, so that what only it reads is dead in the same walk.
+/// What is left of an assignment. A pure value goes at once, so that what only it reads is dead in
+/// the same walk.
 fn effects_of(value: &mut Expr) -> StmtKind {
-    StmtKind::Expr(if is_pure(value) { literal(Literal::Null, value.span) } else { take(value) })
+    StmtKind::Expr(if is_pure(value) {
+        literal(Literal::Null, value.span)
+    } else {
+        take(value)
+    })
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,28 +59,49 @@ impl Liveness<'_, '_> {
     fn run(context: &mut Context, body: &mut Block, removal: Removal) -> bool {
         let mut uses = Uses::default();
         uses.block(body);
-        let tracked = uses.assigned().filter(|variable| context.is_private(*variable)).collect();
+        let tracked = uses
+            .assigned()
+            .filter(|variable| context.is_private(*variable))
+            .collect();
         let mut params = context.program[context.function].params.clone();
-        let mut pass =
-            Liveness { context, tracked, live: Variables::default(), loops: Vec::new(), removal, changed: false };
+        let mut pass = Liveness {
+            context,
+            tracked,
+            live: Variables::default(),
+            loops: Vec::new(),
+            removal,
+            changed: false,
+        };
         pass.block(body);
-        params.iter_mut().for_each(|param| pass.receive(param, body));
+        params
+            .iter_mut()
+            .for_each(|param| pass.receive(param, body));
         let changed = pass.changed;
         context.program[context.function].params = params;
         changed
     }
 
     fn removes(&mut self, variable: VariableId, removal: Removal) -> bool {
-        let removes = self.removal == removal && self.tracked.contains(&variable) && !self.live.contains(&variable);
+        let removes = self.removal == removal
+            && self.tracked.contains(&variable)
+            && !self.live.contains(&variable);
         self.changed |= removes;
         removes
     }
 
-    /// A parameter or a loop's variable whose value is unread gives its name to a variable of the body.
+    /// A parameter or a loop's variable whose value is unread gives its name to a variable of the
+    /// body.
     fn receive(&mut self, variable: &mut VariableId, body: &mut Block) {
         if self.removes(*variable, Removal::FirstValues) {
-            let Variable { name, ty, kind, span, .. } = self.context.program[*variable].clone();
-            body.stmts.insert(0, Stmt::new(StmtKind::Let(*variable, None), span));
+            let Variable {
+                name,
+                ty,
+                kind,
+                span,
+                ..
+            } = self.context.program[*variable].clone();
+            body.stmts
+                .insert(0, Stmt::new(StmtKind::Let(*variable, None), span));
             *variable = new_variable(self.context.program, &name, ty, kind, span);
         }
         self.live.remove(variable);
@@ -100,24 +126,44 @@ impl Liveness<'_, '_> {
         match &mut stmt.kind {
             StmtKind::Let(variable, value) => {
                 let variable = *variable;
-                if let Some(value) = value.take_if(|_| self.removes(variable, Removal::FirstValues)) {
+                if let Some(value) = value.take_if(|_| self.removes(variable, Removal::FirstValues))
+                {
                     added = Some(Stmt::new(StmtKind::Let(variable, None), stmt.span));
                     stmt.kind = StmtKind::Expr(value);
                 }
                 self.live.remove(&variable);
             }
-            StmtKind::Assign { target: Expr { kind: ExprKind::Variable(variable), .. }, value } => {
+            StmtKind::Assign {
+                target:
+                    Expr {
+                        kind: ExprKind::Variable(variable),
+                        ..
+                    },
+                value,
+            } => {
                 let variable = *variable;
                 if self.removes(variable, Removal::Assignments) {
                     stmt.kind = effects_of(value);
                 }
                 self.live.remove(&variable);
             }
-            StmtKind::Update { target: target @ Expr { kind: ExprKind::Variable(_), .. }, op, value } => {
+            StmtKind::Update {
+                target:
+                    target @ Expr {
+                        kind: ExprKind::Variable(_),
+                        ..
+                    },
+                op,
+                value,
+            } => {
                 let variable = as_variable(target)?;
                 let left = Box::new(target.clone());
                 let right = Box::new(value.clone());
-                let result = Expr::new(ExprKind::Arithmetic(*op, left, right), target.ty.clone(), stmt.span);
+                let result = Expr::new(
+                    ExprKind::Arithmetic(*op, left, right),
+                    target.ty.clone(),
+                    stmt.span,
+                );
                 if is_harmless(&result) {
                     // Updating a variable is no reason to keep its earlier value.
                     if !self.removes(variable, Removal::Assignments) {
@@ -150,14 +196,21 @@ impl Liveness<'_, '_> {
             }
             _ => {}
         }
-        stmt_operands(stmt).into_iter().rev().for_each(|operand| self.expr(operand));
+        stmt_operands(stmt)
+            .into_iter()
+            .rev()
+            .for_each(|operand| self.expr(operand));
         added
     }
 
     /// From the end of a pass of a loop back to its head.
     fn pass(&mut self, stmt: &mut Stmt, after: &Variables) {
         match &mut stmt.kind {
-            StmtKind::While { condition, body, step } => {
+            StmtKind::While {
+                condition,
+                body,
+                step,
+            } => {
                 self.stmts(step);
                 self.loop_body(body, after);
                 if as_bool(condition).is_none() {
@@ -165,9 +218,13 @@ impl Liveness<'_, '_> {
                 }
                 self.expr(condition);
             }
-            StmtKind::For { key, item, body, .. } => {
+            StmtKind::For {
+                key, item, body, ..
+            } => {
                 self.loop_body(body, after);
-                key.iter_mut().chain([item]).for_each(|variable| self.receive(variable, body));
+                key.iter_mut()
+                    .chain([item])
+                    .for_each(|variable| self.receive(variable, body));
                 self.live.extend(after);
             }
             _ => {}
@@ -184,8 +241,11 @@ impl Liveness<'_, '_> {
         if expr.ty == Type::Never {
             self.live.clear();
         }
-        self.live.extend(as_variable(expr).filter(|variable| self.tracked.contains(variable)));
-        if let ExprKind::And(_, right) | ExprKind::Or(_, right) | ExprKind::Coalesce(_, right) = &mut expr.kind {
+        self.live
+            .extend(as_variable(expr).filter(|variable| self.tracked.contains(variable)));
+        if let ExprKind::And(_, right) | ExprKind::Or(_, right) | ExprKind::Coalesce(_, right) =
+            &mut expr.kind
+        {
             let after = self.live.clone();
             self.expr(right);
             self.live.extend(after);
@@ -194,7 +254,11 @@ impl Liveness<'_, '_> {
         let all = branches(expr);
         if !all.is_empty() {
             let after = std::mem::take(&mut self.live);
-            let mut before = if may_skip { after.clone() } else { Variables::default() };
+            let mut before = if may_skip {
+                after.clone()
+            } else {
+                Variables::default()
+            };
             for branch in all {
                 self.live.clone_from(&after);
                 self.block(branch);
@@ -202,6 +266,9 @@ impl Liveness<'_, '_> {
             }
             self.live = before;
         }
-        operands(expr).into_iter().rev().for_each(|operand| self.expr(operand));
+        operands(expr)
+            .into_iter()
+            .rev()
+            .for_each(|operand| self.expr(operand));
     }
 }

@@ -1,4 +1,5 @@
-//! Each rewrite, by the Rust that comes of it. `tests/cases/rewrites` runs them, with the cases where they must not apply.
+//! Each rewrite, by the Rust that comes of it. `tests/cases/rewrites` runs them, with the cases
+//! where they must not apply.
 
 use crate::options::Options;
 use crate::pipeline::{Translation, on_big_stack};
@@ -12,10 +13,19 @@ fn writes(script: &str, expected: &str) {
         let loaded = translation.load_text("case.tsl", script, ".".as_ref());
         let planned = loaded.and_then(|loaded| translation.plan(&loaded, &Options::default()));
         let planned = planned.unwrap_or_else(|| panic!("{}", translation.report(false)));
-        print::text(print::syntax(planned.emit("tsl_runtime").files.remove(0).tokens)).text
+        print::text(print::syntax(
+            planned.emit("tsl_runtime").files.remove(0).tokens,
+        ))
+        .text
     });
     let rust = rust.unwrap_or_else(|bug| panic!("{bug}"));
-    assert!(rust.split_whitespace().collect::<Vec<_>>().join(" ").contains(expected), "no `{expected}` in:\n{rust}");
+    assert!(
+        rust.split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+            .contains(expected),
+        "no `{expected}` in:\n{rust}"
+    );
 }
 
 #[test]
@@ -29,7 +39,10 @@ fn narrowing_becomes_patterns() {
         const f = function(pet: Pet): integer { if pet is Cat { return pet.lives } return pet.tricks }",
         "match pet { Pet::Cat(cat) => cat.lives, Pet::Dog(dog) => dog.tricks, }",
     );
-    writes("const f = function(n: integer?) { if n == null { n = 3 } println(n * 2) }", "let n = n.unwrap_or(3);");
+    writes(
+        "const f = function(n: integer?) { if n == null { n = 3 } println(n * 2) }",
+        "let n = n.unwrap_or(3);",
+    );
 }
 
 #[test]
@@ -55,8 +68,14 @@ fn an_error_that_is_returned_is_a_question_mark() {
 
 #[test]
 fn loops_take_rusts_forms() {
-    writes("const f = function(n: integer) { for var i = 0; i <= n - 1; i += 1 { println(i) } }", "for i in 0..n {");
-    writes("var all = [1]\nall.each(function(n) { println(n) })", "for &n in &all {");
+    writes(
+        "const f = function(n: integer) { for var i = 0; i <= n - 1; i += 1 { println(i) } }",
+        "for i in 0..n {",
+    );
+    writes(
+        "var all = [1]\nall.each(function(n) { println(n) })",
+        "for &n in &all {",
+    );
     writes(
         "var all = [1]\nwhile all.length() > 0 { var top = all.pop() println(top) }",
         "while let Some(top) = all.pop() {",

@@ -13,7 +13,13 @@ use crate::ir::*;
 pub fn join(expr: &mut Expr) {
     match &mut expr.kind {
         ExprKind::Arithmetic(Arithmetic::Add, left, right) if expr.ty == Type::Str => {
-            *expr = format(vec![Piece::Value(take(left), None), Piece::Value(take(right), None)], expr);
+            *expr = format(
+                vec![
+                    Piece::Value(take(left), None),
+                    Piece::Value(take(right), None),
+                ],
+                expr,
+            );
         }
         ExprKind::Format(pieces) => *expr = format(std::mem::take(pieces), expr),
         ExprKind::Builtin(Builtin::Println | Builtin::Eprintln, operands) => {
@@ -21,7 +27,11 @@ pub fn join(expr: &mut Expr) {
                 && !matches!(line.kind, ExprKind::Format(_))
             {
                 let span = line.span;
-                *line = Expr::new(ExprKind::Format(flatten(vec![Piece::Value(take(line), None)])), Type::Str, span);
+                *line = Expr::new(
+                    ExprKind::Format(flatten(vec![Piece::Value(take(line), None)])),
+                    Type::Str,
+                    span,
+                );
             }
         }
         _ => {}
@@ -50,13 +60,20 @@ fn flatten(pieces: Vec<Piece>) -> Vec<Piece> {
         if let ExprKind::Widen(held) = &mut value.kind {
             value = take(held);
         }
-        // A `Format` prints after all its pieces are evaluated, so an inner one must not be put off past a change.
+        // A `Format` prints after all its pieces are evaluated, so an inner one must not be put off
+        // past a change.
         let settled = last_change.is_none_or(|last| last <= position);
         match value.kind {
             ExprKind::Literal(Literal::Str(text)) => push(&mut flat, Piece::Text(text)),
-            ExprKind::Literal(Literal::Int(number)) => push(&mut flat, Piece::Text(number.to_string())),
-            ExprKind::Literal(Literal::Float(number)) => push(&mut flat, Piece::Text(format!("{number:?}"))),
-            ExprKind::Literal(Literal::Bool(truth)) => push(&mut flat, Piece::Text(truth.to_string())),
+            ExprKind::Literal(Literal::Int(number)) => {
+                push(&mut flat, Piece::Text(number.to_string()))
+            }
+            ExprKind::Literal(Literal::Float(number)) => {
+                push(&mut flat, Piece::Text(format!("{number:?}")))
+            }
+            ExprKind::Literal(Literal::Bool(truth)) => {
+                push(&mut flat, Piece::Text(truth.to_string()))
+            }
             ExprKind::Literal(Literal::Null) => push(&mut flat, Piece::Text("null".to_owned())),
             _ if value.ty == Type::Null => {
                 let word = literal(Literal::Str("null".to_owned()), value.span);
@@ -82,7 +99,13 @@ fn push(pieces: &mut Vec<Piece>, piece: Piece) {
 fn may_change_something(piece: &Piece) -> bool {
     match piece {
         Piece::Text(_) => false,
-        Piece::Value(Expr { kind: ExprKind::Format(inner), .. }, _) => inner.iter().any(may_change_something),
+        Piece::Value(
+            Expr {
+                kind: ExprKind::Format(inner),
+                ..
+            },
+            _,
+        ) => inner.iter().any(may_change_something),
         Piece::Value(value, _) => !is_repeatable(value),
     }
 }

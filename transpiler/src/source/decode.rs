@@ -5,8 +5,13 @@
 pub enum Undecodable {
     /// Not text in any encoding.
     Binary,
-    /// Text in an encoding that is not read. `offset` is the first bad place in `readable`, a lossy decoding.
-    Encoding { cause: String, readable: String, offset: usize },
+    /// Text in an encoding that is not read. `offset` is the first bad place in `readable`, a lossy
+    /// decoding.
+    Encoding {
+        cause: String,
+        readable: String,
+        offset: usize,
+    },
 }
 
 pub fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
@@ -25,7 +30,11 @@ pub fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
 /// Drops a byte-order mark and makes each line end `\n`.
 pub fn normalize(text: &str) -> String {
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-    if text.contains('\n') { text.replace("\r\n", "\n") } else { text.replace('\r', "\n") }
+    if text.contains('\n') {
+        text.replace("\r\n", "\n")
+    } else {
+        text.replace('\r', "\n")
+    }
 }
 
 fn utf8(bytes: &[u8]) -> Result<String, Undecodable> {
@@ -45,13 +54,23 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Undecodable> 
     for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
         match character {
             Ok(character) => text.push(character),
-            Err(_) => return Err(broken("the file is not valid UTF-16: half of a character is missing", &text, "�")),
+            Err(_) => {
+                return Err(broken(
+                    "the file is not valid UTF-16: half of a character is missing",
+                    &text,
+                    "�",
+                ));
+            }
         }
     }
     if odd.is_empty() {
         Ok(normalize(&text))
     } else {
-        Err(broken("the file is not valid UTF-16: it ends in the middle of a character", &text, "�"))
+        Err(broken(
+            "the file is not valid UTF-16: it ends in the middle of a character",
+            &text,
+            "�",
+        ))
     }
 }
 
@@ -61,5 +80,9 @@ fn unsupported(encoding: &str) -> Undecodable {
 
 fn broken(cause: impl Into<String>, good: &str, bad: &str) -> Undecodable {
     let good = normalize(good);
-    Undecodable::Encoding { cause: cause.into(), offset: good.len(), readable: good + &normalize(bad) }
+    Undecodable::Encoding {
+        cause: cause.into(),
+        offset: good.len(),
+        readable: good + &normalize(bad),
+    }
 }

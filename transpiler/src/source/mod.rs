@@ -33,9 +33,16 @@ pub struct Position {
 
 impl Sources {
     pub fn add(&mut self, name: String, path: Option<PathBuf>, text: String) -> FileId {
-        let after_breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+        let after_breaks = text
+            .match_indices('\n')
+            .map(|(offset, _)| offset as u32 + 1);
         let line_starts = std::iter::once(0).chain(after_breaks).collect();
-        self.files.push(Source { name, path, text, line_starts });
+        self.files.push(Source {
+            name,
+            path,
+            text,
+            line_starts,
+        });
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -71,14 +78,23 @@ impl Index<FileId> for Sources {
 impl Source {
     /// The whole lines that hold both offsets, without the last line end.
     pub fn lines_around(&self, start: u32, end: u32) -> Range<usize> {
-        let lines_up_to = |offset| self.line_starts.partition_point(|&line_start| line_start <= offset);
-        let end = self.line_starts.get(lines_up_to(end)).map_or(self.text.len(), |&next| next as usize - 1);
+        let lines_up_to = |offset| {
+            self.line_starts
+                .partition_point(|&line_start| line_start <= offset)
+        };
+        let end = self
+            .line_starts
+            .get(lines_up_to(end))
+            .map_or(self.text.len(), |&next| next as usize - 1);
         self.line_starts[lines_up_to(start) - 1] as usize..end
     }
 
     pub fn position(&self, offset: u32) -> Position {
         let line = self.line_starts.partition_point(|&start| start <= offset);
         let before = &self.text[self.line_starts[line - 1] as usize..offset as usize];
-        Position { line: line as u32, column: before.chars().count() as u32 + 1 }
+        Position {
+            line: line as u32,
+            column: before.chars().count() as u32 + 1,
+        }
     }
 }

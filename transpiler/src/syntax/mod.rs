@@ -1,4 +1,5 @@
-//! From a file's text to its syntax tree. Knows nothing of other files, or of what a name refers to.
+//! From a file's text to its syntax tree. Knows nothing of other files, or of what a name refers
+//! to.
 
 mod build;
 mod comments;
@@ -22,10 +23,31 @@ use build::Builder;
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> File {
     let lexed = lexer::lex(file, text, diagnostics);
     let mut echoes = Diagnostics::default();
-    let mut builder = Builder::new(text, &lexed, if lexed.is_repaired { &mut echoes } else { diagnostics });
+    let mut builder = Builder::new(
+        text,
+        &lexed,
+        if lexed.is_repaired {
+            &mut echoes
+        } else {
+            diagnostics
+        },
+    );
     let stmts = recover::statements(&lexed, &mut builder);
     let first = lexed.tokens.first();
     let opens_with_import = first.is_some_and(|token| token.kind == Kind::Import);
-    let header = builder.comments.header(first.map_or(text.len() as u32, |token| token.span.start), opens_with_import);
-    File { header, body: builder.block((stmts, Span { file, start: 0, end: text.len() as u32 })) }
+    let header = builder.comments.header(
+        first.map_or(text.len() as u32, |token| token.span.start),
+        opens_with_import,
+    );
+    File {
+        header,
+        body: builder.block((
+            stmts,
+            Span {
+                file,
+                start: 0,
+                end: text.len() as u32,
+            },
+        )),
+    }
 }

@@ -1,5 +1,5 @@
-//! Drives the parser. After an error it puts one token in place of the innermost statement around it and parses the
-//! rest again, so that independent errors are all reported and none has echoes.
+//! Drives the parser. After an error it puts one token in place of the innermost statement around
+//! it and parses the rest again, so that independent errors are all reported and none has echoes.
 
 use std::ops::Range;
 
@@ -21,28 +21,43 @@ pub fn statements(lexed: &Lexed, builder: &mut Builder) -> Vec<Stmt> {
         let mut statement = tokens[start..end].to_vec();
         while !statement.is_empty() && failures < SHOWN_DIAGNOSTICS {
             builder.start_statement();
-            let terminator = Token { kind: Kind::End, ..statement[0] };
+            let terminator = Token {
+                kind: Kind::End,
+                ..statement[0]
+            };
             let terminated = statement.iter().copied().chain([terminator]);
-            let numbered = terminated.enumerate().map(|(index, token)| (index, token, index));
+            let numbered = terminated
+                .enumerate()
+                .map(|(index, token)| (index, token, index));
             let (at, expected) = match StmtParser::new().parse(builder, numbered) {
                 Ok(stmt) => {
                     builder.finish_statement();
                     stmts.push(stmt);
                     break;
                 }
-                Err(ParseError::UnrecognizedToken { token: (at, ..), expected }) => (at, expected),
+                Err(ParseError::UnrecognizedToken {
+                    token: (at, ..),
+                    expected,
+                }) => (at, expected),
                 Err(ParseError::UnrecognizedEof { expected, .. }) => (statement.len(), expected),
-                Err(ParseError::ExtraToken { token: (at, ..) } | ParseError::InvalidToken { location: at }) => {
-                    (at, Vec::new())
-                }
+                Err(
+                    ParseError::ExtraToken { token: (at, ..) }
+                    | ParseError::InvalidToken { location: at },
+                ) => (at, Vec::new()),
             };
-            // Only a block has a place for it. A list of fields, members, cases or conditions does without the item.
-            if statement.get(at).is_some_and(|token| token.kind == Kind::Invalid) {
+            // Only a block has a place for it. A list of fields, members, cases or conditions does
+            // without the item.
+            if statement
+                .get(at)
+                .is_some_and(|token| token.kind == Kind::Invalid)
+            {
                 statement.remove(at);
                 continue;
             }
             failures += 1;
-            let mistake = statement.get(at).filter(|token| token.kind == Kind::Mistake);
+            let mistake = statement
+                .get(at)
+                .filter(|token| token.kind == Kind::Mistake);
             let error = unexpected::slashes_as_comment(&statement, at, builder.text)
                 .or_else(|| lexed.mistakes.get(&mistake?.span.start).cloned())
                 .unwrap_or_else(|| unexpected::describe(&statement, at, &expected, builder.text));
@@ -63,7 +78,11 @@ pub fn statements(lexed: &Lexed, builder: &mut Builder) -> Vec<Stmt> {
 
 /// There is at least one token.
 fn in_place_of(tokens: &[Token]) -> Token {
-    Token { kind: Kind::Invalid, span: tokens[0].span.to(tokens[tokens.len() - 1].span), ..tokens[0] }
+    Token {
+        kind: Kind::Invalid,
+        span: tokens[0].span.to(tokens[tokens.len() - 1].span),
+        ..tokens[0]
+    }
 }
 
 /// The innermost item of a list that holds the token at `at` or ends before it.
@@ -71,7 +90,8 @@ fn spoilt_by(tokens: &[Token], at: usize) -> Range<usize> {
     let mut depth = 0usize;
     let before = tokens[..at].iter().rposition(|token| {
         let is_boundary = depth == 0 && matches!(token.kind, Kind::End | Kind::ListOpen);
-        depth = (depth + usize::from(token.kind.closes())).saturating_sub(usize::from(token.kind.opens()));
+        depth = (depth + usize::from(token.kind.closes()))
+            .saturating_sub(usize::from(token.kind.opens()));
         is_boundary
     });
     let start = before.map_or(0, |boundary| boundary + 1);
@@ -83,14 +103,15 @@ fn item_end(tokens: &[Token], start: usize) -> usize {
     let mut depth = 0usize;
     let length = tokens[start..].iter().position(|token| {
         let is_boundary = depth == 0 && (token.kind == Kind::End || token.kind.closes());
-        depth = (depth + usize::from(token.kind.opens())).saturating_sub(usize::from(token.kind.closes()));
+        depth = (depth + usize::from(token.kind.opens()))
+            .saturating_sub(usize::from(token.kind.closes()));
         is_boundary
     });
     length.map_or(tokens.len(), |length| start + length)
 }
 
-/// As [`item_end`], but takes along the items that follow on the same line: after an error they are most likely
-/// pieces of the same statement.
+/// As [`item_end`], but takes along the items that follow on the same line: after an error they are
+/// most likely pieces of the same statement.
 fn line_end(tokens: &[Token], start: usize) -> usize {
     let mut end = item_end(tokens, start);
     while let [separator, next, ..] = tokens[end..]

@@ -102,7 +102,13 @@ pub enum StmtKind {
 impl StmtKind {
     /// Whether `tsl!` can make an item of it.
     pub fn is_declaration(&self) -> bool {
-        matches!(self, StmtKind::Import(_) | StmtKind::Declare { .. } | StmtKind::Extern { .. } | StmtKind::Test { .. })
+        matches!(
+            self,
+            StmtKind::Import(_)
+                | StmtKind::Declare { .. }
+                | StmtKind::Extern { .. }
+                | StmtKind::Test { .. }
+        )
     }
 }
 
@@ -148,8 +154,9 @@ pub enum ExprKind {
     /// Only as the value of a `const`, like `Enum`.
     Model(Box<Model>),
     Enum(Vec<EnumMember>),
-    /// A type that cannot be read as an expression (`array<Item>`, `Item?`, `Circle | Square`), as an argument or
-    /// as the value of a `const`. A plain `Item`, `shop.Item` or `integer` there is a `Name` or a `Member`.
+    /// A type that cannot be read as an expression (`array<Item>`, `Item?`, `Circle | Square`), as
+    /// an argument or as the value of a `const`. A plain `Item`, `shop.Item` or `integer` there is
+    /// a `Name` or a `Member`.
     Type(Type),
     /// `base.name`, or `base?.name` if `optional`. A method call is a `Call` of one.
     Member {
@@ -303,8 +310,8 @@ pub struct Type {
 #[derive(Debug, Clone)]
 pub enum TypeKind {
     Null,
-    /// `integer`, `Point`, `shapes.Point`, `array`, `map<string, T>`. Only `array` (one) and `map` (two) have
-    /// arguments.
+    /// `integer`, `Point`, `shapes.Point`, `array`, `map<string, T>`. Only `array` (one) and `map`
+    /// (two) have arguments.
     Named {
         module: Option<Name>,
         name: Name,

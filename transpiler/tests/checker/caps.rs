@@ -42,7 +42,9 @@ fn a_helper_that_is_called_often_keeps_its_results_apart() {
 #[test]
 fn a_helper_that_is_called_often_keeps_records_and_closures_apart() {
     let calls = numbered(1_100, |n| {
-        format!("println(first({{\"a\": 1, \"b{n}\": \"x\"}}) + 1, apply(function(x) {{ x + {n} }}))")
+        format!(
+            "println(first({{\"a\": 1, \"b{n}\": \"x\"}}) + 1, apply(function(x) {{ x + {n} }}))"
+        )
     });
     as_commented(&format!(
         "const first = function(row) {{ row[\"a\"] ?? 0 }}
@@ -54,7 +56,9 @@ fn a_helper_that_is_called_often_keeps_records_and_closures_apart() {
 #[test]
 fn a_long_chain_of_calls_fills_an_array_before_its_caller_goes_on() {
     for depth in [3, 3_000] {
-        let links = numbered(depth, |n| format!("const f{n} = function(xs) {{ f{}(xs) }}", n - 1));
+        let links = numbered(depth, |n| {
+            format!("const f{n} = function(xs) {{ f{}(xs) }}", n - 1)
+        });
         as_commented(&format!(
             "const f0 = function(xs) {{ xs.push(\"a\") }}\n{links}
             var words = [] # type: array<string>
@@ -74,9 +78,21 @@ fn every_test_for_null_is_remembered() {
             const b{n} = Box(os.env(\"B\"))\nif b{n}.text == null {{ return }}"
         )
     });
-    let uses = numbered(1_000, |n| format!("println(b{n}.text.length(), function() {{ v{n}.length() }}())"));
+    let uses = numbered(1_000, |n| {
+        format!("println(b{n}.text.length(), function() {{ v{n}.length() }}())")
+    });
     let text = format!("import os\nconst Box = model {{ text: string? }}\n{tests}{uses}");
-    assert_eq!(Checked::with(&text, &Options { strict: true, ..Options::default() }).report(), "");
+    assert_eq!(
+        Checked::with(
+            &text,
+            &Options {
+                strict: true,
+                ..Options::default()
+            }
+        )
+        .report(),
+        ""
+    );
 }
 
 #[test]
@@ -84,8 +100,14 @@ fn a_type_that_grows_in_a_loop_is_refused() {
     for (start, step) in [
         ("{}", "node[part] = {}\nnode = node[part]"),
         ("[]", "node.push([])\nnode = node[0]"),
-        ("{}", "if !node.contains(part) { node[part] = {\"end\": false} }\nnode = node[part]"),
-        ("{}", "node[part] = {}\nnode[\"list\"] = [1]\nnode[\"n\"] = {1: 2}\nnode = node[part]"),
+        (
+            "{}",
+            "if !node.contains(part) { node[part] = {\"end\": false} }\nnode = node[part]",
+        ),
+        (
+            "{}",
+            "node[part] = {}\nnode[\"list\"] = [1]\nnode[\"n\"] = {1: 2}\nnode = node[part]",
+        ),
         ("[1]", "node = boxed(node)"),
         ("[1]", "node = [boxed(node)] + [node]"),
         ("{}", "node = below(node, part)"),
@@ -96,7 +118,10 @@ fn a_type_that_grows_in_a_loop_is_refused() {
             var tree = {start}\nvar node = tree\nfor part in [\"a\", \"b\"] {{\n{step}\n}}\nprintln(tree)"
         ))
         .report();
-        assert!(report.contains("contains itself") && report.contains("only a model"), "{step}\n{report}");
+        assert!(
+            report.contains("contains itself") && report.contains("only a model"),
+            "{step}\n{report}"
+        );
     }
 }
 
@@ -123,7 +148,9 @@ fn a_limit_inside_one_member_of_a_union_is_an_error() {
 #[test]
 fn named_types_that_double_are_worked_out_once() {
     let names = numbered(60, |n| format!("const T{n} = T{0} | T{0}", n - 1));
-    as_commented(&format!("const T0 = integer | string\n{names}const f = function(x: T60) {{}}\nf(1)"));
+    as_commented(&format!(
+        "const T0 = integer | string\n{names}const f = function(x: T60) {{}}\nf(1)"
+    ));
     let cycle = "const T = array<T> | map<string, T>\nconst f = function(x: T) {}\nf([])";
     assert!(Checked::new(cycle).report().contains("defined by itself"));
 }

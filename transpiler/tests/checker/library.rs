@@ -108,22 +108,57 @@ fn table_of(which: Builtin) -> Option<String> {
 
 fn table(name: &str) -> String {
     let mut lines = Vec::new();
-    for which in LibraryType::ALL.iter().filter(|which| which.row().name == name) {
-        lines.extend(which.row().fields().iter().map(|field| (format!("`{}: {}`", field.name, field.ty), field.doc)));
+    for which in LibraryType::ALL
+        .iter()
+        .filter(|which| which.row().name == name)
+    {
+        lines.extend(
+            which
+                .row()
+                .fields()
+                .iter()
+                .map(|field| (format!("`{}: {}`", field.name, field.ty), field.doc)),
+        );
     }
-    let members: Vec<Builtin> =
-        Builtin::ALL.iter().copied().filter(|&which| table_of(which).is_some_and(|own| own == name)).collect();
-    // The page does not compare `db` and `http` with the interpreter's, and marks a new module in its heading.
-    let has_daggers = members.iter().any(|which| IN_THE_INTERPRETER.contains(which));
+    let members: Vec<Builtin> = Builtin::ALL
+        .iter()
+        .copied()
+        .filter(|&which| table_of(which).is_some_and(|own| own == name))
+        .collect();
+    // The page does not compare `db` and `http` with the interpreter's, and marks a new module in
+    // its heading.
+    let has_daggers = members
+        .iter()
+        .any(|which| IN_THE_INTERPRETER.contains(which));
     for which in members {
-        let prefix = if let Owner::Static(ty) = which.row().owner { format!("{ty}.") } else { String::new() };
-        let dagger = if has_daggers && !IN_THE_INTERPRETER.contains(&which) { "†" } else { "" };
-        lines.push((format!("`{prefix}{}`{dagger}", which.row().signature()), which.row().doc));
+        let prefix = if let Owner::Static(ty) = which.row().owner {
+            format!("{ty}.")
+        } else {
+            String::new()
+        };
+        let dagger = if has_daggers && !IN_THE_INTERPRETER.contains(&which) {
+            "†"
+        } else {
+            ""
+        };
+        lines.push((
+            format!("`{prefix}{}`{dagger}", which.row().signature()),
+            which.row().doc,
+        ));
     }
-    assert!(!lines.is_empty(), "nothing is declared for the table `{name}`");
+    assert!(
+        !lines.is_empty(),
+        "nothing is declared for the table `{name}`"
+    );
     let mut text = "| form | meaning |\n| --- | --- |\n".to_owned();
     for (form, meaning) in lines {
-        writeln!(text, "| {} | {} |", form.replace('|', "\\|"), meaning.replace('|', "\\|")).expect("it is a string");
+        writeln!(
+            text,
+            "| {} | {} |",
+            form.replace('|', "\\|"),
+            meaning.replace('|', "\\|")
+        )
+        .expect("it is a string");
     }
     text
 }
@@ -134,7 +169,10 @@ fn rewritten(page: &str) -> String {
     let mut lines = page.lines().peekable();
     while let Some(line) = lines.next() {
         text.extend([line, "\n"]);
-        if let Some(name) = line.strip_prefix(MARK).and_then(|rest| rest.strip_suffix(" -->")) {
+        if let Some(name) = line
+            .strip_prefix(MARK)
+            .and_then(|rest| rest.strip_suffix(" -->"))
+        {
             while lines.next_if(|line| line.starts_with('|')).is_some() {}
             text += &table(name);
         }
@@ -149,7 +187,10 @@ fn the_tables_are_those_of_the_declarations() {
     if std::env::var_os("TSL_SNAPSHOTS").is_some_and(|value| value == "overwrite") {
         return std::fs::write(PAGE, expected).expect("the page can be written");
     }
-    let outdated = expected.lines().zip(page.lines()).find(|(expected, found)| expected != found);
+    let outdated = expected
+        .lines()
+        .zip(page.lines())
+        .find(|(expected, found)| expected != found);
     assert!(
         expected == page,
         "docs/library.md is out of date; run this test with TSL_SNAPSHOTS=overwrite: {outdated:?}"
@@ -159,10 +200,16 @@ fn the_tables_are_those_of_the_declarations() {
 #[test]
 fn each_module_and_type_has_a_table() {
     let page = std::fs::read_to_string(PAGE).expect("the page can be read");
-    let with_fields = LibraryType::ALL.iter().map(|which| which.row()).filter(|row| !row.fields().is_empty());
+    let with_fields = LibraryType::ALL
+        .iter()
+        .map(|which| which.row())
+        .filter(|row| !row.fields().is_empty());
     let names = Builtin::ALL.iter().filter_map(|&which| table_of(which));
     let names = names.chain(with_fields.map(|row| row.name.to_owned()));
     for name in names.chain(builtins::standard_modules().map(String::from)) {
-        assert!(page.contains(&format!("{MARK}{name} -->")), "docs/library.md needs the line `{MARK}{name} -->`");
+        assert!(
+            page.contains(&format!("{MARK}{name} -->")),
+            "docs/library.md needs the line `{MARK}{name} -->`"
+        );
     }
 }

@@ -4,12 +4,30 @@ use crate::folder::Folder;
 
 #[test]
 fn a_script_of_any_name_builds_and_names_itself_in_a_fault() {
-    for name in ["my app.v2", "test", "build", "2nd", "été", "fn", "tsl-runtime", "a'{b}$c"] {
+    for name in [
+        "my app.v2",
+        "test",
+        "build",
+        "2nd",
+        "été",
+        "fn",
+        "tsl-runtime",
+        "a'{b}$c",
+    ] {
         let place = format!("3 façons.d/{name}.tsl");
-        let folder = Folder::with(&[(&place, "var none: array<integer> = []\nprintln(\"ran\")\nprintln(none[0])\n")]);
+        let folder = Folder::with(&[(
+            &place,
+            "var none: array<integer> = []\nprintln(\"ran\")\nprintln(none[0])\n",
+        )]);
         folder.tsl2rs(&[&place, "-o", "out dir"]).ends_with(0);
-        let outcome = folder.cargo("out dir", &["run"]).ends_with(1).says(&format!("{name}.tsl:3"));
-        assert!(outcome.stdout == "ran\n" && !outcome.stderr.contains("warning"), "{outcome:#?}");
+        let outcome = folder
+            .cargo("out dir", &["run"])
+            .ends_with(1)
+            .says(&format!("{name}.tsl:3"));
+        assert!(
+            outcome.stdout == "ran\n" && !outcome.stderr.contains("warning"),
+            "{outcome:#?}"
+        );
     }
 }
 
@@ -34,10 +52,16 @@ const quoted = function(): string {
 }
 ";
     let folder = Folder::with(&[("notes.tsl", script)]);
-    folder.tsl2rs(&["notes.tsl", "--lib", "-o", "notes"]).ends_with(0);
-    let test = r##"#[test] fn text() { assert_eq!(notes::quoted(), "*/ {} {0} \"# \\n \u{202e}"); }"##;
+    folder
+        .tsl2rs(&["notes.tsl", "--lib", "-o", "notes"])
+        .ends_with(0);
+    let test =
+        r##"#[test] fn text() { assert_eq!(notes::quoted(), "*/ {} {0} \"# \\n \u{202e}"); }"##;
     folder.write("notes/tests/text.rs", test);
     let tested = folder.cargo("notes", &["test"]).ends_with(0);
-    assert!(tested.stdout.contains("1 passed") && !tested.stderr.contains("warning"), "{tested:#?}");
+    assert!(
+        tested.stdout.contains("1 passed") && !tested.stderr.contains("warning"),
+        "{tested:#?}"
+    );
     folder.cargo("notes", &["doc", "--no-deps"]).prints("");
 }

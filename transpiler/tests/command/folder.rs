@@ -18,7 +18,9 @@ pub struct Outcome {
 impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Folder {
         let folder = Folder(tempfile::tempdir().expect("a temporary folder"));
-        files.iter().for_each(|(path, text)| folder.write(path, text));
+        files
+            .iter()
+            .for_each(|(path, text)| folder.write(path, text));
         folder
     }
 
@@ -49,7 +51,11 @@ impl Folder {
     /// With a cache that the tests share, and that outlasts them.
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tsl2rs"));
-        command.args(arguments).current_dir(self.0.path()).env("TSL2RS_CACHE", lasting("cache")).stdin(Stdio::null());
+        command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .env("TSL2RS_CACHE", lasting("cache"))
+            .stdin(Stdio::null());
         command
     }
 
@@ -59,20 +65,33 @@ impl Folder {
 
     pub fn cargo(&self, within: &str, arguments: &[&str]) -> Outcome {
         let mut cargo = Command::new("cargo");
-        cargo.arg("--quiet").args(arguments).current_dir(self.path(within));
-        Outcome::of(cargo.env("CARGO_TARGET_DIR", lasting("target")).env("CARGO_PROFILE_DEV_DEBUG", "false"))
+        cargo
+            .arg("--quiet")
+            .args(arguments)
+            .current_dir(self.path(within));
+        Outcome::of(
+            cargo
+                .env("CARGO_TARGET_DIR", lasting("target"))
+                .env("CARGO_PROFILE_DEV_DEBUG", "false"),
+        )
     }
 }
 
 fn lasting(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_TARGET_TMPDIR")).join("command").join(name)
+    Path::new(env!("CARGO_TARGET_TMPDIR"))
+        .join("command")
+        .join(name)
 }
 
 impl Outcome {
     pub fn of(command: &mut Command) -> Outcome {
         let output = command.output().expect("it starts");
         let text = |bytes| String::from_utf8(bytes).expect("it prints UTF-8");
-        Outcome { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Outcome {
+            status: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     #[track_caller]
@@ -85,12 +104,19 @@ impl Outcome {
     #[track_caller]
     pub fn prints(self, expected: &str) {
         let outcome = self.ends_with(0);
-        assert!(outcome.stdout == expected && !outcome.stderr.contains("warning"), "{outcome:#?}");
+        assert!(
+            outcome.stdout == expected && !outcome.stderr.contains("warning"),
+            "{outcome:#?}"
+        );
     }
 
     #[track_caller]
     pub fn says(self, part: &str) -> Outcome {
-        assert!(self.stderr.contains(part), "`{part}` is not in:\n{}", self.stderr);
+        assert!(
+            self.stderr.contains(part),
+            "`{part}` is not in:\n{}",
+            self.stderr
+        );
         self
     }
 }

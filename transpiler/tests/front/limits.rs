@@ -7,16 +7,26 @@ use crate::files::folder;
 
 /// On a stack of the size that the command uses.
 fn on_large_stack(test: fn()) {
-    let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(test);
-    thread.expect("a thread starts").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    let thread = std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(test);
+    thread
+        .expect("a thread starts")
+        .join()
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
 }
 
 #[test]
 fn large_scripts_are_accepted() {
     on_large_stack(|| {
-        let fields: String = (0..100).map(|index| format!("field{index}: float\n")).collect();
+        let fields: String = (0..100)
+            .map(|index| format!("field{index}: float\n"))
+            .collect();
         for text in [
-            format!("if true {{}}{}", " else if false { println(1) }".repeat(TREE_DEPTH - 10)),
+            format!(
+                "if true {{}}{}",
+                " else if false { println(1) }".repeat(TREE_DEPTH - 10)
+            ),
             format!("println(1{})", " + 1".repeat(TREE_DEPTH - 10)),
             format!("println([{}])", "1, ".repeat(10_000)),
             format!("const Wide = model {{ {fields} }}"),
@@ -34,16 +44,31 @@ fn depth_is_bounded() {
         for (text, expected) in [
             (format!("{}1{}", many("("), many(")")), "levels deep"),
             (many("$\"{"), "levels deep"),
-            (format!("var a: {}float{}", many("array<"), many(">")), "levels deep"),
-            (format!("var a: {}float", many("function(): ")), "levels deep"),
-            (format!("import db\n{}1", many("db.find(T) {} limit ")), "levels deep"),
+            (
+                format!("var a: {}float{}", many("array<"), many(">")),
+                "levels deep",
+            ),
+            (
+                format!("var a: {}float", many("function(): ")),
+                "levels deep",
+            ),
+            (
+                format!("import db\n{}1", many("db.find(T) {} limit ")),
+                "levels deep",
+            ),
             (format!("1{}", many(" + 1")), "chains more than"),
             (format!("{}true", many("!")), "chains more than"),
             (format!("f{}", many(".g()")), "chains more than"),
-            (format!("if a {{}}{}", many(" else if a {}")), "chains more than"),
+            (
+                format!("if a {{}}{}", many(" else if a {}")),
+                "chains more than",
+            ),
         ] {
             let report = Front::of_text(&text).refusal();
-            assert!(report.contains(expected) && report.len() < 2_000, "{report}");
+            assert!(
+                report.contains(expected) && report.len() < 2_000,
+                "{report}"
+            );
         }
     });
 }
@@ -51,7 +76,11 @@ fn depth_is_bounded() {
 #[test]
 fn a_file_is_bounded() {
     let root = folder("huge", &[("app.tsl", " ".repeat(FILE_BYTES + 1))]);
-    assert!(Front::of_path(&root.join("app.tsl")).refusal().contains("larger than 4 MiB"));
+    assert!(
+        Front::of_path(&root.join("app.tsl"))
+            .refusal()
+            .contains("larger than 4 MiB")
+    );
 }
 
 #[test]
@@ -62,7 +91,11 @@ fn imports_are_bounded() {
         files.push((format!("m{}.tsl", IMPORT_DEPTH + 1), String::new()));
         let root = folder("chain", &files);
         Front::of_path(&root.join("m1.tsl")).accepted();
-        assert!(Front::of_path(&root.join("m0.tsl")).refusal().contains("files deep"));
+        assert!(
+            Front::of_path(&root.join("m0.tsl"))
+                .refusal()
+                .contains("files deep")
+        );
     });
 }
 
@@ -76,5 +109,8 @@ fn a_flood_of_errors_is_cut_short() {
 #[test]
 fn an_error_on_a_very_long_line_keeps_its_place() {
     let report = Front::of_text(&format!("\n{}unknown", " ".repeat(50_000))).refusal();
-    assert!(report.contains("case.tsl:2:50001") && report.len() < 200, "{report}");
+    assert!(
+        report.contains("case.tsl:2:50001") && report.len() < 200,
+        "{report}"
+    );
 }

@@ -27,7 +27,9 @@ struct Front {
 
 impl Front {
     fn of_text(text: &str) -> Front {
-        Front::of(|sources, diagnostics| load::from_text("case.tsl", text, Path::new("none"), sources, diagnostics))
+        Front::of(|sources, diagnostics| {
+            load::from_text("case.tsl", text, Path::new("none"), sources, diagnostics)
+        })
     }
 
     fn of_path(path: &Path) -> Front {
@@ -41,7 +43,11 @@ impl Front {
             let names = resolve(&script, &mut diagnostics);
             (script, names)
         });
-        Front { sources, diagnostics, resolved }
+        Front {
+            sources,
+            diagnostics,
+            resolved,
+        }
     }
 
     fn report(&self) -> String {
@@ -69,6 +75,10 @@ fn parse(text: &str) -> syntax::File {
     let mut diagnostics = Diagnostics::default();
     sources.add("case.tsl".into(), None, text.into());
     let file = syntax::parse(FileId(0), text, &mut diagnostics);
-    assert!(!diagnostics.has_errors(), "{}", diagnostics.render(&sources, false));
+    assert!(
+        !diagnostics.has_errors(),
+        "{}",
+        diagnostics.render(&sources, false)
+    );
     file
 }

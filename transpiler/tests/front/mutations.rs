@@ -1,22 +1,47 @@
-//! Scripts with random changes to their tokens: none may panic, and each is either loaded or refused with a reason.
+//! Scripts with random changes to their tokens: none may panic, and each is either loaded or
+//! refused with a reason.
 //!
 //! `TSL_MUTATIONS` sets how many are tried.
 
 use crate::{Front, messages};
 
-const FRAGMENTS: [&str; 16] =
-    ["$\"{", "\"", "###", "\n", "?.", "??", "..=", ">=", "@", ";", "é", "\\", "try ", " limit ", "db.find(T) {}", "()"];
+const FRAGMENTS: [&str; 16] = [
+    "$\"{",
+    "\"",
+    "###",
+    "\n",
+    "?.",
+    "??",
+    "..=",
+    ">=",
+    "@",
+    ";",
+    "é",
+    "\\",
+    "try ",
+    " limit ",
+    "db.find(T) {}",
+    "()",
+];
 
 #[test]
 fn changed_scripts_are_loaded_or_refused() {
-    let rounds = std::env::var("TSL_MUTATIONS").map_or(3_000, |count| count.parse().expect("a number"));
+    let rounds =
+        std::env::var("TSL_MUTATIONS").map_or(3_000, |count| count.parse().expect("a number"));
     let scripts = messages::scripts();
-    let lines = scripts.iter().flat_map(|script| script.lines()).filter_map(|line| line.split('#').next());
+    let lines = scripts
+        .iter()
+        .flat_map(|script| script.lines())
+        .filter_map(|line| line.split('#').next());
     let lines: Vec<Vec<&str>> = lines.map(pieces).filter(|line| !line.is_empty()).collect();
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..rounds {
         let mut text = vec!["import db\n"];
-        for line in lines.iter().skip(random.usize(..lines.len())).take(random.usize(1..8)) {
+        for line in lines
+            .iter()
+            .skip(random.usize(..lines.len()))
+            .take(random.usize(1..8))
+        {
             text.extend(line.iter().chain(&["\n"]));
         }
         for _ in 0..random.usize(1..4) {

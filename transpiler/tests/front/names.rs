@@ -10,7 +10,11 @@ use crate::Front;
 fn check(marked: &str) -> Declaration {
     let at = |mark| {
         let start = marked.find(mark).expect("the text has both marks") as u32 + 1;
-        Span { file: FileId(0), start, end: start + 1 }
+        Span {
+            file: FileId(0),
+            start,
+            end: start + 1,
+        }
     };
     let (_, names) = Front::of_text(&marked.replace(['^', '%'], " ")).accepted();
     let declaration = &names[names.declaration(at('^')).expect("the name is bound")];

@@ -15,7 +15,9 @@ pub enum Token {
     End,
 }
 
-const SYMBOLS: [&str; 16] = ["<=", ">=", "<>", "!=", "||", "=", "<", ">", "+", "-", "*", "/", "(", ")", ",", "."];
+const SYMBOLS: [&str; 16] = [
+    "<=", ">=", "<>", "!=", "||", "=", "<", ">", "+", "-", "*", "/", "(", ")", ",", ".",
+];
 
 /// The tokens of `text`, with `End` last.
 pub fn tokens(text: &str) -> Result<Vec<Token>, String> {
@@ -27,17 +29,25 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, String> {
             '"' => Token::Quoted(quoted(&mut rest, '"')?),
             '?' => {
                 rest = &rest[1..];
-                let number = take(&mut rest, |c| c.is_ascii_digit()).parse().ok().filter(|&number| number > 0);
-                Token::Parameter(number.ok_or("parameters are numbered: write `?1`, `?2` and so on")?)
+                let number = take(&mut rest, |c| c.is_ascii_digit())
+                    .parse()
+                    .ok()
+                    .filter(|&number| number > 0);
+                Token::Parameter(
+                    number.ok_or("parameters are numbered: write `?1`, `?2` and so on")?,
+                )
             }
-            '0'..='9' => Token::Number(take(&mut rest, |c| c.is_ascii_alphanumeric() || c == '.').to_owned()),
+            '0'..='9' => {
+                Token::Number(take(&mut rest, |c| c.is_ascii_alphanumeric() || c == '.').to_owned())
+            }
             _ if first.is_alphabetic() || first == '_' => {
                 Token::Word(take(&mut rest, |c| c.is_alphanumeric() || c == '_').to_owned())
             }
             _ if rest.starts_with("--") => return Err("a query cannot hold a comment".to_owned()),
             _ => {
                 let symbol = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol));
-                let symbol = symbol.ok_or_else(|| format!("`{first}` has no meaning in a query"))?;
+                let symbol =
+                    symbol.ok_or_else(|| format!("`{first}` has no meaning in a query"))?;
                 rest = &rest[symbol.len()..];
                 Token::Symbol(symbol)
             }
@@ -58,7 +68,9 @@ fn take<'a>(rest: &mut &'a str, belongs: impl Fn(char) -> bool) -> &'a str {
 fn quoted(rest: &mut &str, quote: char) -> Result<String, String> {
     let mut parts = Vec::new();
     while let Some(inside) = rest.strip_prefix(quote) {
-        let (part, after) = inside.split_once(quote).ok_or_else(|| format!("a {quote} is never closed"))?;
+        let (part, after) = inside
+            .split_once(quote)
+            .ok_or_else(|| format!("a {quote} is never closed"))?;
         parts.push(part);
         *rest = after;
     }

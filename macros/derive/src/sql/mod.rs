@@ -26,20 +26,37 @@ pub struct Clauses {
 }
 
 pub fn parse(text: &str, context: &Context) -> Parsed<Clauses> {
-    Parser { tokens: lexer::tokens(text)?, position: 0, used: vec![false; context.parameters.len()], context }.clauses()
+    Parser {
+        tokens: lexer::tokens(text)?,
+        position: 0,
+        used: vec![false; context.parameters.len()],
+        context,
+    }
+    .clauses()
 }
 
 type Parsed<T> = Result<T, String>;
 
 /// A column with one of these names goes in double quotes.
-const KEYWORDS: [&str; 15] =
-    ["AND", "ASC", "BY", "DESC", "FALSE", "IN", "IS", "LIMIT", "NOT", "NULL", "OFFSET", "OR", "ORDER", "TRUE", "WHERE"];
+const KEYWORDS: [&str; 15] = [
+    "AND", "ASC", "BY", "DESC", "FALSE", "IN", "IS", "LIMIT", "NOT", "NULL", "OFFSET", "OR",
+    "ORDER", "TRUE", "WHERE",
+];
 
 /// Each operator as it is written, with the runtime's name for it.
 type Operators = &'static [(&'static str, &'static str)];
 
-const ORDERINGS: Operators = &[("<", "Less"), ("<=", "LessOrEqual"), (">", "Greater"), (">=", "GreaterOrEqual")];
-const TEXT_TESTS: Operators = &[("starts_with", "StartsWith"), ("ends_with", "EndsWith"), ("contains", "Contains")];
+const ORDERINGS: Operators = &[
+    ("<", "Less"),
+    ("<=", "LessOrEqual"),
+    (">", "Greater"),
+    (">=", "GreaterOrEqual"),
+];
+const TEXT_TESTS: Operators = &[
+    ("starts_with", "StartsWith"),
+    ("ends_with", "EndsWith"),
+    ("contains", "Contains"),
+];
 
 struct Parser<'a> {
     tokens: Vec<Token>,
@@ -74,7 +91,11 @@ impl Parser<'_> {
         let tree = quote! {
             #support::Clauses { condition: #condition, order: &[#(#order),*], limit: #limit, offset: #offset }
         };
-        Ok(Clauses { tree, checks, used: self.used })
+        Ok(Clauses {
+            tree,
+            checks,
+            used: self.used,
+        })
     }
 
     fn clause(
@@ -108,7 +129,11 @@ impl Parser<'_> {
     }
 
     fn negation(&mut self) -> Parsed<Term> {
-        if self.eat("NOT") { Ok(self.context.unary("Not", self.negation()?)) } else { self.comparison() }
+        if self.eat("NOT") {
+            Ok(self.context.unary("Not", self.negation()?))
+        } else {
+            self.comparison()
+        }
     }
 
     fn comparison(&mut self) -> Parsed<Term> {
@@ -131,11 +156,18 @@ impl Parser<'_> {
         } else {
             (false, left)
         };
-        Ok(if negated { context.unary("Not", test) } else { test })
+        Ok(if negated {
+            context.unary("Not", test)
+        } else {
+            test
+        })
     }
 
     fn sum(&mut self) -> Parsed<Term> {
-        self.chain(&[("+", "Add"), ("-", "Subtract"), ("||", "Join")], Self::product)
+        self.chain(
+            &[("+", "Add"), ("-", "Subtract"), ("||", "Join")],
+            Self::product,
+        )
     }
 
     fn product(&mut self) -> Parsed<Term> {
@@ -143,10 +175,18 @@ impl Parser<'_> {
     }
 
     fn signed(&mut self) -> Parsed<Term> {
-        if self.eat("-") { Ok(self.context.unary("Negate", self.signed()?)) } else { self.atom() }
+        if self.eat("-") {
+            Ok(self.context.unary("Negate", self.signed()?))
+        } else {
+            self.atom()
+        }
     }
 
-    fn chain(&mut self, operators: Operators, operand: fn(&mut Self) -> Parsed<Term>) -> Parsed<Term> {
+    fn chain(
+        &mut self,
+        operators: Operators,
+        operand: fn(&mut Self) -> Parsed<Term>,
+    ) -> Parsed<Term> {
         let mut left = operand(self)?;
         while let Some(operator) = self.operator(operators) {
             left = self.context.binary(operator, left, operand(self)?);
@@ -162,7 +202,9 @@ impl Parser<'_> {
             Token::Word(_) if self.is_at("TRUE") || self.is_at("FALSE") => {
                 context.literal("Boolean", self.is_at("TRUE"))
             }
-            Token::Word(_) if self.tokens[self.position + 1] == Token::Symbol("(") => return self.call(),
+            Token::Word(_) if self.tokens[self.position + 1] == Token::Symbol("(") => {
+                return self.call();
+            }
             Token::Word(_) | Token::Quoted(_) => return self.column(),
             Token::Text(text) => context.literal("Text", text),
             Token::Number(digits) => match (digits.parse::<i64>(), digits.parse::<f64>()) {
@@ -175,7 +217,9 @@ impl Parser<'_> {
                 *used.ok_or_else(|| format!("no argument is given for `?{number}`"))? = true;
                 context.parameter(number - 1)
             }
-            Token::Symbol(_) | Token::End => return self.expected("a column, a parameter or a value"),
+            Token::Symbol(_) | Token::End => {
+                return self.expected("a column, a parameter or a value");
+            }
         };
         self.position += 1;
         Ok(term)
@@ -194,7 +238,9 @@ impl Parser<'_> {
         }
         let Some(test) = self.operator(TEXT_TESTS) else {
             let found = self.next();
-            return Err(format!("{found} is not a function; there are starts_with, ends_with, contains and truthy"));
+            return Err(format!(
+                "{found} is not a function; there are starts_with, ends_with, contains and truthy"
+            ));
         };
         self.expect("(")?;
         let text = self.sum()?;
@@ -209,7 +255,9 @@ impl Parser<'_> {
         while path.is_empty() || self.eat(".") {
             match self.next() {
                 Token::Word(word) if KEYWORDS.iter().any(|keyword| self.is_at(keyword)) => {
-                    return Err(format!("expected a column, found `{word}`; write \"{word}\" if that is its name"));
+                    return Err(format!(
+                        "expected a column, found `{word}`; write \"{word}\" if that is its name"
+                    ));
                 }
                 Token::Word(name) | Token::Quoted(name) => path.push(name.clone()),
                 _ => return self.expected("a column"),
@@ -220,7 +268,10 @@ impl Parser<'_> {
     }
 
     fn operator(&mut self, operators: Operators) -> Option<&'static str> {
-        operators.iter().find(|(written, _)| self.eat(written)).map(|(_, name)| *name)
+        operators
+            .iter()
+            .find(|(written, _)| self.eat(written))
+            .map(|(_, name)| *name)
     }
 
     fn next(&self) -> &Token {
@@ -242,7 +293,11 @@ impl Parser<'_> {
     }
 
     fn expect(&mut self, wanted: &str) -> Parsed<()> {
-        if self.eat(wanted) { Ok(()) } else { self.expected(&format!("`{wanted}`")) }
+        if self.eat(wanted) {
+            Ok(())
+        } else {
+            self.expected(&format!("`{wanted}`"))
+        }
     }
 
     fn expected<T>(&self, wanted: &str) -> Parsed<T> {

@@ -14,24 +14,38 @@ pub struct Term {
 
 impl Context<'_> {
     pub fn column(&self, path: &[String]) -> Term {
-        let Context { support, model, span, .. } = self;
+        let Context {
+            support,
+            model,
+            span,
+            ..
+        } = self;
         let row = quote_spanned!(*span=> #support::check::row::<#model>());
         let check = path.iter().fold(row, |owner, name| {
             let columns = self.check("columns", [owner]);
             let column = names::column(name, *span);
             quote_spanned!(*span=> #columns.#column)
         });
-        Term { tree: quote!(#support::Node::Column(&[#(#path),*])), check }
+        Term {
+            tree: quote!(#support::Node::Column(&[#(#path),*])),
+            check,
+        }
     }
 
     pub fn parameter(&self, position: usize) -> Term {
         let support = &self.support;
-        Term { tree: quote!(#support::Node::Parameter(#position)), check: self.parameters[position].to_token_stream() }
+        Term {
+            tree: quote!(#support::Node::Parameter(#position)),
+            check: self.parameters[position].to_token_stream(),
+        }
     }
 
     pub fn null(&self) -> Term {
         let support = &self.support;
-        Term { tree: quote!(#support::Node::Null), check: self.of_kind("Null") }
+        Term {
+            tree: quote!(#support::Node::Null),
+            check: self.of_kind("Null"),
+        }
     }
 
     pub fn literal(&self, kind: &str, value: impl ToTokens) -> Term {
@@ -51,7 +65,10 @@ impl Context<'_> {
             "Negate" => "negate",
             _ => "test",
         };
-        Term { tree: quote!(#support::Node::#variant(&#tree)), check: self.check(rule, [check]) }
+        Term {
+            tree: quote!(#support::Node::#variant(&#tree)),
+            check: self.check(rule, [check]),
+        }
     }
 
     pub fn binary(&self, operator: &str, left: Term, right: Term) -> Term {

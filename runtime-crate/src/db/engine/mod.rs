@@ -19,12 +19,17 @@ pub(super) use watch::Files;
 pub(super) const PATIENCE: Duration = Duration::from_secs(30);
 
 pub(super) fn waited_too_long() -> String {
-    format!("another transaction kept the database for more than {} seconds", PATIENCE.as_secs())
+    format!(
+        "another transaction kept the database for more than {} seconds",
+        PATIENCE.as_secs()
+    )
 }
 
 /// Explains an engine's complaint about a column that it does not have.
 pub(super) fn column_is_gone(complaint: &str) -> String {
-    format!("{complaint}; the field has been renamed or its table changed since this program started")
+    format!(
+        "{complaint}; the field has been renamed or its table changed since this program started"
+    )
 }
 
 /// Whom a writer keeps out. In SQLite every writer keeps out every other.
@@ -37,7 +42,8 @@ pub(super) enum Lock {
 
 pub(super) type OnRow<'a> = &'a mut dyn FnMut(Vec<Value>) -> Outcome<()>;
 
-/// Parameters and the values of rows are null, booleans, numbers and text. SQLite gives a boolean as an integer.
+/// Parameters and the values of rows are null, booleans, numbers and text. SQLite gives a boolean
+/// as an integer.
 pub(super) trait Connection: Send {
     /// The database as a message names it.
     fn label(&self) -> &str;

@@ -24,11 +24,15 @@ pub(in crate::db) struct Server {
 
 impl Server {
     pub fn parse(url: &str) -> Outcome<Server> {
-        let invalid = |why: &str| Problem::new(format_args!("the PostgreSQL URL is not valid: {why}"));
+        let invalid =
+            |why: &str| Problem::new(format_args!("the PostgreSQL URL is not valid: {why}"));
         let (address, query) = url.split_once('?').unwrap_or((url, ""));
-        // A stray character would move part of the password into the host's name, which messages show.
+        // A stray character would move part of the password into the host's name, which messages
+        // show.
         if query.contains('@') || address.matches('@').count() > 1 {
-            return Err(invalid("write @ as %40 and ? as %3F inside a name or a password"));
+            return Err(invalid(
+                "write @ as %40 and ? as %3F inside a name or a password",
+            ));
         }
         // The driver knows neither all the modes nor `sslrootcert`.
         let mut mode = None;
@@ -37,11 +41,17 @@ impl Server {
         for setting in query.split('&').filter(|setting| !setting.is_empty()) {
             match setting.split_once('=') {
                 Some(("sslmode", name)) => mode = Some(name.to_owned()),
-                Some(("sslrootcert", file)) => roots = Some(percent_decode_str(file).decode_utf8_lossy().into_owned()),
+                Some(("sslrootcert", file)) => {
+                    roots = Some(percent_decode_str(file).decode_utf8_lossy().into_owned())
+                }
                 _ => passed.push(setting),
             }
         }
-        let url = if passed.is_empty() { address.to_owned() } else { format!("{address}?{}", passed.join("&")) };
+        let url = if passed.is_empty() {
+            address.to_owned()
+        } else {
+            format!("{address}?{}", passed.join("&"))
+        };
         let mut config: Config = url.parse().map_err(|error| invalid(&explanation(&error)))?;
         let (mode, trust) = security(mode, roots)?;
         config.ssl_mode(mode);
@@ -51,20 +61,28 @@ impl Server {
 
     /// The host, the port and the database.
     pub(super) fn label(&self) -> String {
-        let host = match (self.config.get_hosts().first(), self.config.get_hostaddrs().first()) {
+        let host = match (
+            self.config.get_hosts().first(),
+            self.config.get_hostaddrs().first(),
+        ) {
             (Some(Host::Tcp(name)), _) => name.clone(),
             #[cfg(unix)]
             (Some(Host::Unix(folder)), _) => folder.display().to_string(),
             (None, address) => address.map(ToString::to_string).unwrap_or_default(),
         };
         let port = self.config.get_ports().first().unwrap_or(&DEFAULT_PORT);
-        format!("postgres://{host}:{port}/{}", self.config.get_dbname().unwrap_or_default())
+        format!(
+            "postgres://{host}:{port}/{}",
+            self.config.get_dbname().unwrap_or_default()
+        )
     }
 }
 
 /// What `sslmode` and `sslrootcert` ask for. The URL's settings win over libpq's variables.
 fn security(mode: Option<String>, roots: Option<String>) -> Outcome<(SslMode, Trust)> {
-    let variable = |name| Some(std::env::var_os(name)?.to_string_lossy().into_owned()).filter(|text| !text.is_empty());
+    let variable = |name| {
+        Some(std::env::var_os(name)?.to_string_lossy().into_owned()).filter(|text| !text.is_empty())
+    };
     let mode = mode.or_else(|| variable("PGSSLMODE"));
     // Whoever names an authority in the URL wants the server checked, and no way round that.
     let insists = roots.is_some();
@@ -83,9 +101,13 @@ fn security(mode: Option<String>, roots: Option<String>) -> Outcome<(SslMode, Tr
         }
     };
     match roots {
-        Some(file) if file != "system" => {
-            Ok((SslMode::Require, Trust::File { path: PathBuf::from(file), checks_name }))
-        }
+        Some(file) if file != "system" => Ok((
+            SslMode::Require,
+            Trust::File {
+                path: PathBuf::from(file),
+                checks_name,
+            },
+        )),
         _ => Ok((SslMode::Require, Trust::System)),
     }
 }

@@ -34,10 +34,16 @@ impl Sqlite {
     pub fn in_memory() -> Outcome<Sqlite> {
         let mut connection = connect(IN_MEMORY.as_ref(), OpenFlags::SQLITE_OPEN_READ_WRITE)?;
         set_up(&mut connection).map_err(|error| problem(IN_MEMORY, &error))?;
-        Ok(Sqlite { connection, label: IN_MEMORY.to_owned(), watch: None, _hold: None })
+        Ok(Sqlite {
+            connection,
+            label: IN_MEMORY.to_owned(),
+            watch: None,
+            _hold: None,
+        })
     }
 
-    /// Opens or makes the file. `files` are those of the database's other connections, and this one must find the same.
+    /// Opens or makes the file. `files` are those of the database's other connections, and this one
+    /// must find the same.
     pub fn open(path: &Path, files: &Mutex<Weak<Files>>) -> Outcome<Sqlite> {
         let label = path.display().to_string();
         let lost = |loss: String| Problem::new(format_args!("database {label}: {loss}"));
@@ -59,19 +65,36 @@ impl Sqlite {
         hold.narrow_to(files.identities());
         let mut watch = Watch::new(files);
         watch.check(&connection).map_err(lost)?;
-        Ok(Sqlite { connection, label, watch: Some(watch), _hold: Some(hold) })
+        Ok(Sqlite {
+            connection,
+            label,
+            watch: Some(watch),
+            _hold: Some(hold),
+        })
     }
 
     /// Opens a file that must stay as it is, whatever its journal mode.
     #[cfg(feature = "postgres")]
     pub fn open_to_read(path: &Path) -> Outcome<Sqlite> {
         let label = path.display().to_string();
-        // On closing, a connection that may write folds a log into the file, and one that may not leaves an empty log.
+        // On closing, a connection that may write folds a log into the file, and one that may not
+        // leaves an empty log.
         let [log, _] = watch::companions(path);
-        let flags = if log.exists() { OpenFlags::SQLITE_OPEN_READ_ONLY } else { OpenFlags::SQLITE_OPEN_READ_WRITE };
+        let flags = if log.exists() {
+            OpenFlags::SQLITE_OPEN_READ_ONLY
+        } else {
+            OpenFlags::SQLITE_OPEN_READ_WRITE
+        };
         let mut connection = connect(path, flags)?;
-        connection.busy_handler(Some(pause)).map_err(|error| problem(&label, &error))?;
-        Ok(Sqlite { connection, label, watch: None, _hold: None })
+        connection
+            .busy_handler(Some(pause))
+            .map_err(|error| problem(&label, &error))?;
+        Ok(Sqlite {
+            connection,
+            label,
+            watch: None,
+            _hold: None,
+        })
     }
 
     /// Fails if the database's files are no longer those that the next run would open.
@@ -81,7 +104,12 @@ impl Sqlite {
             Some(watch) => watch.files.check_in_place().map(drop),
             None => Ok(()),
         };
-        outcome.map_err(|loss| Problem::caused(Cause::Engine, format_args!("database {}: {loss}", self.label)))
+        outcome.map_err(|loss| {
+            Problem::caused(
+                Cause::Engine,
+                format_args!("database {}: {loss}", self.label),
+            )
+        })
     }
 
     fn bound(&self, sql: &str, parameters: &[Value]) -> rusqlite::Result<CachedStatement<'_>> {
@@ -93,7 +121,9 @@ impl Sqlite {
                 Value::Integer(number) => ValueRef::Integer(*number),
                 Value::Float(number) => ValueRef::Real(*number),
                 Value::Text(text) => ValueRef::Text(text.as_bytes()),
-                Value::Array(_) | Value::Object(_) | Value::Record(..) => unreachable!("a document is bound as text"),
+                Value::Array(_) | Value::Object(_) | Value::Record(..) => {
+                    unreachable!("a document is bound as text")
+                }
             };
             statement.raw_bind_parameter(position + 1, value)?;
         }
@@ -107,7 +137,12 @@ impl Sqlite {
             ValueRef::Real(number) => Value::Float(number),
             ValueRef::Text(bytes) | ValueRef::Blob(bytes) => match str::from_utf8(bytes) {
                 Ok(text) => Value::from(text),
-                Err(_) => return Err(Problem::new(format_args!("database {}: a value is not UTF-8", self.label))),
+                Err(_) => {
+                    return Err(Problem::new(format_args!(
+                        "database {}: a value is not UTF-8",
+                        self.label
+                    )));
+                }
             },
         })
     }
@@ -130,7 +165,8 @@ impl Connection for Sqlite {
     fn commit(&mut self) -> Outcome<()> {
         self.check_files()?;
         self.control("COMMIT")?;
-        // A large transaction ends with a checkpoint, which would explain away the next change to the file.
+        // A large transaction ends with a checkpoint, which would explain away the next change to
+        // the file.
         self.check_files()
     }
 
@@ -157,16 +193,22 @@ impl Connection for Sqlite {
         if self.connection.is_autocommit() {
             self.check_files()?;
         }
-        let changed = self.bound(sql, parameters).and_then(|mut statement| statement.raw_execute());
+        let changed = self
+            .bound(sql, parameters)
+            .and_then(|mut statement| statement.raw_execute());
         let changed = changed.map_err(|error| problem(&self.label, &error))?;
-        if self.connection.is_autocommit() && self.watch.as_ref().is_some_and(Watch::expects_new_log) {
+        if self.connection.is_autocommit()
+            && self.watch.as_ref().is_some_and(Watch::expects_new_log)
+        {
             self.check_files()?;
         }
         Ok(changed as u64)
     }
 
     fn batch(&mut self, sql: &str) -> Outcome<()> {
-        self.connection.execute_batch(sql).map_err(|error| problem(&self.label, &error))
+        self.connection
+            .execute_batch(sql)
+            .map_err(|error| problem(&self.label, &error))
     }
 }
 
@@ -181,22 +223,33 @@ impl Drop for Sqlite {
 }
 
 fn connect(path: &Path, flags: OpenFlags) -> Outcome<rusqlite::Connection> {
-    rusqlite::Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX).map_err(|error| {
-        let label = path.display().to_string();
-        match obstacle(path) {
-            Some(obstacle) => Problem::new(format_args!("database {label}: {obstacle}")),
-            None => problem(&label, &error),
-        }
-    })
+    rusqlite::Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX).map_err(
+        |error| {
+            let label = path.display().to_string();
+            match obstacle(path) {
+                Some(obstacle) => Problem::new(format_args!("database {label}: {obstacle}")),
+                None => problem(&label, &error),
+            }
+        },
+    )
 }
 
-/// Reading a read-only database leaves a read-only log and index, which would keep it so after it has been made writable.
+/// Reading a read-only database leaves a read-only log and index, which would keep it so after it
+/// has been made writable.
 fn restore_permissions(path: &Path) {
-    let Some(wanted) = path.metadata().ok().map(|file| file.permissions()).filter(|mode| !mode.readonly()) else {
+    let Some(wanted) = path
+        .metadata()
+        .ok()
+        .map(|file| file.permissions())
+        .filter(|mode| !mode.readonly())
+    else {
         return;
     };
     for companion in watch::companions(path) {
-        if companion.symlink_metadata().is_ok_and(|file| file.is_file() && file.permissions().readonly()) {
+        if companion
+            .symlink_metadata()
+            .is_ok_and(|file| file.is_file() && file.permissions().readonly())
+        {
             // If that is not allowed, a write will say that the database is read-only.
             _ = std::fs::set_permissions(companion, wanted.clone());
         }
@@ -210,19 +263,26 @@ fn set_up(connection: &mut rusqlite::Connection) -> rusqlite::Result<()> {
     connection.execute_batch("PRAGMA synchronous = NORMAL; PRAGMA schema_version")?;
     // Otherwise the quoted name of a column that has been renamed is taken for a string.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
-    // Otherwise a statement with a parameter for its LIMIT is compiled again each time that it runs.
+    // Otherwise a statement with a parameter for its LIMIT is compiled again each time that it
+    // runs.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
     connection.create_scalar_function("folded", 1, PURE, |context: &mut Context<'_>| {
-        Ok(context.get_raw(0).as_bytes().ok().and_then(document::folded))
+        Ok(context
+            .get_raw(0)
+            .as_bytes()
+            .ok()
+            .and_then(document::folded))
     })?;
-    define(connection, "starts_with", |text, part| Ok(text.starts_with(part)))?;
-    define(connection, "ends_with", |text, part| Ok(text.ends_with(part)))?;
-    define(
-        connection,
-        "same_value",
-        |left, right| Ok(Value::from_document(left)?.equals(&Value::from_document(right)?)),
-    )
+    define(connection, "starts_with", |text, part| {
+        Ok(text.starts_with(part))
+    })?;
+    define(connection, "ends_with", |text, part| {
+        Ok(text.ends_with(part))
+    })?;
+    define(connection, "same_value", |left, right| {
+        Ok(Value::from_document(left)?.equals(&Value::from_document(right)?))
+    })
 }
 
 /// Waits a moment, unless the attempts so far have used up the time.
@@ -234,10 +294,15 @@ fn pause(attempts: i32) -> bool {
 fn use_write_ahead_log(connection: &rusqlite::Connection) -> rusqlite::Result<()> {
     let deadline = std::time::Instant::now() + PATIENCE;
     loop {
-        let Err(error) = connection.execute_batch("PRAGMA journal_mode = WAL") else { return Ok(()) };
+        let Err(error) = connection.execute_batch("PRAGMA journal_mode = WAL") else {
+            return Ok(());
+        };
         match error.sqlite_error_code() {
-            // When two connections switch a new file at once, SQLite fails one without calling its busy handler.
-            Some(ErrorCode::DatabaseBusy) if std::time::Instant::now() < deadline => std::thread::sleep(PAUSE),
+            // When two connections switch a new file at once, SQLite fails one without calling its
+            // busy handler.
+            Some(ErrorCode::DatabaseBusy) if std::time::Instant::now() < deadline => {
+                std::thread::sleep(PAUSE)
+            }
             // It can still be read as it is, and a write will say what is wrong.
             Some(ErrorCode::ReadOnly) => return Ok(()),
             _ => return Err(error),
@@ -252,8 +317,13 @@ fn define(
     test: fn(&str, &str) -> Outcome<bool>,
 ) -> rusqlite::Result<()> {
     connection.create_scalar_function(name, 2, PURE, move |context: &mut Context<'_>| {
-        let (Ok(left), Ok(right)) = (context.get_raw(0).as_str(), context.get_raw(1).as_str()) else { return Ok(None) };
-        test(left, right).map(Some).map_err(|problem| rusqlite::Error::UserFunctionError(problem.to_string().into()))
+        let (Ok(left), Ok(right)) = (context.get_raw(0).as_str(), context.get_raw(1).as_str())
+        else {
+            return Ok(None);
+        };
+        test(left, right)
+            .map(Some)
+            .map_err(|problem| rusqlite::Error::UserFunctionError(problem.to_string().into()))
     })
 }
 
@@ -261,7 +331,9 @@ fn define(
 fn obstacle(path: &Path) -> Option<String> {
     match path.parent() {
         _ if path.is_dir() => Some("it is a folder".to_owned()),
-        Some(folder) if !folder.is_dir() => Some(format!("the folder {} does not exist", folder.display())),
+        Some(folder) if !folder.is_dir() => {
+            Some(format!("the folder {} does not exist", folder.display()))
+        }
         _ => None,
     }
 }
@@ -286,7 +358,9 @@ fn problem(label: &str, error: &rusqlite::Error) -> Problem {
             Err(error) => format!("the file cannot be opened: {error}"),
         },
         Some(ErrorCode::DiskFull) => "the disk is full".to_owned(),
-        Some(ErrorCode::SystemIoFailure) => format!("{message} (the disk may be full or failing, or a quota reached)"),
+        Some(ErrorCode::SystemIoFailure) => {
+            format!("{message} (the disk may be full or failing, or a quota reached)")
+        }
         _ if message.starts_with("no such column") || message.contains("has no column named") => {
             column_is_gone(&message)
         }

@@ -1,6 +1,7 @@
 //! Notices that a SQLite database was deleted, moved, replaced or cut short while it is open.
 //!
-//! SQLite would go on writing to the files that it has open, and report success for rows that no later run can find.
+//! SQLite would go on writing to the files that it has open, and report success for rows that no
+//! later run can find.
 
 use std::fs::{self, File, Metadata};
 use std::io::Read;
@@ -35,15 +36,22 @@ struct Watched {
 
 impl Watched {
     fn new(path: PathBuf) -> Watched {
-        Watched { identity: path.metadata().ok().and_then(|file| Identity::of(&file)), path }
+        Watched {
+            identity: path.metadata().ok().and_then(|file| Identity::of(&file)),
+            path,
+        }
     }
 
     fn look(&self) -> Result<Option<Metadata>, String> {
-        let Some(identity) = self.identity else { return Ok(None) };
+        let Some(identity) = self.identity else {
+            return Ok(None);
+        };
         match self.path.metadata() {
             Ok(file) if Identity::of(&file) == Some(identity) => Ok(Some(file)),
             Ok(_) => Err(self.lost("was replaced")),
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Err(self.lost("was deleted or moved")),
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+                Err(self.lost("was deleted or moved"))
+            }
             Err(error) => Err(self.lost(&format!("went out of reach ({error})"))),
         }
     }
@@ -54,7 +62,8 @@ impl Watched {
     }
 }
 
-/// The log (`-wal`) and its index (`-shm`), which lie beside the file that the path finally leads to.
+/// The log (`-wal`) and its index (`-shm`), which lie beside the file that the path finally leads
+/// to.
 pub(super) fn companions(path: &Path) -> [PathBuf; 2] {
     let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     ["-wal", "-shm"].map(|suffix| {
@@ -68,14 +77,23 @@ impl Files {
     /// For a connection that has just read from the database, so that all its files exist.
     pub(super) fn at(path: &Path) -> Files {
         let [log, index] = companions(path).map(Watched::new);
-        Files { database: Watched::new(path.to_owned()), log, index, damage: OnceLock::new() }
+        Files {
+            database: Watched::new(path.to_owned()),
+            log,
+            index,
+            damage: OnceLock::new(),
+        }
     }
 
     pub fn identities(&self) -> Vec<Identity> {
-        [&self.database, &self.log, &self.index].iter().filter_map(|file| file.identity).collect()
+        [&self.database, &self.log, &self.index]
+            .iter()
+            .filter_map(|file| file.identity)
+            .collect()
     }
 
-    /// Fails unless each path still leads to its file. Gives the state of the database and of its log, if it has one.
+    /// Fails unless each path still leads to its file. Gives the state of the database and of its
+    /// log, if it has one.
     pub fn check_in_place(&self) -> Result<Option<(Metadata, Metadata)>, String> {
         if let Some(damage) = self.damage.get() {
             return Err(damage.clone());
@@ -128,7 +146,11 @@ struct Progress {
 
 impl Watch {
     pub fn new(files: Arc<Files>) -> Watch {
-        Watch { files, seen: None, log_bytes: 0 }
+        Watch {
+            files,
+            seen: None,
+            log_bytes: 0,
+        }
     }
 
     /// Fails if what is written now might not be found again. No transaction may be open.
@@ -141,11 +163,19 @@ impl Watch {
                 return Err(loss);
             }
         };
-        if log.len() < self.log_bytes.max(1) && self.is_log_cut(connection).map_err(|error| error.to_string())? {
+        if log.len() < self.log_bytes.max(1)
+            && self
+                .is_log_cut(connection)
+                .map_err(|error| error.to_string())?
+        {
             return Err(self.files.damaged(&self.files.log));
         }
         self.log_bytes = log.len();
-        if self.seen.as_ref().is_some_and(|seen| seen.is_as(&database) && !seen.is_log_spent) {
+        if self
+            .seen
+            .as_ref()
+            .is_some_and(|seen| seen.is_as(&database) && !seen.is_log_spent)
+        {
             return Ok(());
         }
         match self.survives_change(connection, &database) {
@@ -156,54 +186,91 @@ impl Watch {
         }
     }
 
-    /// Whether to check again after a write. A new log would otherwise pass for a sign of a later checkpoint.
+    /// Whether to check again after a write. A new log would otherwise pass for a sign of a later
+    /// checkpoint.
     pub fn expects_new_log(&self) -> bool {
         self.seen.as_ref().is_some_and(|seen| seen.is_log_spent)
     }
 
-    /// If the database file has changed and no checkpoint explains that, all its pages are examined.
-    fn survives_change(&mut self, connection: &Connection, database: &Metadata) -> rusqlite::Result<bool> {
+    /// If the database file has changed and no checkpoint explains that, all its pages are
+    /// examined.
+    fn survives_change(
+        &mut self,
+        connection: &Connection,
+        database: &Metadata,
+    ) -> rusqlite::Result<bool> {
         let (logged_pages, copied_pages) = log_pages(connection)?;
-        let progress = Progress { log_header: self.log_header(), copied_pages };
+        let progress = Progress {
+            log_header: self.log_header(),
+            copied_pages,
+        };
         let may_be_copying = logged_pages >= CHECKPOINT_PAGES && copied_pages < logged_pages;
-        let is_unexplained =
-            |seen: &Seen| database.len() < seen.bytes || (seen.progress == progress && !may_be_copying);
-        if self.seen.as_ref().filter(|seen| !seen.is_as(database)).is_some_and(is_unexplained) {
+        let is_unexplained = |seen: &Seen| {
+            database.len() < seen.bytes || (seen.progress == progress && !may_be_copying)
+        };
+        if self
+            .seen
+            .as_ref()
+            .filter(|seen| !seen.is_as(database))
+            .is_some_and(is_unexplained)
+        {
             // The pages in memory may be those of the earlier file.
             connection.execute_batch("PRAGMA shrink_memory")?;
-            if connection.query_row("PRAGMA quick_check(1)", [], |row| row.get::<_, String>(0))? != "ok" {
+            if connection.query_row("PRAGMA quick_check(1)", [], |row| row.get::<_, String>(0))?
+                != "ok"
+            {
                 return Ok(false);
             }
         }
         let is_log_spent = copied_pages == logged_pages;
-        self.seen = Some(Seen { bytes: database.len(), modified: database.modified().ok(), progress, is_log_spent });
+        self.seen = Some(Seen {
+            bytes: database.len(),
+            modified: database.modified().ok(),
+            progress,
+            is_log_spent,
+        });
         Ok(true)
     }
 
     /// SQLite takes no lock on the log itself, so it is safe to open and close.
     fn log_header(&self) -> Vec<u8> {
         let mut header = vec![0; LOG_HEADER_BYTES];
-        let outcome = File::open(&self.files.log.path).and_then(|mut log| log.read_exact(&mut header));
+        let outcome =
+            File::open(&self.files.log.path).and_then(|mut log| log.read_exact(&mut header));
         outcome.map_or(Vec::new(), |()| header)
     }
 
-    /// Whether the log lacks pages that its index lists. Another process may empty both, so one look is not enough.
+    /// Whether the log lacks pages that its index lists. Another process may empty both, so one
+    /// look is not enough.
     fn is_log_cut(&self, connection: &Connection) -> rusqlite::Result<bool> {
         let page_bytes: i64 = connection.query_row("PRAGMA page_size", [], |row| row.get(0))?;
         for _ in 0..3 {
             let needed = log_pages(connection)?.0.max(0) * (page_bytes + FRAME_HEADER_BYTES);
-            if self.files.log.path.metadata().is_ok_and(|log| log.len() >= needed.unsigned_abs()) {
+            if self
+                .files
+                .log
+                .path
+                .metadata()
+                .is_ok_and(|log| log.len() >= needed.unsigned_abs())
+            {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// Folds the log into a database that has moved. SQLite would leave it behind: the moved file would lack its last
-    /// rows, and a file put in its place would be mixed with them.
+    /// Folds the log into a database that has moved. SQLite would leave it behind: the moved file
+    /// would lack its last rows, and a file put in its place would be mixed with them.
     pub fn rescue(&self, connection: &Connection) {
-        let Files { database, log, index, damage } = &*self.files;
-        let has_moved = [database, log, index].iter().any(|file| file.look().is_err());
+        let Files {
+            database,
+            log,
+            index,
+            damage,
+        } = &*self.files;
+        let has_moved = [database, log, index]
+            .iter()
+            .any(|file| file.look().is_err());
         // A new log means that another process has taken over the name, and perhaps the index.
         let is_taken_over = log.look().is_err() && log.path.exists();
         if has_moved && !is_taken_over && damage.get().is_none() && connection.is_autocommit() {
@@ -215,9 +282,14 @@ impl Watch {
 
 /// How many pages the log holds, and how many of them are in the database too.
 fn log_pages(connection: &Connection) -> rusqlite::Result<(i64, i64)> {
-    connection.query_row("PRAGMA wal_checkpoint(NOOP)", [], |row| Ok((row.get(1)?, row.get(2)?)))
+    connection.query_row("PRAGMA wal_checkpoint(NOOP)", [], |row| {
+        Ok((row.get(1)?, row.get(2)?))
+    })
 }
 
 fn is_corruption(error: &rusqlite::Error) -> bool {
-    matches!(error.sqlite_error_code(), Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase))
+    matches!(
+        error.sqlite_error_code(),
+        Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase)
+    )
 }

@@ -1,4 +1,5 @@
-//! Renders a query for an engine, so that it selects the rows that the script's own operators would.
+//! Renders a query for an engine, so that it selects the rows that the script's own operators
+//! would.
 
 mod condition;
 mod json;

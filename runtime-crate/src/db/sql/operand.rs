@@ -1,4 +1,5 @@
-//! Renders the parts of a query that give values, and narrows unions to the member that an operator needs.
+//! Renders the parts of a query that give values, and narrows unions to the member that an operator
+//! needs.
 
 use super::json::Kind;
 use super::tree::{Node, Operator};
@@ -12,7 +13,8 @@ const MARK: char = '\0';
 pub(in crate::db) enum Binding {
     Constant(Value),
     Argument(usize, Storage),
-    /// Whether the argument is null. Its own parameter cannot tell, since NaN is bound as null to match nothing.
+    /// Whether the argument is null. Its own parameter cannot tell, since NaN is bound as null to
+    /// match nothing.
     IsNull(usize),
     /// An argument for the named clause, and the most that it may ask for.
     Amount(usize, &'static str, i64),
@@ -41,7 +43,11 @@ pub(super) struct Number {
 
 impl Operand {
     pub fn new(sql: String, ty: Type) -> Operand {
-        Operand { sql, ty, argument: None }
+        Operand {
+            sql,
+            ty,
+            argument: None,
+        }
     }
 
     /// Whether its document can hold values of several types.
@@ -50,7 +56,10 @@ impl Operand {
     }
 
     pub fn may_be(&self, member: &Type) -> bool {
-        self.ty.members().iter().any(|own| own == member || *own == Type::Json)
+        self.ty
+            .members()
+            .iter()
+            .any(|own| own == member || *own == Type::Json)
     }
 }
 
@@ -61,7 +70,8 @@ impl<'a> Renderer<'a> {
         format!("{MARK}{}{MARK}", self.bindings.len() - 1)
     }
 
-    /// Numbers the parameters that made it into the statement. An engine refuses a value for any other.
+    /// Numbers the parameters that made it into the statement. An engine refuses a value for any
+    /// other.
     pub fn finish(self, marked: &str) -> (String, Vec<Binding>) {
         let mut sql = marked.to_owned();
         let mut bindings = Vec::new();
@@ -90,9 +100,10 @@ impl<'a> Renderer<'a> {
             Node::Binary(Operator::Multiply, left, right) => self.arithmetic("*", left, right),
             Node::Binary(Operator::Divide, left, right) => self.arithmetic("/", left, right),
             Node::Binary(Operator::Join, left, right) => self.join(left, right),
-            Node::Not(_) | Node::IsNull(_) | Node::Truthy(_) | Node::Binary(..) => {
-                Operand::new(format!("(({}) IS TRUE)", self.condition(node)), Type::Boolean)
-            }
+            Node::Not(_) | Node::IsNull(_) | Node::Truthy(_) | Node::Binary(..) => Operand::new(
+                format!("(({}) IS TRUE)", self.condition(node)),
+                Type::Boolean,
+            ),
         }
     }
 
@@ -103,11 +114,22 @@ impl<'a> Renderer<'a> {
         let mut ty = column.ty.clone();
         let mut keys = Vec::new();
         for name in &path[1..] {
-            let Type::Model(model) = ty.present() else { unreachable!("{CHECKED}") };
-            let field = column.definitions.fields(model).iter().find(|field| field.name == *name).expect(CHECKED);
+            let Type::Model(model) = ty.present() else {
+                unreachable!("{CHECKED}")
+            };
+            let field = column
+                .definitions
+                .fields(model)
+                .iter()
+                .find(|field| field.name == *name)
+                .expect(CHECKED);
             keys.push(if field.generated { ID_KEY } else { name });
             // A field reached through null is null.
-            ty = if ty.is_nullable() { Type::union([field.ty.clone(), Type::Null]) } else { field.ty.clone() };
+            ty = if ty.is_nullable() {
+                Type::union([field.ty.clone(), Type::Null])
+            } else {
+                field.ty.clone()
+            };
         }
         let mut sql = format!("r.{}", quoted(&column.name));
         if column.storage() == Storage::Document {
@@ -117,7 +139,12 @@ impl<'a> Renderer<'a> {
             }
         }
         if !keys.is_empty() {
-            sql = self.dialect.extracted(&keys.iter().fold(sql, |sql, key| self.dialect.entry(&sql, key)), &ty);
+            sql = self.dialect.extracted(
+                &keys
+                    .iter()
+                    .fold(sql, |sql, key| self.dialect.entry(&sql, key)),
+                &ty,
+            );
         }
         (Operand::new(sql, ty), &column.definitions)
     }
@@ -125,7 +152,11 @@ impl<'a> Renderer<'a> {
     fn argument(&mut self, position: usize) -> Operand {
         let ty = self.arguments[position].clone();
         let sql = self.bound(Binding::Argument(position, Storage::of(&ty)), &ty);
-        Operand { sql, ty, argument: Some(position) }
+        Operand {
+            sql,
+            ty,
+            argument: Some(position),
+        }
     }
 
     fn constant(&mut self, value: Value, ty: Type) -> Operand {
@@ -137,37 +168,55 @@ impl<'a> Renderer<'a> {
         let parameter = self.bind(binding, storage);
         match storage {
             Storage::Document if ty.mentions(&|ty| matches!(ty, Type::Json | Type::Model(_))) => {
-                self.dialect.within_reach(self.dialect.document(&parameter, has_models(ty)))
+                self.dialect
+                    .within_reach(self.dialect.document(&parameter, has_models(ty)))
             }
             Storage::Document => self.dialect.document(&parameter, false),
-            Storage::Text if self.dialect == Dialect::Postgres => format!("({parameter}{})", self.dialect.collation()),
+            Storage::Text if self.dialect == Dialect::Postgres => {
+                format!("({parameter}{})", self.dialect.collation())
+            }
             _ => parameter,
         }
     }
 
     fn arithmetic(&mut self, symbol: &str, left: &Node, right: &Node) -> Operand {
         let operands = [self.operand(left), self.operand(right)];
-        let [Some(left), Some(right)] = operands.each_ref().map(|operand| self.number(operand)) else {
+        let [Some(left), Some(right)] = operands.each_ref().map(|operand| self.number(operand))
+        else {
             return self.operand(&Node::Null);
         };
-        let is_whole = symbol != "/" && [&left, &right].iter().all(|number| number.ty == Some(Type::Integer));
+        let is_whole = symbol != "/"
+            && [&left, &right]
+                .iter()
+                .all(|number| number.ty == Some(Type::Integer));
         let (ty, left, right) = if is_whole {
             (Type::Integer, left.sql, right.sql)
         } else {
             (Type::Float, self.float(left), self.float(right))
         };
         // An engine may divide before it tests the guard that the script put first.
-        let right = if symbol == "/" { format!("NULLIF({right}, 0)") } else { right };
+        let right = if symbol == "/" {
+            format!("NULLIF({right}, 0)")
+        } else {
+            right
+        };
         let sql = format!("({left} {symbol} {right})");
-        // PostgreSQL takes NaN for the greatest number. As null it meets no condition, as in SQLite.
-        let sql = if self.dialect == Dialect::Postgres && !is_whole { format!("NULLIF({sql}, 'NaN')") } else { sql };
+        // PostgreSQL takes NaN for the greatest number. As null it meets no condition, as in
+        // SQLite.
+        let sql = if self.dialect == Dialect::Postgres && !is_whole {
+            format!("NULLIF({sql}, 'NaN')")
+        } else {
+            sql
+        };
         computed(sql, ty, &operands)
     }
 
     fn join(&mut self, left: &Node, right: &Node) -> Operand {
         let operands = [self.operand(left), self.operand(right)];
         match operands.each_ref().map(|operand| self.text(operand)) {
-            [Some(left), Some(right)] => computed(format!("({left} || {right})"), Type::String, &operands),
+            [Some(left), Some(right)] => {
+                computed(format!("({left} || {right})"), Type::String, &operands)
+            }
             _ => self.operand(&Node::Null),
         }
     }
@@ -189,31 +238,42 @@ impl<'a> Renderer<'a> {
     }
 
     pub fn float(&self, number: Number) -> String {
-        if number.ty == Some(Type::Float) { number.sql } else { self.dialect.as_float(&number.sql) }
+        if number.ty == Some(Type::Float) {
+            number.sql
+        } else {
+            self.dialect.as_float(&number.sql)
+        }
     }
 
     pub fn text(&self, operand: &Operand) -> Option<String> {
-        operand.may_be(&Type::String).then(|| self.narrowed(operand, Kind::Text, &Type::String))
+        operand
+            .may_be(&Type::String)
+            .then(|| self.narrowed(operand, Kind::Text, &Type::String))
     }
 
     pub fn boolean(&self, operand: &Operand) -> Option<String> {
-        operand.may_be(&Type::Boolean).then(|| self.narrowed(operand, Kind::Boolean, &Type::Boolean))
+        operand
+            .may_be(&Type::Boolean)
+            .then(|| self.narrowed(operand, Kind::Boolean, &Type::Boolean))
     }
 
     fn narrowed(&self, operand: &Operand, kind: Kind, ty: &Type) -> String {
         if operand.is_mixed() {
-            self.dialect.extracted(&self.dialect.only(&operand.sql, kind), ty)
+            self.dialect
+                .extracted(&self.dialect.only(&operand.sql, kind), ty)
         } else {
             operand.sql.clone()
         }
     }
 
-    /// The operand as each enum, model or collection that it may be, and null where it is something else.
+    /// The operand as each enum, model or collection that it may be, and null where it is something
+    /// else.
     pub fn tagged_members(&self, operand: &Operand) -> Vec<Operand> {
         let member = |ty: &Type| {
             let tag = ty.tag()?;
             let sql = if operand.is_mixed() {
-                self.dialect.extracted(&self.dialect.entry(&operand.sql, &tag), ty)
+                self.dialect
+                    .extracted(&self.dialect.entry(&operand.sql, &tag), ty)
             } else {
                 operand.sql.clone()
             };
@@ -223,20 +283,37 @@ impl<'a> Renderer<'a> {
     }
 }
 
-/// The result of an operator, which is null where an operand is null or of a member that does not fit.
+/// The result of an operator, which is null where an operand is null or of a member that does not
+/// fit.
 fn computed(sql: String, ty: Type, operands: &[Operand]) -> Operand {
-    let is_certain = operands.iter().all(|operand| !matches!(operand.ty, Type::Union(_) | Type::Json));
-    Operand::new(sql, if is_certain { ty } else { Type::union([ty, Type::Null]) })
+    let is_certain = operands
+        .iter()
+        .all(|operand| !matches!(operand.ty, Type::Union(_) | Type::Json));
+    Operand::new(
+        sql,
+        if is_certain {
+            ty
+        } else {
+            Type::union([ty, Type::Null])
+        },
+    )
 }
 
-/// Whether values of the type can be nested to any depth: it reaches JSON, or a model that holds itself.
+/// Whether values of the type can be nested to any depth: it reaches JSON, or a model that holds
+/// itself.
 fn is_unbounded(ty: &Type, definitions: &Definitions) -> bool {
     let mut open: Vec<&String> = definitions.models.keys().collect();
     let is_open = |ty: &Type, open: &[&String]| {
-        ty.mentions(&|ty| *ty == Type::Json || matches!(ty, Type::Model(model) if open.contains(&model)))
+        ty.mentions(&|ty| {
+            *ty == Type::Json || matches!(ty, Type::Model(model) if open.contains(&model))
+        })
     };
-    let has_open_field =
-        |model: &str, open: &[&String]| definitions.fields(model).iter().any(|field| is_open(&field.ty, open));
+    let has_open_field = |model: &str, open: &[&String]| {
+        definitions
+            .fields(model)
+            .iter()
+            .any(|field| is_open(&field.ty, open))
+    };
     while let Some(bounded) = open.iter().position(|model| !has_open_field(model, &open)) {
         open.swap_remove(bounded);
     }

@@ -9,8 +9,17 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use ureq::http::Uri;
 
-/// What people type in a path or a query, and the wire does not take. Non-ASCII text is always escaped.
-const ESCAPED: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`').add(b'{').add(b'}').add(b'\\');
+/// What people type in a path or a query, and the wire does not take. Non-ASCII text is always
+/// escaped.
+const ESCAPED: &AsciiSet = &CONTROLS
+    .add(b' ')
+    .add(b'"')
+    .add(b'<')
+    .add(b'>')
+    .add(b'`')
+    .add(b'{')
+    .add(b'}')
+    .add(b'\\');
 
 /// An absolute `http` or `https` URL.
 #[derive(Debug)]
@@ -26,10 +35,16 @@ impl Address {
         }
         let (authority, target) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
         let slash = if target.starts_with('/') { "" } else { "/" };
-        let uri: Uri = format!("{scheme}://{authority}{slash}{}", utf8_percent_encode(target, ESCAPED))
-            .parse()
-            .map_err(|error| format!("{error}"))?;
-        let host = uri.host().filter(|host| !host.is_empty()).ok_or("it has no host")?;
+        let uri: Uri = format!(
+            "{scheme}://{authority}{slash}{}",
+            utf8_percent_encode(target, ESCAPED)
+        )
+        .parse()
+        .map_err(|error| format!("{error}"))?;
+        let host = uri
+            .host()
+            .filter(|host| !host.is_empty())
+            .ok_or("it has no host")?;
         // `Uri` reads a bad port as none, which would send the call to port 80.
         if uri.port().is_none() && !authority.trim_end_matches(':').ends_with(host) {
             return Err("its port is not a number up to 65535".into());
@@ -41,7 +56,10 @@ impl Address {
     pub fn join(&self, location: &str) -> Result<Self, String> {
         let location = without_fragment(location.trim());
         let scheme = self.scheme();
-        if location.find([':', '/', '?']).is_some_and(|end| location[end..].starts_with(':')) {
+        if location
+            .find([':', '/', '?'])
+            .is_some_and(|end| location[end..].starts_with(':'))
+        {
             return Self::parse(location);
         }
         if location.starts_with("//") {
@@ -52,17 +70,25 @@ impl Address {
         let path = match path.chars().next() {
             None => base.to_owned(),
             Some('/') => without_dots(path),
-            Some(_) => without_dots(&format!("{}/{path}", base.rsplit_once('/').unwrap_or_default().0)),
+            Some(_) => without_dots(&format!(
+                "{}/{path}",
+                base.rsplit_once('/').unwrap_or_default().0
+            )),
         };
-        let authority = self.0.authority().map_or("", |authority| authority.as_str());
+        let authority = self
+            .0
+            .authority()
+            .map_or("", |authority| authority.as_str());
         Self::parse(&format!("{scheme}://{authority}{path}{query}"))
     }
 
-    /// Whether credentials meant for this address may go to the other: the same origin, or its HTTPS twin.
+    /// Whether credentials meant for this address may go to the other: the same origin, or its
+    /// HTTPS twin.
     pub fn trusts(&self, other: &Self) -> bool {
         let from = (self.is_secure(), self.port());
         let to = (other.is_secure(), other.port());
-        self.host().eq_ignore_ascii_case(other.host()) && (from == to || (from, to) == ((false, 80), (true, 443)))
+        self.host().eq_ignore_ascii_case(other.host())
+            && (from == to || (from, to) == ((false, 80), (true, 443)))
     }
 
     pub fn is_secure(&self) -> bool {
@@ -71,7 +97,8 @@ impl Address {
 
     pub fn is_loopback(&self) -> bool {
         let host = self.host().trim_matches(['[', ']']);
-        host.eq_ignore_ascii_case("localhost") || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
+        host.eq_ignore_ascii_case("localhost")
+            || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
     }
 
     pub fn uri(&self) -> &Uri {
@@ -95,12 +122,17 @@ impl Address {
 
     /// The port is there if the URL has one.
     pub fn host_and_port(&self) -> String {
-        self.0.port().map_or_else(|| self.host().to_owned(), |port| format!("{}:{port}", self.host()))
+        self.0.port().map_or_else(
+            || self.host().to_owned(),
+            |port| format!("{}:{port}", self.host()),
+        )
     }
 
     /// The path and the query.
     pub fn target(&self) -> &str {
-        self.0.path_and_query().map_or("/", |target| target.as_str())
+        self.0
+            .path_and_query()
+            .map_or("/", |target| target.as_str())
     }
 
     fn scheme(&self) -> &str {
@@ -112,7 +144,9 @@ impl Address {
     }
 
     pub fn port(&self) -> u16 {
-        self.0.port_u16().unwrap_or(if self.is_secure() { 443 } else { 80 })
+        self.0
+            .port_u16()
+            .unwrap_or(if self.is_secure() { 443 } else { 80 })
     }
 }
 
@@ -159,10 +193,16 @@ mod tests {
             ("./d/?x=1#top", "http://shop.test:81/a/b/d/?x=1"),
             ("..", "http://shop.test:81/a/"),
             ("../../../d", "http://shop.test:81/d"),
-            ("/d?next=http://b.test/", "http://shop.test:81/d?next=http://b.test/"),
+            (
+                "/d?next=http://b.test/",
+                "http://shop.test:81/d?next=http://b.test/",
+            ),
             ("?new", "http://shop.test:81/a/b/c?new"),
             ("//other.test", "http://other.test/"),
-            ("HTTPS://other.test?q=é f", "https://other.test/?q=%C3%A9%20f"),
+            (
+                "HTTPS://other.test?q=é f",
+                "https://other.test/?q=%C3%A9%20f",
+            ),
         ] {
             assert_eq!(base.join(location).unwrap().uri().to_string(), expected);
         }
@@ -171,8 +211,15 @@ mod tests {
 
     #[test]
     fn malformed_urls_are_refused() {
-        for url in ["", "shop.test", "http://", "http://:80/", "http://a b/", "http://a.test:99999", "http://a.test:x"]
-        {
+        for url in [
+            "",
+            "shop.test",
+            "http://",
+            "http://:80/",
+            "http://a b/",
+            "http://a.test:99999",
+            "http://a.test:x",
+        ] {
             assert!(Address::parse(url).is_err(), "{url}");
         }
     }

@@ -1,4 +1,5 @@
-//! What the client adds to ureq's connections: it learns when a kept one had been closed, and it can address a proxy.
+//! What the client adds to ureq's connections: it learns when a kept one had been closed, and it
+//! can address a proxy.
 
 use std::io::{self, ErrorKind};
 use std::{error, fmt};
@@ -9,16 +10,26 @@ use ureq::unversioned::transport::{Buffers, ConnectionDetails, Connector, NextTi
 /// Wraps each connection that ureq opens.
 #[derive(Debug)]
 pub(super) struct Watcher {
-    /// Whether requests have the path `/URL`, of which a proxy is to get just the URL. ureq can write only paths.
+    /// Whether requests have the path `/URL`, of which a proxy is to get just the URL. ureq can
+    /// write only paths.
     pub forwards: bool,
 }
 
 impl<T: Transport> Connector<T> for Watcher {
     type Out = Connection<T>;
 
-    fn connect(&self, _: &ConnectionDetails, opened: Option<T>) -> Result<Option<Self::Out>, Error> {
+    fn connect(
+        &self,
+        _: &ConnectionDetails,
+        opened: Option<T>,
+    ) -> Result<Option<Self::Out>, Error> {
         let forwards = self.forwards;
-        Ok(opened.map(|inner| Connection { inner, forwards, starts_request: true, may_be_stale: false }))
+        Ok(opened.map(|inner| Connection {
+            inner,
+            forwards,
+            starts_request: true,
+            may_be_stale: false,
+        }))
     }
 }
 
@@ -36,7 +47,11 @@ impl<T> Connection<T> {
         use ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, UnexpectedEof};
         let is_closed = matches!(&error, Error::Io(cause)
             if matches!(cause.kind(), BrokenPipe | ConnectionAborted | ConnectionReset | UnexpectedEof));
-        if is_closed && self.may_be_stale { Stale::error() } else { error }
+        if is_closed && self.may_be_stale {
+            Stale::error()
+        } else {
+            error
+        }
     }
 }
 
@@ -55,11 +70,16 @@ impl<T: Transport> Transport for Connection<T> {
             amount -= 1;
         }
         self.starts_request = false;
-        self.inner.transmit_output(amount, timeout).map_err(|error| self.explain(error))
+        self.inner
+            .transmit_output(amount, timeout)
+            .map_err(|error| self.explain(error))
     }
 
     fn await_input(&mut self, timeout: NextTimeout) -> Result<bool, Error> {
-        let has_input = self.inner.await_input(timeout).map_err(|error| self.explain(error))?;
+        let has_input = self
+            .inner
+            .await_input(timeout)
+            .map_err(|error| self.explain(error))?;
         if self.may_be_stale && !has_input {
             return Err(Stale::error());
         }

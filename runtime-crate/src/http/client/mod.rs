@@ -18,8 +18,15 @@ use crate::{Error, turn};
 /// For the whole of a call, with its redirects.
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 const MAX_REDIRECTS: usize = 10;
-/// The headers that follow a redirect to another origin. Any other may be a credential, like `X-Api-Key`.
-const HARMLESS: [&str; 5] = ["Accept", "Accept-Language", "Content-Type", "Range", "User-Agent"];
+/// The headers that follow a redirect to another origin. Any other may be a credential, like
+/// `X-Api-Key`.
+const HARMLESS: [&str; 5] = [
+    "Accept",
+    "Accept-Language",
+    "Content-Type",
+    "Range",
+    "User-Agent",
+];
 
 pub fn get(url: &str) -> Call {
     Call::new("GET", url)
@@ -52,7 +59,12 @@ pub struct Call {
 
 impl Call {
     fn new(method: &'static str, url: &str) -> Self {
-        Self { method, url: url.to_owned(), headers: Headers::ignoring_case(), body: None }
+        Self {
+            method,
+            url: url.to_owned(),
+            headers: Headers::ignoring_case(),
+            body: None,
+        }
     }
 
     /// A string is sent as text, and any other value as JSON.
@@ -80,15 +92,16 @@ impl Call {
         self
     }
 
-    /// Any status is a `Response`; an `Error` means that none came. Other handlers may run meanwhile.
+    /// Any status is a `Response`; an `Error` means that none came. Other handlers may run
+    /// meanwhile.
     pub fn send(self) -> Result<Response, Error> {
         turn::released(|| self.follow(Instant::now() + TIME_LIMIT))
     }
 
     fn follow(mut self, deadline: Instant) -> Result<Response, Error> {
         let method = self.method;
-        let mut address =
-            Address::parse(&self.url).map_err(|cause| Error::new(format!("cannot {method} this URL: {cause}")))?;
+        let mut address = Address::parse(&self.url)
+            .map_err(|cause| Error::new(format!("cannot {method} this URL: {cause}")))?;
         let mut redirects = 0;
         loop {
             let failed = |cause: String| Error::new(format!("{method} {address} failed: {cause}"));
@@ -99,7 +112,9 @@ impl Call {
             if redirects == MAX_REDIRECTS {
                 return Err(failed(format!("more than {MAX_REDIRECTS} redirects")));
             }
-            let next = address.join(&location).map_err(|cause| failed(format!("its redirect is invalid: {cause}")))?;
+            let next = address
+                .join(&location)
+                .map_err(|cause| failed(format!("its redirect is invalid: {cause}")))?;
             reply::discard(reply);
             self.redirect(status, address.trusts(&next));
             address = next;
@@ -115,7 +130,10 @@ impl Call {
         }
         if !trusted {
             let all = std::mem::take(&mut self.headers);
-            self.headers = all.into_iter().filter(|(name, _)| HARMLESS.contains(&name.as_str())).collect();
+            self.headers = all
+                .into_iter()
+                .filter(|(name, _)| HARMLESS.contains(&name.as_str()))
+                .collect();
         }
     }
 }
@@ -130,7 +148,9 @@ mod tests {
     fn a_server_that_never_answers_is_given_up_on() {
         let silent = TcpListener::bind("127.0.0.1:0").unwrap();
         let call = get(&format!("http://{}/", silent.local_addr().unwrap()));
-        let error = call.follow(Instant::now() + Duration::from_millis(50)).unwrap_err();
+        let error = call
+            .follow(Instant::now() + Duration::from_millis(50))
+            .unwrap_err();
         assert!(error.message.contains("timed out"), "{error}");
     }
 }

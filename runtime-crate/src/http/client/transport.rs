@@ -43,15 +43,28 @@ pub(super) fn send(call: &Call, address: &Address, deadline: Instant) -> Result<
         Some(proxy) if address.is_secure() => Way::Tunnel(&proxy.address),
         Some(proxy) => Way::Forwarded(&proxy.address),
     };
-    let mut trip = Trip { call, address, way, deadline, needs_new_connection: false };
+    let mut trip = Trip {
+        call,
+        address,
+        way,
+        deadline,
+        needs_new_connection: false,
+    };
     let mut reply = trip.make();
-    // The server may have acted on the request, so only one that does no more the second time is repeated.
-    if reply.as_ref().is_err_and(Stale::caused) && matches!(call.method, "GET" | "HEAD" | "PUT" | "DELETE") {
+    // The server may have acted on the request, so only one that does no more the second time is
+    // repeated.
+    if reply.as_ref().is_err_and(Stale::caused)
+        && matches!(call.method, "GET" | "HEAD" | "PUT" | "DELETE")
+    {
         trip.needs_new_connection = true;
         reply = trip.make();
     }
     reply.map_err(|error| match &proxy {
-        Some(proxy) => format!("{} (through the proxy in {})", describe(error), proxy.variable),
+        Some(proxy) => format!(
+            "{} (through the proxy in {})",
+            describe(error),
+            proxy.variable
+        ),
         None => describe(error),
     })
 }
@@ -79,7 +92,9 @@ impl Trip<'_> {
             Way::Forwarded(proxy) => &Agents::of(proxy).forwarding,
         };
         let time_left = self.deadline.saturating_duration_since(Instant::now());
-        let mut settings = agent.configure_request(self.head().body(body)?).timeout_global(Some(time_left));
+        let mut settings = agent
+            .configure_request(self.head().body(body)?)
+            .timeout_global(Some(time_left));
         if let Way::Tunnel(proxy) = self.way {
             settings = settings.proxy(Some(ureq::Proxy::new(&proxy.uri().to_string())?));
         }
@@ -93,13 +108,27 @@ impl Trip<'_> {
         let address = self.address;
         let given = &self.call.headers;
         // A part of a compressed body cannot be unpacked.
-        let encoding = if given.contains_key("Range") { "identity" } else { "gzip" };
-        let mut defaults =
-            vec![("Accept-Encoding", Some(encoding.to_owned())), ("Authorization", address.credentials())];
+        let encoding = if given.contains_key("Range") {
+            "identity"
+        } else {
+            "gzip"
+        };
+        let mut defaults = vec![
+            ("Accept-Encoding", Some(encoding.to_owned())),
+            ("Authorization", address.credentials()),
+        ];
         let mut head = Request::builder().method(self.call.method);
         if let Way::Forwarded(proxy) = self.way {
-            head = head.uri(format!("{}/{}{}", proxy.origin(), address.origin(), address.target()));
-            defaults.extend([("Host", Some(address.host_and_port())), ("Proxy-Authorization", proxy.credentials())]);
+            head = head.uri(format!(
+                "{}/{}{}",
+                proxy.origin(),
+                address.origin(),
+                address.target()
+            ));
+            defaults.extend([
+                ("Host", Some(address.host_and_port())),
+                ("Proxy-Authorization", proxy.credentials()),
+            ]);
         } else {
             head = head.uri(address.uri());
         }
@@ -123,10 +152,18 @@ impl Agents {
     }
 
     fn new(roots: RootCerts) -> Self {
-        #[allow(deprecated, reason = "ring has no post-quantum key exchange, but builds far sooner than aws-lc")]
+        #[allow(
+            deprecated,
+            reason = "ring has no post-quantum key exchange, but builds far sooner than aws-lc"
+        )]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let settings = Agent::config_builder()
-            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).root_certs(roots).build())
+            .tls_config(
+                TlsConfig::builder()
+                    .unversioned_rustls_crypto_provider(provider)
+                    .root_certs(roots)
+                    .build(),
+            )
             .http_status_as_error(false)
             // ureq would neither repeat a body after a 307 nor hold back a custom credential.
             .max_redirects(0)
@@ -139,18 +176,26 @@ impl Agents {
             let connector = DefaultConnector::new().chain(Watcher { forwards });
             Agent::with_parts(settings.clone(), connector, DefaultResolver::default())
         };
-        Self { usual: agent(false), forwarding: agent(true) }
+        Self {
+            usual: agent(false),
+            forwarding: agent(true),
+        }
     }
 }
 
 /// The system's certificates, or Mozilla's on a system that has none, such as a bare container.
 fn trusted_roots() -> RootCerts {
     let found = rustls_native_certs::load_native_certs().certs;
-    let chosen_by_user = ["SSL_CERT_FILE", "SSL_CERT_DIR"].iter().any(|name| std::env::var_os(name).is_some());
+    let chosen_by_user = ["SSL_CERT_FILE", "SSL_CERT_DIR"]
+        .iter()
+        .any(|name| std::env::var_os(name).is_some());
     if found.is_empty() && !chosen_by_user {
         return RootCerts::WebPki;
     }
-    found.iter().map(|certificate| Certificate::from_der(certificate).to_owned()).into()
+    found
+        .iter()
+        .map(|certificate| Certificate::from_der(certificate).to_owned())
+        .into()
 }
 
 pub(super) fn describe(error: ureq::Error) -> String {

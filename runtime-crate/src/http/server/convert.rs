@@ -25,7 +25,8 @@ pub(super) type Outcome = (Response, Option<Attachment>);
 #[derive(Clone)]
 pub(super) struct SentAs(pub Uri);
 
-/// An extension: what middleware has passed on. The next function need not read the head again, if that is unchanged.
+/// An extension: what middleware has passed on. The next function need not read the head again, if
+/// that is unchanged.
 #[derive(Clone)]
 pub(super) struct PassedOn {
     pub uri: Uri,
@@ -36,12 +37,27 @@ pub(super) struct PassedOn {
 /// A request without parameters.
 pub(super) fn request(method: &Method, uri: &Uri, headers: &HeaderMap, body: String) -> Request {
     let mut query: Map<String, Vec<String>> = Map::new();
-    for pair in uri.query().unwrap_or_default().replace('+', " ").split('&').filter(|pair| !pair.is_empty()) {
+    for pair in uri
+        .query()
+        .unwrap_or_default()
+        .replace('+', " ")
+        .split('&')
+        .filter(|pair| !pair.is_empty())
+    {
         let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
-        query.entry_or(&unescape(name), Vec::new()).push(unescape(value));
+        query
+            .entry_or(&unescape(name), Vec::new())
+            .push(unescape(value));
     }
     let method = method.as_str().to_owned();
-    Request { method, path: unescape(uri.path()), params: Map::new(), query, headers: list(headers), body }
+    Request {
+        method,
+        path: unescape(uri.path()),
+        params: Map::new(),
+        query,
+        headers: list(headers),
+        body,
+    }
 }
 
 fn unescape(text: &str) -> String {
@@ -53,26 +69,45 @@ pub(super) fn sent_address(head: &Parts) -> &Uri {
 }
 
 /// The request that a router has found a route for, or has not.
-pub(super) async fn routed_request(head: &mut Parts, body: Body) -> Result<Request, axum::response::Response> {
-    let body = if body.is_end_stream() { String::new() } else { Box::pin(text_of(head, body)).await? };
+pub(super) async fn routed_request(
+    head: &mut Parts,
+    body: Body,
+) -> Result<Request, axum::response::Response> {
+    let body = if body.is_end_stream() {
+        String::new()
+    } else {
+        Box::pin(text_of(head, body)).await?
+    };
     let passed = head.extensions.remove::<PassedOn>().filter(|passed| {
         passed.uri == head.uri
             && passed.request.method == head.method.as_str()
             && are_same(&passed.request.headers, &head.headers)
     });
     if let Some(passed) = passed {
-        return Ok(Request { body, ..passed.request });
+        return Ok(Request {
+            body,
+            ..passed.request
+        });
     }
     let Ok(found) = <Result<RawPathParams, _>>::from_request_parts(head, &()).await;
-    let params = found.iter().flatten().map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
-    Ok(Request { params, ..request(&head.method, sent_address(head), &head.headers, body) })
+    let params = found
+        .iter()
+        .flatten()
+        .map(|(name, value)| (name.to_owned(), value.to_owned()))
+        .collect();
+    Ok(Request {
+        params,
+        ..request(&head.method, sent_address(head), &head.headers, body)
+    })
 }
 
 /// Within the limit that axum's own extractors keep to, which is among the extensions.
 async fn text_of(head: &Parts, body: Body) -> Result<String, axum::response::Response> {
     let mut request = axum::extract::Request::new(body);
     *request.extensions_mut() = head.extensions.clone();
-    String::from_request(request, &()).await.map_err(IntoResponse::into_response)
+    String::from_request(request, &())
+        .await
+        .map_err(IntoResponse::into_response)
 }
 
 impl<S: Sync> FromRequest<S> for Request {
@@ -87,27 +122,38 @@ impl<S: Sync> FromRequest<S> for Request {
 fn list(map: &HeaderMap) -> Headers {
     let mut listed = Headers::ignoring_case();
     for (name, value) in map {
-        headers::append(&mut listed, name.as_str(), headers::decode_value(value.as_bytes()));
+        headers::append(
+            &mut listed,
+            name.as_str(),
+            headers::decode_value(value.as_bytes()),
+        );
     }
     listed
 }
 
 /// Leaves out what cannot be a header.
 pub(super) fn header_map(listed: &Headers) -> HeaderMap {
-    let pairs = each_value(listed).map(|(name, value)| (HeaderName::try_from(name), HeaderValue::try_from(value)));
-    pairs.filter_map(|(name, value)| Some((name.ok()?, value.ok()?))).collect()
+    let pairs = each_value(listed)
+        .map(|(name, value)| (HeaderName::try_from(name), HeaderValue::try_from(value)));
+    pairs
+        .filter_map(|(name, value)| Some((name.ok()?, value.ok()?)))
+        .collect()
 }
 
 pub(super) fn are_same(listed: &Headers, map: &HeaderMap) -> bool {
     let mut others = map.iter();
     let is_next = |(name, value): (&String, &String)| {
-        others.next().is_some_and(|other| name.eq_ignore_ascii_case(other.0.as_str()) && value == other.1)
+        others
+            .next()
+            .is_some_and(|other| name.eq_ignore_ascii_case(other.0.as_str()) && value == other.1)
     };
     each_value(listed).all(is_next) && others.next().is_none()
 }
 
 fn each_value(listed: &Headers) -> impl Iterator<Item = (&String, &String)> {
-    listed.iter().flat_map(|(name, values)| values.iter().map(move |value| (name, value)))
+    listed
+        .iter()
+        .flat_map(|(name, values)| values.iter().map(move |value| (name, value)))
 }
 
 /// The fields are public, so the checks of the constructors may have been undone.
@@ -127,17 +173,29 @@ pub(super) fn encode((mut response, mut file): Outcome) -> axum::response::Respo
         Some(file) => file.into_response(),
         None => axum::response::Response::new(Body::from(response.body)),
     };
-    let status = u16::try_from(response.status).ok().and_then(|status| StatusCode::from_u16(status).ok());
+    let status = u16::try_from(response.status)
+        .ok()
+        .and_then(|status| StatusCode::from_u16(status).ok());
     *encoded.status_mut() = status.unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-    for (name, values) in response.headers.into_iter().filter(|(name, _)| !headers::is_framing(name)) {
+    for (name, values) in response
+        .headers
+        .into_iter()
+        .filter(|(name, _)| !headers::is_framing(name))
+    {
         for value in values {
-            if let (Ok(name), Ok(value)) = (HeaderName::try_from(&name), HeaderValue::try_from(value.into_bytes())) {
+            if let (Ok(name), Ok(value)) = (
+                HeaderName::try_from(&name),
+                HeaderValue::try_from(value.into_bytes()),
+            ) {
                 encoded.headers_mut().append(name, value);
             }
         }
     }
     if has_text {
-        encoded.headers_mut().entry(CONTENT_TYPE).or_insert(const { HeaderValue::from_static(TEXT) });
+        encoded
+            .headers_mut()
+            .entry(CONTENT_TYPE)
+            .or_insert(const { HeaderValue::from_static(TEXT) });
     }
     encoded
 }
@@ -146,7 +204,11 @@ pub(super) fn encode((mut response, mut file): Outcome) -> axum::response::Respo
 pub(super) async fn decode(encoded: axum::response::Response) -> Outcome {
     let (head, mut body) = encoded.into_parts();
     let status = head.status.as_u16().into();
-    let mut response = Response { status, body: String::new(), headers: list(&head.headers) };
+    let mut response = Response {
+        status,
+        body: String::new(),
+        headers: list(&head.headers),
+    };
     if body.size_hint().exact().is_some() {
         let Ok(bytes) = axum::body::to_bytes(body, usize::MAX).await else {
             return (Response::text(500, "Internal Server Error"), None);
@@ -154,13 +216,29 @@ pub(super) async fn decode(encoded: axum::response::Response) -> Outcome {
         match String::from_utf8(bytes.into()) {
             Ok(text) => {
                 response.headers.delete("Content-Length");
-                return (Response { body: text, ..response }, None);
+                return (
+                    Response {
+                        body: text,
+                        ..response
+                    },
+                    None,
+                );
             }
             Err(not_text) => body = not_text.into_bytes().into(),
         }
     }
-    let length = head.headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
-    (response, Some(Attachment { status, length, body }))
+    let length = head
+        .headers
+        .get(CONTENT_LENGTH)
+        .and_then(|length| length.to_str().ok()?.parse().ok());
+    (
+        response,
+        Some(Attachment {
+            status,
+            length,
+            body,
+        }),
+    )
 }
 
 /// An extension: a fault that nobody has logged yet.
@@ -169,7 +247,9 @@ pub(super) struct Unreported(pub Arc<Fault>);
 
 pub(super) fn failure(fault: Fault) -> axum::response::Response {
     let mut response = (StatusCode::INTERNAL_SERVER_ERROR, "Internal Server Error").into_response();
-    response.extensions_mut().insert(Unreported(Arc::new(fault)));
+    response
+        .extensions_mut()
+        .insert(Unreported(Arc::new(fault)));
     response
 }
 

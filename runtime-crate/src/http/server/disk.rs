@@ -1,4 +1,5 @@
-//! Opens static files for tower-http, whose own way could close a file of the database and so cost it its locks.
+//! Opens static files for tower-http, whose own way could close a file of the database and so cost
+//! it its locks.
 
 use std::fs::{Metadata, OpenOptions};
 use std::future::{Ready, ready};
@@ -26,7 +27,11 @@ impl Backend for Disk {
 
     fn open(&self, path: PathBuf) -> Self::OpenFuture {
         let file = Guarded::open(&path, OpenOptions::new().read(true));
-        ready(file.map(|file| OpenFile { file: Arc::new(file), reading: None, unread: Cursor::default() }))
+        ready(file.map(|file| OpenFile {
+            file: Arc::new(file),
+            reading: None,
+            unread: Cursor::default(),
+        }))
     }
 
     fn metadata(&self, path: PathBuf) -> Self::MetadataFuture {
@@ -51,15 +56,26 @@ impl File for OpenFile {
 }
 
 impl AsyncRead for OpenFile {
-    fn poll_read(self: Pin<&mut Self>, context: &mut Context<'_>, buffer: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
-        let OpenFile { file, reading, unread } = self.get_mut();
+    fn poll_read(
+        self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        let OpenFile {
+            file,
+            reading,
+            unread,
+        } = self.get_mut();
         if unread.position() == unread.get_ref().len() as u64 {
             let task = reading.get_or_insert_with(|| {
                 let file = Arc::clone(file);
                 let wanted = buffer.remaining();
                 spawn_blocking(move || {
                     let mut bytes = Vec::with_capacity(wanted);
-                    (&**file).take(wanted as u64).read_to_end(&mut bytes).map(|_| bytes)
+                    (&**file)
+                        .take(wanted as u64)
+                        .read_to_end(&mut bytes)
+                        .map(|_| bytes)
                 })
             });
             let outcome = ready!(Pin::new(task).poll(context));
@@ -74,7 +90,9 @@ impl AsyncRead for OpenFile {
 impl AsyncSeek for OpenFile {
     fn start_seek(self: Pin<&mut Self>, position: SeekFrom) -> io::Result<()> {
         if self.reading.is_some() || !self.unread.get_ref().is_empty() {
-            return Err(io::Error::other("a static file cannot be sought once it is being read"));
+            return Err(io::Error::other(
+                "a static file cannot be sought once it is being read",
+            ));
         }
         (&**self.file).seek(position).map(drop)
     }

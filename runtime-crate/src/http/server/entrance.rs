@@ -1,4 +1,5 @@
-//! The way into an axum router: gives it the spelling of a path that its routes have, and makes a fault a 500.
+//! The way into an axum router: gives it the spelling of a path that its routes have, and makes a
+//! fault a 500.
 
 use std::fmt::Display;
 use std::future::poll_fn;
@@ -28,11 +29,21 @@ pub(super) async fn answer(mut router: Router, mut head: Parts, body: String) ->
     }
     let name = Name::of(&head);
     let is_beyond_axum = body.len() > AXUM_MAX_BODY;
-    let mut request = Request::from_parts(head, if body.is_empty() { Body::empty() } else { Body::from(body) });
+    let mut request = Request::from_parts(
+        head,
+        if body.is_empty() {
+            Body::empty()
+        } else {
+            Body::from(body)
+        },
+    );
     if is_beyond_axum {
         DefaultBodyLimit::disable().apply(&mut request);
     }
-    recovered(name, async { convert::infallible(router.call(request).await) }).await
+    recovered(name, async {
+        convert::infallible(router.call(request).await)
+    })
+    .await
 }
 
 /// The address without a trailing slash or needless escapes, unless it has none.
@@ -52,7 +63,11 @@ fn respelled(uri: &Uri) -> Option<Uri> {
 
 /// Where the host has mounted the router under a path with parameters, `Path` would find those too.
 pub(super) async fn hide_outer_parameters(head: &mut Parts) {
-    if !head.extensions.is_empty() && RawPathParams::from_request_parts(head, &()).await.is_ok_and(has_any) {
+    if !head.extensions.is_empty()
+        && RawPathParams::from_request_parts(head, &())
+            .await
+            .is_ok_and(has_any)
+    {
         head.extensions.clear();
     }
 }
@@ -61,11 +76,16 @@ fn has_any(parameters: RawPathParams) -> bool {
     parameters.iter().next().is_some()
 }
 
-/// Gives the answer, or a bare 500 if there is a fault on the way. Either way a failure is logged, once.
-pub(super) async fn recovered(name: impl Display, answer: impl Future<Output = Response>) -> Response {
+/// Gives the answer, or a bare 500 if there is a fault on the way. Either way a failure is logged,
+/// once.
+pub(super) async fn recovered(
+    name: impl Display,
+    answer: impl Future<Output = Response>,
+) -> Response {
     let mut answer = pin!(answer);
     let mut response = poll_fn(|context| {
-        task::guarded(|| answer.as_mut().poll(context)).unwrap_or_else(|fault| Poll::Ready(convert::failure(fault)))
+        task::guarded(|| answer.as_mut().poll(context))
+            .unwrap_or_else(|fault| Poll::Ready(convert::failure(fault)))
     })
     .await;
     if let Some(Unreported(fault)) = response.extensions_mut().remove() {

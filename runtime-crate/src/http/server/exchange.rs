@@ -1,4 +1,5 @@
-//! One request on its way through the middleware to a route, a file or a refusal. All of it runs on one thread.
+//! One request on its way through the middleware to a route, a file or a refusal. All of it runs on
+//! one thread.
 
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -27,8 +28,18 @@ impl Exchange {
     /// Finds the route, and gives the request its parameters.
     pub fn new(site: Arc<Site>, uri: Uri, request: &mut Request) -> Self {
         let route = find_route(&site, &routes::decoded_segments(uri.path()), request);
-        let needs = site.middleware.iter().fold(needs_of(&site, route.as_deref()), |all, one| all.and(one.needs));
-        Self { site, uri, route, needs }
+        let needs = site
+            .middleware
+            .iter()
+            .fold(needs_of(&site, route.as_deref()), |all, one| {
+                all.and(one.needs)
+            });
+        Self {
+            site,
+            uri,
+            route,
+            needs,
+        }
     }
 
     /// The caller holds the turn that `needs` asks for, and says whether it is an async worker.
@@ -38,7 +49,13 @@ impl Exchange {
         } else {
             let method = request.method.clone();
             let path = request.path.clone();
-            let chain = Arc::new(Chain { exchange: self, method, path, on_worker, attachment: Mutex::new(None) });
+            let chain = Arc::new(Chain {
+                exchange: self,
+                method,
+                path,
+                on_worker,
+                attachment: Mutex::new(None),
+            });
             let response = chain.pass(0, request);
             (response, chain.replace_attachment(None))
         };
@@ -59,7 +76,13 @@ impl Exchange {
 
     fn without_route(&self, segments: &[Cow<'_, str>], request: &Request) -> Outcome {
         let file = self.site.folders.find(segments);
-        unrouted::answer(request, &self.uri, file, self.site.routes.methods(segments), self.has_middleware())
+        unrouted::answer(
+            request,
+            &self.uri,
+            file,
+            self.site.routes.methods(segments),
+            self.has_middleware(),
+        )
     }
 }
 
@@ -89,7 +112,8 @@ impl Chain {
         response
     }
 
-    /// Middleware has changed the method or the path, so another route answers, which may need more than the first.
+    /// Middleware has changed the method or the path, so another route answers, which may need more
+    /// than the first.
     fn reroute(&self, mut request: Request) -> Outcome {
         let path = request.path.clone();
         let segments = if path == self.path {
@@ -108,20 +132,38 @@ impl Chain {
             answer()
         };
         let may_wait = !needs.quick || needs.access > self.exchange.needs.access;
-        if self.on_worker && may_wait { tokio::task::block_in_place(answer) } else { answer() }
+        if self.on_worker && may_wait {
+            tokio::task::block_in_place(answer)
+        } else {
+            answer()
+        }
     }
 
     fn replace_attachment(&self, attachment: Option<Attachment>) -> Option<Attachment> {
-        std::mem::replace(&mut self.attachment.lock().unwrap_or_else(PoisonError::into_inner), attachment)
+        std::mem::replace(
+            &mut self
+                .attachment
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner),
+            attachment,
+        )
     }
 }
 
 fn find_route(site: &Site, segments: &[Cow<'_, str>], request: &mut Request) -> Option<Arc<Route>> {
     let route = site.routes.find(&request.method, segments);
-    request.params = route.map(|route| route.params(segments)).unwrap_or_default();
+    request.params = route
+        .map(|route| route.params(segments))
+        .unwrap_or_default();
     route.cloned()
 }
 
 fn needs_of(site: &Site, route: Option<&Route>) -> Needs {
-    route.map_or(Needs { access: Access::None, quick: site.folders.is_empty() }, |route| route.handler.needs)
+    route.map_or(
+        Needs {
+            access: Access::None,
+            quick: site.folders.is_empty(),
+        },
+        |route| route.handler.needs,
+    )
 }

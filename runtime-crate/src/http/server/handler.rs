@@ -1,4 +1,5 @@
-//! A script's function as a route or as middleware: what it needs to run, and what happens when it fails.
+//! A script's function as a route or as middleware: what it needs to run, and what happens when it
+//! fails.
 
 use std::panic::Location;
 use std::sync::Arc;
@@ -41,20 +42,26 @@ pub(super) struct Handler<F: ?Sized> {
 }
 
 impl<F: ?Sized> Handler<F> {
-    /// Calls the function and gives a response that can be sent: its own, or a bare 500 once the cause is logged.
+    /// Calls the function and gives a response that can be sent: its own, or a bare 500 once the
+    /// cause is logged.
     pub fn answer(&self, call: impl FnOnce(&F) -> Result<Response, Error>) -> Response {
         let checked = || {
             let response = call(&self.function)?;
             convert::check(&response).map_err(Error::new)?;
             Ok(response)
         };
-        task::attempt(&self.name, self.place, checked).unwrap_or_else(|| Response::text(500, "Internal Server Error"))
+        task::attempt(&self.name, self.place, checked)
+            .unwrap_or_else(|| Response::text(500, "Internal Server Error"))
     }
 }
 
 impl<F: ?Sized> Clone for Handler<F> {
     fn clone(&self) -> Self {
-        Self { function: Arc::clone(&self.function), name: Arc::clone(&self.name), ..*self }
+        Self {
+            function: Arc::clone(&self.function),
+            name: Arc::clone(&self.name),
+            ..*self
+        }
     }
 }
 
@@ -68,11 +75,15 @@ pub(super) struct Needs {
 
 impl Needs {
     pub fn and(self, other: Self) -> Self {
-        Self { access: self.access.max(other.access), quick: self.quick && other.quick }
+        Self {
+            access: self.access.max(other.access),
+            quick: self.quick && other.quick,
+        }
     }
 }
 
-/// A route or middleware that takes effect at the end of its statement, once the methods here have described it.
+/// A route or middleware that takes effect at the end of its statement, once the methods here have
+/// described it.
 pub struct Registration {
     server: Server,
     role: Role,
@@ -81,14 +92,30 @@ pub struct Registration {
 }
 
 enum Role {
-    Route { method: &'static str, path: String, function: Arc<Answer> },
+    Route {
+        method: &'static str,
+        path: String,
+        function: Arc<Answer>,
+    },
     Middleware(Arc<Around>),
 }
 
 impl Registration {
     #[track_caller]
-    pub(super) fn route(server: &Server, method: &'static str, path: &str, function: Arc<Answer>) -> Self {
-        Self::new(server, Role::Route { method, path: path.to_owned(), function })
+    pub(super) fn route(
+        server: &Server,
+        method: &'static str,
+        path: &str,
+        function: Arc<Answer>,
+    ) -> Self {
+        Self::new(
+            server,
+            Role::Route {
+                method,
+                path: path.to_owned(),
+                function,
+            },
+        )
     }
 
     #[track_caller]
@@ -99,10 +126,16 @@ impl Registration {
     #[track_caller]
     fn new(server: &Server, role: Role) -> Self {
         server.check_open();
-        Self { server: server.clone(), role, place: Location::caller(), needs: Needs::default() }
+        Self {
+            server: server.clone(),
+            role,
+            place: Location::caller(),
+            needs: Needs::default(),
+        }
     }
 
-    /// The handler reads variables that something else changes, so it runs beside other readers only.
+    /// The handler reads variables that something else changes, so it runs beside other readers
+    /// only.
     pub fn reads_state(mut self) -> Self {
         self.needs.access = self.needs.access.max(Access::Read);
         self
@@ -126,9 +159,22 @@ impl Drop for Registration {
         let place = self.place;
         let needs = self.needs;
         self.server.change(|site| match &self.role {
-            Role::Route { method, path, function } => {
+            Role::Route {
+                method,
+                path,
+                function,
+            } => {
                 let name = format!("{method} {path}").into();
-                site.routes.add(method, path, Handler { function: Arc::clone(function), name, place, needs });
+                site.routes.add(
+                    method,
+                    path,
+                    Handler {
+                        function: Arc::clone(function),
+                        name,
+                        place,
+                        needs,
+                    },
+                );
             }
             Role::Middleware(function) => {
                 site.middleware.push(Handler {

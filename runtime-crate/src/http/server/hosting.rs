@@ -16,8 +16,8 @@ thread_local! {
     static STARTED: RefCell<Vec<Option<Server>>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Runs a script's top level, in which `start` returns at once, and gives the server that it started as a router.
-/// If it started none, the router is empty.
+/// Runs a script's top level, in which `start` returns at once, and gives the server that it
+/// started as a router. If it started none, the router is empty.
 ///
 /// The router takes every path, so mount it with `nest_service` or `fallback_service`.
 #[track_caller]
@@ -38,12 +38,16 @@ pub(crate) fn hosted_in(instance: &Arc<Instance>, top_level: impl FnOnce()) -> R
         let _close = Close(&mut started);
         top_level();
     }
-    let Some(server) = started else { return Router::new() };
+    let Some(server) = started else {
+        return Router::new();
+    };
     let service = match instance.enter(|| Service::new(&server)) {
         Ok(service) => Arc::new(service),
         Err(problem) => fault(problem),
     };
-    Router::new().fallback(move |request: axum::extract::Request| async move { service.respond(request).await })
+    Router::new().fallback(move |request: axum::extract::Request| async move {
+        service.respond(request).await
+    })
 }
 
 /// Ends a call of `hosted`, also one that panics.
@@ -57,5 +61,10 @@ impl Drop for Close<'_> {
 
 /// Hands the server to the open call of `hosted`, if there is one.
 pub(super) fn adopt(server: &Server) -> bool {
-    STARTED.with_borrow_mut(|calls| calls.last_mut().map(|first| first.get_or_insert_with(|| server.clone())).is_some())
+    STARTED.with_borrow_mut(|calls| {
+        calls
+            .last_mut()
+            .map(|first| first.get_or_insert_with(|| server.clone()))
+            .is_some()
+    })
 }

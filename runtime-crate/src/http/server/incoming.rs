@@ -14,7 +14,8 @@ use tokio::time::timeout;
 use crate::http::Response;
 
 const DEFAULT_MAX_BODY: usize = 8 << 20;
-/// How long a body that is too large is read and thrown away. Most clients look at no answer until they have sent it.
+/// How long a body that is too large is read and thrown away. Most clients look at no answer until
+/// they have sent it.
 const DRAIN_TIME: Duration = Duration::from_secs(5);
 
 /// What a client may take for one request.
@@ -47,13 +48,21 @@ fn max_body() -> Result<usize, String> {
     if setting.is_empty() {
         return Ok(DEFAULT_MAX_BODY);
     }
-    parse_size(&setting)
-        .ok_or_else(|| format!("TSL_MAX_BODY must be a number of bytes, such as 65536, 64K or 20M, not {setting:?}"))
+    parse_size(&setting).ok_or_else(|| {
+        format!(
+            "TSL_MAX_BODY must be a number of bytes, such as 65536, 64K or 20M, not {setting:?}"
+        )
+    })
 }
 
 fn parse_size(text: &str) -> Option<usize> {
-    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let power = ["", "K", "M", "G"].iter().position(|known| known.eq_ignore_ascii_case(unit))?;
+    let (digits, unit) = text.split_at(
+        text.find(|c: char| !c.is_ascii_digit())
+            .unwrap_or(text.len()),
+    );
+    let power = ["", "K", "M", "G"]
+        .iter()
+        .position(|known| known.eq_ignore_ascii_case(unit))?;
     digits.parse::<usize>().ok()?.checked_mul(1 << (10 * power))
 }
 
@@ -72,7 +81,10 @@ where
 }
 
 pub(super) fn check_address(uri: &Uri) -> Result<(), Response> {
-    for (part, text) in [("path", uri.path()), ("query", uri.query().unwrap_or_default())] {
+    for (part, text) in [
+        ("path", uri.path()),
+        ("query", uri.query().unwrap_or_default()),
+    ] {
         if text.contains('%') && percent_decode_str(text).decode_utf8().is_err() {
             return Err(Response::text(400, format!("The {part} is not UTF-8")));
         }
@@ -80,7 +92,11 @@ pub(super) fn check_address(uri: &Uri) -> Result<(), Response> {
     Ok(())
 }
 
-async fn read_body<B>(mut body: B, limits: Limits, awaits_consent: bool) -> Result<Vec<u8>, Response>
+async fn read_body<B>(
+    mut body: B,
+    limits: Limits,
+    awaits_consent: bool,
+) -> Result<Vec<u8>, Response>
 where
     B: HttpBody<Data = Bytes> + Unpin,
 {
@@ -92,11 +108,17 @@ where
     }
     if !announced_too_large {
         let collected = timeout(limits.body_time, collect(&mut body, limit)).await;
-        if let Some(bytes) = collected.map_err(|_| Response::text(408, "The body took too long to arrive"))?? {
+        if let Some(bytes) =
+            collected.map_err(|_| Response::text(408, "The body took too long to arrive"))??
+        {
             return Ok(bytes);
         }
     }
-    timeout(DRAIN_TIME, async { while let Ok(Some(_)) = next_chunk(&mut body).await {} }).await.ok();
+    timeout(DRAIN_TIME, async {
+        while let Ok(Some(_)) = next_chunk(&mut body).await {}
+    })
+    .await
+    .ok();
     Err(too_large())
 }
 
@@ -132,7 +154,13 @@ mod tests {
 
     #[test]
     fn sizes_take_a_binary_unit() {
-        assert_eq!(["0", "10", "2k", "3M"].map(parse_size), [0, 10, 2048, 3 << 20].map(Some));
-        assert_eq!(["M", "-1", "1.5M", "2 K", "1T", "99999999999999G"].map(parse_size), [None; 6]);
+        assert_eq!(
+            ["0", "10", "2k", "3M"].map(parse_size),
+            [0, 10, 2048, 3 << 20].map(Some)
+        );
+        assert_eq!(
+            ["M", "-1", "1.5M", "2 K", "1T", "99999999999999G"].map(parse_size),
+            [None; 6]
+        );
     }
 }

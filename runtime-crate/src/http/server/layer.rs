@@ -24,9 +24,11 @@ use crate::{Fault, fault, sync};
 type Answer<T> = Pin<Box<dyn Future<Output = T> + Send>>;
 type Around = dyn Fn(Request, Rest) -> Answer<Result<Response, Fault>> + Send + Sync;
 
-/// A layer for `Router::layer`, as axum's `from_fn` makes, of a function on a script's requests and responses.
+/// A layer for `Router::layer`, as axum's `from_fn` makes, of a function on a script's requests and
+/// responses.
 ///
-/// It runs once the route has been chosen, so it sees the parameters, and must not change the method or the path.
+/// It runs once the route has been chosen, so it sees the parameters, and must not change the
+/// method or the path.
 pub fn middleware<A: Future<Output: Outcome> + Send + 'static>(
     function: impl Fn(Request, Rest) -> A + Send + Sync + 'static,
 ) -> MiddlewareLayer {
@@ -37,7 +39,10 @@ pub fn middleware<A: Future<Output: Outcome> + Send + 'static>(
 }
 
 /// As [`middleware`], for a function that takes `State` first.
-pub fn middleware_with_state<S: Clone + Send + Sync + 'static, A: Future<Output: Outcome> + Send + 'static>(
+pub fn middleware_with_state<
+    S: Clone + Send + Sync + 'static,
+    A: Future<Output: Outcome> + Send + 'static,
+>(
     state: S,
     function: impl Fn(State<S>, Request, Rest) -> A + Send + Sync + 'static,
 ) -> MiddlewareLayer {
@@ -73,7 +78,8 @@ impl Layer<Route> for MiddlewareLayer {
     }
 }
 
-/// axum clones a service for each request, which for a `Route` would clone all the layers inside it.
+/// axum clones a service for each request, which for a `Route` would clone all the layers inside
+/// it.
 #[derive(Clone)]
 pub struct Middleware(Arc<(Arc<Around>, Route)>);
 
@@ -100,7 +106,11 @@ impl Middleware {
             Err(refusal) => return refusal,
         };
         let attachment = Arc::default();
-        let rest = Rest { head, owner: self.clone(), attachment: Arc::clone(&attachment) };
+        let rest = Rest {
+            head,
+            owner: self.clone(),
+            attachment: Arc::clone(&attachment),
+        };
         let response = match (self.0.0)(request, rest).await {
             Ok(response) => response,
             Err(fault) => return fault.into_response(),
@@ -108,7 +118,10 @@ impl Middleware {
         if let Err(problem) = convert::check(&response) {
             return Fault::unplaced(problem).into_response();
         }
-        let attachment = attachment.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let attachment = attachment
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take();
         let attachment = attachment.and_then(|attachment| attachment.unless_replaced_by(&response));
         convert::encode((response, attachment))
     }
@@ -125,21 +138,40 @@ pub struct Rest {
 
 impl Rest {
     pub async fn run(self, mut request: Request) -> Response {
-        let Self { mut head, owner, attachment } = self;
-        let has_same_path = percent_decode_str(convert::sent_address(&head).path()).eq(request.path.bytes());
+        let Self {
+            mut head,
+            owner,
+            attachment,
+        } = self;
+        let has_same_path =
+            percent_decode_str(convert::sent_address(&head).path()).eq(request.path.bytes());
         if request.method != head.method.as_str() || !has_same_path {
-            fault("the route has been chosen, so this middleware cannot change the method or the path");
+            fault(
+                "the route has been chosen, so this middleware cannot change the method or the path",
+            );
         }
         if !convert::are_same(&request.headers, &head.headers) {
             head.headers = convert::header_map(&request.headers);
         }
         let body = std::mem::take(&mut request.body);
-        let body = if body.is_empty() { Body::empty() } else { Body::from(body) };
-        head.extensions.insert(PassedOn { uri: head.uri.clone(), request });
+        let body = if body.is_empty() {
+            Body::empty()
+        } else {
+            Body::from(body)
+        };
+        head.extensions.insert(PassedOn {
+            uri: head.uri.clone(),
+            request,
+        });
         let name = Name::of(&head);
-        let answer = owner.0.1.clone().call(axum::extract::Request::from_parts(head, body));
+        let answer = owner
+            .0
+            .1
+            .clone()
+            .call(axum::extract::Request::from_parts(head, body));
         let (response, file) =
-            convert::decode(recovered(name, async { convert::infallible(answer.await) }).await).await;
+            convert::decode(recovered(name, async { convert::infallible(answer.await) }).await)
+                .await;
         *attachment.lock().unwrap_or_else(PoisonError::into_inner) = file;
         response
     }
@@ -148,6 +180,8 @@ impl Rest {
     ///
     /// The route then runs on the middleware's thread, and so within its turn and its transaction.
     pub fn blocking(self) -> Next {
-        sync::Function(Arc::new(move |request| scope::drive(self.clone().run(request))))
+        sync::Function(Arc::new(move |request| {
+            scope::drive(self.clone().run(request))
+        }))
     }
 }

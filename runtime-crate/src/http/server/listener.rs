@@ -1,6 +1,7 @@
 //! `start`: binds the port and serves its connections until a signal comes.
 //!
-//! Connections go to hyper directly, because `axum::serve` limits neither the size of a request's head nor its time.
+//! Connections go to hyper directly, because `axum::serve` limits neither the size of a request's
+//! head nor its time.
 
 use std::convert::Infallible;
 use std::future::poll_fn;
@@ -30,22 +31,29 @@ const BACKLOG: u32 = 4096;
 
 /// Only returns if the server cannot start.
 pub(super) fn serve(server: &Server, host: &str, port: i64) -> Result<Infallible, String> {
-    let port = u16::try_from(port).map_err(|_| format!("a port must be from 0 to 65535, not {port}"))?;
+    let port =
+        u16::try_from(port).map_err(|_| format!("a port must be from 0 to 65535, not {port}"))?;
     let service = Service::new(server)?;
-    // The runtime gets a thread of its own, as the caller may be on another: a handler, or a host's async code.
-    turn::released(|| match std::thread::scope(|scope| scope.spawn(|| listen(service, host, port)).join()) {
-        Ok(Ok(())) => shutdown::wait_for_exit(),
-        Ok(Err(error)) if error.kind() == ErrorKind::AddrInUse => {
-            Err(format!("port {port} is already in use on {host}"))
+    // The runtime gets a thread of its own, as the caller may be on another: a handler, or a host's
+    // async code.
+    turn::released(|| {
+        match std::thread::scope(|scope| scope.spawn(|| listen(service, host, port)).join()) {
+            Ok(Ok(())) => shutdown::wait_for_exit(),
+            Ok(Err(error)) if error.kind() == ErrorKind::AddrInUse => {
+                Err(format!("port {port} is already in use on {host}"))
+            }
+            Ok(Err(error)) => Err(format!("cannot listen on port {port} of {host}: {error}")),
+            Err(panic) => std::panic::resume_unwind(panic),
         }
-        Ok(Err(error)) => Err(format!("cannot listen on port {port} of {host}: {error}")),
-        Err(panic) => std::panic::resume_unwind(panic),
     })
 }
 
 fn listen(service: Service, host: &str, port: u16) -> io::Result<()> {
-    // Declared before the runtime, whose drop waits for the handlers of clients that have gone away.
-    let Some(_activity) = shutdown::begin_activity() else { return Ok(()) };
+    // Declared before the runtime, whose drop waits for the handlers of clients that have gone
+    // away.
+    let Some(_activity) = shutdown::begin_activity() else {
+        return Ok(());
+    };
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .enable_all()
         .thread_stack_size(task::STACK_BYTES)
@@ -63,10 +71,17 @@ fn listen(service: Service, host: &str, port: u16) -> io::Result<()> {
 
 async fn bind(host: &str, port: u16) -> io::Result<TcpListener> {
     // Of the addresses of a name such as `localhost`, more clients reach the IPv4 one.
-    let address = lookup_host((host.trim_matches(['[', ']']), port)).await?.min_by_key(SocketAddr::is_ipv6);
+    let address = lookup_host((host.trim_matches(['[', ']']), port))
+        .await?
+        .min_by_key(SocketAddr::is_ipv6);
     let address = address.ok_or(ErrorKind::AddrNotAvailable)?;
-    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
-    // On Unix this lets a restarted program have its port back at once. On Windows it would share a port in use.
+    let socket = if address.is_ipv4() {
+        TcpSocket::new_v4()
+    } else {
+        TcpSocket::new_v6()
+    }?;
+    // On Unix this lets a restarted program have its port back at once. On Windows it would share a
+    // port in use.
     socket.set_reuseaddr(cfg!(unix))?;
     socket.bind(address)?;
     socket.listen(BACKLOG)
@@ -90,11 +105,14 @@ async fn accept(listener: TcpListener, service: Service, mut stopped: oneshot::R
     // A client may close its sending side and still wait for the answer.
     protocol.half_close(true).title_case_headers(true);
     let connections = GracefulShutdown::new();
-    while let Some(accepted) = poll_fn(|context| match std::pin::Pin::new(&mut stopped).poll(context) {
-        Poll::Ready(_) => Poll::Ready(None),
-        Poll::Pending => listener.poll_accept(context).map(Some),
-    })
-    .await
+    while let Some(accepted) =
+        poll_fn(
+            |context| match std::pin::Pin::new(&mut stopped).poll(context) {
+                Poll::Ready(_) => Poll::Ready(None),
+                Poll::Pending => listener.poll_accept(context).map(Some),
+            },
+        )
+        .await
     {
         match accepted {
             Ok((stream, _)) => {
@@ -105,9 +123,15 @@ async fn accept(listener: TcpListener, service: Service, mut stopped: oneshot::R
                     let service = Arc::clone(&service);
                     async move { Ok::<_, Infallible>(service.respond_on_own_port(request).await) }
                 });
-                tokio::spawn(connections.watch(protocol.serve_connection(TokioIo::new(stream), respond)));
+                tokio::spawn(
+                    connections.watch(protocol.serve_connection(TokioIo::new(stream), respond)),
+                );
             }
-            Err(error) if matches!(error.kind(), ErrorKind::ConnectionAborted | ErrorKind::ConnectionReset) => {}
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    ErrorKind::ConnectionAborted | ErrorKind::ConnectionReset
+                ) => {}
             // Most likely no file descriptor is left, until some connection closes.
             Err(error) => {
                 crate::eprintln!("error: cannot accept a connection: {error}");
@@ -131,7 +155,9 @@ mod tests {
         let listener = runtime.block_on(bind("127.0.0.1", 0)).unwrap();
         let mut client = std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
         client.write_all(request.as_bytes()).unwrap();
-        client.set_read_timeout(Some(Duration::from_secs(20))).unwrap();
+        client
+            .set_read_timeout(Some(Duration::from_secs(20)))
+            .unwrap();
         let mut service = Service::new(&Server::new()).unwrap();
         service.limits.head_time = Duration::from_millis(500);
         service.limits.body_time = Duration::from_millis(50);
@@ -155,23 +181,29 @@ mod tests {
         let listener = runtime.block_on(bind("127.0.0.1", 0)).unwrap();
         let mut client = std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
         let server = Server::new();
-        server.get("/", |_| crate::http::Response::text(200, "x".repeat(LENGTH)));
+        server.get("/", |_| {
+            crate::http::Response::text(200, "x".repeat(LENGTH))
+        });
         let mut service = Service::new(&server).unwrap();
         service.limits.stall_time = Duration::from_millis(200);
         let (stop, stopped) = oneshot::channel();
         let serving = runtime.spawn(accept(listener, service, stopped));
 
-        client.write_all(b"GET / HTTP/1.1\r\nHost: a\r\n\r\n").unwrap();
+        client
+            .write_all(b"GET / HTTP/1.1\r\nHost: a\r\n\r\n")
+            .unwrap();
         client.read_exact(&mut [0]).unwrap();
         drop(stop);
-        let ended = runtime.block_on(async { tokio::time::timeout(Duration::from_secs(20), serving).await });
+        let ended = runtime
+            .block_on(async { tokio::time::timeout(Duration::from_secs(20), serving).await });
         assert!(matches!(ended, Ok(Ok(()))));
         assert!(io::copy(&mut client, &mut io::sink()).unwrap() < LENGTH as u64);
     }
 
     #[test]
     fn a_stalled_body_gets_408() {
-        let answer = answer_to_stalled("POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 9\r\n\r\nhalf");
+        let answer =
+            answer_to_stalled("POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 9\r\n\r\nhalf");
         assert!(answer.starts_with("HTTP/1.1 408"), "{answer}");
     }
 }

@@ -1,4 +1,5 @@
-//! `server.request`: a request that needs no port. It runs on the caller's thread, so it sees a test's own database.
+//! `server.request`: a request that needs no port. It runs on the caller's thread, so it sees a
+//! test's own database.
 
 use axum::http::{HeaderMap, Method, Uri};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
@@ -28,9 +29,23 @@ impl LocalRequest {
         let Ok(method) = Method::from_bytes(method.to_ascii_uppercase().as_bytes()) else {
             fault(format_args!("{method:?} is not an HTTP method"))
         };
-        let uri = utf8_percent_encode(path, ESCAPED).to_string().parse().ok().filter(|_| path.starts_with('/'));
-        let Some(uri) = uri else { fault(format_args!("{path:?} is not a path that starts with a slash")) };
-        Self { server: server.clone(), method, uri, headers: Headers::ignoring_case(), body: String::new() }
+        let uri = utf8_percent_encode(path, ESCAPED)
+            .to_string()
+            .parse()
+            .ok()
+            .filter(|_| path.starts_with('/'));
+        let Some(uri) = uri else {
+            fault(format_args!(
+                "{path:?} is not a path that starts with a slash"
+            ))
+        };
+        Self {
+            server: server.clone(),
+            method,
+            uri,
+            headers: Headers::ignoring_case(),
+            body: String::new(),
+        }
     }
 
     /// A string is sent as text, and any other value as JSON.
@@ -70,10 +85,15 @@ impl LocalRequest {
             head.method = self.method.clone();
             head.uri = self.uri;
             head.headers = convert::header_map(&self.headers);
-            scope::drive(async { convert::decode(entrance::answer(router.clone(), head, self.body).await).await })
+            scope::drive(async {
+                convert::decode(entrance::answer(router.clone(), head, self.body).await).await
+            })
         } else {
             let request = convert::request(&self.method, &self.uri, &HeaderMap::new(), self.body);
-            let mut request = Request { headers: self.headers, ..request };
+            let mut request = Request {
+                headers: self.headers,
+                ..request
+            };
             let exchange = Exchange::new(site, self.uri, &mut request);
             let _turn = exchange.needs.access.take(&instance::current());
             exchange.run(request, false)

@@ -1,4 +1,5 @@
-//! `http.Server`: an axum router behind a script's rules and limits, or routes that are registered while running.
+//! `http.Server`: an axum router behind a script's rules and limits, or routes that are registered
+//! while running.
 
 mod convert;
 mod disk;
@@ -41,7 +42,8 @@ use crate::{Show, fault, show_model};
 #[derive(Clone, Default)]
 pub struct Server(Arc<RwLock<Arc<Site>>>);
 
-/// What answers requests. Each request keeps the one that it started with, so a handler may register more.
+/// What answers requests. Each request keeps the one that it started with, so a handler may
+/// register more.
 #[derive(Clone, Default)]
 struct Site {
     routes: Routes,
@@ -68,9 +70,13 @@ impl Server {
 
     /// A server that answers with `router`. Nothing can be registered on it.
     ///
-    /// The router gets each request with a body that has arrived whole, and without a trailing slash.
+    /// The router gets each request with a body that has arrived whole, and without a trailing
+    /// slash.
     pub fn of(router: Router) -> Self {
-        Self(Arc::new(RwLock::new(Arc::new(Site { router: Some(router), ..Site::default() }))))
+        Self(Arc::new(RwLock::new(Arc::new(Site {
+            router: Some(router),
+            ..Site::default()
+        }))))
     }
 
     route_methods!(get "GET", post "POST", put "PUT", patch "PATCH", delete "DELETE");
@@ -81,7 +87,10 @@ impl Server {
         &self,
         middleware: impl Fn(Request, Next) -> R + Send + Sync + 'static,
     ) -> Registration {
-        Registration::middleware(self, Arc::new(move |request, next| middleware(request, next).into_result()))
+        Registration::middleware(
+            self,
+            Arc::new(move |request, next| middleware(request, next).into_result()),
+        )
     }
 
     /// Serves the files in `folder` under the path `prefix`.
@@ -101,7 +110,9 @@ impl Server {
     /// Inside [`hosted`] or a test it returns at once.
     #[track_caller]
     pub fn start(&self, port: i64) {
-        let host = std::env::var("TSL_HOST").ok().filter(|host| !host.is_empty());
+        let host = std::env::var("TSL_HOST")
+            .ok()
+            .filter(|host| !host.is_empty());
         self.start_on(port, host.as_deref().unwrap_or("127.0.0.1"));
     }
 
@@ -127,7 +138,9 @@ impl Server {
     }
 
     fn change(&self, change: impl FnOnce(&mut Site)) {
-        change(Arc::make_mut(&mut self.0.write().unwrap_or_else(PoisonError::into_inner)));
+        change(Arc::make_mut(
+            &mut self.0.write().unwrap_or_else(PoisonError::into_inner),
+        ));
     }
 }
 

@@ -1,4 +1,5 @@
-//! What goes with a request from thread to thread, and the moves between async code and code that may block.
+//! What goes with a request from thread to thread, and the moves between async code and code that
+//! may block.
 
 use std::cell::{Cell, RefCell};
 use std::io;
@@ -16,8 +17,12 @@ use crate::turn::{Access, Guard};
 use crate::{Fault, defer};
 
 /// Gives timers and sockets to handlers that `server.request` runs outside any runtime.
-static SPARE_RUNTIME: LazyLock<io::Result<Runtime>> =
-    LazyLock::new(|| Builder::new_multi_thread().worker_threads(1).enable_all().build());
+static SPARE_RUNTIME: LazyLock<io::Result<Runtime>> = LazyLock::new(|| {
+    Builder::new_multi_thread()
+        .worker_threads(1)
+        .enable_all()
+        .build()
+});
 
 thread_local! {
     static CURRENT: RefCell<Scope> = const { RefCell::new(Scope(None)) };
@@ -27,7 +32,8 @@ thread_local! {
     static IS_BRIEF: Cell<bool> = const { Cell::new(false) };
 }
 
-/// What a layer of the host has put among the extensions of the request that this thread is answering.
+/// What a layer of the host has put among the extensions of the request that this thread is
+/// answering.
 ///
 /// An extern function that a handler calls can so learn, say, which user the host has signed in.
 pub fn extension<T: Clone + Send + Sync + 'static>() -> Option<T> {
@@ -63,14 +69,18 @@ impl Scope {
             let subscriber = tracing::dispatcher::get_default(Clone::clone);
             move || tracing::dispatcher::with_default(&subscriber, || span.in_scope(work))
         };
-        let finished = tokio::task::spawn_blocking(move || self.enter(|| task::guarded(work))).await;
+        let finished =
+            tokio::task::spawn_blocking(move || self.enter(|| task::guarded(work))).await;
         finished.unwrap_or_else(|_| Err(Fault::unplaced("the runtime is shutting down")))
     }
 }
 
 /// Runs `work` on a thread that may block. A fault in it goes on in the caller.
-pub(crate) async fn off_the_workers<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
-    // The turn and the transaction of whoever is driving belong to this thread, so the work must stay on it.
+pub(crate) async fn off_the_workers<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> T {
+    // The turn and the transaction of whoever is driving belong to this thread, so the work must
+    // stay on it.
     if IS_DRIVING.get() {
         return in_place(work);
     }
@@ -80,14 +90,20 @@ pub(crate) async fn off_the_workers<T: Send + 'static>(work: impl FnOnce() -> T 
     }
 }
 
-/// Brief middleware drives its route on an async worker, whose other tasks must move on if that route does block.
+/// Brief middleware drives its route on an async worker, whose other tasks must move on if that
+/// route does block.
 fn in_place<T>(work: impl FnOnce() -> T) -> T {
     let may_be_worker = IS_BRIEF.get() && has_several_workers();
-    if may_be_worker { tokio::task::block_in_place(work) } else { work() }
+    if may_be_worker {
+        tokio::task::block_in_place(work)
+    } else {
+        work()
+    }
 }
 
 pub(super) fn has_several_workers() -> bool {
-    Handle::try_current().is_ok_and(|runtime| runtime.runtime_flavor() == RuntimeFlavor::MultiThread)
+    Handle::try_current()
+        .is_ok_and(|runtime| runtime.runtime_flavor() == RuntimeFlavor::MultiThread)
 }
 
 /// Runs brief work where it was asked for, which may be on an async worker.
@@ -120,7 +136,9 @@ pub(super) fn drive<T>(future: impl Future<Output = T>) -> T {
         }
     }
 
-    let spare = Handle::try_current().err().and_then(|_| SPARE_RUNTIME.as_ref().ok());
+    let spare = Handle::try_current()
+        .err()
+        .and_then(|_| SPARE_RUNTIME.as_ref().ok());
     let _inside = spare.map(Runtime::enter);
     let outer = IS_DRIVING.replace(true);
     let _restore = defer(|| IS_DRIVING.set(outer));

@@ -1,4 +1,5 @@
-//! The async side of a request: reads it within the limits, and chooses the thread for its handlers.
+//! The async side of a request: reads it within the limits, and chooses the thread for its
+//! handlers.
 
 use std::sync::Arc;
 
@@ -29,14 +30,24 @@ impl Service {
     pub fn new(server: &Server) -> Result<Self, String> {
         let limits = Limits::from_environment()?;
         server.site().folders.warn_of_missing();
-        Ok(Self { server: server.clone(), instance: instance::current(), limits })
+        Ok(Self {
+            server: server.clone(),
+            instance: instance::current(),
+            limits,
+        })
     }
 
     /// As `respond`, with the check of `Host` that is up to whoever owns the port.
-    pub async fn respond_on_own_port(&self, request: axum::http::Request<Incoming>) -> axum::response::Response {
+    pub async fn respond_on_own_port(
+        &self,
+        request: axum::http::Request<Incoming>,
+    ) -> axum::response::Response {
         let hosts = request.headers().get_all(HOST).iter().count();
         if hosts > 1 || (hosts == 0 && request.version() == Version::HTTP_11) {
-            return encode((Response::text(400, "The request must have one Host header"), None));
+            return encode((
+                Response::text(400, "The request must have one Host header"),
+                None,
+            ));
         }
         self.respond(request).await
     }
@@ -63,10 +74,17 @@ impl Service {
         if is_large {
             let instance = Arc::clone(&self.instance);
             let drive = move || instance.enter(|| scope::drive(answer));
-            return scope.spawn_blocking(drive).await.unwrap_or_else(convert::failure);
+            return scope
+                .spawn_blocking(drive)
+                .await
+                .unwrap_or_else(convert::failure);
         }
         let mut answer = std::pin::pin!(answer);
-        std::future::poll_fn(|context| self.instance.enter(|| scope.enter(|| answer.as_mut().poll(context)))).await
+        std::future::poll_fn(|context| {
+            self.instance
+                .enter(|| scope.enter(|| answer.as_mut().poll(context)))
+        })
+        .await
     }
 
     async fn run(&self, exchange: Exchange, request: Request, scope: Scope) -> Outcome {
@@ -75,18 +93,23 @@ impl Service {
             && may_run_on_worker(&exchange)
             && let Some(_turn) = scope::turn_on_worker(&self.instance, access)
         {
-            return self.instance.enter(|| scope.enter(|| exchange.run(request, true)));
+            return self
+                .instance
+                .enter(|| scope.enter(|| exchange.run(request, true)));
         }
         let instance = Arc::clone(&self.instance);
         let finished = scope.spawn_blocking(move || {
             let _turn = access.take(&instance);
             instance.enter(|| exchange.run(request, false))
         });
-        finished.await.unwrap_or_else(|_| (Response::text(500, "Internal Server Error"), None))
+        finished
+            .await
+            .unwrap_or_else(|_| (Response::text(500, "Internal Server Error"), None))
     }
 }
 
 fn may_run_on_worker(exchange: &Exchange) -> bool {
-    // Middleware can send the request on to a slow route, and only a runtime with several threads can then stand in.
+    // Middleware can send the request on to a slow route, and only a runtime with several threads
+    // can then stand in.
     exchange.needs.quick && (!exchange.has_middleware() || scope::has_several_workers())
 }

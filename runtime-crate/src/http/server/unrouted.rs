@@ -21,7 +21,8 @@ pub trait Unrouted {
     #[must_use]
     fn or_not_found(self) -> Self;
 
-    /// As `or_not_found`, but first looks for a file. Each pair is a path and the folder that is served under it.
+    /// As `or_not_found`, but first looks for a file. Each pair is a path and the folder that is
+    /// served under it.
     #[must_use]
     fn or_files(self, folders: &[(&str, &str)]) -> Self;
 }
@@ -33,7 +34,9 @@ impl Unrouted for Router {
 
     fn or_files(self, folders: &[(&str, &str)]) -> Self {
         let mut served = Folders::default();
-        folders.iter().for_each(|(prefix, root)| served.add(prefix, root));
+        folders
+            .iter()
+            .for_each(|(prefix, root)| served.add(prefix, root));
         if role::current() != Role::Test {
             served.warn_of_missing();
         }
@@ -47,7 +50,8 @@ impl Unrouted for Router {
             let allowed = allowed_methods(routes, &head).await;
             refuse_or_serve(head, served, allowed).await
         };
-        self.fallback(without_path).method_not_allowed_fallback(without_method)
+        self.fallback(without_path)
+            .method_not_allowed_fallback(without_method)
     }
 }
 
@@ -57,11 +61,22 @@ async fn allowed_methods(mut routes: Router, head: &Parts) -> Vec<&'static str> 
     *again.method_mut() = head.method.clone();
     *again.uri_mut() = head.uri.clone();
     let refusal = convert::infallible(routes.call(again).await);
-    let listed = refusal.headers().get(ALLOW).and_then(|listed| listed.to_str().ok()).unwrap_or_default();
-    routes::METHODS.into_iter().filter(|method| listed.split(',').any(|other| other == *method)).collect()
+    let listed = refusal
+        .headers()
+        .get(ALLOW)
+        .and_then(|listed| listed.to_str().ok())
+        .unwrap_or_default();
+    routes::METHODS
+        .into_iter()
+        .filter(|method| listed.split(',').any(|other| other == *method))
+        .collect()
 }
 
-async fn refuse_or_serve(head: Parts, folders: Arc<Folders>, allowed: Vec<&'static str>) -> axum::response::Response {
+async fn refuse_or_serve(
+    head: Parts,
+    folders: Arc<Folders>,
+    allowed: Vec<&'static str>,
+) -> axum::response::Response {
     if folders.is_empty() {
         let request = convert::request(&head.method, &head.uri, &HeaderMap::new(), String::new());
         return convert::encode(answer(&request, &head.uri, None, allowed, false));

@@ -23,18 +23,29 @@ fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
 
 fn get_encoded(encoding: &str, body: &[u8]) -> Result<Response, Error> {
     let length = body.len();
-    let head = format!("HTTP/1.0 200 OK\r\nContent-Encoding: {encoding}\r\nContent-Length: {length}\r\n\r\n");
+    let head = format!(
+        "HTTP/1.0 200 OK\r\nContent-Encoding: {encoding}\r\nContent-Length: {length}\r\n\r\n"
+    );
     get_reply(&[head.as_bytes(), body].concat())
 }
 
 #[test]
 fn gzip_is_asked_for_unless_the_script_wants_a_range_or_another_encoding() {
-    for (name, value, expected) in
-        [("Accept", "*/*", "gzip"), ("Range", "bytes=4-", "identity"), ("accept-encoding", "deflate", "deflate")]
-    {
+    for (name, value, expected) in [
+        ("Accept", "*/*", "gzip"),
+        ("Range", "bytes=4-", "identity"),
+        ("accept-encoding", "deflate", "deflate"),
+    ] {
         let port = accept_one(|mut stream| reflect(&mut stream));
-        let head = client::get(&format!("http://127.0.0.1:{port}")).header(name, value).send().unwrap().body;
-        let asked: Vec<&str> = head.lines().filter_map(|line| line.strip_prefix("accept-encoding: ")).collect();
+        let head = client::get(&format!("http://127.0.0.1:{port}"))
+            .header(name, value)
+            .send()
+            .unwrap()
+            .body;
+        let asked: Vec<&str> = head
+            .lines()
+            .filter_map(|line| line.strip_prefix("accept-encoding: "))
+            .collect();
         assert_eq!(asked, [expected]);
     }
 }
@@ -48,16 +59,28 @@ fn a_compressed_reply_arrives_as_text_without_the_headers_of_its_packed_form() {
         ("gzip", [gzip(&TEXT[..5]), gzip(&TEXT[5..])].concat()),
         ("deflate, identity, gzip", gzip(&zlib)),
         ("deflate", zlib),
-        ("deflate", packed(DeflateEncoder::new(TEXT.as_bytes(), Compression::fast()))),
+        (
+            "deflate",
+            packed(DeflateEncoder::new(TEXT.as_bytes(), Compression::fast())),
+        ),
     ] {
         let response = get_encoded(encoding, &body).unwrap();
-        assert_eq!((response.body.as_str(), response.headers.length()), (TEXT, 0), "{encoding}");
+        assert_eq!(
+            (response.body.as_str(), response.headers.length()),
+            (TEXT, 0),
+            "{encoding}"
+        );
     }
 }
 
 #[test]
 fn a_body_that_only_claims_an_encoding_is_left_as_it_is() {
-    for (encoding, body) in [("gzip", ""), ("deflate", ""), ("gzip", TEXT), ("UTF-8", TEXT)] {
+    for (encoding, body) in [
+        ("gzip", ""),
+        ("deflate", ""),
+        ("gzip", TEXT),
+        ("UTF-8", TEXT),
+    ] {
         assert_eq!(get_encoded(encoding, body.as_bytes()).unwrap().body, body);
     }
 }
@@ -71,7 +94,11 @@ fn a_reply_that_cannot_be_unpacked_is_an_error() {
     for (encoding, body, cause) in [
         ("gzip", &whole[..whole.len() - 9], "not valid gzip"),
         ("gzip", &damaged, "not valid gzip"),
-        ("deflate", &deflated[..deflated.len() - 4], "not valid deflate"),
+        (
+            "deflate",
+            &deflated[..deflated.len() - 4],
+            "not valid deflate",
+        ),
         ("br", b"\x8b\xff", "compressed with br"),
         ("gzip,gzip,gzip,gzip,gzip", &whole, "more than 4 encodings"),
     ] {

@@ -1,4 +1,5 @@
-//! What a proxy receives. Each is a mock that answers for the server too, so no other name is ever looked up.
+//! What a proxy receives. Each is a mock that answers for the server too, so no other name is ever
+//! looked up.
 
 use std::io::{self, Write};
 use std::net::{TcpListener, TcpStream};
@@ -17,7 +18,9 @@ use crate::program::Program;
 fn script() {
     let url = os::env("CALLED_URL").unwrap();
     for call in [client::get(&url), client::put(&url).body("a/b")] {
-        let outcome = call.send().map_or_else(|error| error.message, |response| response.body);
+        let outcome = call
+            .send()
+            .map_or_else(|error| error.message, |response| response.body);
         println!("{}", outcome.replace("\r\n", "|"));
     }
 }
@@ -28,7 +31,12 @@ fn outcomes(url: &str, variable: &str, proxy: &str, certificate: &str) -> [Strin
     }
     let roots = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&roots, certificate).unwrap();
-    let mut environment = vec![("NO_PROXY", ""), ("no_proxy", ""), ("CALLED_URL", url), (variable, proxy)];
+    let mut environment = vec![
+        ("NO_PROXY", ""),
+        ("no_proxy", ""),
+        ("CALLED_URL", url),
+        (variable, proxy),
+    ];
     environment.push(("SSL_CERT_FILE", roots.path().to_str().unwrap()));
     let mut program = Program::start(&environment, script);
     [program.line(), program.line()]
@@ -38,7 +46,10 @@ fn assert_holds(head: &str, parts: &[&str]) {
     assert!(parts.iter().all(|part| head.contains(part)), "{head}");
 }
 
-fn secured(stream: TcpStream, settings: &Arc<ServerConfig>) -> StreamOwned<ServerConnection, TcpStream> {
+fn secured(
+    stream: TcpStream,
+    settings: &Arc<ServerConfig>,
+) -> StreamOwned<ServerConnection, TcpStream> {
     StreamOwned::new(ServerConnection::new(Arc::clone(settings)).unwrap(), stream)
 }
 
@@ -46,11 +57,24 @@ fn secured(stream: TcpStream, settings: &Arc<ServerConfig>) -> StreamOwned<Serve
 fn plain_http_is_handed_to_the_proxy_with_its_whole_url() {
     let port = accept_one(|mut stream| (0..2).try_for_each(|_| reflect(&mut stream)));
     let proxy = format!("gate:%2F@127.0.0.1:{port}");
-    let [first, second] = outcomes("http://me@shop.invalid:81/a b?c=/d", "HTTP_PROXY", &proxy, "");
+    let [first, second] = outcomes(
+        "http://me@shop.invalid:81/a b?c=/d",
+        "HTTP_PROXY",
+        &proxy,
+        "",
+    );
     for (head, method) in [(first, "get"), (second, "put")] {
-        assert!(head.starts_with(&format!("{method} http://shop.invalid:81/a%20b?c=/d http/1.1|")), "{head}");
+        assert!(
+            head.starts_with(&format!(
+                "{method} http://shop.invalid:81/a%20b?c=/d http/1.1|"
+            )),
+            "{head}"
+        );
         // In lower case, the credentials `me:` and `gate:/`.
-        let credentials = ["|authorization: basic bwu6|", "|proxy-authorization: basic z2f0ztov|"];
+        let credentials = [
+            "|authorization: basic bwu6|",
+            "|proxy-authorization: basic z2f0ztov|",
+        ];
         assert_holds(&head, &credentials);
         assert_holds(&head, &["|host: shop.invalid:81|"]);
     }
@@ -63,8 +87,12 @@ fn a_proxy_may_itself_speak_https() {
         let mut stream = secured(stream, &settings);
         (0..2).try_for_each(|_| reflect(&mut stream))
     });
-    let [first, second] =
-        outcomes("http://shop.invalid", "HTTP_PROXY", &format!("https://127.0.0.1:{port}"), &certificate);
+    let [first, second] = outcomes(
+        "http://shop.invalid",
+        "HTTP_PROXY",
+        &format!("https://127.0.0.1:{port}"),
+        &certificate,
+    );
     assert_holds(&first, &["get http://shop.invalid/ http/1.1|"]);
     assert_holds(&second, &["put http://shop.invalid/ http/1.1|"]);
 }
@@ -78,7 +106,13 @@ fn https_takes_a_tunnel_and_a_new_one_when_that_was_closed() {
         for stream in listener.incoming().take(2) {
             let mut stream = stream?;
             let head = read_request(&mut stream)?;
-            assert_holds(&head, &["connect shop.invalid:443 ", "proxy-authorization: basic z2f0ztov"]);
+            assert_holds(
+                &head,
+                &[
+                    "connect shop.invalid:443 ",
+                    "proxy-authorization: basic z2f0ztov",
+                ],
+            );
             stream.write_all(b"HTTP/1.1 200 OK\r\n\r\n")?;
             let mut tunnel = secured(stream, &settings);
             reflect(&mut tunnel)?;
@@ -86,8 +120,16 @@ fn https_takes_a_tunnel_and_a_new_one_when_that_was_closed() {
         }
         Ok(())
     });
-    let [first, second] = outcomes("https://shop.invalid/a", "HTTPS_PROXY", &proxy, &certificate);
-    assert!(first.starts_with("get /a http/1.1|") && !first.contains("proxy"), "{first}");
+    let [first, second] = outcomes(
+        "https://shop.invalid/a",
+        "HTTPS_PROXY",
+        &proxy,
+        &certificate,
+    );
+    assert!(
+        first.starts_with("get /a http/1.1|") && !first.contains("proxy"),
+        "{first}"
+    );
     assert!(second.starts_with("put /a http/1.1|"), "{second}");
 }
 
@@ -95,9 +137,23 @@ fn https_takes_a_tunnel_and_a_new_one_when_that_was_closed() {
 fn a_failure_names_the_variable_that_chose_the_proxy() {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let port = listener.local_addr().unwrap().port();
-    thread::spawn(move || listener.incoming().try_for_each(|stream| answer(&mut stream?, b"HTTP/1.1 403 No\r\n\r\n")));
-    let [refused, _] = outcomes("https://shop.invalid", "HTTPS_PROXY", &format!("127.0.0.1:{port}"), "");
+    thread::spawn(move || {
+        listener
+            .incoming()
+            .try_for_each(|stream| answer(&mut stream?, b"HTTP/1.1 403 No\r\n\r\n"))
+    });
+    let [refused, _] = outcomes(
+        "https://shop.invalid",
+        "HTTPS_PROXY",
+        &format!("127.0.0.1:{port}"),
+        "",
+    );
     assert_holds(&refused, &["403", "(through the proxy in HTTPS_PROXY)"]);
-    let [socks, _] = outcomes("http://shop.invalid", "HTTP_PROXY", &format!("socks5://127.0.0.1:{port}"), "");
+    let [socks, _] = outcomes(
+        "http://shop.invalid",
+        "HTTP_PROXY",
+        &format!("socks5://127.0.0.1:{port}"),
+        "",
+    );
     assert_holds(&socks, &["HTTP_PROXY names a SOCKS proxy"]);
 }

@@ -12,28 +12,39 @@ const KEPT: &str = "HTTP/1.1 200 OK\r\nContent-Length: 4\r\n\r\nkept";
 const LAST: &str = "HTTP/1.0 200 OK\r\nContent-Length: 4\r\n\r\nlast";
 const SILENCE: &str = "";
 
-/// Gives the URL of a server that sends these replies on each connection in turn, and closes it after the last.
+/// Gives the URL of a server that sends these replies on each connection in turn, and closes it
+/// after the last.
 fn server(connections: &'static [&'static [&'static str]]) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("http://{}", listener.local_addr().unwrap());
     thread::spawn(move || {
         for replies in connections {
             let (mut stream, _) = listener.accept().unwrap();
-            replies.iter().for_each(|reply| answer(&mut stream, reply.as_bytes()).unwrap());
+            replies
+                .iter()
+                .for_each(|reply| answer(&mut stream, reply.as_bytes()).unwrap());
         }
     });
     url
 }
 
 fn outcome(call: Call) -> String {
-    call.send().map_or_else(|error| error.message, |response| response.body)
+    call.send()
+        .map_or_else(|error| error.message, |response| response.body)
 }
 
 #[test]
 fn get_put_and_delete_are_repeated_when_a_kept_connection_was_closed() {
-    for method in [client::get, |url: &str| client::put(url).body("again"), client::delete] {
+    for method in [
+        client::get,
+        |url: &str| client::put(url).body("again"),
+        client::delete,
+    ] {
         let url = server(&[&[KEPT, SILENCE], &[LAST]]);
-        assert_eq!([outcome(client::get(&url)), outcome(method(&url))], ["kept", "last"]);
+        assert_eq!(
+            [outcome(client::get(&url)), outcome(method(&url))],
+            ["kept", "last"]
+        );
     }
 }
 

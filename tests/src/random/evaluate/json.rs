@@ -1,4 +1,5 @@
-//! JSON. A parsed value is made of ordinary arrays and maps, so whatever is put into it stays a reference.
+//! JSON. A parsed value is made of ordinary arrays and maps, so whatever is put into it stays a
+//! reference.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -14,7 +15,8 @@ impl<'a> Machine<'a> {
         match node.form {
             Form::Parsed => value.reparsed(),
             Form::ParsedAs => self.converted(&value.reparsed()?, &source.ty),
-            // Parsed JSON is copied by a conversion, and the script's own value in its place is not.
+            // Parsed JSON is copied by a conversion, and the script's own value in its place is
+            // not.
             _ if node.ty.is_reference() && source.form != Form::Parsed => Err(Stop::Unsettled),
             _ => self.converted(value, &node.ty),
         }
@@ -25,17 +27,36 @@ impl<'a> Machine<'a> {
             (Value::Integer(number), Type::Enum) => Value::Member(*number as usize),
             (Value::Array(elements), Type::Array(element)) => {
                 let converted = |one| self.converted(one, element);
-                Value::array(elements.borrow().iter().map(converted).collect::<Outcome<Vec<_>>>()?)
+                Value::array(
+                    elements
+                        .borrow()
+                        .iter()
+                        .map(converted)
+                        .collect::<Outcome<Vec<_>>>()?,
+                )
             }
             (Value::Map(entries), Type::Map(element)) => {
-                let converted = |(key, one): &(String, _)| Ok((key.clone(), self.converted(one, element)?));
-                Value::map(entries.borrow().iter().map(converted).collect::<Outcome<Vec<_>>>()?)
+                let converted =
+                    |(key, one): &(String, _)| Ok((key.clone(), self.converted(one, element)?));
+                Value::map(
+                    entries
+                        .borrow()
+                        .iter()
+                        .map(converted)
+                        .collect::<Outcome<Vec<_>>>()?,
+                )
             }
             (Value::Map(entries), Type::Model(model)) => {
                 let fields = self.program.models[*model].fields.iter().map(|(name, ty)| {
-                    Ok((name.clone(), self.converted(&look_up(entries, name).unwrap_or(Value::Null), ty)?))
+                    Ok((
+                        name.clone(),
+                        self.converted(&look_up(entries, name).unwrap_or(Value::Null), ty)?,
+                    ))
                 });
-                Value::Instance(*model, Rc::new(RefCell::new(fields.collect::<Outcome<_>>()?)))
+                Value::Instance(
+                    *model,
+                    Rc::new(RefCell::new(fields.collect::<Outcome<_>>()?)),
+                )
             }
             _ if json.is(ty) => json.clone(),
             _ => return Err(Stop::Unsettled),
@@ -71,11 +92,29 @@ impl<'a> Value<'a> {
             Self::Boolean(truth) => truth.to_string(),
             Self::String(text) => quoted(text),
             Self::Array(elements) => {
-                format!("[{}]", elements.borrow().iter().map(Self::json_text).collect::<Vec<_>>().join(","))
+                format!(
+                    "[{}]",
+                    elements
+                        .borrow()
+                        .iter()
+                        .map(Self::json_text)
+                        .collect::<Vec<_>>()
+                        .join(",")
+                )
             }
             Self::Map(entries) => {
-                let written = |(key, value): &(String, Self)| format!("{}:{}", quoted(key), value.json_text());
-                format!("{{{}}}", entries.borrow().iter().map(written).collect::<Vec<_>>().join(","))
+                let written = |(key, value): &(String, Self)| {
+                    format!("{}:{}", quoted(key), value.json_text())
+                };
+                format!(
+                    "{{{}}}",
+                    entries
+                        .borrow()
+                        .iter()
+                        .map(written)
+                        .collect::<Vec<_>>()
+                        .join(",")
+                )
             }
             _ => unreachable!("a value that JSON can hold"),
         }

@@ -57,8 +57,12 @@ impl<'a> Environment<'a> {
     }
 
     fn cell(&self, wanted: Variable) -> &RefCell<Value<'a>> {
-        let mut links = std::iter::successors(self.0.as_deref(), |(_, _, outer)| outer.0.as_deref());
-        &links.find(|(variable, ..)| *variable == wanted).expect("a variable in scope").1
+        let mut links =
+            std::iter::successors(self.0.as_deref(), |(_, _, outer)| outer.0.as_deref());
+        &links
+            .find(|(variable, ..)| *variable == wanted)
+            .expect("a variable in scope")
+            .1
     }
 }
 
@@ -77,17 +81,25 @@ impl<'a> Machine<'a> {
             (Form::Member(member), _) => Value::Member(*member),
             (Form::Variable(variable), _) => scope.cell(*variable).borrow().clone(),
             (Form::Function { .. }, _) => Value::Function(node, scope.clone()),
-            (Form::Fitted, [value]) if node.ty.members().contains(&Type::Null) => self.or_null(value, scope)?,
+            (Form::Fitted, [value]) if node.ty.members().contains(&Type::Null) => {
+                self.or_null(value, scope)?
+            }
             (Form::Operator(symbol @ ("&&" | "||")), [left, right]) => {
                 let left = self.node(left, scope)?.is_true();
-                Value::Boolean(if left == (*symbol == "||") { left } else { self.node(right, scope)?.is_true() })
+                Value::Boolean(if left == (*symbol == "||") {
+                    left
+                } else {
+                    self.node(right, scope)?.is_true()
+                })
             }
             (Form::Operator("??"), [left, right]) => match self.or_null(left, scope)? {
                 Value::Null | Value::Error(_) => self.node(right, scope)?,
                 present => present,
             },
             (Form::Index, [array, range]) if range.form == Form::Range => {
-                let Value::Array(elements) = self.node(array, scope)? else { unreachable!("a slice of an array") };
+                let Value::Array(elements) = self.node(array, scope)? else {
+                    unreachable!("a slice of an array")
+                };
                 let bounds = self.all(&range.parts, scope)?;
                 let elements = elements.borrow();
                 let [start, end] = [&bounds[0], &bounds[1]].map(|bound| match bound.integer() {
@@ -96,7 +108,9 @@ impl<'a> Machine<'a> {
                 });
                 Value::array(elements.iter().take(end).skip(start).cloned())
             }
-            (Form::Route(_) | Form::Middleware | Form::Next | Form::Request(_), _) => self.serve(node, scope)?,
+            (Form::Route(_) | Form::Middleware | Form::Next | Form::Request(_), _) => {
+                self.serve(node, scope)?
+            }
             (Form::Block | Form::If | Form::Switch | Form::Assign(_), _)
             | (Form::ForIn(..) | Form::Count(_) | Form::While, _) => self.statement(node, scope)?,
             (_, parts) => {
@@ -113,7 +127,9 @@ impl<'a> Machine<'a> {
     /// Evaluates where null is expected, so that a read outside an array gives it.
     fn or_null(&mut self, node: &'a Node, scope: &Environment<'a>) -> Outcome<'a> {
         match (&node.form, &node.parts[..]) {
-            (Form::Index, [array, index]) if matches!(array.ty, Type::Array(_)) && index.form != Form::Range => {
+            (Form::Index, [array, index])
+                if matches!(array.ty, Type::Array(_)) && index.form != Form::Range =>
+            {
                 let array = self.node(array, scope)?;
                 let index = self.node(index, scope)?;
                 Ok(read(&array, &index).unwrap_or(Value::Null))
@@ -134,45 +150,83 @@ impl<'a> Machine<'a> {
                 Value::Map(entries)
             }
             (Form::Construct, _) => {
-                let Type::Model(model) = node.ty else { unreachable!("a model is constructed") };
-                let names = self.program.models[model].fields.iter().map(|field| field.0.clone());
-                Value::Instance(model, Rc::new(RefCell::new(names.zip(operands.to_vec()).collect())))
+                let Type::Model(model) = node.ty else {
+                    unreachable!("a model is constructed")
+                };
+                let names = self.program.models[model]
+                    .fields
+                    .iter()
+                    .map(|field| field.0.clone());
+                Value::Instance(
+                    model,
+                    Rc::new(RefCell::new(names.zip(operands.to_vec()).collect())),
+                )
             }
-            (Form::Fitted, [Value::Integer(number)]) if node.ty == Type::Float => Value::Float(*number as f64),
-            (Form::Fitted | Form::Narrowed | Form::Assumed, [value]) if value.is(&node.ty) => value.clone(),
+            (Form::Fitted, [Value::Integer(number)]) if node.ty == Type::Float => {
+                Value::Float(*number as f64)
+            }
+            (Form::Fitted | Form::Narrowed | Form::Assumed, [value]) if value.is(&node.ty) => {
+                value.clone()
+            }
             (Form::Narrowed | Form::Assumed, _) => return Err(Stop::Unsettled),
             (Form::FieldIfPresent(_), [Value::Null]) => Value::Null,
             (Form::Field(_), [Value::Error(message)]) => Value::String(message.clone()),
             (Form::Field(_), [Value::Member(member)]) => Value::Integer(*member as i64),
-            (Form::Field(name) | Form::FieldIfPresent(name), [owner]) => read(owner, &Value::String(name.clone()))?,
-            (Form::Index, [container, index]) => read(container, index)?,
-            (Form::Range, [start, end]) => {
-                bounded(Value::array((start.integer()..end.integer()).take(1000).map(Value::Integer)))?
+            (Form::Field(name) | Form::FieldIfPresent(name), [owner]) => {
+                read(owner, &Value::String(name.clone()))?
             }
+            (Form::Index, [container, index]) => read(container, index)?,
+            (Form::Range, [start, end]) => bounded(Value::array(
+                (start.integer()..end.integer())
+                    .take(1000)
+                    .map(Value::Integer),
+            ))?,
             (Form::Operator("!"), [operand]) => Value::Boolean(!operand.is_true()),
             (Form::Operator("-"), [operand]) => Value::Integer(operand.integer().wrapping_neg()),
-            (Form::Operator(symbol), [left, right]) => self.operate(symbol, left.clone(), right.clone())?,
-            // tsl2rs takes a parsed object to be of each model that it fits, and an interpreter does not.
-            (Form::Is(Type::Model(_)), [Value::Map(_)]) if matches!(node.parts[0].ty, Type::Json(_)) => {
+            (Form::Operator(symbol), [left, right]) => {
+                self.operate(symbol, left.clone(), right.clone())?
+            }
+            // tsl2rs takes a parsed object to be of each model that it fits, and an interpreter
+            // does not.
+            (Form::Is(Type::Model(_)), [Value::Map(_)])
+                if matches!(node.parts[0].ty, Type::Json(_)) =>
+            {
                 return Err(Stop::Unsettled);
             }
             (Form::Is(member), [subject]) => Value::Boolean(subject.is(member)),
             (Form::Try, [error @ Value::Error(_)]) => return Err(Stop::Return(error.clone())),
             (Form::Try, [value]) => value.clone(),
-            (Form::Interpolation, _) => bounded(Value::String(format!("<{}>", self.joined(operands, "><")?)))?,
-            (Form::Parsed | Form::ParsedAs | Form::Converted, [value]) => self.parse(node, value)?,
+            (Form::Interpolation, _) => {
+                bounded(Value::String(format!("<{}>", self.joined(operands, "><")?)))?
+            }
+            (Form::Parsed | Form::ParsedAs | Form::Converted, [value]) => {
+                self.parse(node, value)?
+            }
             (Form::Query(query), _) => self.database.find(query, operands)?,
             (Form::DeleteAll(model), _) => self.database.delete_all(*model),
             (Form::Assert, [condition]) if condition.is_true() => Value::Null,
             (Form::Assert, _) => return Err(Stop::Unsettled),
             (Form::Global(name), _) => self.global(name, operands)?,
             (Form::Method(name), [receiver @ Value::Instance(..), arguments @ ..]) => {
-                let (_, this, function, scope) = self.methods.iter().find(|method| method.0 == name).expect("a method");
-                self.call(&Value::Function(function, scope.with(*this, receiver.clone())), arguments.to_vec())?
+                let (_, this, function, scope) = self
+                    .methods
+                    .iter()
+                    .find(|method| method.0 == name)
+                    .expect("a method");
+                self.call(
+                    &Value::Function(function, scope.with(*this, receiver.clone())),
+                    arguments.to_vec(),
+                )?
             }
-            (Form::Method(name), [receiver, arguments @ ..]) => self.method(receiver, name, arguments)?,
+            (Form::Method(name), [receiver, arguments @ ..]) => {
+                self.method(receiver, name, arguments)?
+            }
             (Form::Call, [function, arguments @ ..]) => self.call(function, arguments.to_vec())?,
-            (Form::Return, _) => return Err(Stop::Return(operands.first().cloned().unwrap_or(Value::Null))),
+            (Form::Return, _) => {
+                return Err(Stop::Return(
+                    operands.first().cloned().unwrap_or(Value::Null),
+                ));
+            }
             (Form::Break, _) => return Err(Stop::Break),
             (Form::Continue, _) => return Err(Stop::Continue),
             (form, _) => unreachable!("{form:?} with {} operands", operands.len()),
@@ -180,14 +234,26 @@ impl<'a> Machine<'a> {
     }
 
     fn call(&mut self, function: &Value<'a>, arguments: Vec<Value<'a>>) -> Outcome<'a> {
-        let Value::Function(Node { form: Form::Function { parameters, .. }, parts, .. }, outer) = function else {
+        let Value::Function(
+            Node {
+                form: Form::Function { parameters, .. },
+                parts,
+                ..
+            },
+            outer,
+        ) = function
+        else {
             unreachable!("a function is called")
         };
         if self.depth == CALL_DEPTH {
             return Err(Stop::Unsettled);
         }
-        let scope =
-            parameters.iter().zip(arguments).fold(outer.clone(), |scope, (name, value)| scope.with(*name, value));
+        let scope = parameters
+            .iter()
+            .zip(arguments)
+            .fold(outer.clone(), |scope, (name, value)| {
+                scope.with(*name, value)
+            });
         self.parameters.extend(parameters);
         self.depth += 1;
         let outcome = self.node(&parts[0], &scope);
@@ -199,7 +265,8 @@ impl<'a> Machine<'a> {
     }
 }
 
-/// A field, an entry or an element. Whether a read outside an array is a fault depends on how it is used later.
+/// A field, an entry or an element. Whether a read outside an array is a fault depends on how it is
+/// used later.
 fn read<'a>(container: &Value<'a>, key: &Value<'a>) -> Outcome<'a> {
     match (container, key) {
         (Value::Map(entries) | Value::Instance(_, entries), Value::String(key)) => {
@@ -207,7 +274,9 @@ fn read<'a>(container: &Value<'a>, key: &Value<'a>) -> Outcome<'a> {
         }
         (Value::Array(elements), Value::Integer(index)) => {
             let elements = elements.borrow();
-            position(*index, elements.len()).map(|place| elements[place].clone()).ok_or(Stop::Unsettled)
+            position(*index, elements.len())
+                .map(|place| elements[place].clone())
+                .ok_or(Stop::Unsettled)
         }
         (Value::Null, _) => Err(Stop::Unsettled),
         _ => unreachable!("a container and its key"),

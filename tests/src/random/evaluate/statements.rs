@@ -13,7 +13,9 @@ impl<'a> Machine<'a> {
         match (&node.form, &node.parts[..]) {
             (Form::Block, _) => return self.block(node, scope),
             (Form::If, [condition, blocks @ ..]) => {
-                if let Some(block) = blocks.get(usize::from(!self.node(condition, scope)?.is_true())) {
+                if let Some(block) =
+                    blocks.get(usize::from(!self.node(condition, scope)?.is_true()))
+                {
                     return self.node(block, scope);
                 }
             }
@@ -27,7 +29,9 @@ impl<'a> Machine<'a> {
                 return self.node(default, scope);
             }
             (Form::Assign(symbol), [target, value]) => self.assign(symbol, target, value, scope)?,
-            (Form::ForIn(key, value), [source, body]) => self.for_in(*key, *value, source, body, scope)?,
+            (Form::ForIn(key, value), [source, body]) => {
+                self.for_in(*key, *value, source, body, scope)?
+            }
             (Form::Count(variable), [limit, body]) => {
                 let scope = scope.with(*variable, Value::Integer(0));
                 let count = || scope.cell(*variable).borrow().integer();
@@ -53,10 +57,18 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn catch_up(&mut self, deferred: Deferred<'a>) -> Outcome<'a, ()> {
-        deferred.into_iter().rev().try_for_each(|(block, scope)| self.node(block, &scope).map(drop))
+        deferred
+            .into_iter()
+            .rev()
+            .try_for_each(|(block, scope)| self.node(block, &scope).map(drop))
     }
 
-    fn statements(&mut self, block: &'a Node, mut scope: Environment<'a>, deferred: &mut Deferred<'a>) -> Outcome<'a> {
+    fn statements(
+        &mut self,
+        block: &'a Node,
+        mut scope: Environment<'a>,
+        deferred: &mut Deferred<'a>,
+    ) -> Outcome<'a> {
         for (index, part) in block.parts.iter().enumerate() {
             if block.ty != Type::Null && index + 1 == block.parts.len() {
                 return self.node(part, &scope);
@@ -75,24 +87,40 @@ impl<'a> Machine<'a> {
         match (&statement.form, statement.parts.first()) {
             (
                 Form::Declare(variable, Declaration::Constant),
-                Some(function @ Node { form: Form::Function { .. }, .. }),
+                Some(
+                    function @ Node {
+                        form: Form::Function { .. },
+                        ..
+                    },
+                ),
             ) => {
                 *scope = scope.with(*variable, Value::Null);
-                scope.cell(*variable).replace(Value::Function(function, scope.clone()));
+                scope
+                    .cell(*variable)
+                    .replace(Value::Function(function, scope.clone()));
             }
-            (Form::Declare(variable, _), Some(value)) => *scope = scope.with(*variable, self.node(value, scope)?),
+            (Form::Declare(variable, _), Some(value)) => {
+                *scope = scope.with(*variable, self.node(value, scope)?)
+            }
             (Form::DeclareMethod { name, this, .. }, Some(function)) => {
                 self.methods.push((name, *this, function, scope.clone()));
             }
             (Form::Defer, Some(block)) => deferred.push((block, scope.clone())),
             // Whether an `Error` may be thrown away depends on where it came from.
-            _ if matches!(self.node(statement, scope)?, Value::Error(_)) => return Err(Stop::Unsettled),
+            _ if matches!(self.node(statement, scope)?, Value::Error(_)) => {
+                return Err(Stop::Unsettled);
+            }
             _ => {}
         }
         Ok(())
     }
 
-    fn matches(&mut self, subject: &Value<'a>, pattern: &'a Node, scope: &Environment<'a>) -> Outcome<'a, bool> {
+    fn matches(
+        &mut self,
+        subject: &Value<'a>,
+        pattern: &'a Node,
+        scope: &Environment<'a>,
+    ) -> Outcome<'a, bool> {
         match &pattern.form {
             Form::TypeCase(member) => Ok(subject.is(member)),
             Form::Range => {
@@ -103,20 +131,35 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn assign(&mut self, symbol: &str, target: &'a Node, value: &'a Node, scope: &Environment<'a>) -> Outcome<'a, ()> {
+    fn assign(
+        &mut self,
+        symbol: &str,
+        target: &'a Node,
+        value: &'a Node,
+        scope: &Environment<'a>,
+    ) -> Outcome<'a, ()> {
         let mut place = self.all(&target.parts, scope)?;
         if let Form::Field(name) = &target.form {
             place.push(Value::String(name.clone()));
         }
-        // A parameter may have no annotation, and then nothing says that a read outside an array is to give null.
-        let is_parameter = matches!(&target.form, Form::Variable(variable) if self.parameters.contains(variable));
+        // A parameter may have no annotation, and then nothing says that a read outside an array is
+        // to give null.
+        let is_parameter =
+            matches!(&target.form, Form::Variable(variable) if self.parameters.contains(variable));
         let reads = value.form == Form::Fitted && value.parts[0].form == Form::Index;
-        let value =
-            if is_parameter && reads && !value.ty.members().contains(&Type::Float) { &value.parts[0] } else { value };
+        let value = if is_parameter && reads && !value.ty.members().contains(&Type::Float) {
+            &value.parts[0]
+        } else {
+            value
+        };
         let new = match symbol.trim_end_matches('=') {
             "" => self.node(value, scope)?,
             operator => {
-                let old = if let [owner, key] = &place[..] { read(owner, key)? } else { self.node(target, scope)? };
+                let old = if let [owner, key] = &place[..] {
+                    read(owner, key)?
+                } else {
+                    self.node(target, scope)?
+                };
                 // A missing key faults, but whether before or after the operand is left open.
                 if matches!(old, Value::Null) {
                     return Err(Stop::Unsettled);
@@ -127,7 +170,13 @@ impl<'a> Machine<'a> {
         };
         match (&target.form, &place[..]) {
             (Form::Variable(variable), _) => drop(scope.cell(*variable).replace(new)),
-            (_, [Value::Map(entries) | Value::Instance(_, entries), Value::String(key)]) => put(entries, key, new),
+            (
+                _,
+                [
+                    Value::Map(entries) | Value::Instance(_, entries),
+                    Value::String(key),
+                ],
+            ) => put(entries, key, new),
             (_, [Value::Array(elements), index]) => {
                 let mut elements = elements.borrow_mut();
                 let place = position(index.integer(), elements.len()).ok_or(Stop::Unsettled)?;
@@ -152,8 +201,14 @@ impl<'a> Machine<'a> {
             source => source,
         };
         let keys: Vec<_> = match &source {
-            Value::Array(elements) => (0..elements.borrow().len() as i64).map(Value::Integer).collect(),
-            Value::Map(entries) => entries.borrow().iter().map(|entry| Value::String(entry.0.clone())).collect(),
+            Value::Array(elements) => (0..elements.borrow().len() as i64)
+                .map(Value::Integer)
+                .collect(),
+            Value::Map(entries) => entries
+                .borrow()
+                .iter()
+                .map(|entry| Value::String(entry.0.clone()))
+                .collect(),
             Value::Null => return Err(Stop::Unsettled),
             _ => unreachable!("something to loop over"),
         };
@@ -162,8 +217,16 @@ impl<'a> Machine<'a> {
                 (Value::Map(entries), Value::String(name)) => look_up(entries, name),
                 _ => read(&source, &current).ok(),
             };
-            let Some(element) = element else { if matches!(source, Value::Map(_)) { continue } else { break } };
-            let scope = key.map_or(scope.clone(), |key| scope.with(key, current)).with(value, element);
+            let Some(element) = element else {
+                if matches!(source, Value::Map(_)) {
+                    continue;
+                } else {
+                    break;
+                }
+            };
+            let scope = key
+                .map_or(scope.clone(), |key| scope.with(key, current))
+                .with(value, element);
             if !self.pass(body, &scope)? {
                 break;
             }

@@ -14,18 +14,29 @@ pub struct Behaviour {
     pub tests: Vec<String>,
 }
 
-/// What the program does, or nothing if it runs too long or does what the language does not pin down.
+/// What the program does, or nothing if it runs too long or does what the language does not pin
+/// down.
 pub fn evaluate(program: &Program) -> Option<Behaviour> {
     let statements = &program.body.parts;
     let mut machine = Machine::new(program);
-    let ends_in_fault = match machine.top_level(statements).and_then(|(_, deferred)| machine.catch_up(deferred)) {
+    let ends_in_fault = match machine
+        .top_level(statements)
+        .and_then(|(_, deferred)| machine.catch_up(deferred))
+    {
         Ok(()) => false,
         Err(Stop::Fault) => true,
         Err(_) => return None,
     };
-    let tests = statements.iter().enumerate().filter(|(_, statement)| statement.form == Form::Test);
+    let tests = statements
+        .iter()
+        .enumerate()
+        .filter(|(_, statement)| statement.form == Form::Test);
     let tests = tests.map(|(index, test)| Machine::new(program).test(&statements[..index], test));
-    Some(Behaviour { output: machine.output, ends_in_fault, tests: tests.collect::<Option<_>>()? })
+    Some(Behaviour {
+        output: machine.output,
+        ends_in_fault,
+        tests: tests.collect::<Option<_>>()?,
+    })
 }
 
 impl<'a> Machine<'a> {
@@ -43,7 +54,10 @@ impl<'a> Machine<'a> {
     }
 
     /// Gives the variables, and the blocks that the last file has deferred.
-    fn top_level(&mut self, statements: &'a [Node]) -> Outcome<'a, (Environment<'a>, Deferred<'a>)> {
+    fn top_level(
+        &mut self,
+        statements: &'a [Node],
+    ) -> Outcome<'a, (Environment<'a>, Deferred<'a>)> {
         let mut scope = Environment::default();
         let mut deferred = Vec::new();
         for statement in statements {

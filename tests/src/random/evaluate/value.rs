@@ -37,10 +37,17 @@ impl<'a> Value<'a> {
         Self::Map(Rc::new(RefCell::new(entries.into_iter().collect())))
     }
 
-    /// An array, map or instance that holds what `change` makes of each of this one's values. Anything else stays.
+    /// An array, map or instance that holds what `change` makes of each of this one's values.
+    /// Anything else stays.
     pub fn with_each(&self, change: &dyn Fn(&Self) -> Self) -> Self {
         let changed = |entries: &Entries<'a>| {
-            Rc::new(RefCell::new(entries.borrow().iter().map(|(key, value)| (key.clone(), change(value))).collect()))
+            Rc::new(RefCell::new(
+                entries
+                    .borrow()
+                    .iter()
+                    .map(|(key, value)| (key.clone(), change(value)))
+                    .collect(),
+            ))
         };
         match self {
             Self::Array(elements) => Self::array(elements.borrow().iter().map(change)),
@@ -51,7 +58,9 @@ impl<'a> Value<'a> {
     }
 
     pub fn integer(&self) -> i64 {
-        let Self::Integer(number) = self else { unreachable!("the generator asked for an integer") };
+        let Self::Integer(number) = self else {
+            unreachable!("the generator asked for an integer")
+        };
         *number
     }
 
@@ -69,9 +78,15 @@ impl<'a> Value<'a> {
     pub fn is(&self, ty: &Type) -> bool {
         ty.members().iter().any(|member| match (self, member) {
             (Self::Instance(model, _), Type::Model(wanted)) => model == wanted,
-            (Self::Null, Type::Null) | (Self::Integer(_), Type::Integer) | (Self::Float(_), Type::Float) => true,
-            (Self::String(_), Type::String) | (Self::Boolean(_), Type::Boolean) | (Self::Error(_), Type::Error) => true,
-            (Self::Member(_), Type::Enum) | (Self::Array(_), Type::Array(_)) | (Self::Map(_), Type::Map(_)) => true,
+            (Self::Null, Type::Null)
+            | (Self::Integer(_), Type::Integer)
+            | (Self::Float(_), Type::Float) => true,
+            (Self::String(_), Type::String)
+            | (Self::Boolean(_), Type::Boolean)
+            | (Self::Error(_), Type::Error) => true,
+            (Self::Member(_), Type::Enum)
+            | (Self::Array(_), Type::Array(_))
+            | (Self::Map(_), Type::Map(_)) => true,
             (Self::Function(..), Type::Function(..)) | (_, Type::Unknown | Type::Json(_)) => true,
             (Self::Map(_), Type::Record(_)) => true,
             _ => false,
@@ -115,10 +130,14 @@ impl<'a> Value<'a> {
         match self {
             _ if *count > LARGEST => Err(Stop::Unsettled),
             Self::Function(..) => Err(Stop::Unsettled),
-            Self::Array(elements) => elements.borrow().iter().try_for_each(|element| element.count_parts(count)),
-            Self::Map(entries) | Self::Instance(_, entries) => {
-                entries.borrow().iter().try_for_each(|(_, value)| value.count_parts(count))
-            }
+            Self::Array(elements) => elements
+                .borrow()
+                .iter()
+                .try_for_each(|element| element.count_parts(count)),
+            Self::Map(entries) | Self::Instance(_, entries) => entries
+                .borrow()
+                .iter()
+                .try_for_each(|(_, value)| value.count_parts(count)),
             _ => Ok(()),
         }
     }
@@ -126,7 +145,11 @@ impl<'a> Value<'a> {
     fn text(&self, program: &Program) -> String {
         let listed = |entries: &Entries<'a>| {
             let entries = entries.borrow();
-            entries.iter().map(|(key, value)| format!("{key}: {}", value.text(program))).collect::<Vec<_>>().join(", ")
+            entries
+                .iter()
+                .map(|(key, value)| format!("{key}: {}", value.text(program)))
+                .collect::<Vec<_>>()
+                .join(", ")
         };
         match self {
             Self::Null | Self::Function(..) => self.type_name(program).into(),
@@ -137,7 +160,15 @@ impl<'a> Value<'a> {
             Self::Error(message) => format!("Error(message: {message})"),
             Self::Member(member) => format!("{}.{}", program.enumeration, ENUM_MEMBERS[*member]),
             Self::Array(elements) => {
-                format!("[{}]", elements.borrow().iter().map(|one| one.text(program)).collect::<Vec<_>>().join(", "))
+                format!(
+                    "[{}]",
+                    elements
+                        .borrow()
+                        .iter()
+                        .map(|one| one.text(program))
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                )
             }
             Self::Map(entries) => format!("{{{}}}", listed(entries)),
             Self::Instance(_, fields) => format!("{}({})", self.type_name(program), listed(fields)),
@@ -147,29 +178,44 @@ impl<'a> Value<'a> {
     fn same(&self, other: &Self) -> bool {
         let same_entries = |left: &Entries<'a>, right: &Entries<'a>| {
             left.borrow().len() == right.borrow().len()
-                && left.borrow().iter().all(|(key, value)| look_up(right, key).is_some_and(|found| found.same(value)))
+                && left
+                    .borrow()
+                    .iter()
+                    .all(|(key, value)| look_up(right, key).is_some_and(|found| found.same(value)))
         };
         match (self, other) {
             (Self::Null, Self::Null) => true,
             (Self::Integer(left), Self::Integer(right)) => left == right,
             (Self::Float(left), Self::Float(right)) => left == right,
-            (Self::String(left), Self::String(right)) | (Self::Error(left), Self::Error(right)) => left == right,
+            (Self::String(left), Self::String(right)) | (Self::Error(left), Self::Error(right)) => {
+                left == right
+            }
             (Self::Boolean(left), Self::Boolean(right)) => left == right,
             (Self::Member(left), Self::Member(right)) => left == right,
             (Self::Array(left), Self::Array(right)) => {
                 let left = left.borrow();
                 let right = right.borrow();
-                left.len() == right.len() && left.iter().zip(right.iter()).all(|(left, right)| left.same(right))
+                left.len() == right.len()
+                    && left
+                        .iter()
+                        .zip(right.iter())
+                        .all(|(left, right)| left.same(right))
             }
             (Self::Map(left), Self::Map(right)) => same_entries(left, right),
-            (Self::Instance(model, left), Self::Instance(other, right)) => model == other && same_entries(left, right),
+            (Self::Instance(model, left), Self::Instance(other, right)) => {
+                model == other && same_entries(left, right)
+            }
             _ => false,
         }
     }
 }
 
 pub fn look_up<'a>(entries: &Entries<'a>, key: &str) -> Option<Value<'a>> {
-    entries.borrow().iter().find(|entry| entry.0 == key).map(|entry| entry.1.clone())
+    entries
+        .borrow()
+        .iter()
+        .find(|entry| entry.0 == key)
+        .map(|entry| entry.1.clone())
 }
 
 pub fn put<'a>(entries: &Entries<'a>, key: &str, value: Value<'a>) {
@@ -182,5 +228,11 @@ pub fn put<'a>(entries: &Entries<'a>, key: &str, value: Value<'a>) {
 
 /// The place of an index, which counts from the end if it is negative.
 pub fn position(index: i64, length: usize) -> Option<usize> {
-    usize::try_from(if index < 0 { index + length as i64 } else { index }).ok().filter(|&place| place < length)
+    usize::try_from(if index < 0 {
+        index + length as i64
+    } else {
+        index
+    })
+    .ok()
+    .filter(|&place| place < length)
 }

@@ -1,5 +1,5 @@
-//! The top level. A small program is one chapter. A large one has many, each of which sees only the first, so that it
-//! can be grown without running all the others again for each statement.
+//! The top level. A small program is one chapter. A large one has many, each of which sees only the
+//! first, so that it can be grown without running all the others again for each statement.
 
 use super::{Generator, Role};
 use crate::random::tree::{Form, Node};
@@ -23,7 +23,11 @@ impl Generator {
         if self.themes.large {
             self.many_chapters();
         } else {
-            let modules = if self.themes.modules { self.random.usize(1..4) } else { 0 };
+            let modules = if self.themes.modules {
+                self.random.usize(1..4)
+            } else {
+                0
+            };
             self.chapter(modules, self.themes.tests);
         }
     }
@@ -48,7 +52,10 @@ impl Generator {
                 self.end_module();
             }
             let chapter = self.go_back(&first);
-            self.program.body.parts.extend(kept.iter().chain(&chapter).cloned());
+            self.program
+                .body
+                .parts
+                .extend(kept.iter().chain(&chapter).cloned());
             // The chapters before it may have changed the variables of the first.
             if self.ends_well() {
                 lines = write(&self.program).map_or(lines, |script| script.lines());
@@ -113,7 +120,12 @@ impl Generator {
         let path = format!("{folder}{}", self.module_name());
         self.grow(&|it| {
             it.scope.facts.clear();
-            for local in it.scope.locals.iter_mut().filter(|local| local.role == Role::Assignable) {
+            for local in it
+                .scope
+                .locals
+                .iter_mut()
+                .filter(|local| local.role == Role::Assignable)
+            {
                 local.role = Role::Constant;
             }
             Some(Node::statement(Form::EndOfModule(path.clone()), []))
@@ -123,7 +135,9 @@ impl Generator {
     fn add_tests(&mut self) {
         self.may_query = true;
         for _ in 0..self.random.usize(1..4) {
-            (0..4).any(|_| self.grow(&|it| Some(Node::statement(Form::Test, [it.apart(Self::test_body)]))));
+            (0..4).any(|_| {
+                self.grow(&|it| Some(Node::statement(Form::Test, [it.apart(Self::test_body)])))
+            });
             self.grow(&Self::change);
         }
     }
@@ -136,8 +150,11 @@ impl Generator {
         statements.push(shown.printed());
         if self.random.bool() {
             let value = self.found_where(&|ty| ty.is_data() && ty.is_plain());
-            let is_itself = value.map(|value| Node::operator("==", Type::Boolean, [value.clone(), value]));
-            let condition = is_itself.filter(|_| self.random.bool()).unwrap_or_else(|| self.exact(&Type::Boolean));
+            let is_itself =
+                value.map(|value| Node::operator("==", Type::Boolean, [value.clone(), value]));
+            let condition = is_itself
+                .filter(|_| self.random.bool())
+                .unwrap_or_else(|| self.exact(&Type::Boolean));
             statements.push(Node::statement(Form::Assert, [condition]));
         }
         Node::statement(Form::Block, statements)

@@ -18,7 +18,10 @@ impl Generator {
             for _ in 0..2 {
                 self.grow(&|it| {
                     it.budget = 1;
-                    Some(Node::statement(Form::Global("db.saveAll"), [it.literal(&Type::Model(table).array())]))
+                    Some(Node::statement(
+                        Form::Global("db.saveAll"),
+                        [it.literal(&Type::Model(table).array())],
+                    ))
                 });
             }
         }
@@ -27,13 +30,23 @@ impl Generator {
     pub(super) fn print_tables(&mut self) {
         for model in self.tables() {
             let query = Form::Query(Box::new(whole_table(model)));
-            self.grow(&|_| Some(Node::new(query.clone(), Type::Model(model).array(), []).printed()));
+            self.grow(&|_| {
+                Some(Node::new(query.clone(), Type::Model(model).array(), []).printed())
+            });
         }
     }
 
     fn tables(&self) -> Vec<usize> {
-        let models = self.types.iter().filter_map(|ty| if let Type::Model(model) = ty { Some(*model) } else { None });
-        models.filter(|model| self.program.models[*model].is_table).collect()
+        let models = self.types.iter().filter_map(|ty| {
+            if let Type::Model(model) = ty {
+                Some(*model)
+            } else {
+                None
+            }
+        });
+        models
+            .filter(|model| self.program.models[*model].is_table)
+            .collect()
     }
 
     pub(super) fn database_statement(&mut self) -> Option<Node> {
@@ -47,12 +60,23 @@ impl Generator {
             8 if self.random.bool() => return Some(Node::statement(Form::DeleteAll(table), [])),
             9..12 => self.transaction(&row),
             _ => {
-                let ending =
-                    self.pick(&[None, None, None, Some("first"), Some("first"), Some("count"), Some("delete")]);
+                let ending = self.pick(&[
+                    None,
+                    None,
+                    None,
+                    Some("first"),
+                    Some("first"),
+                    Some("count"),
+                    Some("delete"),
+                ]);
                 self.query(table, ending)?
             }
         };
-        Some(if self.random.bool() { value.printed() } else { self.stored(value) })
+        Some(if self.random.bool() {
+            value.printed()
+        } else {
+            self.stored(value)
+        })
     }
 
     pub(super) fn database_value(&mut self, ty: &Type) -> Option<Node> {
@@ -78,18 +102,31 @@ impl Generator {
     fn query(&mut self, model: usize, ending: Option<&'static str>) -> Option<Node> {
         self.may_query.then_some(())?;
         let columns = self.columns(model, 2);
-        let mut query = Query { ending, ..whole_table(model) };
+        let mut query = Query {
+            ending,
+            ..whole_table(model)
+        };
         let mut operands = Vec::new();
         for _ in 0..self.pick(&[0, 1, 1, 1, 2, 2]) {
             let column = self.pick(&columns);
             let (relation, operand) = self.smaller(|it| it.comparison(&column.ty))?;
-            query.comparisons.push(Comparison { field: column.path, relation, is_negated: self.random.u8(..4) == 0 });
+            query.comparisons.push(Comparison {
+                field: column.path,
+                relation,
+                is_negated: self.random.u8(..4) == 0,
+            });
             operands.push(operand);
         }
         query.needs_only_one = operands.len() > 1 && self.random.bool();
         for column in (0..2).map(|_| self.pick(&columns)).collect::<Vec<_>>() {
-            let has_order = matches!(column.ty.present(), Type::Integer | Type::Float | Type::String | Type::Enum);
-            if has_order && self.random.u8(..3) == 0 && query.order.iter().all(|(path, _)| *path != column.path) {
+            let has_order = matches!(
+                column.ty.present(),
+                Type::Integer | Type::Float | Type::String | Type::Enum
+            );
+            if has_order
+                && self.random.u8(..3) == 0
+                && query.order.iter().all(|(path, _)| *path != column.path)
+            {
                 query.order.push((column.path, self.random.bool()));
             }
         }
@@ -97,7 +134,13 @@ impl Generator {
             if self.random.u8(..5) == 0 {
                 query.paging.push(clause);
                 let literal = Node::integer(self.random.i64(0..3));
-                operands.push(self.random.bool().then(|| self.found(&Type::Integer)).flatten().unwrap_or(literal));
+                operands.push(
+                    self.random
+                        .bool()
+                        .then(|| self.found(&Type::Integer))
+                        .flatten()
+                        .unwrap_or(literal),
+                );
             }
         }
         let ty = match ending {
@@ -120,18 +163,32 @@ impl Generator {
             _ => &[],
         };
         let relation = self.pick(&[relations, &["==", "!="]].concat());
-        let wanted = if relations.contains(&relation) { present.clone() } else { self.pick(ty.members()) };
-        let operand = if wanted == Type::Null { self.literal(&wanted) } else { self.any(&wanted)? };
+        let wanted = if relations.contains(&relation) {
+            present.clone()
+        } else {
+            self.pick(ty.members())
+        };
+        let operand = if wanted == Type::Null {
+            self.literal(&wanted)
+        } else {
+            self.any(&wanted)?
+        };
         Some((relation, operand))
     }
 
     fn columns(&self, model: usize, depth: usize) -> Vec<Column> {
         let mut columns = Vec::new();
         for (name, ty) in &self.program.models[model].fields {
-            columns.push(Column { path: vec![name.clone()], ty: ty.clone() });
+            columns.push(Column {
+                path: vec![name.clone()],
+                ty: ty.clone(),
+            });
             if let (Type::Model(inner), 1..) = (ty.present(), depth) {
                 let nested = self.columns(*inner, depth - 1).into_iter();
-                columns.extend(nested.map(|it| Column { path: [vec![name.clone()], it.path].concat(), ty: it.ty }));
+                columns.extend(nested.map(|it| Column {
+                    path: [vec![name.clone()], it.path].concat(),
+                    ty: it.ty,
+                }));
             }
         }
         columns
@@ -139,5 +196,12 @@ impl Generator {
 }
 
 fn whole_table(model: usize) -> Query {
-    Query { model, comparisons: Vec::new(), needs_only_one: false, order: Vec::new(), paging: Vec::new(), ending: None }
+    Query {
+        model,
+        comparisons: Vec::new(),
+        needs_only_one: false,
+        order: Vec::new(),
+        paging: Vec::new(),
+        ending: None,
+    }
 }

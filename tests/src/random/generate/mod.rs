@@ -1,8 +1,9 @@
 //! Makes a well-typed program from a seed.
 //!
-//! It grows one top-level statement at a time, and keeps a statement only if the program still runs to its end. So
-//! indexes and loops need no guards, which would hide mistakes. Each program leaves out a random part of the language:
-//! if all of them aliased everything, the ownership pass would have nothing to prove.
+//! It grows one top-level statement at a time, and keeps a statement only if the program still runs
+//! to its end. So indexes and loops need no guards, which would hide mistakes. Each program leaves
+//! out a random part of the language: if all of them aliased everything, the ownership pass would
+//! have nothing to prove.
 
 mod chapters;
 mod database;
@@ -151,15 +152,33 @@ impl Generator {
     fn grow_by_several(&mut self, make: &dyn Fn(&mut Self) -> Option<Vec<Node>>) -> bool {
         let before = self.checkpoint();
         self.budget = self.random.usize(1..4);
-        if let Some(statements) = make(self).filter(|made| made.iter().all(|statement| statement.size() < 150)) {
+        if let Some(statements) =
+            make(self).filter(|made| made.iter().all(|statement| statement.size() < 150))
+        {
             let first = statements[0].clone();
-            self.scope.facts.extend(statements.iter().flat_map(Node::facts_after));
+            self.scope
+                .facts
+                .extend(statements.iter().flat_map(Node::facts_after));
             self.program.body.parts.extend(statements);
-            let is_function = matches!(first.parts.last(), Some(Node { form: Form::Function { .. }, .. }));
-            let needs_use =
-                is_function && matches!(first.form, Form::Declare(..) | Form::DeclareMethod { .. } | Form::Route(_));
+            let is_function = matches!(
+                first.parts.last(),
+                Some(Node {
+                    form: Form::Function { .. },
+                    ..
+                })
+            );
+            let needs_use = is_function
+                && matches!(
+                    first.form,
+                    Form::Declare(..) | Form::DeclareMethod { .. } | Form::Route(_)
+                );
             if self.ends_well()
-                && (!needs_use || (0..4).filter(|_| self.grow(&|it| it.use_of(&first))).take(2).count() > 0)
+                && (!needs_use
+                    || (0..4)
+                        .filter(|_| self.grow(&|it| it.use_of(&first)))
+                        .take(2)
+                        .count()
+                        > 0)
             {
                 return true;
             }
@@ -171,7 +190,8 @@ impl Generator {
     fn ends_well(&self) -> bool {
         let may_fault = self.themes.fault && self.program.body.parts.len() > 8;
         write(&self.program).is_some()
-            && evaluate(&self.program).is_some_and(|behaviour| may_fault || !behaviour.ends_in_fault)
+            && evaluate(&self.program)
+                .is_some_and(|behaviour| may_fault || !behaviour.ends_in_fault)
     }
 
     fn checkpoint(&self) -> Checkpoint {
@@ -197,13 +217,21 @@ impl Generator {
 
     /// Tries the choices in a random order. A third of them are off throughout each chapter.
     fn choose(&mut self, choices: &[Choice]) -> Option<Node> {
-        let table: u64 = choices.iter().fold(0, |sum, choice| sum.rotate_left(5) ^ u64::from(choice.0));
+        let table: u64 = choices
+            .iter()
+            .fold(0, |sum, choice| sum.rotate_left(5) ^ u64::from(choice.0));
         let mut switches = Rng::with_seed(self.style ^ table);
         let mut left: Vec<_> = choices.iter().filter(|_| switches.u8(..3) > 0).collect();
         while !left.is_empty() {
-            let mut ticket = self.random.u32(..left.iter().map(|choice| choice.0).sum::<u32>());
-            let index =
-                left.iter().take_while(|choice| ticket.checked_sub(choice.0).map(|rest| ticket = rest).is_some());
+            let mut ticket = self
+                .random
+                .u32(..left.iter().map(|choice| choice.0).sum::<u32>());
+            let index = left.iter().take_while(|choice| {
+                ticket
+                    .checked_sub(choice.0)
+                    .map(|rest| ticket = rest)
+                    .is_some()
+            });
             let (_, make) = left.remove(index.count());
             if let Some(node) = make(self) {
                 return Some(node);
@@ -219,14 +247,25 @@ impl Generator {
 
     fn declare(&mut self, ty: Type, role: Role) -> Variable {
         let may_shadow = |role| matches!(role, Role::Assignable | Role::Constant);
-        let outer: Vec<_> = self.scope.locals.iter().filter(|local| may_shadow(local.role)).collect();
+        let outer: Vec<_> = self
+            .scope
+            .locals
+            .iter()
+            .filter(|local| may_shadow(local.role))
+            .collect();
         let shadowed = self.random.choice(outer).map(|local| local.variable);
-        let name = match shadowed.filter(|_| self.scope.nesting > 0 && may_shadow(role) && self.random.u8(..8) == 0) {
+        let name = match shadowed
+            .filter(|_| self.scope.nesting > 0 && may_shadow(role) && self.random.u8(..8) == 0)
+        {
             Some(shadowed) => {
                 self.scope.locals.retain(|local| local.variable != shadowed);
                 self.program.names[shadowed].clone()
             }
-            None => self.fresh_name(if matches!(ty, Type::Function(..)) { "run" } else { "v" }),
+            None => self.fresh_name(if matches!(ty, Type::Function(..)) {
+                "run"
+            } else {
+                "v"
+            }),
         };
         self.declare_as(name, ty, role)
     }
@@ -238,9 +277,14 @@ impl Generator {
         variable
     }
 
-    /// Makes something that runs at another time and cannot be left by a jump, such as a deferred block.
+    /// Makes something that runs at another time and cannot be left by a jump, such as a deferred
+    /// block.
     fn apart<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
-        let inner = Scope { locals: self.scope.locals.clone(), nesting: self.scope.nesting, ..Scope::default() };
+        let inner = Scope {
+            locals: self.scope.locals.clone(),
+            nesting: self.scope.nesting,
+            ..Scope::default()
+        };
         let outer = std::mem::replace(&mut self.scope, inner);
         let made = make(self);
         self.scope = outer;

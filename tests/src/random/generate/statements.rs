@@ -9,7 +9,11 @@ const DEEPEST: usize = 3;
 impl Generator {
     pub(super) fn statements(&mut self, count: usize) -> Vec<Node> {
         let mut statements = Vec::new();
-        for _ in 0..if self.scope.nesting > DEEPEST { 0 } else { count } {
+        for _ in 0..if self.scope.nesting > DEEPEST {
+            0
+        } else {
+            count
+        } {
             let budget = self.budget;
             self.budget = budget.min(DEEPEST - self.scope.nesting);
             if let Some(statement) = self.statement() {
@@ -40,11 +44,27 @@ impl Generator {
                 (2, &Self::generic_function),
                 (1, &Self::recursive_function),
             ]),
-            10 if nesting == 1 => self.choose(&[(5, &Self::named_function), (1, &Self::recursive_function)]),
+            10 if nesting == 1 => {
+                self.choose(&[(5, &Self::named_function), (1, &Self::recursive_function)])
+            }
             11 => self.early_exit(),
-            13..17 if self.scope.result.as_ref().is_some_and(|result| result.0.members().contains(&Type::Error)) => {
-                let member = self.scope.result.as_ref()?.0.other_than(&Type::Error).cloned();
-                let tried = member.and_then(|member| self.tried(&member)).or_else(|| self.tried(&Type::Integer));
+            13..17
+                if self
+                    .scope
+                    .result
+                    .as_ref()
+                    .is_some_and(|result| result.0.members().contains(&Type::Error)) =>
+            {
+                let member = self
+                    .scope
+                    .result
+                    .as_ref()?
+                    .0
+                    .other_than(&Type::Error)
+                    .cloned();
+                let tried = member
+                    .and_then(|member| self.tried(&member))
+                    .or_else(|| self.tried(&Type::Integer));
                 tried.map(|value| self.stored(value))
             }
             _ => self.change(),
@@ -53,12 +73,21 @@ impl Generator {
 
     pub(super) fn declaration(&mut self) -> Option<Node> {
         let ty = self.some_type();
-        let alias = (self.random.u8(..3) == 0).then(|| self.found_where(&|ty| *ty != Type::Null)).flatten();
-        let value = alias.unwrap_or_else(|| if ty.is_generic() { self.exact(&ty) } else { self.declared(&ty) });
+        let alias = (self.random.u8(..3) == 0)
+            .then(|| self.found_where(&|ty| *ty != Type::Null))
+            .flatten();
+        let value = alias.unwrap_or_else(|| {
+            if ty.is_generic() {
+                self.exact(&ty)
+            } else {
+                self.declared(&ty)
+            }
+        });
         Some(self.stored(value))
     }
 
-    /// Declares a variable for `value`, with an annotation where its type would not follow otherwise.
+    /// Declares a variable for `value`, with an annotation where its type would not follow
+    /// otherwise.
     pub(super) fn stored(&mut self, value: Node) -> Node {
         use Declaration::{Annotated, Constant, Filled, Inferred};
         let declaration = match &value.form {
@@ -68,8 +97,14 @@ impl Generator {
             Form::Array => self.pick(&[Inferred, Filled, Annotated, Constant]),
             _ => self.pick(&[Inferred, Inferred, Inferred, Annotated, Constant]),
         };
-        let variable =
-            self.declare(value.ty.clone(), if declaration == Constant { Role::Constant } else { Role::Assignable });
+        let variable = self.declare(
+            value.ty.clone(),
+            if declaration == Constant {
+                Role::Constant
+            } else {
+                Role::Assignable
+            },
+        );
         Node::statement(Form::Declare(variable, declaration), [value])
     }
 
@@ -84,13 +119,19 @@ impl Generator {
             (6, &push),
             (3, &push),
             (8, &|it| {
-                let locals = it.scope.locals.iter().filter(|local| local.role == Role::Assignable);
+                let locals = it
+                    .scope
+                    .locals
+                    .iter()
+                    .filter(|local| local.role == Role::Assignable);
                 let target = it.random.choice(locals.collect::<Vec<_>>())?.node();
                 it.assignment(target)
             }),
             (10, &|it| {
                 let owner = it.receiver(&|ty| matches!(ty, Type::Model(_)))?;
-                let Type::Model(model) = owner.ty else { return None };
+                let Type::Model(model) = owner.ty else {
+                    return None;
+                };
                 let (name, ty) = it.random.choice(&it.program.models[model].fields)?.clone();
                 it.assignment(Node::new(Form::Field(name), ty, [owner]))
             }),
@@ -108,13 +149,25 @@ impl Generator {
             }),
             (2, &|it| {
                 let container = it.receiver(&|ty| ty.element().is_some())?;
-                let key = if matches!(container.ty, Type::Map(_)) { it.key() } else { it.index() };
+                let key = if matches!(container.ty, Type::Map(_)) {
+                    it.key()
+                } else {
+                    it.index()
+                };
                 Some(container.method("remove", Type::Null, [key]))
             }),
-            (1, &|it| array(it).and_then(|array| Some(array.clone().method("pop", array.ty.element()?.clone(), [])))),
+            (1, &|it| {
+                array(it).and_then(|array| {
+                    Some(array.clone().method("pop", array.ty.element()?.clone(), []))
+                })
+            }),
             (1, &|it| {
                 let array = it.addition().and(array(it))?;
-                let name = if array.ty == Type::Integer.array() && it.random.bool() { "sort" } else { "reverse" };
+                let name = if array.ty == Type::Integer.array() && it.random.bool() {
+                    "sort"
+                } else {
+                    "reverse"
+                };
                 Some(array.method(name, Type::Null, []))
             }),
         ])
@@ -126,17 +179,29 @@ impl Generator {
             Type::String => self.pick(&["=", "+="]),
             _ => "=",
         };
-        let value = (0..3).map(|_| self.fitting(&target.ty)).enumerate().find(|(at, it)| *at == 2 || *it != target)?.1;
+        let value = (0..3)
+            .map(|_| self.fitting(&target.ty))
+            .enumerate()
+            .find(|(at, it)| *at == 2 || *it != target)?
+            .1;
         self.forget(&target)?;
         Some(Node::statement(Form::Assign(symbol), [target, value]))
     }
 
-    /// Ends the facts that assigning to `target` or testing it may end, unless the next pass of a loop needs one of them.
+    /// Ends the facts that assigning to `target` or testing it may end, unless the next pass of a
+    /// loop needs one of them.
     pub(super) fn forget(&mut self, target: &Node) -> Option<()> {
         let is_touched = |(subject, _): &Fact| {
-            std::iter::successors(Some(subject), |path| path.parts.first()).any(|path| path.form == target.form)
+            std::iter::successors(Some(subject), |path| path.parts.first())
+                .any(|path| path.form == target.form)
         };
-        if self.scope.facts.iter().take(self.scope.lasting_facts).any(is_touched) {
+        if self
+            .scope
+            .facts
+            .iter()
+            .take(self.scope.lasting_facts)
+            .any(is_touched)
+        {
             return None;
         }
         self.scope.facts.retain(|fact| !is_touched(fact));
@@ -156,7 +221,10 @@ impl Generator {
                     let limit = it.range().parts.pop()?;
                     let name = it.fresh_name("i");
                     let counter = it.declare_as(name, Type::Integer, Role::Constant);
-                    Some(Node::statement(Form::Count(counter), [limit, it.loop_body(Vec::new())]))
+                    Some(Node::statement(
+                        Form::Count(counter),
+                        [limit, it.loop_body(Vec::new())],
+                    ))
                 })
             }),
             (2, &|it| {
@@ -166,14 +234,21 @@ impl Generator {
             }),
             (1, &|it| {
                 it.addition()?;
-                Some(Node::statement(Form::Defer, [it.apart(|it| it.block(&Type::Null, Vec::new()))]))
+                Some(Node::statement(
+                    Form::Defer,
+                    [it.apart(|it| it.block(&Type::Null, Vec::new()))],
+                ))
             }),
         ])
     }
 
     pub(super) fn block(&mut self, ty: &Type, facts: Vec<Fact>) -> Node {
         self.inside(facts, |it| {
-            let count = if *ty == Type::Null { it.random.usize(1..4) } else { it.random.usize(..3) / 2 };
+            let count = if *ty == Type::Null {
+                it.random.usize(1..4)
+            } else {
+                it.random.usize(..3) / 2
+            };
             let mut parts = it.statements(count);
             if *ty != Type::Null {
                 parts.push(it.exact(ty));
@@ -197,7 +272,8 @@ impl Generator {
     pub(super) fn switch(&mut self, ty: &Type) -> Option<Node> {
         let is_scalar = |ty: &Type| matches!(ty, Type::Integer | Type::String | Type::Enum);
         let takes_unions = self.program.has_additions;
-        let subject = self.found_where(&|ty| is_scalar(ty) || (takes_unions && matches!(ty, Type::Union(_))))?;
+        let subject = self
+            .found_where(&|ty| is_scalar(ty) || (takes_unions && matches!(ty, Type::Union(_))))?;
         self.forget(&subject)?;
         let mut parts = vec![subject.clone()];
         for index in 0..self.random.usize(1..3) {
@@ -206,7 +282,9 @@ impl Generator {
                     Node::statement(Form::TypeCase(members[index].clone()), []),
                     subject.facts_of_test(&members[index], true),
                 ),
-                Type::Integer if self.random.u8(..3) == 0 => (self.smaller(Self::range), Vec::new()),
+                Type::Integer if self.random.u8(..3) == 0 => {
+                    (self.smaller(Self::range), Vec::new())
+                }
                 scalar => (self.smaller(|it| it.exact(scalar)), Vec::new()),
             };
             parts.extend([pattern, self.block(ty, facts)]);
@@ -216,11 +294,19 @@ impl Generator {
     }
 
     fn early_exit(&mut self) -> Option<Node> {
-        let jumps = [Form::Break, Form::Continue].into_iter().filter(|_| self.scope.is_in_loop);
-        let exits: Vec<_> = jumps.chain(self.scope.result.is_some().then_some(Form::Return)).collect();
+        let jumps = [Form::Break, Form::Continue]
+            .into_iter()
+            .filter(|_| self.scope.is_in_loop);
+        let exits: Vec<_> = jumps
+            .chain(self.scope.result.is_some().then_some(Form::Return))
+            .collect();
         let exit = self.random.choice(exits)?;
         let condition = self.condition();
-        let value = if exit == Form::Return { self.inside(condition.facts(true), Self::returned) } else { None };
+        let value = if exit == Form::Return {
+            self.inside(condition.facts(true), Self::returned)
+        } else {
+            None
+        };
         let block = Node::statement(Form::Block, [Node::statement(exit, Vec::from_iter(value))]);
         Some(Node::statement(Form::If, [condition, block]))
     }
@@ -247,12 +333,24 @@ impl Generator {
             let source = match it.random.u8(..6) {
                 0 => it.range(),
                 1 => it.any(&ty.array())?,
-                _ => it.found_where(&|ty| ty.element().is_some() || (takes_strings && *ty == Type::String))?,
+                _ => it.found_where(&|ty| {
+                    ty.element().is_some() || (takes_strings && *ty == Type::String)
+                })?,
             };
-            let key = if matches!(source.ty, Type::Map(_)) { Type::String } else { Type::Integer };
+            let key = if matches!(source.ty, Type::Map(_)) {
+                Type::String
+            } else {
+                Type::Integer
+            };
             let key = (it.random.u8(..3) == 0).then(|| it.declare(key, Role::Fixed));
-            let value = it.declare(source.ty.element().cloned().unwrap_or(Type::String), Role::Constant);
-            Some(Node::statement(Form::ForIn(key, value), [source, it.loop_body(Vec::new())]))
+            let value = it.declare(
+                source.ty.element().cloned().unwrap_or(Type::String),
+                Role::Constant,
+            );
+            Some(Node::statement(
+                Form::ForIn(key, value),
+                [source, it.loop_body(Vec::new())],
+            ))
         })
     }
 
@@ -263,34 +361,70 @@ impl Generator {
             let element = array.ty.element()?.clone();
             let length = array.clone().method("length", Type::Integer, []);
             let (operands, step) = match it.random.u8(..3) {
-                0 => ([length, Node::integer(4)], array.method("push", Type::Null, [it.fitting(&element)])),
-                1 => ([Node::integer(0), length], array.method("remove", Type::Null, [Node::integer(0)])),
-                _ if element.is_data() => ([Node::integer(1), length], array.method("pop", element, [])),
+                0 => (
+                    [length, Node::integer(4)],
+                    array.method("push", Type::Null, [it.fitting(&element)]),
+                ),
+                1 => (
+                    [Node::integer(0), length],
+                    array.method("remove", Type::Null, [Node::integer(0)]),
+                ),
+                _ if element.is_data() => {
+                    ([Node::integer(1), length], array.method("pop", element, []))
+                }
                 _ => return None,
             };
             let mut body = it.loop_body(Vec::new());
-            body.parts.insert(if it.random.bool() { 0 } else { body.parts.len() }, step);
-            Some(Node::statement(Form::While, [Node::operator("<", Type::Boolean, operands), body]))
+            body.parts.insert(
+                if it.random.bool() {
+                    0
+                } else {
+                    body.parts.len()
+                },
+                step,
+            );
+            Some(Node::statement(
+                Form::While,
+                [Node::operator("<", Type::Boolean, operands), body],
+            ))
         })
     }
 
     /// Follows optional links until there is none.
     fn walk(&mut self) -> Option<Node> {
-        let mut cursors = self.scope.locals.iter().rev().filter(|local| local.role == Role::Assignable);
+        let mut cursors = self
+            .scope
+            .locals
+            .iter()
+            .rev()
+            .filter(|local| local.role == Role::Assignable);
         let (cursor, model, link) = cursors.find_map(|local| {
-            let Type::Model(model) = local.ty.other_than(&Type::Null)? else { return None };
-            let (link, _) = self.program.models[*model].fields.iter().find(|field| field.1 == local.ty)?;
+            let Type::Model(model) = local.ty.other_than(&Type::Null)? else {
+                return None;
+            };
+            let (link, _) = self.program.models[*model]
+                .fields
+                .iter()
+                .find(|field| field.1 == local.ty)?;
             Some((local.node(), Type::Model(*model), link.clone()))
         })?;
         self.forget(&cursor)?;
         self.in_loop(|it| {
-            let condition = Node::operator("!=", Type::Boolean, [cursor.clone(), Node::statement(Form::Null, [])]);
+            let condition = Node::operator(
+                "!=",
+                Type::Boolean,
+                [cursor.clone(), Node::statement(Form::Null, [])],
+            );
             it.scope.facts.extend(condition.facts(true));
             it.scope.lasting_facts = it.scope.facts.len();
             let mut body = it.loop_body(Vec::new());
-            let next =
-                Node::new(Form::Field(link), cursor.ty.clone(), [Node::new(Form::Narrowed, model, [cursor.clone()])]);
-            body.parts.push(Node::statement(Form::Assign("="), [cursor, next]));
+            let next = Node::new(
+                Form::Field(link),
+                cursor.ty.clone(),
+                [Node::new(Form::Narrowed, model, [cursor.clone()])],
+            );
+            body.parts
+                .push(Node::statement(Form::Assign("="), [cursor, next]));
             Some(Node::statement(Form::While, [condition, body]))
         })
     }

@@ -6,7 +6,8 @@ use super::Generator;
 use crate::random::tree::Node;
 use crate::random::types::Type;
 
-/// A program's themes follow from its seed alone, so seeds can be chosen by theme before any program is made.
+/// A program's themes follow from its seed alone, so seeds can be chosen by theme before any
+/// program is made.
 #[derive(Debug, Clone, Copy)]
 pub struct Themes {
     pub modules: bool,
@@ -23,19 +24,36 @@ pub struct Themes {
 }
 
 impl Themes {
-    pub const NAMES: [&str; 8] = ["modules", "json", "database", "handlers", "tests", "helpers", "large", "fault"];
+    pub const NAMES: [&str; 8] = [
+        "modules", "json", "database", "handlers", "tests", "helpers", "large", "fault",
+    ];
 
     /// Whether it has the theme of this name.
     pub fn has(self, name: &str) -> bool {
-        let Self { modules, json, database, handlers, tests, helpers, large, fault } = self;
-        let present = [modules, json, database, handlers, tests, helpers, large, fault];
-        Self::NAMES.into_iter().zip(present).any(|theme| theme == (name, true))
+        let Self {
+            modules,
+            json,
+            database,
+            handlers,
+            tests,
+            helpers,
+            large,
+            fault,
+        } = self;
+        let present = [
+            modules, json, database, handlers, tests, helpers, large, fault,
+        ];
+        Self::NAMES
+            .into_iter()
+            .zip(present)
+            .any(|theme| theme == (name, true))
     }
 
     pub fn of(seed: u64) -> Self {
         let mut random = Rng::with_seed(!seed);
         let large = seed % 250 == 99;
-        // Handlers and tests make many values shared, and are slow to build, so most programs have neither.
+        // Handlers and tests make many values shared, and are slow to build, so most programs have
+        // neither.
         let mut in_percent = |share: u8| random.u8(..100) < if large { 2 * share } else { share };
         let database = in_percent(18);
         // Queries come after the tests, which in a large program come last.
@@ -70,7 +88,9 @@ impl Generator {
             _ if matches!(ty, Type::Json(_)) => self.json_value(ty),
             0 if self.themes.json => self.json_value(ty),
             1..3 if self.themes.database => self.database_value(ty),
-            3 if self.themes.handlers && *ty == Type::String => self.request().filter(|reply| reply.ty == *ty),
+            3 if self.themes.handlers && *ty == Type::String => {
+                self.request().filter(|reply| reply.ty == *ty)
+            }
             _ => None,
         }
     }

@@ -21,7 +21,8 @@ impl Generator {
             for _ in 0..self.random.usize(1..3) {
                 let key = self.pick(&[Type::Integer, Type::String]);
                 let table = self.new_model(Some(key));
-                self.types.extend([table.clone().optional(), table.clone().array(), table]);
+                self.types
+                    .extend([table.clone().optional(), table.clone().array(), table]);
             }
         }
         if self.themes.json {
@@ -32,16 +33,25 @@ impl Generator {
     fn derived_type(&mut self) -> Type {
         let inner = self.some_type();
         let other = self.some_type();
-        let is_member = |ty: &Type| !matches!(ty, Type::Union(_) | Type::Function(..) | Type::Float);
+        let is_member =
+            |ty: &Type| !matches!(ty, Type::Union(_) | Type::Function(..) | Type::Float);
         let are_apart = std::mem::discriminant(&inner) != std::mem::discriminant(&other)
             || (matches!(inner, Type::Model(_)) && inner != other);
         let is_simple = |ty: &Type| ty.is_data() && !matches!(ty, Type::Union(_));
         match self.random.u8(..20) {
-            0..3 => Type::Map(Box::new(if inner.is_data() { inner } else { Type::Integer })),
+            0..3 => Type::Map(Box::new(if inner.is_data() {
+                inner
+            } else {
+                Type::Integer
+            })),
             3..6 if is_member(&inner) => inner.optional(),
             6..9 if is_member(&inner) && is_member(&other) && are_apart => {
                 let union = Type::Union(vec![inner, other]);
-                if self.random.u8(..4) == 0 { union.optional() } else { union }
+                if self.random.u8(..4) == 0 {
+                    union.optional()
+                } else {
+                    union
+                }
             }
             9 | 13 if is_member(&inner) => Type::Union(vec![inner, Type::Error]),
             10..12 if inner.is_data() && is_simple(&other) => {
@@ -55,7 +65,9 @@ impl Generator {
     /// With a key, it is one that the database stores.
     fn new_model(&mut self, key: Option<Type>) -> Type {
         let itself = Type::Model(self.program.models.len());
-        let mut types: Vec<_> = (0..self.random.usize(1..4)).map(|_| self.some_type()).collect();
+        let mut types: Vec<_> = (0..self.random.usize(1..4))
+            .map(|_| self.some_type())
+            .collect();
         let is_table = key.is_some();
         if let Some(key) = key {
             types.retain(|ty| !self.program.reaches(ty, &|part| !part.is_data()));
@@ -66,10 +78,22 @@ impl Generator {
             1 => types.push(itself.clone().array()),
             _ => {}
         }
-        self.types.extend(types.last().filter(|last| last.holds(&|part| *part == itself)).cloned());
-        let fields = types.into_iter().map(|ty| (self.fresh_name("part"), ty)).collect();
+        self.types.extend(
+            types
+                .last()
+                .filter(|last| last.holds(&|part| *part == itself))
+                .cloned(),
+        );
+        let fields = types
+            .into_iter()
+            .map(|ty| (self.fresh_name("part"), ty))
+            .collect();
         let name = self.type_name();
-        self.program.models.push(Model { name, fields, is_table });
+        self.program.models.push(Model {
+            name,
+            fields,
+            is_table,
+        });
         itself
     }
 

@@ -38,13 +38,17 @@ impl Script {
     }
 
     fn files(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.modules.iter().map(|(path, text)| (path.as_str(), text.as_str())).chain([(MAIN, self.main.as_str())])
+        self.modules
+            .iter()
+            .map(|(path, text)| (path.as_str(), text.as_str()))
+            .chain([(MAIN, self.main.as_str())])
     }
 }
 
 impl fmt::Display for Script {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.files().try_for_each(|(path, text)| write!(f, "# {path}\n{text}"))
+        self.files()
+            .try_for_each(|(path, text)| write!(f, "# {path}\n{text}"))
     }
 }
 
@@ -78,9 +82,18 @@ impl Files<'_> {
 
     /// How the current file names an item.
     pub fn path(&mut self, item: Item, name: &str) -> String {
-        let Some(&home) = self.homes.get(&item).filter(|home| **home < self.modules.len()) else { return name.into() };
+        let Some(&home) = self
+            .homes
+            .get(&item)
+            .filter(|home| **home < self.modules.len())
+        else {
+            return name.into();
+        };
         self.imported.insert(home);
-        format!("{}.{name}", self.modules[home].rsplit('/').next().unwrap_or_default())
+        format!(
+            "{}.{name}",
+            self.modules[home].rsplit('/').next().unwrap_or_default()
+        )
     }
 
     /// A type is declared in the first file that names it.
@@ -91,14 +104,18 @@ impl Files<'_> {
 
     /// Imports the standard module, if any, that `name` starts with.
     pub fn standard(&mut self, name: &'static str) -> String {
-        self.standard_imports.extend(name.split_once('.').map(|(module, _)| module));
+        self.standard_imports
+            .extend(name.split_once('.').map(|(module, _)| module));
         name.into()
     }
 
     /// The first lines of the file at `path`.
     fn head(&mut self, path: &str) -> String {
         let standard = std::mem::take(&mut self.standard_imports);
-        let mut text: String = standard.iter().map(|module| format!("import {module}\n")).collect();
+        let mut text: String = standard
+            .iter()
+            .map(|module| format!("import {module}\n"))
+            .collect();
         let start = if path.contains('/') { ".." } else { "." };
         for module in std::mem::take(&mut self.imported) {
             text += &format!("import {start}/{}\n", self.modules[module]);
@@ -116,15 +133,24 @@ impl<'a> Writer<'a> {
         let mut body = String::new();
         for statement in &self.program.body.parts {
             match statement {
-                Node { form: Form::EndOfModule(path), .. } => {
-                    modules.push((format!("{path}.tsl"), self.file(path, &std::mem::take(&mut body))));
+                Node {
+                    form: Form::EndOfModule(path),
+                    ..
+                } => {
+                    modules.push((
+                        format!("{path}.tsl"),
+                        self.file(path, &std::mem::take(&mut body)),
+                    ));
                     self.end_module(path);
                 }
                 _ => body += &self.line(statement, "")?,
             }
         }
         self.files.imported.extend(0..modules.len());
-        Some(Script { main: self.file(MAIN, &body), modules })
+        Some(Script {
+            main: self.file(MAIN, &body),
+            modules,
+        })
     }
 
     fn end_module(&mut self, path: &'a str) {
@@ -140,23 +166,42 @@ impl<'a> Writer<'a> {
         self.files.head(path) + &types + body
     }
 
-    /// The models and the enum of the current file. A model's fields name only itself and earlier ones.
+    /// The models and the enum of the current file. A model's fields name only itself and earlier
+    /// ones.
     fn types(&mut self) -> String {
         let here = self.files.modules.len();
         let mut text = String::new();
         for (index, model) in self.program.models.iter().enumerate().rev() {
             if self.files.homes.get(&Item::Model(index)) == Some(&here) {
                 let mut members = String::from(if model.is_table { "@id " } else { "" });
-                members.extend(model.fields.iter().map(|(name, ty)| format!("{name}: {}\n", self.annotation(ty))));
+                members.extend(
+                    model
+                        .fields
+                        .iter()
+                        .map(|(name, ty)| format!("{name}: {}\n", self.annotation(ty))),
+                );
                 let methods = self.methods.iter().filter(|method| method.0 == index);
                 members.extend(methods.map(|(_, name, function)| format!("{name} = {function}\n")));
-                text.insert_str(0, &format!("const {} = model {}\n", model.name, braced(&members)));
+                text.insert_str(
+                    0,
+                    &format!("const {} = model {}\n", model.name, braced(&members)),
+                );
             }
         }
         if self.files.homes.get(&Item::Enum) == Some(&here) {
-            let members: String =
-                ENUM_MEMBERS.iter().enumerate().map(|(value, name)| format!("{name} = {value}\n")).collect();
-            text.insert_str(0, &format!("const {} = enum {}\n", self.program.enumeration, braced(&members)));
+            let members: String = ENUM_MEMBERS
+                .iter()
+                .enumerate()
+                .map(|(value, name)| format!("{name} = {value}\n"))
+                .collect();
+            text.insert_str(
+                0,
+                &format!(
+                    "const {} = enum {}\n",
+                    self.program.enumeration,
+                    braced(&members)
+                ),
+            );
         }
         text
     }

@@ -1,4 +1,5 @@
-//! Writes a program as TotalScript, and notices if shrinking has left a name, a jump or a narrowing without its ground.
+//! Writes a program as TotalScript, and notices if shrinking has left a name, a jump or a narrowing
+//! without its ground.
 
 mod files;
 mod services;
@@ -23,7 +24,9 @@ pub fn write(program: &Program) -> Option<Script> {
         tests: 0,
         not_yet_widened: HashSet::new(),
     };
-    writer.script().filter(|_| writer.not_yet_widened.is_empty())
+    writer
+        .script()
+        .filter(|_| writer.not_yet_widened.is_empty())
 }
 
 struct Writer<'a> {
@@ -57,20 +60,35 @@ impl<'a> Writer<'a> {
             Type::Boolean => "boolean".into(),
             Type::Error => "Error".into(),
             Type::Enum => self.files.type_path(Item::Enum, &self.program.enumeration),
-            Type::Model(model) => self.files.type_path(Item::Model(*model), &self.program.models[*model].name),
+            Type::Model(model) => self
+                .files
+                .type_path(Item::Model(*model), &self.program.models[*model].name),
             Type::Response => self.files.standard("http.Response"),
             Type::Array(element) => format!("array<{}>", self.annotation(element)),
             Type::Map(element) => format!("map<string, {}>", self.annotation(element)),
             Type::Union(members) => match ty.other_than(&Type::Null) {
                 Some(present) => self.annotation(present) + "?",
-                None => members.iter().map(|member| self.annotation(member)).collect::<Vec<_>>().join(" | "),
+                None => members
+                    .iter()
+                    .map(|member| self.annotation(member))
+                    .collect::<Vec<_>>()
+                    .join(" | "),
             },
             Type::Function(..) if self.program.is_for_interpreter => "function".into(),
             Type::Function(parameters, result) => {
-                let parameters: Vec<_> = parameters.iter().map(|parameter| self.annotation(parameter)).collect();
-                format!("function({}): {}", parameters.join(", "), self.annotation(result))
+                let parameters: Vec<_> = parameters
+                    .iter()
+                    .map(|parameter| self.annotation(parameter))
+                    .collect();
+                format!(
+                    "function({}): {}",
+                    parameters.join(", "),
+                    self.annotation(result)
+                )
             }
-            Type::Unknown | Type::Json(_) | Type::Record(_) | Type::Server => unreachable!("{ty:?} is never annotated"),
+            Type::Unknown | Type::Json(_) | Type::Record(_) | Type::Server => {
+                unreachable!("{ty:?} is never annotated")
+            }
         }
     }
 
@@ -102,7 +120,11 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn inside(&mut self, facts: Vec<Fact>, write: impl FnOnce(&mut Self) -> Option<String>) -> Option<String> {
+    fn inside(
+        &mut self,
+        facts: Vec<Fact>,
+        write: impl FnOnce(&mut Self) -> Option<String>,
+    ) -> Option<String> {
         let outer = self.scope.clone();
         self.scope.facts.extend(facts);
         let text = write(self);
@@ -125,14 +147,24 @@ impl<'a> Writer<'a> {
     }
 
     fn list(&mut self, nodes: &'a [Node]) -> Option<String> {
-        Some(nodes.iter().map(|node| self.node(node)).collect::<Option<Vec<_>>>()?.join(", "))
+        Some(
+            nodes
+                .iter()
+                .map(|node| self.node(node))
+                .collect::<Option<Vec<_>>>()?
+                .join(", "),
+        )
     }
 
     fn operand(&mut self, node: &'a Node) -> Option<String> {
         let text = self.node(node)?;
-        let is_loose = matches!(node.form, Form::Operator(_) | Form::Is(_) | Form::If | Form::Switch | Form::Try)
-            || matches!(node.form, Form::Function { .. } | Form::Map | Form::Range | Form::Query(_))
-            || text.starts_with('-');
+        let is_loose = matches!(
+            node.form,
+            Form::Operator(_) | Form::Is(_) | Form::If | Form::Switch | Form::Try
+        ) || matches!(
+            node.form,
+            Form::Function { .. } | Form::Map | Form::Range | Form::Query(_)
+        ) || text.starts_with('-');
         Some(if is_loose { format!("({text})") } else { text })
     }
 
@@ -152,54 +184,111 @@ impl<'a> Writer<'a> {
             (Form::Float(number), _) => format!("{number:?}"),
             (Form::String(text), _) => format!("{text:?}"),
             (Form::Boolean(truth), _) => truth.to_string(),
-            (Form::Member(member), _) => format!("{}.{}", self.annotation(&Type::Enum), ENUM_MEMBERS[*member]),
+            (Form::Member(member), _) => {
+                format!("{}.{}", self.annotation(&Type::Enum), ENUM_MEMBERS[*member])
+            }
             (Form::Variable(variable), _) => {
                 let names = &self.program.names;
-                let nearest = self.scope.variables.iter().rfind(|other| names[**other] == names[*variable]);
-                (nearest == Some(variable)).then(|| self.files.path(Item::Variable(*variable), &names[*variable]))?
+                let nearest = self
+                    .scope
+                    .variables
+                    .iter()
+                    .rfind(|other| names[**other] == names[*variable]);
+                (nearest == Some(variable)).then(|| {
+                    self.files
+                        .path(Item::Variable(*variable), &names[*variable])
+                })?
             }
             (Form::Array, elements) => format!("[{}]", self.list(elements)?),
             (Form::Map, entries) => {
-                let entries = entries.chunks(2).map(|pair| Some(self.node(&pair[0])? + ": " + &self.node(&pair[1])?));
+                let entries = entries
+                    .chunks(2)
+                    .map(|pair| Some(self.node(&pair[0])? + ": " + &self.node(&pair[1])?));
                 format!("{{{}}}", entries.collect::<Option<Vec<_>>>()?.join(", "))
             }
-            (Form::Construct, fields) => format!("{}({})", self.annotation(&node.ty), self.list(fields)?),
+            (Form::Construct, fields) => {
+                format!("{}({})", self.annotation(&node.ty), self.list(fields)?)
+            }
             (Form::Fitted | Form::Assumed | Form::Converted, [value]) => self.node(value)?,
             (Form::Narrowed, [subject]) => {
-                self.scope.facts.iter().find(|(known, member)| known == subject && *member == node.ty)?;
+                self.scope
+                    .facts
+                    .iter()
+                    .find(|(known, member)| known == subject && *member == node.ty)?;
                 self.node(subject)?
             }
             (Form::Field(name), [owner]) => format!("{}.{name}", self.operand(owner)?),
             (Form::FieldIfPresent(name), [owner]) => format!("{}?.{name}", self.operand(owner)?),
-            (Form::Index, [container, index]) => format!("{}[{}]", self.operand(container)?, self.node(index)?),
-            (Form::Range, [start, end]) => format!("{}..{}", self.operand(start)?, self.operand(end)?),
+            (Form::Index, [container, index]) => {
+                format!("{}[{}]", self.operand(container)?, self.node(index)?)
+            }
+            (Form::Range, [start, end]) => {
+                format!("{}..{}", self.operand(start)?, self.operand(end)?)
+            }
             (Form::Operator(symbol), [operand]) => format!("{symbol}{}", self.operand(operand)?),
             (Form::Operator(symbol), [left, right]) => {
-                let facts = if matches!(*symbol, "&&" | "||") { left.facts(*symbol == "&&") } else { Vec::new() };
-                format!("{} {symbol} {}", self.operand(left)?, self.inside(facts, |writer| writer.operand(right))?)
+                let facts = if matches!(*symbol, "&&" | "||") {
+                    left.facts(*symbol == "&&")
+                } else {
+                    Vec::new()
+                };
+                format!(
+                    "{} {symbol} {}",
+                    self.operand(left)?,
+                    self.inside(facts, |writer| writer.operand(right))?
+                )
             }
-            (Form::Is(member), [subject]) => format!("{} is {}", self.operand(subject)?, self.tested_type(member)),
+            (Form::Is(member), [subject]) => {
+                format!("{} is {}", self.operand(subject)?, self.tested_type(member))
+            }
             (Form::Try, [operand]) => format!("try {}", self.operand(operand)?),
             (Form::Interpolation, values) => {
-                let holes = values.iter().map(|value| Some(format!("<{{{}}}>", self.operand(value)?)));
-                format!("$\"{}\"", holes.collect::<Option<String>>().filter(|holes| !holes.contains('\n'))?)
+                let holes = values
+                    .iter()
+                    .map(|value| Some(format!("<{{{}}}>", self.operand(value)?)));
+                format!(
+                    "$\"{}\"",
+                    holes
+                        .collect::<Option<String>>()
+                        .filter(|holes| !holes.contains('\n'))?
+                )
             }
-            (Form::Global(name), arguments) => format!("{}({})", self.files.standard(name), self.list(arguments)?),
+            (Form::Global(name), arguments) => {
+                format!("{}({})", self.files.standard(name), self.list(arguments)?)
+            }
             (Form::Method(name), [receiver, arguments @ ..]) => {
                 if let Type::Model(model) = receiver.ty {
-                    self.methods.iter().find(|method| (method.0, method.1) == (model, name))?;
+                    self.methods
+                        .iter()
+                        .find(|method| (method.0, method.1) == (model, name))?;
                 }
-                if let (Form::Variable(array), "push", [Node { form: Form::Float(_), .. }]) =
-                    (&receiver.form, name.as_str(), arguments)
+                if let (
+                    Form::Variable(array),
+                    "push",
+                    [
+                        Node {
+                            form: Form::Float(_),
+                            ..
+                        },
+                    ],
+                ) = (&receiver.form, name.as_str(), arguments)
                 {
                     self.not_yet_widened.remove(array);
                 }
-                format!("{}.{name}({})", self.operand(receiver)?, self.list(arguments)?)
+                format!(
+                    "{}.{name}({})",
+                    self.operand(receiver)?,
+                    self.list(arguments)?
+                )
             }
-            (Form::Call, [callee, arguments @ ..]) => format!("{}({})", self.operand(callee)?, self.list(arguments)?),
+            (Form::Call, [callee, arguments @ ..]) => {
+                format!("{}({})", self.operand(callee)?, self.list(arguments)?)
+            }
             (Form::Function { .. }, _) => self.function(node)?,
             (Form::Parsed | Form::ParsedAs | Form::Query(_) | Form::DeleteAll(_), _)
-            | (Form::Route(_) | Form::Middleware | Form::Next | Form::Request(_), _) => self.service(node)?,
+            | (Form::Route(_) | Form::Middleware | Form::Next | Form::Request(_), _) => {
+                self.service(node)?
+            }
             _ => return self.statement(node),
         })
     }
@@ -211,8 +300,14 @@ impl<'a> Writer<'a> {
     }
 
     fn function(&mut self, node: &'a Node) -> Option<String> {
-        let (Form::Function { parameters, is_typed, ends_in_return }, Type::Function(types, result)) =
-            (&node.form, &node.ty)
+        let (
+            Form::Function {
+                parameters,
+                is_typed,
+                ends_in_return,
+            },
+            Type::Function(types, result),
+        ) = (&node.form, &node.ty)
         else {
             return None;
         };
@@ -221,12 +316,25 @@ impl<'a> Writer<'a> {
             let mut written = Vec::new();
             for (parameter, ty) in parameters.iter().zip(types) {
                 let name = writer.declare(*parameter);
-                written.push(if *is_typed { format!("{name}: {}", writer.annotation(ty)) } else { name.into() });
+                written.push(if *is_typed {
+                    format!("{name}: {}", writer.annotation(ty))
+                } else {
+                    name.into()
+                });
             }
             let has_result = *is_typed && **result != Type::Null;
-            let result = if has_result { format!(": {}", writer.annotation(result)) } else { String::new() };
-            let body = writer.lines(&node.parts[0], if *ends_in_return { "return " } else { "" })?;
-            Some(format!("function({}){result} {}", written.join(", "), braced(&body)))
+            let result = if has_result {
+                format!(": {}", writer.annotation(result))
+            } else {
+                String::new()
+            };
+            let body =
+                writer.lines(&node.parts[0], if *ends_in_return { "return " } else { "" })?;
+            Some(format!(
+                "function({}){result} {}",
+                written.join(", "),
+                braced(&body)
+            ))
         })
     }
 }
@@ -235,6 +343,12 @@ fn braced(lines: &str) -> String {
     match lines.lines().collect::<Vec<_>>()[..] {
         [] => "{}".into(),
         [line] if line.len() < 60 => format!("{{ {line} }}"),
-        _ => format!("{{\n{}}}", lines.lines().map(|line| format!("  {line}\n")).collect::<String>()),
+        _ => format!(
+            "{{\n{}}}",
+            lines
+                .lines()
+                .map(|line| format!("  {line}\n"))
+                .collect::<String>()
+        ),
     }
 }

@@ -39,7 +39,10 @@ use super::Effect::*;
 use super::Given::{Maybe, Rest};
 use super::Ty::*;
 use super::Typing;
-use super::{Field, Fold, Loop, Nature, Need, Omitted, Owner, Param, Pass, Row, Rule, Rust, Sense, Stage, Ty, TypeRow};
+use super::{
+    Field, Fold, Loop, Nature, Need, Omitted, Owner, Param, Pass, Row, Rule, Rust, Sense, Stage,
+    Ty, TypeRow,
+};
 
 const T: Ty = Var(super::Var::T);
 const K: Ty = Var(super::Var::K);

@@ -16,8 +16,8 @@ use crate::span::Span;
 use crate::syntax;
 
 impl<'a> Checker<'a> {
-    /// The closure for an argument of a built-in. If the argument has to be evaluated first, `stmts` does that,
-    /// after the `earlier` operands.
+    /// The closure for an argument of a built-in. If the argument has to be evaluated first,
+    /// `stmts` does that, after the `earlier` operands.
     fn callback(
         &mut self,
         argument: &Argument<'a>,
@@ -27,15 +27,29 @@ impl<'a> Checker<'a> {
     ) -> Checked {
         let occurrence = self.occurrence(argument.span(), OccurrenceRole::Callback);
         let source = match argument {
-            Argument::Written(syntax::Expr { kind: syntax::ExprKind::Function(function), span, .. }) => {
-                let required = function.params.iter().take_while(|param| param.default.is_none()).count();
+            Argument::Written(syntax::Expr {
+                kind: syntax::ExprKind::Function(function),
+                span,
+                ..
+            }) => {
+                let required = function
+                    .params
+                    .iter()
+                    .take_while(|param| param.default.is_none())
+                    .count();
                 let passed = callback.params.len();
                 let most = function.params.len();
                 if !(required..=most).contains(&passed) {
                     let takes = argument_count(required, most);
                     let gets = argument_count(passed, passed);
-                    let head = Span { end: function.body.span.start, ..*span };
-                    return self.refuse(head, format!("this function takes {takes}, but will be given {gets}"));
+                    let head = Span {
+                        end: function.body.span.start,
+                        ..*span
+                    };
+                    return self.refuse(
+                        head,
+                        format!("this function takes {takes}, but will be given {gets}"),
+                    );
                 }
                 Source::Literal(function)
             }
@@ -45,24 +59,45 @@ impl<'a> Checker<'a> {
             _ => {
                 let function = self.argument(argument, Want::Value)?;
                 if node::may_change_state(&function) || earlier.iter().any(node::may_change_state) {
-                    earlier.iter_mut().for_each(|operand| *operand = self.bind("value", operand.clone(), stmts));
+                    earlier
+                        .iter_mut()
+                        .for_each(|operand| *operand = self.bind("value", operand.clone(), stmts));
                 }
-                Source::Forward(Callee::Value(self.hold(occurrence, "function", function, stmts)))
+                Source::Forward(Callee::Value(
+                    self.hold(occurrence, "function", function, stmts),
+                ))
             }
         };
         Ok(self.called_closure(occurrence, source, callback))
     }
 
-    pub fn saving_closure(&mut self, rows: Expr, callback: Callback, stmts: &mut Vec<Stmt>) -> Expr {
+    pub fn saving_closure(
+        &mut self,
+        rows: Expr,
+        callback: Callback,
+        stmts: &mut Vec<Stmt>,
+    ) -> Expr {
         let occurrence = self.occurrence(rows.span, OccurrenceRole::Callback);
         let rows = self.hold(occurrence, "rows", rows, stmts);
-        self.called_closure(occurrence, Source::Forward(Callee::SaveEach(rows)), callback)
+        self.called_closure(
+            occurrence,
+            Source::Forward(Callee::SaveEach(rows)),
+            callback,
+        )
     }
 
     /// `defer { … }`
     pub fn deferred(&mut self, block: &'a syntax::Block) -> Expr {
-        let callback = Callback { params: &[], result: self.types.fixed(Ty::NULL), gives: Gives::Value };
-        self.called_closure(self.occurrence(block.span, OccurrenceRole::Callback), Source::Deferred(block), callback)
+        let callback = Callback {
+            params: &[],
+            result: self.types.fixed(Ty::NULL),
+            gives: Gives::Value,
+        };
+        self.called_closure(
+            self.occurrence(block.span, OccurrenceRole::Callback),
+            Source::Deferred(block),
+            callback,
+        )
     }
 
     /// A built-in whose last operand is a callback.

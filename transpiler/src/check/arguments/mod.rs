@@ -42,7 +42,8 @@ impl<'a> Checker<'a> {
     /// Checks the arguments of a call that is wrong in itself, for errors of their own.
     pub fn abandon(&mut self, call: Call<'a, '_>) -> Checked {
         for argument in call.arguments {
-            if !matches!(argument, Argument::Written(expr) if matches!(self.meaning(expr), Ok(Some(_)))) {
+            if !matches!(argument, Argument::Written(expr) if matches!(self.meaning(expr), Ok(Some(_))))
+            {
                 self.argument(argument, Want::Value).ok();
             }
         }
@@ -54,12 +55,22 @@ impl<'a> Checker<'a> {
         self.abandon(call)
     }
 
-    pub fn check_count(&mut self, name: &str, least: usize, most: usize, call: Call<'a, '_>) -> Checked<()> {
+    pub fn check_count(
+        &mut self,
+        name: &str,
+        least: usize,
+        most: usize,
+        call: Call<'a, '_>,
+    ) -> Checked<()> {
         let given = call.arguments.len();
         if (least..=most).contains(&given) {
             return Ok(());
         }
-        self.refuse_call(Diagnostic::error(call.span, wrong_count(name, least, most, given)), call).map(drop)
+        self.refuse_call(
+            Diagnostic::error(call.span, wrong_count(name, least, most, given)),
+            call,
+        )
+        .map(drop)
     }
 
     pub fn argument(&mut self, argument: &Argument<'a>, want: Want) -> Checked {
@@ -75,7 +86,9 @@ impl<'a> Checker<'a> {
     }
 
     pub fn values(&mut self, arguments: &[Argument<'a>]) -> Checked<Vec<Expr>> {
-        self.gather(arguments, |checker, argument| checker.argument(argument, Want::Value))
+        self.gather(arguments, |checker, argument| {
+            checker.argument(argument, Want::Value)
+        })
     }
 
     /// A call with its result, of which there may be none because the function never returns.
@@ -87,6 +100,9 @@ impl<'a> Checker<'a> {
         if call.want == Want::Nothing {
             return Ok(made);
         }
-        Err(self.vacant(node::sequence(vec![statement(made)], fault("this call was not to return", call.span))))
+        Err(self.vacant(node::sequence(
+            vec![statement(made)],
+            fault("this call was not to return", call.span),
+        )))
     }
 }

@@ -1,7 +1,7 @@
 //! Checks the defaults that no call needs.
 //!
-//! Checking a value widens types and asks for functions, which a default that never runs must not do to the program.
-//! So they are tried in a second inference, of which nothing else is kept.
+//! Checking a value widens types and asks for functions, which a default that never runs must not
+//! do to the program. So they are tried in a second inference, of which nothing else is kept.
 
 use std::collections::BTreeMap;
 
@@ -24,36 +24,64 @@ pub struct Defaults {
 }
 
 impl<'a> Checker<'a> {
-    /// After an inference with every default tried. One that suits some specialisation is taken to be right.
+    /// After an inference with every default tried. One that suits some specialisation is taken to
+    /// be right.
     pub fn wrong_defaults(self) -> Vec<Diagnostic> {
-        let live: FxHashSet<UnitId> = self.units.live().into_iter().map(|(unit, _)| unit).collect();
+        let live: FxHashSet<UnitId> = self
+            .units
+            .live()
+            .into_iter()
+            .map(|(unit, _)| unit)
+            .collect();
         let errors = self.defaults.outcomes.into_values().filter_map(|by_unit| {
-            let outcomes = by_unit.into_iter().filter(|(unit, _)| live.contains(unit)).map(|(_, error)| error);
-            outcomes.collect::<Option<Vec<Diagnostic>>>()?.into_iter().next()
+            let outcomes = by_unit
+                .into_iter()
+                .filter(|(unit, _)| live.contains(unit))
+                .map(|(_, error)| error);
+            outcomes
+                .collect::<Option<Vec<Diagnostic>>>()?
+                .into_iter()
+                .next()
         });
         let as_warning = |error: Diagnostic| {
             let message = format!("this default cannot be used: {}", error.message);
-            let warning = Diagnostic { severity: Severity::Warning, message, ..error };
-            warning.help("correct it or remove it; a call that leaves this argument out would be refused")
+            let warning = Diagnostic {
+                severity: Severity::Warning,
+                message,
+                ..error
+            };
+            warning.help(
+                "correct it or remove it; a call that leaves this argument out would be refused",
+            )
         };
         errors.map(as_warning).collect()
     }
 
     /// Is called when the parameters before this one are bound.
     pub(super) fn consider_default(&mut self, param: &'a syntax::Param) {
-        let Some(default) = &param.default else { return };
+        let Some(default) = &param.default else {
+            return;
+        };
         if !self.defaults.are_tried {
-            self.defaults.need_trying |= !self.is_fitting_literal(default, param.annotation.as_ref());
+            self.defaults.need_trying |=
+                !self.is_fitting_literal(default, param.annotation.as_ref());
             return;
         }
         let checkpoint = self.checkpoint();
         let flow = self.frame.flow.clone();
         let known = self.frame.diagnostics.len();
         self.try_default(default, param.annotation.as_ref());
-        let error = self.frame.diagnostics[known..].iter().find(|found| found.is_error()).cloned();
+        let error = self.frame.diagnostics[known..]
+            .iter()
+            .find(|found| found.is_error())
+            .cloned();
         self.take_back(checkpoint);
         self.frame.flow = flow;
-        self.defaults.outcomes.entry(default.span).or_default().insert(self.frame.unit, error);
+        self.defaults
+            .outcomes
+            .entry(default.span)
+            .or_default()
+            .insert(self.frame.unit, error);
     }
 
     fn try_default(&mut self, default: &'a syntax::Expr, annotation: Option<&'a syntax::Type>) {
@@ -65,10 +93,19 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn is_fitting_literal(&mut self, default: &syntax::Expr, annotation: Option<&'a syntax::Type>) -> bool {
-        let Some(literal) = literal(default) else { return false };
-        let Some(annotation) = annotation else { return true };
+    fn is_fitting_literal(
+        &mut self,
+        default: &syntax::Expr,
+        annotation: Option<&'a syntax::Type>,
+    ) -> bool {
+        let Some(literal) = literal(default) else {
+            return false;
+        };
+        let Some(annotation) = annotation else {
+            return true;
+        };
         let given = self.literal_type(&literal);
-        self.annotation(annotation, self.frame.unit).is_ok_and(|declared| self.distance(given, declared).is_some())
+        self.annotation(annotation, self.frame.unit)
+            .is_ok_and(|declared| self.distance(given, declared).is_some())
     }
 }

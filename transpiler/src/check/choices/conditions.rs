@@ -19,7 +19,9 @@ impl<'a> Checker<'a> {
             syntax::ExprKind::Not(operand) => self.condition(operand)?.negated(),
             syntax::ExprKind::Binary(operator @ (Operator::And | Operator::Or), left, right) => {
                 let left = self.condition_or_unknown(left)?;
-                self.connect(left, *operator == Operator::And, |checker| checker.condition_or_unknown(right))?
+                self.connect(left, *operator == Operator::And, |checker| {
+                    checker.condition_or_unknown(right)
+                })?
             }
             syntax::ExprKind::Is(subject, ty) => {
                 let ty = self.annotation(ty, self.frame.unit)?;
@@ -27,13 +29,22 @@ impl<'a> Checker<'a> {
             }
             syntax::ExprKind::Binary(Operator::Compare(comparison), left, right) => {
                 let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
-                match self.type_test(left, right).or(self.type_test(right, left)).filter(|_| is_equality) {
+                match self
+                    .type_test(left, right)
+                    .or(self.type_test(right, left))
+                    .filter(|_| is_equality)
+                {
                     Some((subject, sought)) if *comparison == Comparison::Equal => {
                         self.test_written(subject, sought)?
                     }
                     Some((subject, sought)) => self.test_written(subject, sought)?.negated(),
-                    None if is_equality && let Some(are_equal) = self.same_type_names(left, right)? => {
-                        self.known(node::null(expr.span), are_equal == (*comparison == Comparison::Equal))
+                    None if is_equality
+                        && let Some(are_equal) = self.same_type_names(left, right)? =>
+                    {
+                        self.known(
+                            node::null(expr.span),
+                            are_equal == (*comparison == Comparison::Equal),
+                        )
                     }
                     None => {
                         let [left, right] = self.operands(left, right)?;
@@ -66,7 +77,11 @@ impl<'a> Checker<'a> {
     }
 
     /// `subject == null` and `typeof(subject) == "name"` test a type.
-    fn type_test(&self, left: &'a syntax::Expr, right: &'a syntax::Expr) -> Option<(&'a syntax::Expr, Sought<'a>)> {
+    fn type_test(
+        &self,
+        left: &'a syntax::Expr,
+        right: &'a syntax::Expr,
+    ) -> Option<(&'a syntax::Expr, Sought<'a>)> {
         match &right.kind {
             syntax::ExprKind::Null => Some((left, Sought::Type(Ty::NULL))),
             syntax::ExprKind::Str(name) => Some((self.typeof_operand(left)?, Sought::Named(name))),
@@ -74,12 +89,21 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The outcome of `typeof(a) == typeof(b)`, if each is a parameter that has just one type in this call.
-    fn same_type_names(&mut self, left: &'a syntax::Expr, right: &'a syntax::Expr) -> Checked<Option<bool>> {
+    /// The outcome of `typeof(a) == typeof(b)`, if each is a parameter that has just one type in
+    /// this call.
+    fn same_type_names(
+        &mut self,
+        left: &'a syntax::Expr,
+        right: &'a syntax::Expr,
+    ) -> Checked<Option<bool>> {
         let mut names = Vec::new();
         for side in [left, right] {
-            let operand = self.typeof_operand(side).filter(|operand| matches!(operand.kind, syntax::ExprKind::Name(_)));
-            let Some(operand) = operand.filter(|_| self.is_specialised()) else { return Ok(None) };
+            let operand = self
+                .typeof_operand(side)
+                .filter(|operand| matches!(operand.kind, syntax::ExprKind::Name(_)));
+            let Some(operand) = operand.filter(|_| self.is_specialised()) else {
+                return Ok(None);
+            };
             if self.meaning(operand)?.is_some() {
                 return Ok(None);
             }
@@ -93,9 +117,14 @@ impl<'a> Checker<'a> {
     }
 
     pub fn typeof_operand(&self, expr: &'a syntax::Expr) -> Option<&'a syntax::Expr> {
-        let syntax::ExprKind::Call(callee, arguments) = &expr.kind else { return None };
-        let (syntax::ExprKind::Name(name), [operand]) = (&callee.kind, &arguments[..]) else { return None };
-        (self.names.binding(name) == Some(Binding::Predeclared(Predeclared::Typeof))).then_some(operand)
+        let syntax::ExprKind::Call(callee, arguments) = &expr.kind else {
+            return None;
+        };
+        let (syntax::ExprKind::Name(name), [operand]) = (&callee.kind, &arguments[..]) else {
+            return None;
+        };
+        (self.names.binding(name) == Some(Binding::Predeclared(Predeclared::Typeof)))
+            .then_some(operand)
     }
 
     /// A condition whose value is kept.
@@ -107,10 +136,16 @@ impl<'a> Checker<'a> {
 
     fn test_written(&mut self, subject: &'a syntax::Expr, sought: Sought) -> Checked<Test> {
         let seeks_null = matches!(sought, Sought::Type(ty) if self.types.has(ty, Ty::NULL));
-        if let (Ok(Some(Meaning::Type(_))), Sought::Type(Ty::NULL)) = (self.meaning(subject), sought) {
+        if let (Ok(Some(Meaning::Type(_))), Sought::Type(Ty::NULL)) =
+            (self.meaning(subject), sought)
+        {
             return Ok(self.known(node::null(subject.span), false));
         }
-        let subject = if seeks_null { self.perhaps_null(subject)? } else { self.expr(subject, Want::Value)? };
+        let subject = if seeks_null {
+            self.perhaps_null(subject)?
+        } else {
+            self.expr(subject, Want::Value)?
+        };
         Ok(self.test(subject, sought))
     }
 
@@ -127,8 +162,14 @@ impl<'a> Checker<'a> {
         self.expr(expr, Want::Nullable)
     }
 
-    pub fn operands(&mut self, left: &'a syntax::Expr, right: &'a syntax::Expr) -> Checked<[Expr; 2]> {
-        let operands = self.gather([left, right], |checker, operand| checker.expr(operand, Want::Value))?;
+    pub fn operands(
+        &mut self,
+        left: &'a syntax::Expr,
+        right: &'a syntax::Expr,
+    ) -> Checked<[Expr; 2]> {
+        let operands = self.gather([left, right], |checker, operand| {
+            checker.expr(operand, Want::Value)
+        })?;
         operands.try_into().map_err(|_| Halt::Failed)
     }
 }

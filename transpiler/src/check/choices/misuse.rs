@@ -1,4 +1,5 @@
-//! Values that are not what other languages give there: those of `||`, of `sort`, and an `Error` as a condition.
+//! Values that are not what other languages give there: those of `||`, of `sort`, and an `Error` as
+//! a condition.
 //!
 //! No message here names a type, so a function with several specialisations gets each of them once.
 
@@ -34,7 +35,9 @@ impl Action {
         Some(match which {
             Builtin::Sort | Builtin::SortBy | Builtin::Reverse => Action::Reorder,
             Builtin::JsonSort | Builtin::JsonReverse | Builtin::JsonRefill => Action::Reorder,
-            Builtin::Push | Builtin::Insert | Builtin::JsonPush | Builtin::JsonInsert => Action::Add,
+            Builtin::Push | Builtin::Insert | Builtin::JsonPush | Builtin::JsonInsert => {
+                Action::Add
+            }
             Builtin::Remove | Builtin::RemoveKey | Builtin::JsonRemove => Action::Remove,
             Builtin::Each => Action::Visit,
             Builtin::Save | Builtin::SaveAll | Builtin::SaveTogether => Action::Save,
@@ -50,11 +53,19 @@ impl Action {
             Action::Reorder => {
                 "it reorders the array itself: call it on a line of its own, then use the array; `items[0..]` makes a copy"
             }
-            Action::Add => "it changes the array itself: call it on a line of its own; `items + [x]` makes a new array",
-            Action::Remove => "read the element first, as in `var next = items[0]`, and remove it on the next line",
+            Action::Add => {
+                "it changes the array itself: call it on a line of its own; `items + [x]` makes a new array"
+            }
+            Action::Remove => {
+                "read the element first, as in `var next = items[0]`, and remove it on the next line"
+            }
             Action::Visit => "to collect the function's results, use `map`",
-            Action::Save => "call it on a line of its own, then go on with the instance that you saved",
-            Action::DeleteRows => "to learn how many rows went, write `db.find(Model) { … } delete`",
+            Action::Save => {
+                "call it on a line of its own, then go on with the instance that you saved"
+            }
+            Action::DeleteRows => {
+                "to learn how many rows went, write `db.find(Model) { … } delete`"
+            }
             Action::Other => "call it on a line of its own",
         }
     }
@@ -65,60 +76,94 @@ impl Checker<'_> {
     pub fn doubt_test(&mut self, value: &Expr, span: Span) {
         self.frame.last_tested = Some((span, value.ty()));
         let absent = self.types.or(Ty::NULL, Ty::ERROR);
-        // `if error { … }` is right for an `Error?`, but a built-in's call reads as a test for success.
+        // `if error { … }` is right for an `Error?`, but a built-in's call reads as a test for
+        // success.
         let has_success = self.types.without(value.ty(), absent) != Ty::NEVER
-            || matches!(value.kind, ExprKind::Builtin(which, _) if which != Builtin::Find) && value.ty() != Ty::ERROR;
-        if !self.types.has(value.ty(), Ty::ERROR) || !has_success || self.is_error_tested_apart(value) {
+            || matches!(value.kind, ExprKind::Builtin(which, _) if which != Builtin::Find)
+                && value.ty() != Ty::ERROR;
+        if !self.types.has(value.ty(), Ty::ERROR)
+            || !has_success
+            || self.is_error_tested_apart(value)
+        {
             return;
         }
-        let message = format!("{} may be an `Error`, which counts as true", self.excerpt(value));
-        let help = "test it with `is Error`, pass that on with `try`, or give it a default with `??`";
-        self.frame.diagnostics.push(Diagnostic::warning(value.span, message).help(help));
+        let message = format!(
+            "{} may be an `Error`, which counts as true",
+            self.excerpt(value)
+        );
+        let help =
+            "test it with `is Error`, pass that on with `try`, or give it a default with `??`";
+        self.frame
+            .diagnostics
+            .push(Diagnostic::warning(value.span, message).help(help));
     }
 
     /// Whether this test is only for null or emptiness, and another one is for the `Error`.
     fn is_error_tested_apart(&mut self, value: &Expr) -> bool {
         let usage = &self.names.usage;
-        let is_classified = self.names.declaration(value.span).is_some_and(|id| usage.of_variable(id).classified);
-        usage.is_classified_next(value.span) || is_classified && self.types.has(value.ty(), Ty::NULL)
+        let is_classified = self
+            .names
+            .declaration(value.span)
+            .is_some_and(|id| usage.of_variable(id).classified);
+        usage.is_classified_next(value.span)
+            || is_classified && self.types.has(value.ty(), Ty::NULL)
     }
 
     /// Looks at a condition that has just been checked for its value.
     pub fn doubt_logic(&mut self, expr: &syntax::Expr, want: Want) {
-        let syntax::ExprKind::Binary(operator @ (Operator::And | Operator::Or), left, right) = &expr.kind else {
+        let syntax::ExprKind::Binary(operator @ (Operator::And | Operator::Or), left, right) =
+            &expr.kind
+        else {
             return;
         };
         let last = last_operand(right);
-        let Some((_, ty)) = self.frame.last_tested.filter(|(span, _)| *span == last.span) else { return };
+        let Some((_, ty)) = self
+            .frame
+            .last_tested
+            .filter(|(span, _)| *span == last.span)
+        else {
+            return;
+        };
         let may_be_boolean = self.types.has(ty, Ty::BOOL) || self.types.has(ty, Ty::JSON);
-        let wants_boolean = matches!(want, Want::Declared(wanted) if self.types.has(wanted, Ty::BOOL));
+        let wants_boolean =
+            matches!(want, Want::Declared(wanted) if self.types.has(wanted, Ty::BOOL));
         if may_be_boolean || wants_boolean || !self.names.usage.of_expression(expr.span).1.read {
             return;
         }
         let (symbol, help) = match operator {
-            Operator::Or => {
-                ("||", "for a default in place of null, write `??`; or choose with `if a { a } else { b }`")
-            }
+            Operator::Or => (
+                "||",
+                "for a default in place of null, write `??`; or choose with `if a { a } else { b }`",
+            ),
             _ if self.is_part_of(last, left) => ("&&", "to read from what may be null, write `?.`"),
-            _ if is_literal(last) => ("&&", "to choose a value, write `if condition { a } else { b }`"),
+            _ if is_literal(last) => (
+                "&&",
+                "to choose a value, write `if condition { a } else { b }`",
+            ),
             // `name && email` reads as "has both".
             _ => return,
         };
         let message = format!("`{symbol}` gives `true` or `false`, and never one of its operands");
         let warning = Diagnostic::warning(expr.span, message).help(help);
-        self.frame.diagnostics.push(warning.help("if a boolean is meant, write `boolean(…)` around it"));
+        self.frame
+            .diagnostics
+            .push(warning.help("if a boolean is meant, write `boolean(…)` around it"));
     }
 
     /// As `user.name` is of `user`.
     fn is_part_of(&self, part: &syntax::Expr, whole: &syntax::Expr) -> bool {
-        let rest = self.sources.text(part.span).strip_prefix(self.sources.text(last_operand(whole).span));
+        let rest = self
+            .sources
+            .text(part.span)
+            .strip_prefix(self.sources.text(last_operand(whole).span));
         rest.is_some_and(|rest| rest.starts_with(['.', '[']))
     }
 
     /// Looks at the value of a call, which may be that of a built-in that gives nothing.
     pub fn doubt_result(&mut self, value: Expr, callee: &syntax::Expr, span: Span) -> Checked {
         let (goal, uses) = self.names.usage.of_expression(span);
-        let (syntax::ExprKind::Member { name, .. } | syntax::ExprKind::Name(name)) = &callee.kind else {
+        let (syntax::ExprKind::Member { name, .. } | syntax::ExprKind::Name(name)) = &callee.kind
+        else {
             return Ok(value);
         };
         if value.ty() != Ty::NULL || goal == Goal::Nowhere {
@@ -126,7 +171,9 @@ impl Checker<'_> {
         }
         let mut found = None;
         value.each(|part| found = found.or_else(|| Action::of(part).filter(|_| part.span == span)));
-        let Some(action) = found else { return Ok(value) };
+        let Some(action) = found else {
+            return Ok(value);
+        };
         let message = format!("`{}` gives nothing, so this is null", name.text);
         if goal == Goal::Opened {
             return self.fail(Diagnostic::error(span, message).help(action.help()));
@@ -140,7 +187,9 @@ impl Checker<'_> {
             _ => !uses.classified,
         };
         if is_mistake {
-            self.frame.diagnostics.push(Diagnostic::warning(span, message).help(action.help()));
+            self.frame
+                .diagnostics
+                .push(Diagnostic::warning(span, message).help(action.help()));
         }
         Ok(value)
     }
@@ -155,5 +204,8 @@ fn last_operand(expr: &syntax::Expr) -> &syntax::Expr {
 
 fn is_literal(expr: &syntax::Expr) -> bool {
     use syntax::ExprKind::{Array, Float, Int, Interpolation, Map, Str};
-    matches!(expr.kind, Int(_) | Float(_) | Str(_) | Interpolation(_) | Array(_) | Map(_))
+    matches!(
+        expr.kind,
+        Int(_) | Float(_) | Str(_) | Interpolation(_) | Array(_) | Map(_)
+    )
 }

@@ -28,7 +28,13 @@ pub struct Branches {
 
 impl Branches {
     pub fn new(want: Want, span: Span) -> Branches {
-        Branches { blocks: Vec::new(), exit: Flow::dead(), has_failed: false, want, span }
+        Branches {
+            blocks: Vec::new(),
+            exit: Flow::dead(),
+            has_failed: false,
+            want,
+            span,
+        }
     }
 
     fn gives_value(&self) -> bool {
@@ -43,7 +49,8 @@ pub enum Link {
     Skipped(Vec<Stmt>),
 }
 
-/// A checked block. Where a value is wanted and its end is reached, it has a tail, if only the null literal.
+/// A checked block. Where a value is wanted and its end is reached, it has a tail, if only the null
+/// literal.
 pub struct Branch {
     pub block: Block,
     /// Its value is missing because of an error.
@@ -74,25 +81,39 @@ impl<'a> Checker<'a> {
     pub fn unite(&mut self, branches: &mut Branches) -> Checked<Ty> {
         self.frame.flow = std::mem::take(&mut branches.exit);
         if !branches.gives_value() {
-            return Ok(if self.frame.flow.is_dead { Ty::NEVER } else { Ty::NULL });
+            return Ok(if self.frame.flow.is_dead {
+                Ty::NEVER
+            } else {
+                Ty::NULL
+            });
         }
-        let tails: Vec<Ty> = branches.blocks.iter().filter_map(|block| Some(block.tail.as_ref()?.ty())).collect();
+        let tails: Vec<Ty> = branches
+            .blocks
+            .iter()
+            .filter_map(|block| Some(block.tail.as_ref()?.ty()))
+            .collect();
         let ty = match branches.want {
             _ if self.frame.flow.is_dead => Ty::NEVER,
             Want::Declared(ty)
-                if tails.iter().all(|&tail| tail != Ty::NULL && !self.types.has(tail, Ty::JSON))
+                if tails
+                    .iter()
+                    .all(|&tail| tail != Ty::NULL && !self.types.has(tail, Ty::JSON))
                     || self.allows_null(ty) =>
             {
                 ty
             }
             _ => {
                 let slot = self.slot(branches.span, OccurrenceRole::Value);
-                tails.into_iter().for_each(|tail| self.types.flow(slot, tail));
+                tails
+                    .into_iter()
+                    .for_each(|tail| self.types.flow(slot, tail));
                 self.types.read(slot)
             }
         };
         for block in &mut branches.blocks {
-            let Some(tail) = block.tail.take() else { continue };
+            let Some(tail) = block.tail.take() else {
+                continue;
+            };
             match self.convert(*tail, ty) {
                 Ok(value) => {
                     let rest = block_of(value);
@@ -103,7 +124,11 @@ impl<'a> Checker<'a> {
                 Err(Halt::Failed) => branches.has_failed = true,
             }
         }
-        if branches.has_failed { Err(Halt::Failed) } else { Ok(ty) }
+        if branches.has_failed {
+            Err(Halt::Failed)
+        } else {
+            Ok(ty)
+        }
     }
 
     /// Builds `if … else if … else`, in which the last branch needs no test.
@@ -116,7 +141,11 @@ impl<'a> Checker<'a> {
                 Link::Skipped(effects) => drop(rest.stmts.splice(0..0, effects)),
                 Link::Tested(condition) => {
                     let otherwise = (ty != Ty::NULL || !rest.stmts.is_empty()).then_some(rest);
-                    let kind = ExprKind::If(Box::new(condition), branches.blocks.pop().unwrap_or_default(), otherwise);
+                    let kind = ExprKind::If(
+                        Box::new(condition),
+                        branches.blocks.pop().unwrap_or_default(),
+                        otherwise,
+                    );
                     rest = block_of(node::node(kind, ty, span));
                 }
             }
@@ -131,14 +160,16 @@ impl<'a> Checker<'a> {
     pub fn coalesce(&mut self, mut expr: &'a syntax::Expr, want: Want) -> Checked {
         let span = expr.span;
         let mut fallbacks = Vec::new();
-        while let syntax::ExprKind::Binary(syntax::Operator::Coalesce, value, fallback) = &expr.kind {
+        while let syntax::ExprKind::Binary(syntax::Operator::Coalesce, value, fallback) = &expr.kind
+        {
             fallbacks.push(&**fallback);
             expr = value;
         }
         self.first_present(expr, &fallbacks, want, span)
     }
 
-    /// Grouped to the right, a chain of `??` needs no optional between its links. `fallbacks` has the last one first.
+    /// Grouped to the right, a chain of `??` needs no optional between its links. `fallbacks` has
+    /// the last one first.
     fn first_present(
         &mut self,
         value: &'a syntax::Expr,
@@ -146,7 +177,9 @@ impl<'a> Checker<'a> {
         want: Want,
         span: Span,
     ) -> Checked {
-        let Some((fallback, further)) = fallbacks.split_last() else { return self.expr(value, want) };
+        let Some((fallback, further)) = fallbacks.split_last() else {
+            return self.expr(value, want);
+        };
         let value = self.perhaps_null(value)?;
         let value = self.retested(value);
         let absent = self.types.or(Ty::NULL, Ty::ERROR);
@@ -155,8 +188,19 @@ impl<'a> Checker<'a> {
         let whole = value.clone();
         let subject = self.repeatable("value", value, &mut stmts);
         let Test { expr, yes, no } = self.test(subject.clone(), Sought::Type(absent));
-        let mut branches = Branches::new(if want == Want::Nothing { Want::Value } else { want }, span);
-        let link = if yes.is_dead || no.is_dead { Link::Skipped(Vec::new()) } else { Link::Tested(node::not(expr)) };
+        let mut branches = Branches::new(
+            if want == Want::Nothing {
+                Want::Value
+            } else {
+                want
+            },
+            span,
+        );
+        let link = if yes.is_dead || no.is_dead {
+            Link::Skipped(Vec::new())
+        } else {
+            Link::Tested(node::not(expr))
+        };
         if !no.is_dead {
             self.frame.flow = no;
             let found = self.narrow(subject, present);
@@ -164,27 +208,54 @@ impl<'a> Checker<'a> {
         }
         if !yes.is_dead {
             self.frame.flow = yes;
-            let fallback =
-                self.first_present(fallback, further, branches.want, Span { start: fallback.span.start, ..span });
+            let fallback = self.first_present(
+                fallback,
+                further,
+                branches.want,
+                Span {
+                    start: fallback.span.start,
+                    ..span
+                },
+            );
             self.add_value(&mut branches, fallback);
         }
         if matches!(branches.want, Want::Declared(_))
-            && branches.blocks.iter().flat_map(|block| &block.tail).all(|tail| tail.ty() == present)
+            && branches
+                .blocks
+                .iter()
+                .flat_map(|block| &block.tail)
+                .all(|tail| tail.ty() == present)
         {
             branches.want = Want::Declared(present);
         }
         let is_tested = matches!(link, Link::Tested(_));
         let chosen = self.finish_chain(vec![link], branches);
         match chosen {
-            Ok(Expr { kind: ExprKind::If(_, _, Some(otherwise)), ty, .. })
-                if is_tested && !self.types.has(present, Ty::JSON) && self.types.same(ty.ty(), present) =>
+            Ok(Expr {
+                kind: ExprKind::If(_, _, Some(otherwise)),
+                ty,
+                ..
+            }) if is_tested
+                && !self.types.has(present, Ty::JSON)
+                && self.types.same(ty.ty(), present) =>
             {
-                let ends = if otherwise.tail.is_some() { present } else { Ty::NEVER };
+                let ends = if otherwise.tail.is_some() {
+                    present
+                } else {
+                    Ty::NEVER
+                };
                 let fallback = match otherwise {
-                    Block { stmts, tail: Some(tail) } if stmts.is_empty() => *tail,
+                    Block {
+                        stmts,
+                        tail: Some(tail),
+                    } if stmts.is_empty() => *tail,
                     Block { stmts, tail } => lone_expression(stmts, tail, ends, span),
                 };
-                Ok(node::node(ExprKind::Coalesce(Box::new(whole), Box::new(fallback)), present, span))
+                Ok(node::node(
+                    ExprKind::Coalesce(Box::new(whole), Box::new(fallback)),
+                    present,
+                    span,
+                ))
             }
             chosen => preceded(stmts, chosen),
         }
@@ -206,8 +277,19 @@ impl<'a> Checker<'a> {
         let mut stmts = Vec::new();
         let base = self.repeatable("value", base, &mut stmts);
         let Test { expr, yes, no } = self.test(base.clone(), Sought::Type(Ty::NULL)).negated();
-        let mut branches = Branches::new(if want == Want::Nothing { want } else { Want::Value }, span);
-        let link = if yes.is_dead { Link::Skipped(Vec::new()) } else { Link::Tested(expr) };
+        let mut branches = Branches::new(
+            if want == Want::Nothing {
+                want
+            } else {
+                Want::Value
+            },
+            span,
+        );
+        let link = if yes.is_dead {
+            Link::Skipped(Vec::new())
+        } else {
+            Link::Tested(expr)
+        };
         if !yes.is_dead {
             self.frame.flow = yes;
             let present = self.types.without(base.ty(), Ty::NULL);
@@ -224,7 +306,11 @@ impl<'a> Checker<'a> {
 }
 
 pub fn conclude(expr: Expr) -> Checked {
-    if expr.ty() == Ty::NEVER { Err(Halt::diverges(expr)) } else { Ok(expr) }
+    if expr.ty() == Ty::NEVER {
+        Err(Halt::diverges(expr))
+    } else {
+        Ok(expr)
+    }
 }
 
 /// A block as an expression, without the braces if it holds nothing but one.
@@ -233,10 +319,20 @@ fn lone_expression(mut stmts: Vec<Stmt>, tail: Option<Box<Expr>>, ty: Ty, span: 
         if tail.is_none() && expr.ty() == ty && notes.above.is_empty()
             && !matches!(expr.kind, ExprKind::Builtin(crate::builtins::Builtin::Defer, _)));
     match stmts.pop() {
-        Some(Stmt { kind: crate::ir::StmtKind::Expr(expr), .. }) if is_lone => expr,
+        Some(Stmt {
+            kind: crate::ir::StmtKind::Expr(expr),
+            ..
+        }) if is_lone => expr,
         last => {
             stmts.extend(last);
-            node::node(ExprKind::Block(Block { tail, ..statements(stmts) }), ty, span)
+            node::node(
+                ExprKind::Block(Block {
+                    tail,
+                    ..statements(stmts)
+                }),
+                ty,
+                span,
+            )
         }
     }
 }

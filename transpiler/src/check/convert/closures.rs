@@ -1,4 +1,5 @@
-//! Function values. Each is a closure with a unit of its own, whose parameters and result are those of a signature.
+//! Function values. Each is a closure with a unit of its own, whose parameters and result are those
+//! of a signature.
 //!
 //! ```text
 //! var step = half    a closure that passes its argument on to `half`
@@ -24,8 +25,14 @@ pub struct Callback<'c> {
 impl<'a> Checker<'a> {
     pub fn function_literal(&mut self, function: &'a syntax::Function, span: Span) -> Checked {
         let occurrence = self.occurrence(span, OccurrenceRole::Value);
-        let signature = self.signature_at(occurrence, |checker| checker.written_shape(function, span))?;
-        Ok(self.closure(occurrence, Source::Literal(function), signature, Gives::Value))
+        let signature =
+            self.signature_at(occurrence, |checker| checker.written_shape(function, span))?;
+        Ok(self.closure(
+            occurrence,
+            Source::Literal(function),
+            signature,
+            Gives::Value,
+        ))
     }
 
     /// A named function, a model or a built-in, used as a value.
@@ -39,13 +46,18 @@ impl<'a> Checker<'a> {
         self.wrapped_function(meaning, span)
     }
 
-    /// Functions are equal only to themselves, so each mention of one that gets here must give the same value.
+    /// Functions are equal only to themselves, so each mention of one that gets here must give the
+    /// same value.
     pub fn note_compared(&mut self, ty: Ty) {
         for member in self.types.members(ty) {
-            let Kind::Function(signature) = self.types.kind(member) else { continue };
+            let Kind::Function(signature) = self.types.kind(member) else {
+                continue;
+            };
             self.types.shape(signature);
             for body in self.types.bodies(signature) {
-                if let Source::Forward(Callee::Meaning(Meaning::Function(id))) = self.units[body].source {
+                if let Source::Forward(Callee::Meaning(Meaning::Function(id))) =
+                    self.units[body].source
+                {
                     self.types.raise(self.definition(id).has_identity);
                 }
             }
@@ -56,59 +68,110 @@ impl<'a> Checker<'a> {
         let occurrence = self.occurrence(span, OccurrenceRole::Value);
         let signature = self.signature_at(occurrence, |checker| match meaning {
             Meaning::Function(id) => checker.written_shape(checker.definition(id).function, span),
-            _ => Ok(FunctionShape { params: None, required: 0, result: checker.types.open(Some(span)), used: false }),
+            _ => Ok(FunctionShape {
+                params: None,
+                required: 0,
+                result: checker.types.open(Some(span)),
+                used: false,
+            }),
         })?;
-        Ok(self.closure(occurrence, Source::Forward(Callee::Meaning(meaning)), signature, Gives::Value))
+        Ok(self.closure(
+            occurrence,
+            Source::Forward(Callee::Meaning(meaning)),
+            signature,
+            Gives::Value,
+        ))
     }
 
     /// `value.method` without a call.
-    pub fn bound_method(&mut self, receiver: Expr, name: &'a syntax::Name, method: &'a syntax::Function) -> Checked {
+    pub fn bound_method(
+        &mut self,
+        receiver: Expr,
+        name: &'a syntax::Name,
+        method: &'a syntax::Function,
+    ) -> Checked {
         let occurrence = self.occurrence(name.span, OccurrenceRole::Value);
         let mut stmts = Vec::new();
         let receiver = self.hold(occurrence, "receiver", receiver, &mut stmts);
-        let signature = self.signature_at(occurrence, |checker| checker.written_shape(method, name.span))?;
+        let signature = self.signature_at(occurrence, |checker| {
+            checker.written_shape(method, name.span)
+        })?;
         Ok(sequence(
             stmts,
-            self.closure(occurrence, Source::Forward(Callee::Method(receiver, name)), signature, Gives::Value),
+            self.closure(
+                occurrence,
+                Source::Forward(Callee::Method(receiver, name)),
+                signature,
+                Gives::Value,
+            ),
         ))
     }
 
     /// Whether a wrapper can make a function value one of another type.
     pub(super) fn can_adapt(&mut self, from: Ty, to: Ty) -> bool {
-        let (Kind::Function(from), Kind::Function(to)) = (self.types.kind(from), self.types.kind(to)) else {
+        let (Kind::Function(from), Kind::Function(to)) =
+            (self.types.kind(from), self.types.kind(to))
+        else {
             return false;
         };
         let from = self.types.shape(from);
         let to = self.types.shape(to);
-        let (Some(taken), Some(passed)) = (from.params, to.params) else { return true };
+        let (Some(taken), Some(passed)) = (from.params, to.params) else {
+            return true;
+        };
         let count_fits = (from.required..=taken.len()).contains(&passed.len());
         let mut reaches = |source: Slot, target: Slot| {
             let given = self.types.read(source);
             let wanted = self.types.read(target);
-            self.types.is_open(target) || given == Ty::NEVER || self.distance(given, wanted).is_some()
+            self.types.is_open(target)
+                || given == Ty::NEVER
+                || self.distance(given, wanted).is_some()
         };
-        count_fits && passed.into_iter().zip(taken).all(|(passed, taken)| reaches(passed, taken))
+        count_fits
+            && passed
+                .into_iter()
+                .zip(taken)
+                .all(|(passed, taken)| reaches(passed, taken))
     }
 
     pub(super) fn adapter(&mut self, function: Expr, target: Ty) -> Expr {
-        let Kind::Function(signature) = self.types.kind(target) else { return function };
+        let Kind::Function(signature) = self.types.kind(target) else {
+            return function;
+        };
         let occurrence = self.occurrence(function.span, OccurrenceRole::Adapter);
         let mut stmts = Vec::new();
-        let occurrence =
-            Occurrence { variant: occurrence.variant ^ u64::from(self.types.canonical(target).0), ..occurrence };
+        let occurrence = Occurrence {
+            variant: occurrence.variant ^ u64::from(self.types.canonical(target).0),
+            ..occurrence
+        };
         let callee = Callee::Value(self.hold(occurrence, "function", function, &mut stmts));
-        sequence(stmts, self.closure(occurrence, Source::Forward(callee), signature, Gives::Value))
+        sequence(
+            stmts,
+            self.closure(occurrence, Source::Forward(callee), signature, Gives::Value),
+        )
     }
 
     /// Puts a value into a variable that a closure can capture.
-    pub fn hold(&mut self, occurrence: Occurrence, name: &str, value: Expr, stmts: &mut Vec<Stmt>) -> VariableId {
+    pub fn hold(
+        &mut self,
+        occurrence: Occurrence,
+        name: &str,
+        value: Expr,
+        stmts: &mut Vec<Stmt>,
+    ) -> VariableId {
         if let ExprKind::Variable(variable) = value.kind
-            && self.variables[variable].declaration.is_some_and(|id| !self.names[id].reassigned)
+            && self.variables[variable]
+                .declaration
+                .is_some_and(|id| !self.names[id].reassigned)
         {
             return variable;
         }
-        let variable = self.occurrence_variable(occurrence, name, VariableKind::Temporary, value.ty());
-        stmts.push(Stmt::new(StmtKind::Let(variable, Some(value)), occurrence.span));
+        let variable =
+            self.occurrence_variable(occurrence, name, VariableKind::Temporary, value.ty());
+        stmts.push(Stmt::new(
+            StmtKind::Let(variable, Some(value)),
+            occurrence.span,
+        ));
         variable
     }
 
@@ -121,14 +184,42 @@ impl<'a> Checker<'a> {
         )
     }
 
-    pub fn called_closure(&mut self, occurrence: Occurrence, source: Source<'a>, callback: Callback) -> Expr {
-        let Callback { params, result, gives } = callback;
+    pub fn called_closure(
+        &mut self,
+        occurrence: Occurrence,
+        source: Source<'a>,
+        callback: Callback,
+    ) -> Expr {
+        let Callback {
+            params,
+            result,
+            gives,
+        } = callback;
         let types = &mut self.types;
-        let signature = *self.occurrences.signatures.entry(occurrence).or_insert_with(|| {
-            let slots = params.iter().map(|_| types.open(Some(occurrence.span))).collect();
-            types.signature(FunctionShape { params: Some(slots), required: params.len(), result, used: true })
-        });
-        for (slot, &ty) in self.types.shape(signature).params.into_iter().flatten().zip(params) {
+        let signature = *self
+            .occurrences
+            .signatures
+            .entry(occurrence)
+            .or_insert_with(|| {
+                let slots = params
+                    .iter()
+                    .map(|_| types.open(Some(occurrence.span)))
+                    .collect();
+                types.signature(FunctionShape {
+                    params: Some(slots),
+                    required: params.len(),
+                    result,
+                    used: true,
+                })
+            });
+        for (slot, &ty) in self
+            .types
+            .shape(signature)
+            .params
+            .into_iter()
+            .flatten()
+            .zip(params)
+        {
             self.types.dictate(slot, ty);
         }
         let closure = self.closure(occurrence, source, signature, gives);
@@ -151,29 +242,62 @@ impl<'a> Checker<'a> {
         Ok(self.occurrences.signatures[&occurrence])
     }
 
-    fn written_shape(&mut self, function: &'a syntax::Function, span: Span) -> Checked<FunctionShape> {
+    fn written_shape(
+        &mut self,
+        function: &'a syntax::Function,
+        span: Span,
+    ) -> Checked<FunctionShape> {
         let mut params = Vec::new();
         for param in &function.params {
-            params.push(match param.annotation.as_ref().filter(|annotation| self.is_complete(annotation)) {
-                Some(annotation) => {
-                    let ty = self.annotation(annotation, UnitId::NONE)?;
-                    self.types.fixed(ty)
-                }
-                None => self.types.open_parameter(param.name.span),
-            });
+            params.push(
+                match param
+                    .annotation
+                    .as_ref()
+                    .filter(|annotation| self.is_complete(annotation))
+                {
+                    Some(annotation) => {
+                        let ty = self.annotation(annotation, UnitId::NONE)?;
+                        self.types.fixed(ty)
+                    }
+                    None => self.types.open_parameter(param.name.span),
+                },
+            );
         }
         let result = self.types.open(Some(span));
-        if let Some(declared) = function.result.as_ref().filter(|declared| self.is_complete(declared)) {
+        if let Some(declared) = function
+            .result
+            .as_ref()
+            .filter(|declared| self.is_complete(declared))
+        {
             let declared = self.annotation(declared, UnitId::NONE)?;
             self.types.flow(result, declared);
         }
-        let required = function.params.iter().take_while(|param| param.default.is_none()).count();
-        Ok(FunctionShape { params: Some(params), required, result, used: function.result.is_some() })
+        let required = function
+            .params
+            .iter()
+            .take_while(|param| param.default.is_none())
+            .count();
+        Ok(FunctionShape {
+            params: Some(params),
+            required,
+            result,
+            used: function.result.is_some(),
+        })
     }
 
-    fn closure(&mut self, occurrence: Occurrence, source: Source<'a>, signature: Signature, gives: Gives) -> Expr {
+    fn closure(
+        &mut self,
+        occurrence: Occurrence,
+        source: Source<'a>,
+        signature: Signature,
+        gives: Gives,
+    ) -> Expr {
         if !self.occurrences.units.contains_key(&occurrence) {
-            let span = if let Source::Literal(function) = source { function.span } else { occurrence.span };
+            let span = if let Source::Literal(function) = source {
+                function.span
+            } else {
+                occurrence.span
+            };
             let id = self.add_unit(source, span, Some(self.frame.unit));
             let unit = &mut self.units[id];
             unit.signature = Some(signature);
@@ -191,11 +315,18 @@ impl<'a> Checker<'a> {
             self.types.agenda.wake(id);
         }
         self.frame.uses.push((id, occurrence.span));
-        node::node(ExprKind::Closure(FunctionId(id.0)), self.types.intern(Kind::Function(signature)), occurrence.span)
+        node::node(
+            ExprKind::Closure(FunctionId(id.0)),
+            self.types.intern(Kind::Function(signature)),
+            occurrence.span,
+        )
     }
 
     pub fn not_a_value<T>(&mut self, what: &str, span: Span) -> Checked<T> {
         let written = self.sources.text(span);
-        self.fail(Diagnostic::error(span, format!("`{written}` is {what}, not a value")))
+        self.fail(Diagnostic::error(
+            span,
+            format!("`{written}` is {what}, not a value"),
+        ))
     }
 }

@@ -10,7 +10,8 @@ use crate::ir::{Expr, ExprKind};
 use crate::span::Span;
 
 impl Checker<'_> {
-    /// An array that a built-in has just made has no other name, so it may take a wider type than its source.
+    /// An array that a built-in has just made has no other name, so it may take a wider type than
+    /// its source.
     pub fn fresh(&mut self, made: Expr) -> Expr {
         if !matches!(self.types.kind(made.ty()), Kind::Array(_)) {
             return made;
@@ -31,9 +32,19 @@ impl Checker<'_> {
             return node::node(array.kind, ty, span);
         }
         if element == Ty::NEVER {
-            return sequence(effects(array), node::node(ExprKind::Array(Vec::new()), ty, span));
+            return sequence(
+                effects(array),
+                node::node(ExprKind::Array(Vec::new()), ty, span),
+            );
         }
-        let convert = self.conversion(Callback { params: &[element], result: slot, gives: Gives::Value }, span);
+        let convert = self.conversion(
+            Callback {
+                params: &[element],
+                result: slot,
+                gives: Gives::Value,
+            },
+            span,
+        );
         builtin(Builtin::MapEach, vec![array, convert], ty, span)
     }
 
@@ -46,7 +57,10 @@ impl Checker<'_> {
         if element != Ty::NEVER {
             return Ok(node::node(kind, element, span));
         }
-        Err(self.vacant(sequence(vec![statement(node::node(kind, Ty::NULL, span))], fault("the array is empty", span))))
+        Err(self.vacant(sequence(
+            vec![statement(node::node(kind, Ty::NULL, span))],
+            fault("the array is empty", span),
+        )))
     }
 
     pub fn map_key(&mut self, key: Expr, keys: Slot) -> Checked {
@@ -54,7 +68,11 @@ impl Checker<'_> {
             let mut usable = self.key_members(key.ty());
             if self.types.has(key.ty(), Ty::JSON) {
                 let known = self.types.read(keys);
-                usable = if known == Ty::NEVER { self.types.or(Ty::STR, Ty::INT) } else { known };
+                usable = if known == Ty::NEVER {
+                    self.types.or(Ty::STR, Ty::INT)
+                } else {
+                    known
+                };
             }
             if usable == Ty::NEVER {
                 let error = self.invalid_key(key.ty(), key.span);
@@ -67,12 +85,21 @@ impl Checker<'_> {
     }
 
     pub fn json_key(&mut self, key: Expr) -> Checked {
-        let usable = self.types.filter(key.ty(), |member, _| [Ty::INT, Ty::STR, Ty::JSON].contains(&member));
+        let usable = self.types.filter(key.ty(), |member, _| {
+            [Ty::INT, Ty::STR, Ty::JSON].contains(&member)
+        });
         let key = self.convert(key, if usable == Ty::NEVER { Ty::STR } else { usable })?;
-        Ok(if self.types.is_union(usable) { self.as_json(key) } else { key })
+        Ok(if self.types.is_union(usable) {
+            self.as_json(key)
+        } else {
+            key
+        })
     }
 
     pub fn has_elements(&mut self, member: Ty) -> bool {
-        matches!(self.types.kind(member), Kind::Array(_) | Kind::Map(..) | Kind::Str | Kind::Json)
+        matches!(
+            self.types.kind(member),
+            Kind::Array(_) | Kind::Map(..) | Kind::Str | Kind::Json
+        )
     }
 }

@@ -1,4 +1,5 @@
-//! An operation on a union becomes a chain of tests, with the operation once for each member that it suits.
+//! An operation on a union becomes a chain of tests, with the operation once for each member that
+//! it suits.
 //!
 //! ```text
 //! shape.area()    if shape is Circle { Circle.area(shape) } else { Square.area(shape) }
@@ -13,8 +14,8 @@ use crate::ir::Expr;
 use crate::limits;
 
 impl Checker<'_> {
-    /// Applies an operation to whichever of `candidates` a value is. Members on which it fails are faults when the
-    /// program runs; if it fails on all, that is an error.
+    /// Applies an operation to whichever of `candidates` a value is. Members on which it fails are
+    /// faults when the program runs; if it fails on all, that is an error.
     pub fn each_member(
         &mut self,
         subject: Expr,
@@ -27,12 +28,19 @@ impl Checker<'_> {
         }
         members.sort_by_key(|&member| (member == Ty::NULL, member == Ty::ERROR));
         let earlier_copies = self.frame.copies;
-        self.frame.copies = if self.frame.variant == 0 { 0 } else { earlier_copies + members.len() };
+        self.frame.copies = if self.frame.variant == 0 {
+            0
+        } else {
+            earlier_copies + members.len()
+        };
         if self.frame.copies > limits::UNION_CASES {
             if earlier_copies > limits::UNION_CASES {
                 return Err(Halt::Failed);
             }
-            let message = format!("the unions here combine to more than {} cases", limits::UNION_CASES);
+            let message = format!(
+                "the unions here combine to more than {} cases",
+                limits::UNION_CASES
+            );
             let error = Diagnostic::error(subject.span, message);
             return self.overrun(error.help("put the inner results into variables first"));
         }
@@ -55,10 +63,9 @@ impl Checker<'_> {
                 // Without an error of its own, it failed for one that stands whatever the member.
                 self.frame.is_partial |= !has_error;
                 // A string is the least likely to be meant by code that also takes containers.
-                if first_refusal
-                    .as_ref()
-                    .is_none_or(|(earlier, _)| *earlier == Ty::STR && self.types.is_compound(member))
-                {
+                if first_refusal.as_ref().is_none_or(|(earlier, _)| {
+                    *earlier == Ty::STR && self.types.is_compound(member)
+                }) {
                     first_refusal = Some((member, refusal));
                 }
                 continue;
@@ -85,7 +92,8 @@ impl Checker<'_> {
         preceded(stmts, self.chain(&subject, arms, span))
     }
 
-    /// As `each_member`, for the members that `suits` picks. If it picks none, the operation says why on one of them.
+    /// As `each_member`, for the members that `suits` picks. If it picks none, the operation says
+    /// why on one of them.
     pub fn each_suitable(
         &mut self,
         subject: Expr,
@@ -98,7 +106,11 @@ impl Checker<'_> {
             return operation(self, subject);
         }
         members.sort_by_key(|&member| (member == Ty::NULL, member == Ty::ERROR));
-        let suitable: Vec<Ty> = members.iter().copied().filter(|&member| suits(self, member)).collect();
+        let suitable: Vec<Ty> = members
+            .iter()
+            .copied()
+            .filter(|&member| suits(self, member))
+            .collect();
         if suitable.is_empty() {
             let part = self.narrow(subject, members[0]);
             return operation(self, part);
@@ -109,7 +121,8 @@ impl Checker<'_> {
         self.each_member(subject, suitable, operation)
     }
 
-    /// Applies an operation to each of some groups of members, in order. Any other member is a fault.
+    /// Applies an operation to each of some groups of members, in order. Any other member is a
+    /// fault.
     pub fn split(
         &mut self,
         subject: Expr,
@@ -134,9 +147,20 @@ impl Checker<'_> {
         preceded(stmts, self.chain(&subject, arms, span))
     }
 
-    fn chain(&mut self, subject: &Expr, arms: Vec<(Ty, Checked)>, span: crate::span::Span) -> Checked {
-        let ty = self.types.union(arms.iter().filter_map(|(_, arm)| Some(arm.as_ref().ok()?.ty())));
-        let span = arms.iter().find_map(|(_, arm)| Some(arm.as_ref().ok()?.span)).unwrap_or(span);
+    fn chain(
+        &mut self,
+        subject: &Expr,
+        arms: Vec<(Ty, Checked)>,
+        span: crate::span::Span,
+    ) -> Checked {
+        let ty = self.types.union(
+            arms.iter()
+                .filter_map(|(_, arm)| Some(arm.as_ref().ok()?.ty())),
+        );
+        let span = arms
+            .iter()
+            .find_map(|(_, arm)| Some(arm.as_ref().ok()?.span))
+            .unwrap_or(span);
         let covered = self.types.union(arms.iter().map(|(members, _)| *members));
         let is_total = self.types.includes(covered, subject.ty());
         let mut chain: Option<Expr> = None;
@@ -147,7 +171,8 @@ impl Checker<'_> {
                 Err(Halt::Failed) => return Err(Halt::Failed),
             };
             if chain.is_none() && !is_total && !mentions_narrowing(&arm) {
-                // The last arm does not look at the value, so nothing else would refuse the remaining members.
+                // The last arm does not look at the value, so nothing else would refuse the
+                // remaining members.
                 let check = node::statement(self.narrow(subject.clone(), members));
                 arm = node::sequence(vec![check], arm);
             }
@@ -157,10 +182,15 @@ impl Checker<'_> {
             });
         }
         let chain = chain.ok_or(Halt::Failed)?;
-        if ty == Ty::NEVER { Err(Halt::diverges(chain)) } else { Ok(chain) }
+        if ty == Ty::NEVER {
+            Err(Halt::diverges(chain))
+        } else {
+            Ok(chain)
+        }
     }
 
-    /// Applies an operation to whichever members two values are. Nothing if no pair of them suits it.
+    /// Applies an operation to whichever members two values are. Nothing if no pair of them suits
+    /// it.
     pub fn each_pair(
         &mut self,
         left: Expr,
@@ -175,13 +205,17 @@ impl Checker<'_> {
             rows.extend((!partners.is_empty()).then_some((ours, partners)));
         }
         if rows.is_empty() {
-            let excused = self
-                .excuse_null(&left)
-                .and_then(|()| self.excuse_null(&right).map_err(|halt| halt.after_values([left])));
+            let excused = self.excuse_null(&left).and_then(|()| {
+                self.excuse_null(&right)
+                    .map_err(|halt| halt.after_values([left]))
+            });
             return excused.err().map(Err);
         }
         let lefts: Vec<Ty> = rows.iter().map(|(ours, _)| *ours).collect();
-        let rights = rows.iter().flat_map(|(_, partners)| partners.iter().copied()).collect();
+        let rights = rows
+            .iter()
+            .flat_map(|(_, partners)| partners.iter().copied())
+            .collect();
         let fitting_left = self.types.listed(lefts.clone());
         let fitting_right = self.types.listed(rights);
         self.allow_partial(&left, fitting_left);
@@ -198,10 +232,15 @@ impl Checker<'_> {
         right = self.repeatable("right", right, &mut stmts);
         let mut rows = rows.into_iter();
         let result = self.split(left, &lefts, |checker, left| {
-            let partners = rows.next().map(|(_, partners)| partners).unwrap_or_default();
+            let partners = rows
+                .next()
+                .map(|(_, partners)| partners)
+                .unwrap_or_default();
             checker.split(right.clone(), &partners, |checker, right| {
                 let members = [left.ty(), right.ty()];
-                checker.in_copy(left.span, &members, |checker| operation(checker, left.clone(), right))
+                checker.in_copy(left.span, &members, |checker| {
+                    operation(checker, left.clone(), right)
+                })
             })
         });
         Some(preceded(stmts, result))

@@ -1,6 +1,7 @@
 //! Finds a lookup with a key of a type that its map never gets.
 //!
-//! Such a key widens the type of the map's keys, as a stored one does, so the final types cannot tell.
+//! Such a key widens the type of the map's keys, as a stored one does, so the final types cannot
+//! tell.
 //!
 //! ```text
 //! {"a": 1}.contains(7)    warning: no key of this map is `integer`
@@ -17,7 +18,8 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::Expr;
 use crate::span::Span;
 
-/// What each check of each unit has done with keys. Types only widen, so earlier checks add nothing false.
+/// What each check of each unit has done with keys. Types only widen, so earlier checks add nothing
+/// false.
 #[derive(Default)]
 pub struct KeyUses {
     /// The slot of a map's keys, and a type that is stored there.
@@ -41,7 +43,8 @@ impl Checker<'_> {
         }
     }
 
-    /// A place counts if it misses in every specialisation, since it may be meant for only some of them.
+    /// A place counts if it misses in every specialisation, since it may be meant for only some of
+    /// them.
     pub fn warn_of_foreign_keys(&mut self) {
         let KeyUses { stored, sought } = std::mem::take(&mut self.key_uses);
         let mut held: FxHashMap<Slot, Ty> = FxHashMap::default();
@@ -50,28 +53,41 @@ impl Checker<'_> {
             *known = self.types.or(*known, ty);
         }
         for (span, lookups) in sought {
-            let misses: Option<Vec<(Ty, Ty)>> =
-                lookups.into_iter().map(|(map, key)| Some((self.keys_other_than(key, map, &held)?, key))).collect();
-            let Some(&(keys, key)) = misses.as_ref().and_then(|misses| misses.last()) else { continue };
-            let message = format!("no key of this map is {}, so the lookup finds nothing", self.quoted(key));
+            let misses: Option<Vec<(Ty, Ty)>> = lookups
+                .into_iter()
+                .map(|(map, key)| Some((self.keys_other_than(key, map, &held)?, key)))
+                .collect();
+            let Some(&(keys, key)) = misses.as_ref().and_then(|misses| misses.last()) else {
+                continue;
+            };
+            let message = format!(
+                "no key of this map is {}, so the lookup finds nothing",
+                self.quoted(key)
+            );
             let label = format!("its keys are {}", self.quoted(keys));
             let help = self.conversion_help(key, keys);
-            self.reported.push(Diagnostic::warning(span, message).label(label).help(help));
+            self.reported
+                .push(Diagnostic::warning(span, message).label(label).help(help));
         }
     }
 
     /// The type of the keys that a map is given, if it is given some and none can equal `key`.
     fn keys_other_than(&mut self, key: Ty, map: Ty, held: &FxHashMap<Slot, Ty>) -> Option<Ty> {
-        let Kind::Map(keys, values) = self.types.kind(map) else { return None };
+        let Kind::Map(keys, values) = self.types.kind(map) else {
+            return None;
+        };
         let mut stored = *held.get(&self.types.root(keys))?;
         let values = self.types.peek(values);
         if self.types.has(values, Ty::JSON) {
             // It may have been read from JSON.
             stored = self.types.or(stored, Ty::STR);
         }
-        let is_unknown = !self.types.is_open(keys) || self.types.has(stored, Ty::JSON) || self.types.has(key, Ty::JSON);
+        let is_unknown = !self.types.is_open(keys)
+            || self.types.has(stored, Ty::JSON)
+            || self.types.has(key, Ty::JSON);
         let [stored, key] = [stored, key].map(|ty| self.key_members(ty));
-        (!is_unknown && key != Ty::NEVER && self.types.common(stored, key) == Ty::NEVER).then_some(stored)
+        (!is_unknown && key != Ty::NEVER && self.types.common(stored, key) == Ty::NEVER)
+            .then_some(stored)
     }
 
     /// How to make what is sought one of what is held.
@@ -79,7 +95,9 @@ impl Checker<'_> {
         let sought = self.types.without(sought, Ty::NULL);
         match (self.types.kind(sought), self.types.kind(held)) {
             (Kind::Enum(id), _) if self.enum_value_type(id) == held => "look for its `.value`",
-            (_, Kind::Enum(_)) => "look for a member of the enum; `fromValue(…)` gives the one with a value",
+            (_, Kind::Enum(_)) => {
+                "look for a member of the enum; `fromValue(…)` gives the one with a value"
+            }
             (Kind::Int | Kind::Float | Kind::Bool, Kind::Str) => "convert it with `string(…)`",
             (Kind::Str, Kind::Int) => "read the number with `integer(…)`",
             (Kind::Str, Kind::Float) => "read the number with `float(…)`",

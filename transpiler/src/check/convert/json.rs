@@ -31,7 +31,9 @@ impl Checker<'_> {
         let span = value.span;
         match value.kind {
             // It is a read that a test has narrowed.
-            ExprKind::Builtin(Builtin::FromJson, mut operands) if node::is_place(&operands[0]) => operands.remove(0),
+            ExprKind::Builtin(Builtin::FromJson, mut operands) if node::is_place(&operands[0]) => {
+                operands.remove(0)
+            }
             _ if value.ty() == Ty::JSON => value,
             _ => builtin(Builtin::ToJson, vec![value], Ty::JSON, span),
         }
@@ -49,8 +51,10 @@ impl Checker<'_> {
                 (ExprKind::Array(items), self.types.array_of(Ty::JSON))
             }
             ExprKind::Map(entries) => {
-                let entries =
-                    entries.into_iter().map(|(key, value)| Ok((key, part(value)?))).collect::<Checked<_>>()?;
+                let entries = entries
+                    .into_iter()
+                    .map(|(key, value)| Ok((key, part(value)?)))
+                    .collect::<Checked<_>>()?;
                 (ExprKind::Map(entries), self.types.map_of(Ty::STR, Ty::JSON))
             }
             _ => return Ok(self.as_json(value)),
@@ -67,16 +71,22 @@ impl Checker<'_> {
             _ => return false,
         };
         let element = self.element_type(literal.ty());
-        let is_named_object =
-            |part: &Expr| {
-                let part = if let ExprKind::Widen(member) = &part.kind { member } else { part };
-                match part.kind {
-                    ExprKind::Array(_) | ExprKind::Map(_) => self.holds_named_object(part),
-                    _ => self.types.members(part.ty()).into_iter().any(|member| {
-                        matches!(self.types.kind(member), Kind::Array(_) | Kind::Map(..) | Kind::Model(_))
-                    }),
-                }
+        let is_named_object = |part: &Expr| {
+            let part = if let ExprKind::Widen(member) = &part.kind {
+                member
+            } else {
+                part
             };
+            match part.kind {
+                ExprKind::Array(_) | ExprKind::Map(_) => self.holds_named_object(part),
+                _ => self.types.members(part.ty()).into_iter().any(|member| {
+                    matches!(
+                        self.types.kind(member),
+                        Kind::Array(_) | Kind::Map(..) | Kind::Model(_)
+                    )
+                }),
+            }
+        };
         parts.into_iter().any(is_named_object) && self.json_members(element) == element
     }
 
@@ -111,10 +121,19 @@ impl Checker<'_> {
 
     pub fn json_elements(&mut self, json: Expr) -> Expr {
         let span = json.span;
-        builtin(Builtin::JsonElements, vec![json], self.types.array_of(Ty::JSON), span)
+        builtin(
+            Builtin::JsonElements,
+            vec![json],
+            self.types.array_of(Ty::JSON),
+            span,
+        )
     }
 }
 
 fn unwidened(value: Expr) -> Expr {
-    if let ExprKind::Widen(member) = value.kind { *member } else { value }
+    if let ExprKind::Widen(member) = value.kind {
+        *member
+    } else {
+        value
+    }
 }

@@ -52,7 +52,11 @@ impl<'a> Checker<'a> {
     }
 
     pub fn want_for(&mut self, slot: Slot) -> Want {
-        if self.types.is_open(slot) { Want::Value } else { Want::Declared(self.types.read(slot)) }
+        if self.types.is_open(slot) {
+            Want::Value
+        } else {
+            Want::Declared(self.types.read(slot))
+        }
     }
 
     pub fn convert(&mut self, value: Expr, target: Ty) -> Checked {
@@ -60,7 +64,9 @@ impl<'a> Checker<'a> {
             return Ok(value);
         }
         let value = match &value.kind {
-            ExprKind::Narrow(inner) if self.types.includes(target, inner.ty()) => self.unnarrowed(value),
+            ExprKind::Narrow(inner) if self.types.includes(target, inner.ty()) => {
+                self.unnarrowed(value)
+            }
             _ => value,
         };
         let mut kept = Vec::new();
@@ -75,7 +81,11 @@ impl<'a> Checker<'a> {
                 None => {}
             }
         }
-        let fitting = self.types.union(kept.iter().copied().chain(changed.iter().map(|(member, _)| *member)));
+        let fitting = self.types.union(
+            kept.iter()
+                .copied()
+                .chain(changed.iter().map(|(member, _)| *member)),
+        );
         if fitting == Ty::NEVER {
             self.excuse_null(&value)?;
             let error = self.mismatch(&value, target);
@@ -87,12 +97,21 @@ impl<'a> Checker<'a> {
             return Ok(self.widen(value, target));
         }
         // An array or a map goes on its own, since the JSON may become another name for it.
-        let (as_json, others): (Vec<_>, Vec<_>) =
-            changed.into_iter().partition(|&(member, step)| step == Step::ToJson && !self.types.is_compound(member));
-        let as_json = self.types.union(as_json.into_iter().map(|(member, _)| member));
-        let mut groups: Vec<(Ty, Option<Step>)> = others.into_iter().map(|(ty, step)| (ty, Some(step))).collect();
+        let (as_json, others): (Vec<_>, Vec<_>) = changed
+            .into_iter()
+            .partition(|&(member, step)| step == Step::ToJson && !self.types.is_compound(member));
+        let as_json = self
+            .types
+            .union(as_json.into_iter().map(|(member, _)| member));
+        let mut groups: Vec<(Ty, Option<Step>)> = others
+            .into_iter()
+            .map(|(ty, step)| (ty, Some(step)))
+            .collect();
         groups.push((as_json, Some(Step::ToJson)));
-        groups.extend(kept.into_iter().map(|member| (self.types.canonical(member), None)));
+        groups.extend(
+            kept.into_iter()
+                .map(|member| (self.types.canonical(member), None)),
+        );
         groups.retain(|(ty, _)| *ty != Ty::NEVER);
         let members: Vec<Ty> = groups.iter().map(|(ty, _)| *ty).collect();
         let mut steps = groups.into_iter().map(|(_, step)| step);
@@ -115,10 +134,14 @@ impl<'a> Checker<'a> {
             return (self.json_members(target) != Ty::NEVER).then_some(Step::FromJson);
         }
         let has_own_place = |checker: &mut Self| {
-            candidates.iter().any(|&other| checker.types.is_compound(other)) && checker.types.stays_beside_json(member)
+            candidates
+                .iter()
+                .any(|&other| checker.types.is_compound(other))
+                && checker.types.stays_beside_json(member)
         };
         if candidates.contains(&Ty::JSON) && !has_own_place(self) {
-            return (member != Ty::ERROR && self.json_members(member) != Ty::NEVER).then_some(Step::ToJson);
+            return (member != Ty::ERROR && self.json_members(member) != Ty::NEVER)
+                .then_some(Step::ToJson);
         }
         if member == Ty::INT && candidates.contains(&Ty::FLOAT) {
             return Some(Step::ToFloat);
@@ -132,8 +155,12 @@ impl<'a> Checker<'a> {
         if !is_function(self, member) {
             return (candidates.contains(&Ty::JSON) && member != Ty::ERROR).then_some(Step::ToJson);
         }
-        let adapted = candidates.into_iter().find(|&candidate| is_function(self, candidate));
-        adapted.filter(|&adapted| self.can_adapt(member, adapted)).map(Step::Adapt)
+        let adapted = candidates
+            .into_iter()
+            .find(|&candidate| is_function(self, candidate));
+        adapted
+            .filter(|&adapted| self.can_adapt(member, adapted))
+            .map(Step::Adapt)
     }
 
     fn take_step(&mut self, value: Expr, step: Option<Step>, target: Ty) -> Checked {
@@ -162,8 +189,12 @@ impl<'a> Checker<'a> {
 
     /// How far a value of one type is from another, if it can get there at all. Changes nothing.
     pub fn distance(&mut self, from: Ty, to: Ty) -> Option<u32> {
-        let steps: Vec<Option<Step>> =
-            self.types.members(from).into_iter().map(|member| self.step(member, to)).collect();
+        let steps: Vec<Option<Step>> = self
+            .types
+            .members(from)
+            .into_iter()
+            .map(|member| self.step(member, to))
+            .collect();
         let cost = |step: &Option<Step>| match step {
             Some(Step::Keep(_)) => 0,
             Some(Step::ToFloat | Step::Adapt(_) | Step::Declared(_)) => 4,
@@ -171,25 +202,38 @@ impl<'a> Checker<'a> {
             None => 64,
         };
         let widening = u32::from(self.types.members(to).len() > steps.len());
-        steps.iter().any(Option::is_some).then(|| steps.iter().map(cost).sum::<u32>() + widening)
+        steps
+            .iter()
+            .any(Option::is_some)
+            .then(|| steps.iter().map(cost).sum::<u32>() + widening)
     }
 
     fn mismatch(&mut self, value: &Expr, target: Ty) -> Diagnostic {
         let found = self.types.without(value.ty(), Ty::NULL);
-        let message = format!("expected {}, found {}", self.quoted(target), self.quoted(value.ty()));
+        let message = format!(
+            "expected {}, found {}",
+            self.quoted(target),
+            self.quoted(value.ty())
+        );
         let error = Diagnostic::error(value.span, message);
         let core = self.types.without(target, Ty::NULL);
         let help = match (self.types.kind(found), self.types.kind(core)) {
             (Kind::Never, _) => "to allow null, add `?` to the type",
-            (Kind::Float, Kind::Int) => "convert it with `integer(…)` or `math.round(…)`; `//` divides to an integer",
+            (Kind::Float, Kind::Int) => {
+                "convert it with `integer(…)` or `math.round(…)`; `//` divides to an integer"
+            }
             (Kind::Str, Kind::Int) => "read the number with `integer(…)`",
             (Kind::Str, Kind::Float) => "read the number with `float(…)`",
             (Kind::Int | Kind::Float | Kind::Bool, Kind::Str) => "convert it with `string(…)`",
             (Kind::Array(_), Kind::Array(_)) => {
                 "an array keeps its element type; make a new one with `.map(function(item) { return item })`"
             }
-            (Kind::Enum(id), _) if self.enum_value_type(id) == core => "an enum's underlying value is its `.value`",
-            (_, Kind::Enum(id)) if self.enum_value_type(id) == found => "`fromValue(…)` gives the member with a value",
+            (Kind::Enum(id), _) if self.enum_value_type(id) == core => {
+                "an enum's underlying value is its `.value`"
+            }
+            (_, Kind::Enum(id)) if self.enum_value_type(id) == found => {
+                "`fromValue(…)` gives the member with a value"
+            }
             _ if let Some(hint) = self.hint_for(target) => hint,
             _ => return error,
         };
@@ -198,7 +242,11 @@ impl<'a> Checker<'a> {
 
     pub fn initialise(&mut self, variable: VariableId, value: Expr, span: Span) -> Checked<Stmt> {
         let value = self.convert_into(value, self.slot_of(variable))?;
-        self.note_assigned(Some(Path::of_variable(variable)), Change::Variable(variable), &value);
+        self.note_assigned(
+            Some(Path::of_variable(variable)),
+            Change::Variable(variable),
+            &value,
+        );
         Ok(Stmt::new(StmtKind::Let(variable, Some(value)), span))
     }
 

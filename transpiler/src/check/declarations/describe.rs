@@ -12,11 +12,17 @@ const SHOWN_LENGTH: usize = 120;
 
 impl Checker<'_> {
     pub fn quoted(&mut self, ty: Ty) -> String {
-        if ty == Ty::JSON { "parsed JSON".into() } else { format!("`{}`", self.describe(ty)) }
+        if ty == Ty::JSON {
+            "parsed JSON".into()
+        } else {
+            format!("`{}`", self.describe(ty))
+        }
     }
 
     pub fn describe(&mut self, ty: Ty) -> String {
-        let mut descriptions = (0..=SHOWN_DEPTH).rev().map(|depth| (depth, self.describe_within(ty, depth)));
+        let mut descriptions = (0..=SHOWN_DEPTH)
+            .rev()
+            .map(|depth| (depth, self.describe_within(ty, depth)));
         let short = descriptions.find(|(depth, text)| *depth == 0 || text.len() <= SHOWN_LENGTH);
         short.map(|(_, text)| text).unwrap_or_default()
     }
@@ -45,9 +51,14 @@ impl Checker<'_> {
             Kind::Union(_) => {
                 let mut members = self.types.members(ty);
                 members.sort_by_key(|&member| (member == Ty::NULL, member == Ty::ERROR));
-                let names: Vec<String> = members.iter().map(|&member| self.describe_within(member, depth)).collect();
+                let names: Vec<String> = members
+                    .iter()
+                    .map(|&member| self.describe_within(member, depth))
+                    .collect();
                 match members[..] {
-                    [only, Ty::NULL] if !matches!(self.types.kind(only), Kind::Function(_)) => format!("{}?", names[0]),
+                    [only, Ty::NULL] if !matches!(self.types.kind(only), Kind::Function(_)) => {
+                        format!("{}?", names[0])
+                    }
                     _ => names.join(" | "),
                 }
             }
@@ -55,18 +66,37 @@ impl Checker<'_> {
                 format!("array<{}>", self.describe_slot(element, depth))
             }
             Kind::Map(key, value) if depth > 0 && self.types.peek(value) != Ty::NEVER => {
-                format!("map<{}, {}>", self.describe_slot(key, depth), self.describe_slot(value, depth))
+                format!(
+                    "map<{}, {}>",
+                    self.describe_slot(key, depth),
+                    self.describe_slot(value, depth)
+                )
             }
-            Kind::Library(which, Some(argument)) if depth > 0 && self.types.peek(argument) != Ty::NEVER => {
-                format!("{}<{}>", which.row().name, self.describe_slot(argument, depth))
+            Kind::Library(which, Some(argument))
+                if depth > 0 && self.types.peek(argument) != Ty::NEVER =>
+            {
+                format!(
+                    "{}<{}>",
+                    which.row().name,
+                    self.describe_slot(argument, depth)
+                )
             }
             Kind::Function(signature) if depth > 0 => {
                 let shape = self.types.shape(signature);
-                let Some(params) = shape.params else { return "function".into() };
-                let params: Vec<String> = params.into_iter().map(|param| self.describe_slot(param, depth)).collect();
+                let Some(params) = shape.params else {
+                    return "function".into();
+                };
+                let params: Vec<String> = params
+                    .into_iter()
+                    .map(|param| self.describe_slot(param, depth))
+                    .collect();
                 match self.types.peek(shape.result) {
                     Ty::NEVER | Ty::NULL => format!("function({})", params.join(", ")),
-                    _ => format!("function({}): {}", params.join(", "), self.describe_slot(shape.result, depth)),
+                    _ => format!(
+                        "function({}): {}",
+                        params.join(", "),
+                        self.describe_slot(shape.result, depth)
+                    ),
                 }
             }
             _ => self.type_name(ty).to_owned(),
@@ -81,7 +111,11 @@ impl Checker<'_> {
     /// The expression as it is written, if that is short.
     pub fn excerpt(&self, value: &Expr) -> String {
         let written = self.sources.text(value.span);
-        if written.len() <= 40 && !written.contains('\n') { format!("`{written}`") } else { "this value".into() }
+        if written.len() <= 40 && !written.contains('\n') {
+            format!("`{written}`")
+        } else {
+            "this value".into()
+        }
     }
 }
 
@@ -100,5 +134,8 @@ pub fn argument_count(least: usize, most: usize) -> String {
 
 pub fn wrong_count(name: &str, least: usize, most: usize, given: usize) -> String {
     let verb = if given == 1 { "is" } else { "are" };
-    format!("`{name}` takes {}, but {given} {verb} given", argument_count(least, most))
+    format!(
+        "`{name}` takes {}, but {given} {verb} given",
+        argument_count(least, most)
+    )
 }

@@ -1,4 +1,5 @@
-//! What is known of a program without running it: its functions, models and enums, and other names for them.
+//! What is known of a program without running it: its functions, models and enums, and other names
+//! for them.
 //!
 //! ```text
 //! const half = function(n) { n / 2 }    a definition, which gets a unit for each way it is called
@@ -55,7 +56,8 @@ pub struct Definition<'a> {
     pub declaration: DeclarationId,
     /// Raised once a caller looks at its result.
     pub used: Slot,
-    /// Raised if it is compared as a value. It is then made one value, in the variable of its declaration.
+    /// Raised if it is compared as a value. It is then made one value, in the variable of its
+    /// declaration.
     pub has_identity: Slot,
     pub is_called: bool,
     pub units: Vec<UnitId>,
@@ -87,7 +89,11 @@ pub enum Meaning<'a> {
 impl<'a> Checker<'a> {
     pub fn declare_builtin_models(&mut self) {
         for record in LibraryType::records().map(LibraryType::row) {
-            let fields = record.fields().iter().map(|field| plain_field(field.name, Span::default())).collect();
+            let fields = record
+                .fields()
+                .iter()
+                .map(|field| plain_field(field.name, Span::default()))
+                .collect();
             self.add_model(record.name, Span::default(), &[], fields, &[]);
         }
     }
@@ -95,8 +101,13 @@ impl<'a> Checker<'a> {
     /// Makes the items of a block known, wherever in it they stand.
     pub fn register(&mut self, stmts: &'a [syntax::Stmt], home: UnitId) {
         for stmt in stmts {
-            let (StmtKind::Declare { name, .. } | StmtKind::Extern { name, .. }) = &stmt.kind else { continue };
-            let Some(id) = self.names.declaration(name.span) else { continue };
+            let (StmtKind::Declare { name, .. } | StmtKind::Extern { name, .. }) = &stmt.kind
+            else {
+                continue;
+            };
+            let Some(id) = self.names.declaration(name.span) else {
+                continue;
+            };
             if !self.declared.items.contains_key(&id)
                 && let Some(item) = self.item(stmt, name, id)
             {
@@ -108,27 +119,43 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn item(&mut self, stmt: &'a syntax::Stmt, name: &'a syntax::Name, id: DeclarationId) -> Option<Item<'a>> {
+    fn item(
+        &mut self,
+        stmt: &'a syntax::Stmt,
+        name: &'a syntax::Name,
+        id: DeclarationId,
+    ) -> Option<Item<'a>> {
         let (annotation, value) = match &stmt.kind {
-            StmtKind::Extern { annotation, .. } if matches!(annotation.kind, TypeKind::Function { .. }) => {
+            StmtKind::Extern { annotation, .. }
+                if matches!(annotation.kind, TypeKind::Function { .. }) =>
+            {
                 return Some(Item::Extern(stmt, name, annotation));
             }
-            StmtKind::Declare { annotation, value: Some(value), .. } if !self.names[id].reassigned => {
-                (annotation.as_ref(), value)
-            }
+            StmtKind::Declare {
+                annotation,
+                value: Some(value),
+                ..
+            } if !self.names[id].reassigned => (annotation.as_ref(), value),
             _ => return None,
         };
         let docs = &stmt.notes.above;
-        let says_little = annotation.is_none_or(|annotation| matches!(annotation.kind, TypeKind::AnyFunction));
+        let says_little =
+            annotation.is_none_or(|annotation| matches!(annotation.kind, TypeKind::AnyFunction));
         Some(match &value.kind {
             ExprKind::Function(function) if says_little => {
-                let kind = if self.names[id].top_level { FunctionKind::Free } else { FunctionKind::Local };
+                let kind = if self.names[id].top_level {
+                    FunctionKind::Free
+                } else {
+                    FunctionKind::Local
+                };
                 Item::Function(self.define(name, function, docs, kind, id))
             }
             ExprKind::Model(model) => Item::Model(self.declare_model(name, model, docs, id)),
             ExprKind::Enum(members) => Item::Enum(self.declare_enum(name, members, docs)),
             ExprKind::Type(ty) => Item::Type(stmt, ty),
-            ExprKind::Name(_) | ExprKind::Member { .. } if annotation.is_none() => Item::Alias(value),
+            ExprKind::Name(_) | ExprKind::Member { .. } if annotation.is_none() => {
+                Item::Alias(value)
+            }
             _ => return None,
         })
     }
@@ -144,8 +171,17 @@ impl<'a> Checker<'a> {
         let used = self.types.open(None);
         let has_identity = self.types.open(None);
         let units = Vec::new();
-        let definition =
-            Definition { name, function, docs, kind, declaration, used, has_identity, is_called: false, units };
+        let definition = Definition {
+            name,
+            function,
+            docs,
+            kind,
+            declaration,
+            used,
+            has_identity,
+            is_called: false,
+            units,
+        };
         self.declared.definitions.push(definition);
         DefinitionId(self.declared.definitions.len() - 1)
     }
@@ -172,7 +208,13 @@ impl<'a> Checker<'a> {
         let id = self.add_model(&name.text, name.span, docs, fields.collect(), &model.fields);
         let mut define_all = |methods: &'a [syntax::Method], kind| -> Vec<DefinitionId> {
             let define = |method: &'a syntax::Method| {
-                self.define(&method.name, &method.function, &method.docs, kind, declaration)
+                self.define(
+                    &method.name,
+                    &method.function,
+                    &method.docs,
+                    kind,
+                    declaration,
+                )
             };
             methods.iter().map(define).collect()
         };
@@ -195,39 +237,76 @@ impl<'a> Checker<'a> {
         let name = name.to_owned();
         let module = ModuleId(span.file.0);
         let docs = docs.to_vec();
-        self.program.models.push(ir::Model { name, module, fields, stored: false, hosted: false, docs, span });
+        self.program.models.push(ir::Model {
+            name,
+            module,
+            fields,
+            stored: false,
+            hosted: false,
+            docs,
+            span,
+        });
         let methods = Vec::new();
         let constructors = Vec::new();
-        let info = ModelInfo { fields: written, methods, constructors, home: UnitId::NONE, stored_at: None };
+        let info = ModelInfo {
+            fields: written,
+            methods,
+            constructors,
+            home: UnitId::NONE,
+            stored_at: None,
+        };
         self.declared.models.push(info);
         ModelId(self.program.models.len() as u32 - 1)
     }
 
-    fn declare_enum(&mut self, name: &syntax::Name, written: &[syntax::EnumMember], docs: &[String]) -> EnumId {
+    fn declare_enum(
+        &mut self,
+        name: &syntax::Name,
+        written: &[syntax::EnumMember],
+        docs: &[String],
+    ) -> EnumId {
         let mut members: Vec<ir::EnumMember> = Vec::new();
         for member in written {
             let first = members.first().map(|first| first.value.clone());
             let value = match (literal(&member.value), &first) {
-                (Some(Literal::Null) | None, _) => Err("an enum's value must be a literal number, string or boolean"),
-                (Some(value), Some(first)) if std::mem::discriminant(&value) != std::mem::discriminant(first) => {
+                (Some(Literal::Null) | None, _) => {
+                    Err("an enum's value must be a literal number, string or boolean")
+                }
+                (Some(value), Some(first))
+                    if std::mem::discriminant(&value) != std::mem::discriminant(first) =>
+                {
                     Err("all the values of an enum must have one type")
                 }
                 (Some(value), _) => Ok(value),
             };
             let value = value.unwrap_or_else(|message| {
-                self.reported.push(Diagnostic::error(member.value.span, message));
+                self.reported
+                    .push(Diagnostic::error(member.value.span, message));
                 first.unwrap_or(Literal::Int(0))
             });
-            members.push(ir::EnumMember { name: member.name.text.clone(), value, docs: member.docs.clone() });
+            members.push(ir::EnumMember {
+                name: member.name.text.clone(),
+                value,
+                docs: member.docs.clone(),
+            });
         }
         let span = name.span;
         let module = ModuleId(name.span.file.0);
-        self.program.enums.push(ir::Enum { name: name.text.clone(), module, members, docs: docs.to_vec(), span });
+        self.program.enums.push(ir::Enum {
+            name: name.text.clone(),
+            module,
+            members,
+            docs: docs.to_vec(),
+            span,
+        });
         EnumId(self.program.enums.len() as u32 - 1)
     }
 
     pub fn enum_value_type(&mut self, id: EnumId) -> Ty {
-        let first = self.program[id].members.first().map_or(Literal::Int(0), |member| member.value.clone());
+        let first = self.program[id]
+            .members
+            .first()
+            .map_or(Literal::Int(0), |member| member.value.clone());
         self.literal_type(&first)
     }
 
@@ -259,5 +338,15 @@ pub fn plain_field(name: &str, span: Span) -> ir::Field {
     let name = name.to_owned();
     let ty = Type::Null;
     let docs = Vec::new();
-    ir::Field { name, ty, id: false, index: false, unique: false, was: None, generated: false, docs, span }
+    ir::Field {
+        name,
+        ty,
+        id: false,
+        index: false,
+        unique: false,
+        was: None,
+        generated: false,
+        docs,
+        span,
+    }
 }

@@ -11,7 +11,8 @@ use crate::check::units::WHAT_CONDITIONS_ALLOW;
 use crate::check::{Checked, Checker, Halt, Want};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
-    Arithmetic, Comparison, Expr, ExprKind, FieldPath, Finish, Literal, ModelId, Query, Stmt, StmtKind, Term,
+    Arithmetic, Comparison, Expr, ExprKind, FieldPath, Finish, Literal, ModelId, Query, Stmt,
+    StmtKind, Term,
 };
 use crate::span::Span;
 use crate::syntax::{self, ExprKind as Written, Operator};
@@ -51,21 +52,37 @@ impl Builder {
 impl<'a> Checker<'a> {
     pub(super) fn query(&mut self, written: &'a syntax::Query, span: Span) -> Checked {
         let model = self.queried_model(&written.model)?;
-        let mut builder = Builder { model, params: Vec::new(), guards: Vec::new(), guarded: Vec::new() };
+        let mut builder = Builder {
+            model,
+            params: Vec::new(),
+            guards: Vec::new(),
+            guarded: Vec::new(),
+        };
         let entry = self.frame.flow.clone();
         let was_in_query = std::mem::replace(&mut self.frame.is_in_query, true);
-        let conditions: Vec<_> =
-            written.conditions.iter().map(|line| self.query_test(line, true, &mut builder)).collect();
+        let conditions: Vec<_> = written
+            .conditions
+            .iter()
+            .map(|line| self.query_test(line, true, &mut builder))
+            .collect();
         self.frame.flow = entry;
         self.frame.is_in_query = was_in_query;
         builder.guards.clear();
-        let order: Vec<_> =
-            written.order.iter().map(|(names, direction)| Ok((self.order_key(model, names)?, *direction))).collect();
+        let order: Vec<_> = written
+            .order
+            .iter()
+            .map(|(names, direction)| Ok((self.order_key(model, names)?, *direction)))
+            .collect();
         let [limit, offset] = [&written.limit, &written.offset].map(|count| {
-            count.as_ref().map(|count| self.expr_as(count, Ty::INT).map(|count| builder.add(count))).transpose()
+            count
+                .as_ref()
+                .map(|count| self.expr_as(count, Ty::INT).map(|count| builder.add(count)))
+                .transpose()
         });
         let conditions = conditions.into_iter().collect::<Checked<Vec<Term>>>()?;
-        let condition = conditions.into_iter().reduce(|left, right| Term::And(Box::new(left), Box::new(right)));
+        let condition = conditions
+            .into_iter()
+            .reduce(|left, right| Term::And(Box::new(left), Box::new(right)));
         let order = order.into_iter().collect::<Checked<_>>()?;
         let limit = limit?;
         let offset = offset?;
@@ -77,8 +94,19 @@ impl<'a> Checker<'a> {
             Finish::First => self.types.or(row, Ty::NULL),
             Finish::Count | Finish::Delete => Ty::INT,
         };
-        let query = Query { model, params, condition, order, limit, offset, finish: written.finish };
-        Ok(sequence(stmts, self.fresh(node::node(ExprKind::Query(Box::new(query)), ty, span))))
+        let query = Query {
+            model,
+            params,
+            condition,
+            order,
+            limit,
+            offset,
+            finish: written.finish,
+        };
+        Ok(sequence(
+            stmts,
+            self.fresh(node::node(ExprKind::Query(Box::new(query)), ty, span)),
+        ))
     }
 
     /// Makes each parameter that could fault or act wait for the tests to its left.
@@ -102,7 +130,13 @@ impl<'a> Checker<'a> {
                 value = self.widen(value, optional);
             }
             let ty = value.ty();
-            params[position] = choice(is_reached, value, self.zero_value(ty, span).ok_or(Halt::Failed)?, ty, span);
+            params[position] = choice(
+                is_reached,
+                value,
+                self.zero_value(ty, span).ok_or(Halt::Failed)?,
+                ty,
+                span,
+            );
         }
         Ok(params)
     }
@@ -113,24 +147,41 @@ impl<'a> Checker<'a> {
             return param.clone();
         }
         if let ExprKind::Block(block) = &param.kind
-            && let Some(kept) = block.tail.as_ref().filter(|tail| matches!(tail.kind, ExprKind::Variable(_)))
+            && let Some(kept) = block
+                .tail
+                .as_ref()
+                .filter(|tail| matches!(tail.kind, ExprKind::Variable(_)))
         {
             return (**kept).clone();
         }
         let span = param.span;
         let variable = self.temporary("applies", Ty::BOOL, span);
         self.program[variable].constant = false;
-        stmts.push(Stmt::new(StmtKind::Let(variable, Some(boolean(false, span))), span));
+        stmts.push(Stmt::new(
+            StmtKind::Let(variable, Some(boolean(false, span))),
+            span,
+        ));
         let target = node::node(ExprKind::Variable(variable), Ty::BOOL, span);
         *param = sequence(
-            vec![Stmt::new(StmtKind::Assign { target: target.clone(), value: param.clone() }, span)],
+            vec![Stmt::new(
+                StmtKind::Assign {
+                    target: target.clone(),
+                    value: param.clone(),
+                },
+                span,
+            )],
             target.clone(),
         );
         target
     }
 
     /// A condition. What follows it is checked as reached only if it has the `outcome`.
-    fn query_test(&mut self, expr: &'a syntax::Expr, outcome: bool, builder: &mut Builder) -> Checked<Term> {
+    fn query_test(
+        &mut self,
+        expr: &'a syntax::Expr,
+        outcome: bool,
+        builder: &mut Builder,
+    ) -> Checked<Term> {
         if self.frame.flow.is_dead {
             return Ok(Term::Param(builder.add(boolean(false, expr.span))));
         }
@@ -142,7 +193,9 @@ impl<'a> Checker<'a> {
             return Ok(Term::Param(param));
         }
         match &expr.kind {
-            Written::Not(operand) => Ok(Term::Not(Box::new(self.query_test(operand, !outcome, builder)?))),
+            Written::Not(operand) => Ok(Term::Not(Box::new(
+                self.query_test(operand, !outcome, builder)?,
+            ))),
             Written::Binary(operator @ (Operator::And | Operator::Or), left, right) => {
                 let is_and = *operator == Operator::And;
                 let entry = self.frame.flow.clone();
@@ -153,7 +206,10 @@ impl<'a> Checker<'a> {
                     self.frame.flow = entry;
                     builder.guards.truncate(known);
                 }
-                Ok((if is_and { Term::And } else { Term::Or })(Box::new(left?), Box::new(right?)))
+                Ok((if is_and { Term::And } else { Term::Or })(
+                    Box::new(left?),
+                    Box::new(right?),
+                ))
             }
             _ => Ok(match self.term(expr, builder)?.0 {
                 Term::Field(path) => Term::Truthy(path),
@@ -196,10 +252,19 @@ impl<'a> Checker<'a> {
                 }
                 Ok((Term::Negate(Box::new(operand.0)), operand.1))
             }
-            Written::Is(operand, syntax::Type { kind: syntax::TypeKind::Null, .. }) => {
+            Written::Is(
+                operand,
+                syntax::Type {
+                    kind: syntax::TypeKind::Null,
+                    ..
+                },
+            ) => {
                 let operand = self.term(operand, builder)?.0;
                 let null = Term::Literal(Literal::Null);
-                Ok((Term::Compare(Comparison::Equal, Box::new(operand), Box::new(null)), Ty::BOOL))
+                Ok((
+                    Term::Compare(Comparison::Equal, Box::new(operand), Box::new(null)),
+                    Ty::BOOL,
+                ))
             }
             Written::Binary(Operator::Compare(comparison), left, right) => {
                 let left = self.term(left, builder);
@@ -210,29 +275,60 @@ impl<'a> Checker<'a> {
                     self.require_comparable(left.1, &right, expr.span, builder)?;
                     self.require_comparable(right.1, &left, expr.span, builder)?;
                 } else {
-                    self.agree("an order", [&left, &right], &[Sort::Number, Sort::Text], expr.span, builder)?;
+                    self.agree(
+                        "an order",
+                        [&left, &right],
+                        &[Sort::Number, Sort::Text],
+                        expr.span,
+                        builder,
+                    )?;
                 }
-                Ok((Term::Compare(*comparison, Box::new(left.0), Box::new(right.0)), Ty::BOOL))
+                Ok((
+                    Term::Compare(*comparison, Box::new(left.0), Box::new(right.0)),
+                    Ty::BOOL,
+                ))
             }
             Written::Binary(Operator::Arithmetic(operator), left, right)
-                if !matches!(operator, Arithmetic::Quotient | Arithmetic::Remainder | Arithmetic::Power) =>
+                if !matches!(
+                    operator,
+                    Arithmetic::Quotient | Arithmetic::Remainder | Arithmetic::Power
+                ) =>
             {
                 let left = self.term(left, builder)?;
                 let right = self.term(right, builder)?;
-                let sorts: &[Sort] =
-                    if *operator == Arithmetic::Add { &[Sort::Number, Sort::Text] } else { &[Sort::Number] };
-                let sort =
-                    self.agree(&format!("`{}`", symbol(*operator)), [&left, &right], sorts, expr.span, builder)?;
-                let ty = if sort == Sort::Text { Ty::STR } else { Ty::FLOAT };
-                Ok((Term::Arithmetic(*operator, Box::new(left.0), Box::new(right.0)), ty))
+                let sorts: &[Sort] = if *operator == Arithmetic::Add {
+                    &[Sort::Number, Sort::Text]
+                } else {
+                    &[Sort::Number]
+                };
+                let sort = self.agree(
+                    &format!("`{}`", symbol(*operator)),
+                    [&left, &right],
+                    sorts,
+                    expr.span,
+                    builder,
+                )?;
+                let ty = if sort == Sort::Text {
+                    Ty::STR
+                } else {
+                    Ty::FLOAT
+                };
+                Ok((
+                    Term::Arithmetic(*operator, Box::new(left.0), Box::new(right.0)),
+                    ty,
+                ))
             }
             Written::Call(callee, arguments)
-                if let (Written::Member { base, name, .. }, [argument]) = (&callee.kind, &arguments[..])
+                if let (Written::Member { base, name, .. }, [argument]) =
+                    (&callee.kind, &arguments[..])
                     && ["startsWith", "endsWith", "contains"].contains(&name.text.as_str()) =>
             {
                 let receiver = self.term(base, builder)?;
                 let argument = self.term(argument, builder)?;
-                Ok((self.query_method(&name.text, receiver, argument, expr.span, builder)?, Ty::BOOL))
+                Ok((
+                    self.query_method(&name.text, receiver, argument, expr.span, builder)?,
+                    Ty::BOOL,
+                ))
             }
             _ => self.fail(
                 Diagnostic::error(expr.span, "the database cannot work this out from a row")
@@ -249,7 +345,9 @@ impl<'a> Checker<'a> {
         span: Span,
         builder: &mut Builder,
     ) -> Checked<Term> {
-        let list = self.types.filter(receiver.1, |_, kind| matches!(kind, Kind::Array(_)));
+        let list = self
+            .types
+            .filter(receiver.1, |_, kind| matches!(kind, Kind::Array(_)));
         let make = if name == "contains" && list != Ty::NEVER && !self.types.is_union(list) {
             self.narrow_param(&receiver, list, builder)?;
             if let Kind::Array(contents) = self.types.kind(list)
@@ -261,12 +359,20 @@ impl<'a> Checker<'a> {
             let element = self.element_type(list);
             self.require_comparable(element, &argument, span, builder)?;
             Term::Includes
-        } else if let (Term::Param(position), Ty::JSON, "contains") = (&receiver.0, receiver.1, name) {
+        } else if let (Term::Param(position), Ty::JSON, "contains") =
+            (&receiver.0, receiver.1, name)
+        {
             let list = self.types.array_of(argument.1);
             builder.params[*position] = self.json_as(builder.params[*position].clone(), list);
             Term::Includes
         } else {
-            self.agree(&format!("`{name}`"), [&receiver, &argument], &[Sort::Text], span, builder)?;
+            self.agree(
+                &format!("`{name}`"),
+                [&receiver, &argument],
+                &[Sort::Text],
+                span,
+                builder,
+            )?;
             match name {
                 "startsWith" => Term::StartsWith,
                 "endsWith" => Term::EndsWith,
@@ -279,7 +385,12 @@ impl<'a> Checker<'a> {
     /// The members that are numbers, or text.
     fn sort_of(&mut self, ty: Ty, sort: Sort) -> Ty {
         self.types.filter(ty, |member, _| {
-            member == Ty::JSON || if sort == Sort::Text { member == Ty::STR } else { member.is_number() }
+            member == Ty::JSON
+                || if sort == Sort::Text {
+                    member == Ty::STR
+                } else {
+                    member.is_number()
+                }
         })
     }
 
@@ -292,10 +403,16 @@ impl<'a> Checker<'a> {
         span: Span,
         builder: &mut Builder,
     ) -> Checked<Sort> {
-        let Some(&sort) = sorts.iter().find(|&&sort| sides.iter().all(|side| self.sort_of(side.1, sort) != Ty::NEVER))
-        else {
-            let message =
-                format!("{what} does not work on {} and {}", self.quoted(sides[0].1), self.quoted(sides[1].1));
+        let Some(&sort) = sorts.iter().find(|&&sort| {
+            sides
+                .iter()
+                .all(|side| self.sort_of(side.1, sort) != Ty::NEVER)
+        }) else {
+            let message = format!(
+                "{what} does not work on {} and {}",
+                self.quoted(sides[0].1),
+                self.quoted(sides[1].1)
+            );
             return self.refuse(span, message);
         };
         for side in sides {
@@ -309,19 +426,35 @@ impl<'a> Checker<'a> {
         Ok(sort)
     }
 
-    fn require_comparable(&mut self, other: Ty, part: &Part, span: Span, builder: &mut Builder) -> Checked<()> {
+    fn require_comparable(
+        &mut self,
+        other: Ty,
+        part: &Part,
+        span: Span,
+        builder: &mut Builder,
+    ) -> Checked<()> {
         let ours = self.types.members(part.1);
         let theirs = self.types.members(other);
         let mut can_meet = part.1 == Ty::NULL || other == Ty::NULL;
-        for (&one, &another) in ours.iter().flat_map(|one| theirs.iter().map(move |another| (one, another))) {
+        for (&one, &another) in ours
+            .iter()
+            .flat_map(|one| theirs.iter().map(move |another| (one, another)))
+        {
             if let Some(partner) = self.types.partner(one, &[another]) {
                 self.types.unify(one, partner);
             }
             let are_same = self.types.same(one, another) && one != Ty::NULL;
-            can_meet |= are_same || one == Ty::JSON || another == Ty::JSON || (one.is_number() && another.is_number());
+            can_meet |= are_same
+                || one == Ty::JSON
+                || another == Ty::JSON
+                || (one.is_number() && another.is_number());
         }
         if !can_meet {
-            let message = format!("{} is never equal to {}", self.quoted(other), self.quoted(part.1));
+            let message = format!(
+                "{} is never equal to {}",
+                self.quoted(other),
+                self.quoted(part.1)
+            );
             return self.refuse(span, message);
         }
         if self.types.has(other, Ty::ERROR) {
@@ -346,30 +479,47 @@ impl<'a> Checker<'a> {
             is_optional |= self.types.has(ty, Ty::NULL);
             let owner = self.types.without(ty, Ty::NULL);
             let Kind::Model(model) = self.types.kind(owner) else {
-                let error =
-                    Diagnostic::error(name.span, format!("a query cannot read `{}` of {}", name.text, self.quoted(ty)));
+                let error = Diagnostic::error(
+                    name.span,
+                    format!("a query cannot read `{}` of {}", name.text, self.quoted(ty)),
+                );
                 return self.fail(
                     error.help("it can follow the fields of nested models, and compare an enum with its members"),
                 );
             };
-            let Some(position) = self.program[model].fields.iter().position(|field| field.name == name.text) else {
+            let Some(position) = self.program[model]
+                .fields
+                .iter()
+                .position(|field| field.name == name.text)
+            else {
                 let error = self.unknown_member(owner, name, false);
                 return self.fail(error);
             };
             steps.push((model, position));
             ty = self.field_type(model, position)?;
         }
-        Ok(FieldPath { steps, ty: stand_in(if is_optional { self.types.or(ty, Ty::NULL) } else { ty }) })
+        Ok(FieldPath {
+            steps,
+            ty: stand_in(if is_optional {
+                self.types.or(ty, Ty::NULL)
+            } else {
+                ty
+            }),
+        })
     }
 
     fn order_key(&mut self, model: ModelId, names: &[syntax::Name]) -> Checked<FieldPath> {
         let path = self.field_path(model, &names.iter().collect::<Vec<_>>())?;
-        let unordered =
-            self.types.filter(path.ty.ty(), |_, kind| matches!(kind, Kind::Model(_) | Kind::Array(_) | Kind::Map(..)));
+        let unordered = self.types.filter(path.ty.ty(), |_, kind| {
+            matches!(kind, Kind::Model(_) | Kind::Array(_) | Kind::Map(..))
+        });
         match names.last() {
             Some(name) if unordered != Ty::NEVER => {
-                let message =
-                    format!("rows cannot be ordered by `{}`, which is {}", name.text, self.quoted(path.ty.ty()));
+                let message = format!(
+                    "rows cannot be ordered by `{}`, which is {}",
+                    name.text,
+                    self.quoted(path.ty.ty())
+                );
                 self.refuse(name.span, message)
             }
             _ => Ok(path),
@@ -381,20 +531,28 @@ impl<'a> Checker<'a> {
 fn field_names(expr: &syntax::Expr) -> Option<Vec<&syntax::Name>> {
     match &expr.kind {
         Written::This => Some(Vec::new()),
-        Written::Member { base, name, .. } => Some(field_names(base)?.into_iter().chain([name]).collect()),
+        Written::Member { base, name, .. } => {
+            Some(field_names(base)?.into_iter().chain([name]).collect())
+        }
         _ => None,
     }
 }
 
-/// Looks only where a term can have the row; anywhere else, `this` is refused when it is checked as a value.
+/// Looks only where a term can have the row; anywhere else, `this` is refused when it is checked as
+/// a value.
 fn mentions_this(expr: &syntax::Expr) -> bool {
     match &expr.kind {
         Written::This => true,
-        Written::Member { base: inner, .. } | Written::Negate(inner) | Written::Not(inner) | Written::Is(inner, _) => {
-            mentions_this(inner)
+        Written::Member { base: inner, .. }
+        | Written::Negate(inner)
+        | Written::Not(inner)
+        | Written::Is(inner, _) => mentions_this(inner),
+        Written::Binary(_, left, right) | Written::Index(left, right) => {
+            mentions_this(left) || mentions_this(right)
         }
-        Written::Binary(_, left, right) | Written::Index(left, right) => mentions_this(left) || mentions_this(right),
-        Written::Call(callee, arguments) => mentions_this(callee) || arguments.iter().any(mentions_this),
+        Written::Call(callee, arguments) => {
+            mentions_this(callee) || arguments.iter().any(mentions_this)
+        }
         _ => false,
     }
 }

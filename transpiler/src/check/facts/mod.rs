@@ -1,4 +1,5 @@
-//! What is known at a point of a body beyond declared types: narrowing, definite assignment and reachability.
+//! What is known at a point of a body beyond declared types: narrowing, definite assignment and
+//! reachability.
 //!
 //! ```text
 //! if name == null { return }    from here on: `name` is a string, by a test
@@ -57,7 +58,10 @@ pub enum Change {
 
 impl Flow {
     pub fn dead() -> Flow {
-        Flow { is_dead: true, ..Flow::default() }
+        Flow {
+            is_dead: true,
+            ..Flow::default()
+        }
     }
 
     pub fn fact(&self, path: &Path) -> Option<&Fact> {
@@ -72,13 +76,19 @@ impl Flow {
     }
 
     pub fn forget(&mut self, path: &Path) {
-        self.facts.edit(path.root, |facts| facts.retain(|fact| !fact.path.fields.starts_with(&path.fields)));
+        self.facts.edit(path.root, |facts| {
+            facts.retain(|fact| !fact.path.fields.starts_with(&path.fields))
+        });
     }
 
     pub fn doubt(&mut self, change: Change) {
         match change {
-            Change::Variable(variable) => self.facts.edit(variable, |facts| facts.iter_mut().for_each(Fact::doubt)),
-            Change::Field(model, position) => self.facts = self.facts.doubt_field((model, position)),
+            Change::Variable(variable) => self
+                .facts
+                .edit(variable, |facts| facts.iter_mut().for_each(Fact::doubt)),
+            Change::Field(model, position) => {
+                self.facts = self.facts.doubt_field((model, position))
+            }
         }
     }
 }
@@ -93,7 +103,10 @@ impl Fact {
 
 impl Path {
     pub fn of_variable(root: VariableId) -> Path {
-        Path { root, fields: Arc::default() }
+        Path {
+            root,
+            fields: Arc::default(),
+        }
     }
 }
 

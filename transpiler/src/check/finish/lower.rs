@@ -32,7 +32,8 @@ impl Lowering {
         self.of_expression(types, if ty == Ty::NEVER { Ty::NULL } else { ty }, place)
     }
 
-    /// Keeps `Never` for what nothing fills, so that types are equal only if the same code suits them.
+    /// Keeps `Never` for what nothing fills, so that types are equal only if the same code suits
+    /// them.
     pub fn exact(&mut self, types: &mut Types, ty: Ty, place: Span) -> Type {
         self.place = place;
         self.lower(types, ty, false).0
@@ -51,8 +52,15 @@ impl Lowering {
         let mut size = 1;
         let mut inner = |lowering: &mut Self, types: &mut Types, slot: Slot, filler: Ty| {
             let contents = types.peek(slot);
-            let (lowered, its_size) =
-                lowering.lower(types, if fills && contents == Ty::NEVER { filler } else { contents }, fills);
+            let (lowered, its_size) = lowering.lower(
+                types,
+                if fills && contents == Ty::NEVER {
+                    filler
+                } else {
+                    contents
+                },
+                fills,
+            );
             size += its_size;
             lowered
         };
@@ -64,30 +72,55 @@ impl Lowering {
             Kind::Float => Type::Float,
             Kind::Str => Type::Str,
             Kind::Json => Type::Json,
-            Kind::Library(which, argument) => {
-                Type::Library(which, argument.map(|argument| Arc::new(inner(self, types, argument, Ty::NULL))))
-            }
+            Kind::Library(which, argument) => Type::Library(
+                which,
+                argument.map(|argument| Arc::new(inner(self, types, argument, Ty::NULL))),
+            ),
             Kind::Model(model) => Type::Model(model),
             Kind::Enum(id) => Type::Enum(id),
             Kind::Array(element) => Type::Array(Arc::new(inner(self, types, element, Ty::NULL))),
-            Kind::Map(key, value) => Type::map(inner(self, types, key, Ty::STR), inner(self, types, value, Ty::NULL)),
+            Kind::Map(key, value) => Type::map(
+                inner(self, types, key, Ty::STR),
+                inner(self, types, value, Ty::NULL),
+            ),
             Kind::Function(signature) => {
                 let shape = types.shape(signature);
-                let params =
-                    shape.params.into_iter().flatten().map(|param| inner(self, types, param, Ty::NULL)).collect();
-                Type::function(params, if shape.used { inner(self, types, shape.result, Ty::NULL) } else { Type::Null })
+                let params = shape
+                    .params
+                    .into_iter()
+                    .flatten()
+                    .map(|param| inner(self, types, param, Ty::NULL))
+                    .collect();
+                Type::function(
+                    params,
+                    if shape.used {
+                        inner(self, types, shape.result, Ty::NULL)
+                    } else {
+                        Type::Null
+                    },
+                )
             }
             Kind::Union(_) => {
-                let members: Vec<_> =
-                    types.members(ty).into_iter().map(|member| self.lower(types, member, fills)).collect();
+                let members: Vec<_> = types
+                    .members(ty)
+                    .into_iter()
+                    .map(|member| self.lower(types, member, fills))
+                    .collect();
                 size += members.iter().map(|(_, size)| size).sum::<usize>();
                 Type::union(members.into_iter().map(|(member, _)| member))
             }
         };
         self.under_way.remove(&ty);
         if size > limits::TYPE_SIZE {
-            let error = Diagnostic::error(self.place, format!("this type has more than {} parts", limits::TYPE_SIZE));
-            self.errors.extend(self.errors.is_empty().then(|| error.help("name some of them with models")));
+            let error = Diagnostic::error(
+                self.place,
+                format!("this type has more than {} parts", limits::TYPE_SIZE),
+            );
+            self.errors.extend(
+                self.errors
+                    .is_empty()
+                    .then(|| error.help("name some of them with models")),
+            );
             lowered = Type::Null;
             size = 1;
         }
@@ -100,13 +133,19 @@ impl Lowering {
             Kind::Array(element) => ("array", "children: array<Node>", element),
             Kind::Map(_, value) => ("map", "children: map<string, Node>", value),
             Kind::Library(which, Some(argument)) => (which.row().name, "next: Node?", argument),
-            Kind::Function(signature) => ("function", "next: function(): Node", types.shape(signature).result),
+            Kind::Function(signature) => (
+                "function",
+                "next: function(): Node",
+                types.shape(signature).result,
+            ),
             _ => return,
         };
         let error = Diagnostic::error(
             types.origin(slot).unwrap_or(self.place),
             format!("the type of this {what} contains itself"),
         );
-        self.errors.push(error.help(format!("only a model can do that: `const Node = model {{ {field} }}`")));
+        self.errors.push(error.help(format!(
+            "only a model can do that: `const Node = model {{ {field} }}`"
+        )));
     }
 }

@@ -20,8 +20,8 @@ use crate::check::types::{Ty, UnitId};
 use crate::check::units::Source;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::ir::{
-    self, Expr, ExprKind, Function, FunctionId, FunctionKind, ModelId, ModuleId, Stmt, StmtKind, Term, Type,
-    VariableId, VisitMut,
+    self, Expr, ExprKind, Function, FunctionId, FunctionKind, ModelId, ModuleId, Stmt, StmtKind,
+    Term, Type, VariableId, VisitMut,
 };
 use crate::span::Span;
 
@@ -41,7 +41,8 @@ impl Finisher<'_, '_> {
         let slot = self.checker.slot_of(variable);
         let span = self.checker.program[variable].span;
         let ty = self.checker.types.peek(slot);
-        self.checker.program[variable].ty = self.lowering.of_place(&mut self.checker.types, ty, span);
+        self.checker.program[variable].ty =
+            self.lowering.of_place(&mut self.checker.types, ty, span);
     }
 
     /// The function that stands in for the one that was called may take null too.
@@ -54,12 +55,18 @@ impl Finisher<'_, '_> {
         *argument = match argument.clone().kind {
             ExprKind::Narrow(whole) if whole.ty == *ty => *whole,
             ExprKind::Widen(part) => Expr::new(ExprKind::Widen(part), ty.clone(), argument.span),
-            _ => Expr::new(ExprKind::Widen(Box::new(argument.clone())), ty.clone(), argument.span),
+            _ => Expr::new(
+                ExprKind::Widen(Box::new(argument.clone())),
+                ty.clone(),
+                argument.span,
+            ),
         };
     }
 
     fn ty(&mut self, ty: &mut Type, span: Span) {
-        *ty = self.lowering.of_expression(&mut self.checker.types, ty.ty(), span);
+        *ty = self
+            .lowering
+            .of_expression(&mut self.checker.types, ty.ty(), span);
     }
 
     fn term(&mut self, term: &mut Term, span: Span) {
@@ -85,13 +92,18 @@ impl Finisher<'_, '_> {
 impl VisitMut for Finisher<'_, '_> {
     fn block(&mut self, block: &mut ir::Block) {
         ir::walk_block_mut(self, block);
-        block.stmts.retain(|stmt| !matches!(&stmt.kind, StmtKind::Functions(functions) if functions.is_empty()));
+        block.stmts.retain(
+            |stmt| !matches!(&stmt.kind, StmtKind::Functions(functions) if functions.is_empty()),
+        );
     }
 
     fn stmt(&mut self, stmt: &mut Stmt) {
         match &mut stmt.kind {
             StmtKind::Let(variable, _) => self.variable(*variable),
-            StmtKind::For { key, item, .. } => key.iter().chain([&*item]).for_each(|&variable| self.variable(variable)),
+            StmtKind::For { key, item, .. } => key
+                .iter()
+                .chain([&*item])
+                .for_each(|&variable| self.variable(variable)),
             StmtKind::Functions(functions) => {
                 let key = (DefinitionId(functions[0].0 as usize), Some(self.unit));
                 *functions = self.specialisations.get(&key).cloned().unwrap_or_default();
@@ -106,11 +118,19 @@ impl VisitMut for Finisher<'_, '_> {
         self.ty(&mut expr.ty, span);
         match &mut expr.kind {
             ExprKind::Variable(variable) => self.variable(*variable),
-            ExprKind::Call(function, _) | ExprKind::Closure(function) => *function = self.ids[&UnitId(function.0)],
+            ExprKind::Call(function, _) | ExprKind::Closure(function) => {
+                *function = self.ids[&UnitId(function.0)]
+            }
             ExprKind::Is(_, case) => self.ty(&mut case.members, span),
             ExprKind::Query(query) => {
-                query.condition.iter_mut().for_each(|term| self.term(term, span));
-                query.order.iter_mut().for_each(|(path, _)| self.ty(&mut path.ty, span));
+                query
+                    .condition
+                    .iter_mut()
+                    .for_each(|term| self.term(term, span));
+                query
+                    .order
+                    .iter_mut()
+                    .for_each(|(path, _)| self.ty(&mut path.ty, span));
             }
             _ => {}
         }
@@ -139,7 +159,8 @@ impl Checker<'_> {
         self.warn_of_foreign_keys();
         diagnostics.extend(self.reported.drain(..));
         if is_partial && !diagnostics.has_errors() {
-            let error = Diagnostic::error(self.first_partial(), "some types here cannot be inferred");
+            let error =
+                Diagnostic::error(self.first_partial(), "some types here cannot be inferred");
             diagnostics.push(error.help("annotate the parameters, variables and results"));
         }
         if !diagnostics.has_errors() {
@@ -154,14 +175,20 @@ impl Checker<'_> {
             for position in 0..self.program[model].fields.len() {
                 let ty = self.field_type(model, position).unwrap_or(Ty::NULL);
                 let span = self.program[model].fields[position].span;
-                self.program[model].fields[position].ty = lowering.of_place(&mut self.types, ty, span);
+                self.program[model].fields[position].ty =
+                    lowering.of_place(&mut self.types, ty, span);
             }
         }
     }
 
     fn lower_declarations(&mut self, lowering: &mut Lowering) {
         self.lower_fields(lowering);
-        let mut items: Vec<_> = self.declared.items.iter().map(|(id, item)| (*id, *item)).collect();
+        let mut items: Vec<_> = self
+            .declared
+            .items
+            .iter()
+            .map(|(id, item)| (*id, *item))
+            .collect();
         items.sort_by_key(|(id, _)| *id);
         for (id, item) in items {
             if let Item::Type(stmt, _) = item
@@ -172,31 +199,53 @@ impl Checker<'_> {
                 let span = self.names[id].span;
                 let ty = lowering.of_place(&mut self.types, ty, span);
                 let docs = stmt.notes.above.clone();
-                self.program.named_unions.push(ir::NamedUnion { name, ty, module: ModuleId(span.file.0), docs, span });
+                self.program.named_unions.push(ir::NamedUnion {
+                    name,
+                    ty,
+                    module: ModuleId(span.file.0),
+                    docs,
+                    span,
+                });
             }
         }
-        self.program.standard_modules = self.names.standard_modules.iter().map(|&module| module.to_owned()).collect();
+        self.program.standard_modules = self
+            .names
+            .standard_modules
+            .iter()
+            .map(|&module| module.to_owned())
+            .collect();
     }
 
     fn assemble(&mut self, lowering: &mut Lowering) {
         let (kept, stand_ins) = self.distinct_units(lowering);
-        let positions: FxHashMap<UnitId, FunctionId> = kept.iter().copied().zip((0..).map(FunctionId)).collect();
-        let ids: FxHashMap<UnitId, FunctionId> =
-            stand_ins.into_iter().map(|(unit, stand_in)| (unit, positions[&stand_in])).collect();
-        let mut specialisations: FxHashMap<(DefinitionId, Option<UnitId>), Vec<FunctionId>> = FxHashMap::default();
+        let positions: FxHashMap<UnitId, FunctionId> =
+            kept.iter().copied().zip((0..).map(FunctionId)).collect();
+        let ids: FxHashMap<UnitId, FunctionId> = stand_ins
+            .into_iter()
+            .map(|(unit, stand_in)| (unit, positions[&stand_in]))
+            .collect();
+        let mut specialisations: FxHashMap<(DefinitionId, Option<UnitId>), Vec<FunctionId>> =
+            FxHashMap::default();
         for &id in &kept {
             if let Source::Named(definition) = self.units[id].source {
-                specialisations.entry((definition, self.units[id].parent)).or_default().push(ids[&id]);
+                specialisations
+                    .entry((definition, self.units[id].parent))
+                    .or_default()
+                    .push(ids[&id]);
             }
         }
         self.warn_of_untyped_exports(&specialisations);
-        let params: Vec<_> = kept.iter().map(|&unit| self.units[unit].outcome.params.clone()).collect();
+        let params: Vec<_> = kept
+            .iter()
+            .map(|&unit| self.units[unit].outcome.params.clone())
+            .collect();
         for &unit in &kept {
             let mut body = std::mem::take(&mut self.units[unit].outcome.body);
             let span = self.units[unit].span;
             let outcome = &self.units[unit].outcome;
             let own_params = outcome.params.clone();
-            let result = lowering.of_place(&mut self.types, outcome.result.unwrap_or(Ty::NULL), span);
+            let result =
+                lowering.of_place(&mut self.types, outcome.result.unwrap_or(Ty::NULL), span);
             let mut finisher = Finisher {
                 checker: self,
                 lowering,
@@ -205,7 +254,9 @@ impl Checker<'_> {
                 params: &params,
                 specialisations: &specialisations,
             };
-            own_params.iter().for_each(|&param| finisher.variable(param));
+            own_params
+                .iter()
+                .for_each(|&param| finisher.variable(param));
             finisher.block(&mut body);
             let getter;
             let (name, kind, docs, annotated) = match self.units[unit].source {
@@ -218,17 +269,34 @@ impl Checker<'_> {
                         self.is_annotated(definition.function),
                     )
                 }
-                Source::Test(name, stmt, _) => (name.text.as_str(), FunctionKind::Test, &stmt.notes.above[..], true),
-                Source::Extern(name, stmt, _) => {
-                    (name.text.as_str(), FunctionKind::Extern, &stmt.notes.above[..], true)
-                }
+                Source::Test(name, stmt, _) => (
+                    name.text.as_str(),
+                    FunctionKind::Test,
+                    &stmt.notes.above[..],
+                    true,
+                ),
+                Source::Extern(name, stmt, _) => (
+                    name.text.as_str(),
+                    FunctionKind::Extern,
+                    &stmt.notes.above[..],
+                    true,
+                ),
                 Source::Getter(field) => {
                     getter = format!("{}Of", field.text);
                     (getter.as_str(), FunctionKind::Free, &[][..], false)
                 }
-                Source::TopLevel(_) | Source::Nothing => ("main", FunctionKind::TopLevel, &[][..], true),
-                Source::Literal(function) => ("closure", FunctionKind::Closure, &[][..], self.is_annotated(function)),
-                Source::Forward(_) | Source::Deferred(_) => ("closure", FunctionKind::Closure, &[][..], false),
+                Source::TopLevel(_) | Source::Nothing => {
+                    ("main", FunctionKind::TopLevel, &[][..], true)
+                }
+                Source::Literal(function) => (
+                    "closure",
+                    FunctionKind::Closure,
+                    &[][..],
+                    self.is_annotated(function),
+                ),
+                Source::Forward(_) | Source::Deferred(_) => {
+                    ("closure", FunctionKind::Closure, &[][..], false)
+                }
             };
             let name = name.to_owned();
             let docs = docs.to_vec();
@@ -248,10 +316,25 @@ impl Checker<'_> {
         for (module, unit) in self.script.modules.iter().zip(&self.units.top_levels) {
             let path = module.path.clone();
             let header = module.syntax.header.clone();
-            let mut imports: Vec<ModuleId> = module.imports.values().map(|file| ModuleId(file.0)).collect();
+            let mut imports: Vec<ModuleId> = module
+                .imports
+                .values()
+                .map(|file| ModuleId(file.0))
+                .collect();
             imports.sort_unstable();
-            self.program.modules.push(ir::Module { file: module.file, path, header, imports, top_level: ids[unit] });
+            self.program.modules.push(ir::Module {
+                file: module.file,
+                path,
+                header,
+                imports,
+                top_level: ids[unit],
+            });
         }
-        self.program.run_order = self.script.run_order.iter().map(|file| ModuleId(file.0)).collect();
+        self.program.run_order = self
+            .script
+            .run_order
+            .iter()
+            .map(|file| ModuleId(file.0))
+            .collect();
     }
 }

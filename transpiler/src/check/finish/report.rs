@@ -17,8 +17,10 @@ impl Checker<'_> {
     /// Gives whether any body has a gap.
     pub(super) fn report(&mut self, diagnostics: &mut Diagnostics) -> bool {
         let live = self.units.live();
-        let users: FxHashMap<UnitId, (UnitId, Span)> =
-            live.iter().filter_map(|&(unit, user)| Some((unit, user?))).collect();
+        let users: FxHashMap<UnitId, (UnitId, Span)> = live
+            .iter()
+            .filter_map(|&(unit, user)| Some((unit, user?)))
+            .collect();
         for &(unit, _) in &live {
             let outcome = &mut self.units[unit].outcome;
             diagnostics.extend(outcome.overruns.drain(..));
@@ -30,12 +32,20 @@ impl Checker<'_> {
                 });
             }
         }
-        live.iter().any(|&(unit, _)| self.units[unit].outcome.is_partial)
+        live.iter()
+            .any(|&(unit, _)| self.units[unit].outcome.is_partial)
     }
 
     pub(super) fn first_partial(&self) -> Span {
-        let mut units = self.units.live().into_iter().map(|(unit, _)| &self.units[unit]);
-        units.find(|unit| unit.outcome.is_partial).map(|unit| unit.span).unwrap_or_default()
+        let mut units = self
+            .units
+            .live()
+            .into_iter()
+            .map(|(unit, _)| &self.units[unit]);
+        units
+            .find(|unit| unit.outcome.is_partial)
+            .map(|unit| unit.span)
+            .unwrap_or_default()
     }
 
     /// Adds the calls that gave a function the types with which it fails.
@@ -61,7 +71,14 @@ impl Checker<'_> {
                 if inferred.is_empty() {
                     break;
                 }
-                error = error.related(span, format!("`{}` is called here with {}", name.text, inferred.join(", ")));
+                error = error.related(
+                    span,
+                    format!(
+                        "`{}` is called here with {}",
+                        name.text,
+                        inferred.join(", ")
+                    ),
+                );
                 shown += 1;
             }
             unit = user;
@@ -77,18 +94,26 @@ impl Checker<'_> {
             return;
         }
         for (position, definition) in self.declared.definitions.iter().enumerate() {
-            if !self.names[definition.declaration].top_level || self.is_annotated(definition.function) {
+            if !self.names[definition.declaration].top_level
+                || self.is_annotated(definition.function)
+            {
                 continue;
             }
             let name = &definition.name.text;
             let home = self.units.top_levels[definition.name.span.file.0 as usize];
-            let message = match specialisations.get(&(DefinitionId(position), Some(home))).map_or(0, Vec::len) {
+            let message = match specialisations
+                .get(&(DefinitionId(position), Some(home)))
+                .map_or(0, Vec::len)
+            {
                 0 => format!("`{name}` is left out, because nothing says what it takes"),
                 1 => continue,
-                count => format!("`{name}` becomes {count} Rust functions, one for each way it is called"),
+                count => format!(
+                    "`{name}` becomes {count} Rust functions, one for each way it is called"
+                ),
             };
             let warning = Diagnostic::warning(definition.name.span, message);
-            self.reported.push(warning.help("annotate its parameters, so that Rust can call it"));
+            self.reported
+                .push(warning.help("annotate its parameters, so that Rust can call it"));
         }
     }
 }

@@ -26,22 +26,36 @@ pub struct KnownType {
 }
 
 impl TypeTable {
-    /// Of an expression, or of a name where it is declared. Inside a function without annotations there is one for
-    /// each way that it is called.
+    /// Of an expression, or of a name where it is declared. Inside a function without annotations
+    /// there is one for each way that it is called.
     pub fn of(&self, span: Span) -> &[KnownType] {
         self.types.get(&span).map_or(&[], Vec::as_slice)
     }
 
-    /// The smallest expression or name around a place that has a type. The place may be empty, as a cursor is.
+    /// The smallest expression or name around a place that has a type. The place may be empty, as a
+    /// cursor is.
     pub fn around(&self, place: Span) -> Option<(Span, &[KnownType])> {
-        let candidates = self.types.range(Span { start: 0, end: 0, ..place }..=Span { end: u32::MAX, ..place });
+        let candidates = self.types.range(
+            Span {
+                start: 0,
+                end: 0,
+                ..place
+            }..=Span {
+                end: u32::MAX,
+                ..place
+            },
+        );
         let around = candidates.filter(|(span, _)| span.end >= place.end);
-        around.min_by_key(|(span, _)| span.end - span.start).map(|(span, types)| (*span, types.as_slice()))
+        around
+            .min_by_key(|(span, _)| span.end - span.start)
+            .map(|(span, types)| (*span, types.as_slice()))
     }
 
     /// By file, then by place.
     pub fn iter(&self) -> impl Iterator<Item = (Span, &[KnownType])> {
-        self.types.iter().map(|(span, types)| (*span, types.as_slice()))
+        self.types
+            .iter()
+            .map(|(span, types)| (*span, types.as_slice()))
     }
 
     fn add(&mut self, span: Span, known: KnownType) {
@@ -53,8 +67,8 @@ impl TypeTable {
 }
 
 impl Checker<'_> {
-    /// Checks the top-level functions and methods that nothing calls, with no type for a parameter that has no
-    /// annotation. Gives their units and those that they lead to.
+    /// Checks the top-level functions and methods that nothing calls, with no type for a parameter
+    /// that has no annotation. Gives their units and those that they lead to.
     fn check_uncalled(&mut self, live: &[UnitId]) -> Vec<UnitId> {
         let mut is_called = vec![false; self.declared.definitions.len()];
         for &unit in live {
@@ -65,7 +79,10 @@ impl Checker<'_> {
         self.schedule.is_recovering = true;
         self.types.reset_step_limit();
         let mut roots = Vec::new();
-        for id in (0..is_called.len()).filter(|&position| !is_called[position]).map(DefinitionId) {
+        for id in (0..is_called.len())
+            .filter(|&position| !is_called[position])
+            .map(DefinitionId)
+        {
             let definition = self.definition(id);
             if self.names[definition.declaration].top_level {
                 let function = definition.function;
@@ -77,7 +94,11 @@ impl Checker<'_> {
             }
         }
         self.settle();
-        self.units.reached_from(&roots).into_iter().map(|(unit, _)| unit).collect()
+        self.units
+            .reached_from(&roots)
+            .into_iter()
+            .map(|(unit, _)| unit)
+            .collect()
     }
 
     fn enter_units(&mut self, units: &[UnitId], table: &mut TypeTable) {
@@ -92,7 +113,13 @@ impl Checker<'_> {
             }
             for (span, ty) in typed.into_iter().filter(|(_, ty)| *ty != Ty::NEVER) {
                 let text = self.describe(ty);
-                table.add(span, KnownType { ty: lowering.of_expression(&mut self.types, ty, span), text });
+                table.add(
+                    span,
+                    KnownType {
+                        ty: lowering.of_expression(&mut self.types, ty, span),
+                        text,
+                    },
+                );
             }
             if let Source::Named(definition) = self.units[unit].source {
                 let name = self.definition(definition).name.span;
@@ -105,18 +132,33 @@ impl Checker<'_> {
         let unit = &self.units[id];
         let span = unit.span;
         let result = unit.outcome.result.unwrap_or(Ty::NEVER);
-        let written = unit.outcome.params.iter().filter(|&&param| Some(param) != unit.this);
+        let written = unit
+            .outcome
+            .params
+            .iter()
+            .filter(|&&param| Some(param) != unit.this);
         let slots: Vec<_> = written.map(|&param| self.slot_of(param)).collect();
-        let params: Vec<Ty> = slots.into_iter().map(|slot| self.types.peek(slot)).collect();
+        let params: Vec<Ty> = slots
+            .into_iter()
+            .map(|slot| self.types.peek(slot))
+            .collect();
         let signature = self.types.declared_signature(&params, result);
         let ty = self.types.intern(Kind::Function(signature));
-        KnownType { ty: lowering.of_expression(&mut self.types, ty, span), text: self.describe(ty) }
+        KnownType {
+            ty: lowering.of_expression(&mut self.types, ty, span),
+            text: self.describe(ty),
+        }
     }
 }
 
 /// The inference has noted its types, and is finished.
 pub fn table_of(mut checker: Checker) -> TypeTable {
-    let live: Vec<UnitId> = checker.units.live().into_iter().map(|(unit, _)| unit).collect();
+    let live: Vec<UnitId> = checker
+        .units
+        .live()
+        .into_iter()
+        .map(|(unit, _)| unit)
+        .collect();
     let mut table = TypeTable::default();
     checker.enter_units(&live, &mut table);
     table.models = checker.program.models.clone();

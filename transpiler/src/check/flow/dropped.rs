@@ -30,15 +30,24 @@ impl Checker<'_> {
 
     fn comes_from_builtin(&mut self, value: &Expr) -> bool {
         let callee = match &value.kind {
-            ExprKind::Builtin(Builtin::Transaction, operands) => return self.calls_builtin(operands[0].ty()),
+            ExprKind::Builtin(Builtin::Transaction, operands) => {
+                return self.calls_builtin(operands[0].ty());
+            }
             ExprKind::CallValue(callee, _) => return self.calls_builtin(callee.ty()),
             ExprKind::Builtin(which, _) => {
                 return !which.row().passes_on() && self.types.has(value.ty(), Ty::ERROR);
             }
             ExprKind::Widen(inner) => return self.comes_from_builtin(inner),
-            ExprKind::Block(block) => return block.tail.as_ref().is_some_and(|tail| self.comes_from_builtin(tail)),
+            ExprKind::Block(block) => {
+                return block
+                    .tail
+                    .as_ref()
+                    .is_some_and(|tail| self.comes_from_builtin(tail));
+            }
             ExprKind::If(_, then, otherwise) => {
-                let mut tails = std::iter::once(then).chain(otherwise).filter_map(|block| block.tail.as_ref());
+                let mut tails = std::iter::once(then)
+                    .chain(otherwise)
+                    .filter_map(|block| block.tail.as_ref());
                 return tails.any(|tail| self.comes_from_builtin(tail));
             }
             ExprKind::Call(function, _) => UnitId(function.0),
@@ -48,7 +57,12 @@ impl Checker<'_> {
     }
 
     fn calls_builtin(&mut self, function: Ty) -> bool {
-        let Kind::Function(signature) = self.types.kind(function) else { return false };
-        self.types.bodies(signature).into_iter().any(|body| self.types.is_raised(self.units[body].passes_error))
+        let Kind::Function(signature) = self.types.kind(function) else {
+            return false;
+        };
+        self.types
+            .bodies(signature)
+            .into_iter()
+            .any(|body| self.types.is_raised(self.units[body].passes_error))
     }
 }

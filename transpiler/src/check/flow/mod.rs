@@ -28,13 +28,25 @@ impl Checker<'_> {
         }
         let facts = left.facts.common(&right.facts, &mut |fact, other| {
             if (fact.basis == Basis::Impossible) != (other.basis == Basis::Impossible) {
-                return if fact.basis == Basis::Impossible { other.clone() } else { fact.clone() };
+                return if fact.basis == Basis::Impossible {
+                    other.clone()
+                } else {
+                    fact.clone()
+                };
             }
             let mut members = self.types.members(fact.ty);
             members.extend(self.types.members(other.ty));
-            Fact { path: fact.path.clone(), ty: self.types.listed(members), basis: fact.basis.min(other.basis) }
+            Fact {
+                path: fact.path.clone(),
+                ty: self.types.listed(members),
+                basis: fact.basis.min(other.basis),
+            }
         });
-        let mut joined = Flow { is_dead: false, facts, unassigned: left.unassigned };
+        let mut joined = Flow {
+            is_dead: false,
+            facts,
+            unassigned: left.unassigned,
+        };
         joined.unassigned.extend(right.unassigned);
         joined.unassigned.sort();
         joined.unassigned.dedup();
@@ -46,8 +58,19 @@ impl Checker<'_> {
             ExprKind::Variable(variable) => Some(Path::of_variable(*variable)),
             ExprKind::Narrow(inner) => self.path_of(inner),
             ExprKind::Field(base, position) => {
-                let (Kind::Model(model), path) = (self.types.kind(base.ty()), self.path_of(base)?) else { return None };
-                Some(Path { fields: path.fields.iter().copied().chain([(model, *position)]).collect(), ..path })
+                let (Kind::Model(model), path) = (self.types.kind(base.ty()), self.path_of(base)?)
+                else {
+                    return None;
+                };
+                Some(Path {
+                    fields: path
+                        .fields
+                        .iter()
+                        .copied()
+                        .chain([(model, *position)])
+                        .collect(),
+                    ..path
+                })
             }
             _ => None,
         }
@@ -56,24 +79,48 @@ impl Checker<'_> {
     /// A variable or a field as the facts have it.
     pub fn narrowed(&mut self, place: Expr) -> Expr {
         let declared = place.ty();
-        if self.frame.flow.facts.is_empty() || !(declared == Ty::JSON || self.types.is_union(declared)) {
+        if self.frame.flow.facts.is_empty()
+            || !(declared == Ty::JSON || self.types.is_union(declared))
+        {
             return place;
         }
-        let fact = self.path_of(&place).and_then(|path| self.frame.flow.fact(&path).cloned());
-        let Some(Fact { ty, basis: Basis::Assigned | Basis::Tested, .. }) = fact else { return place };
-        if self.types.has(declared, Ty::JSON) && [Ty::INT, Ty::FLOAT, Ty::STR, Ty::BOOL].contains(&ty) {
+        let fact = self
+            .path_of(&place)
+            .and_then(|path| self.frame.flow.fact(&path).cloned());
+        let Some(Fact {
+            ty,
+            basis: Basis::Assigned | Basis::Tested,
+            ..
+        }) = fact
+        else {
+            return place;
+        };
+        if self.types.has(declared, Ty::JSON)
+            && [Ty::INT, Ty::FLOAT, Ty::STR, Ty::BOOL].contains(&ty)
+        {
             let json = self.narrow(place, Ty::JSON);
             return node::builtin(Builtin::FromJson, vec![json.clone()], ty, json.span);
         }
         let is_json = self.types.has(declared, Ty::JSON) && !self.types.includes(declared, ty);
-        let ty = if is_json { self.types.or(ty, Ty::JSON) } else { ty };
+        let ty = if is_json {
+            self.types.or(ty, Ty::JSON)
+        } else {
+            ty
+        };
         let known = self.types.common(declared, ty);
-        if known == Ty::NEVER { place } else { self.narrow(place, known) }
+        if known == Ty::NEVER {
+            place
+        } else {
+            self.narrow(place, known)
+        }
     }
 
     /// The variable or field without what is known of it, for a use that takes every member anyway.
     pub fn unnarrowed(&self, expr: Expr) -> Expr {
-        if self.basis_of(&expr).is_none_or(|basis| basis == Basis::Doubtful) {
+        if self
+            .basis_of(&expr)
+            .is_none_or(|basis| basis == Basis::Doubtful)
+        {
             return expr;
         }
         match expr.kind {
@@ -104,7 +151,8 @@ impl Checker<'_> {
             enclosing.changes.insert((change, is_direct));
         }
         let unit = self.frame.unit;
-        let is_own = matches!(change, Change::Variable(variable) if self.variables[variable].owner == unit);
+        let is_own =
+            matches!(change, Change::Variable(variable) if self.variables[variable].owner == unit);
         if !is_own && self.units[unit].changes.insert(change) {
             self.types.wake(self.units[unit].signal);
         }
@@ -115,7 +163,10 @@ impl Checker<'_> {
         let changes: Vec<Change> = self.units[callee].changes.iter().copied().collect();
         for change in changes {
             self.frame.flow.doubt(change);
-            self.frame.flow.unassigned.retain(|&variable| change != Change::Variable(variable));
+            self.frame
+                .flow
+                .unassigned
+                .retain(|&variable| change != Change::Variable(variable));
             self.record(change, false);
         }
     }
@@ -124,32 +175,59 @@ impl Checker<'_> {
     pub fn lasting_facts(&self) -> Facts {
         self.frame.flow.facts.lasting(&|fact| {
             if self.program[fact.path.root].name == "this" {
-                return Some(Fact { basis: Basis::Doubtful, ..fact.clone() });
+                return Some(Fact {
+                    basis: Basis::Doubtful,
+                    ..fact.clone()
+                });
             }
             let declaration = &self.names[self.variables[fact.path.root].declaration?];
             let is_constant = fact.path.fields.is_empty() && !declaration.reassigned;
-            let basis = if is_constant { fact.basis } else { Basis::Doubtful };
-            declaration.captured.then(|| Fact { basis, ..fact.clone() })
+            let basis = if is_constant {
+                fact.basis
+            } else {
+                Basis::Doubtful
+            };
+            declaration.captured.then(|| Fact {
+                basis,
+                ..fact.clone()
+            })
         })
     }
 
     pub fn read_name(&mut self, name: &syntax::Name, span: Span) -> Checked {
         let id = self.names.declaration(name.span);
-        if let Some((_, value)) = self.frame.aliases.iter().rev().find(|(alias, _)| Some(*alias) == id) {
-            let value = Expr { span, ..value.clone() };
+        if let Some((_, value)) = self
+            .frame
+            .aliases
+            .iter()
+            .rev()
+            .find(|(alias, _)| Some(*alias) == id)
+        {
+            let value = Expr {
+                span,
+                ..value.clone()
+            };
             return Ok(self.narrowed(value));
         }
         let variable = self.variable_named(name)?;
         if self.frame.flow.unassigned.contains(&variable) {
-            let error = Diagnostic::error(span, format!("`{}` may be read before it is assigned", name.text))
-                .related(self.program[variable].span, "declared here without a value");
-            return self.fail(error.help("give it a value on every path, or make its type optional"));
+            let error = Diagnostic::error(
+                span,
+                format!("`{}` may be read before it is assigned", name.text),
+            )
+            .related(self.program[variable].span, "declared here without a value");
+            return self
+                .fail(error.help("give it a value on every path, or make its type optional"));
         }
         let value = self.variable(variable, span)?;
         if self.variables[variable].hides_null {
             let assigned = self.types.without(value.ty(), Ty::NULL);
             let value = self.narrowed(value);
-            return Ok(if self.types.has(value.ty(), Ty::NULL) { self.narrow(value, assigned) } else { value });
+            return Ok(if self.types.has(value.ty(), Ty::NULL) {
+                self.narrow(value, assigned)
+            } else {
+                value
+            });
         }
         Ok(self.narrowed(value))
     }
@@ -160,15 +238,25 @@ impl Checker<'_> {
             return self.fail(error.help(WHAT_CONDITIONS_ALLOW));
         }
         if let Some(receiver) = &self.frame.this_alias {
-            return Ok(Expr { span, ..receiver.clone() });
+            return Ok(Expr {
+                span,
+                ..receiver.clone()
+            });
         }
-        let this = self.enclosing().find_map(|unit| self.units[unit].this).ok_or(Halt::Failed)?;
+        let this = self
+            .enclosing()
+            .find_map(|unit| self.units[unit].this)
+            .ok_or(Halt::Failed)?;
         self.variable(this, span)
     }
 
     /// Remembers which members a place has just been given.
     pub fn note_assigned(&mut self, path: Option<Path>, change: Change, value: &Expr) {
-        let given = if self.types.is_union(value.ty()) { self.given_members(value, true) } else { value.ty() };
+        let given = if self.types.is_union(value.ty()) {
+            self.given_members(value, true)
+        } else {
+            value.ty()
+        };
         self.frame.flow.doubt(change);
         let Some(path) = path else { return };
         self.frame.flow.forget(&path);
@@ -177,16 +265,21 @@ impl Checker<'_> {
         }
     }
 
-    /// The members that a value had before it was widened. The current facts hold for it only if it `is_direct`.
+    /// The members that a value had before it was widened. The current facts hold for it only if it
+    /// `is_direct`.
     fn given_members(&mut self, value: &Expr, is_direct: bool) -> Ty {
         let blocks: Vec<&Block> = match &value.kind {
             ExprKind::Widen(given) => return given.ty(),
-            ExprKind::Variable(_) | ExprKind::Field(..) if is_direct && !self.types.has(value.ty(), Ty::JSON) => {
+            ExprKind::Variable(_) | ExprKind::Field(..)
+                if is_direct && !self.types.has(value.ty(), Ty::JSON) =>
+            {
                 return self.narrowed(value.clone()).ty();
             }
             ExprKind::Block(block) => vec![block],
             ExprKind::If(_, then, otherwise) => std::iter::once(then).chain(otherwise).collect(),
-            ExprKind::Switch { cases, default, .. } => cases.iter().map(|(_, body)| body).chain(default).collect(),
+            ExprKind::Switch { cases, default, .. } => {
+                cases.iter().map(|(_, body)| body).chain(default).collect()
+            }
             _ => return value.ty(),
         };
         let tails = blocks.into_iter().filter_map(|block| block.tail.as_deref());
@@ -197,7 +290,9 @@ impl Checker<'_> {
     pub fn piece(&self, value: Expr) -> Piece {
         match value.kind {
             ExprKind::Literal(Literal::Str(text)) => Piece::Text(text),
-            _ if self.basis_of(&value) == Some(Basis::Assigned) => Piece::Value(self.unnarrowed(value), None),
+            _ if self.basis_of(&value) == Some(Basis::Assigned) => {
+                Piece::Value(self.unnarrowed(value), None)
+            }
             _ => Piece::Value(value, None),
         }
     }

@@ -25,29 +25,39 @@ impl Checker<'_> {
             ExprKind::Widen(inner) => node(ExprKind::Widen(inner), union, value.span),
             // A union that only passes through would be one more enum in Rust.
             ExprKind::If(condition, then, Some(otherwise)) if is_enum => {
-                let kind =
-                    ExprKind::If(condition, self.widen_tail(then, union), Some(self.widen_tail(otherwise, union)));
+                let kind = ExprKind::If(
+                    condition,
+                    self.widen_tail(then, union),
+                    Some(self.widen_tail(otherwise, union)),
+                );
                 node(kind, union, value.span)
             }
-            ExprKind::Block(block) if is_enum => {
-                node(ExprKind::Block(self.widen_tail(block, union)), union, value.span)
-            }
+            ExprKind::Block(block) if is_enum => node(
+                ExprKind::Block(self.widen_tail(block, union)),
+                union,
+                value.span,
+            ),
 
             _ => wrap(ExprKind::Widen, value, union),
         }
     }
 
     fn widen_tail(&mut self, block: Block, union: Ty) -> Block {
-        Block { tail: block.tail.map(|tail| Box::new(self.widen(*tail, union))), ..block }
+        Block {
+            tail: block.tail.map(|tail| Box::new(self.widen(*tail, union))),
+            ..block
+        }
     }
 
-    /// Takes null and `Error` out of a value's type unless they are among `members`. Any other member stays, since
-    /// leaving it out would take one more enum in Rust.
+    /// Takes null and `Error` out of a value's type unless they are among `members`. Any other
+    /// member stays, since leaving it out would take one more enum in Rust.
     pub fn unwrapped(&mut self, value: Expr, members: Ty) -> Expr {
         if !self.types.is_union(members) {
             return self.narrow(value, members);
         }
-        let core = self.types.filter(value.ty(), |member, _| member != Ty::NULL && member != Ty::ERROR);
+        let core = self.types.filter(value.ty(), |member, _| {
+            member != Ty::NULL && member != Ty::ERROR
+        });
         let kept = self.types.or(core, members);
         self.narrow(value, kept)
     }
@@ -66,6 +76,10 @@ impl Checker<'_> {
 
     /// An expression that may be repeated, as long as nothing is changed meanwhile.
     pub fn repeatable(&mut self, name: &str, value: Expr, stmts: &mut Vec<Stmt>) -> Expr {
-        if is_place(&value) { value } else { self.bind(name, value, stmts) }
+        if is_place(&value) {
+            value
+        } else {
+            self.bind(name, value, stmts)
+        }
     }
 }

@@ -1,9 +1,10 @@
 //! Excuses a use that suits only what a map holds under other keys.
 //!
-//! `token["value"].upper()` is wrong for `{"kind": "number", "value": 1}`, but a test of `token["kind"]` may well keep
-//! that map away from it. So a statement that is wrong is checked once more, as if each key could hold any of the map's
-//! values. If it is right then, it gets a warning and a fault, like any union that is not narrowed. No other statement
-//! is affected, and no map.
+//! `token["value"].upper()` is wrong for `{"kind": "number", "value": 1}`, but a test of
+//! `token["kind"]` may well keep that map away from it. So a statement that is wrong is checked
+//! once more, as if each key could hold any of the map's values. If it is right then, it gets a
+//! warning and a fault, like any union that is not narrowed. No other statement is affected, and no
+//! map.
 
 use rustc_hash::FxHashMap;
 
@@ -56,8 +57,10 @@ impl Checker<'_> {
             }
         }
         stmts.append(&mut made);
-        self.frame.reading =
-            Reading { has_wrong_part: outer.has_wrong_part || self.has_error_since(checkpoint), ..outer };
+        self.frame.reading = Reading {
+            has_wrong_part: outer.has_wrong_part || self.has_error_since(checkpoint),
+            ..outer
+        };
         outcome
     }
 
@@ -85,9 +88,16 @@ impl Checker<'_> {
         if spare == Ty::NEVER || !self.types.is_open(slot) {
             return;
         }
-        let known = self.other_keys.spare.entry(self.types.root(slot)).or_insert(Ty::NEVER);
+        let known = self
+            .other_keys
+            .spare
+            .entry(self.types.root(slot))
+            .or_insert(Ty::NEVER);
         if !self.types.includes(*known, spare) {
-            let members = [*known, spare].into_iter().flat_map(|ty| self.types.members(ty)).collect();
+            let members = [*known, spare]
+                .into_iter()
+                .flat_map(|ty| self.types.members(ty))
+                .collect();
             *known = self.types.listed(members);
             self.types.wake(slot);
         }
@@ -98,22 +108,33 @@ impl Checker<'_> {
             return Ty::NEVER;
         }
         let slot = match &value.kind {
-            ExprKind::Narrow(found) if matches!(&found.kind, ExprKind::Lookup(_, key) if written_key(key).is_some()) => {
+            ExprKind::Narrow(found) if matches!(&found.kind, ExprKind::Lookup(_, key) if written_key(key).is_some()) =>
+            {
                 let others = self.types.without(found.ty(), value.ty());
                 return self.types.without(others, Ty::NULL);
             }
-            ExprKind::Narrow(inner) | ExprKind::Widen(inner) | ExprKind::Try(inner) | ExprKind::Coalesce(inner, _) => {
+            ExprKind::Narrow(inner)
+            | ExprKind::Widen(inner)
+            | ExprKind::Try(inner)
+            | ExprKind::Coalesce(inner, _) => {
                 return self.spare_members(inner);
             }
             ExprKind::Variable(variable) => self.slot_of(*variable),
             ExprKind::Call(function, _) => self.units[UnitId(function.0)].result,
-            ExprKind::Index(base, _) | ExprKind::Lookup(base, _) => match self.types.kind(base.ty()) {
-                Kind::Array(contents) | Kind::Map(_, contents) => contents,
-                _ => return Ty::NEVER,
-            },
+            ExprKind::Index(base, _) | ExprKind::Lookup(base, _) => {
+                match self.types.kind(base.ty()) {
+                    Kind::Array(contents) | Kind::Map(_, contents) => contents,
+                    _ => return Ty::NEVER,
+                }
+            }
             _ => return Ty::NEVER,
         };
-        let spare = self.other_keys.spare.get(&self.types.root(slot)).copied().unwrap_or(Ty::NEVER);
+        let spare = self
+            .other_keys
+            .spare
+            .get(&self.types.root(slot))
+            .copied()
+            .unwrap_or(Ty::NEVER);
         self.types.without(spare, value.ty())
     }
 }

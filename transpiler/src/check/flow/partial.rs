@@ -1,4 +1,5 @@
-//! A union that is used where only some of its members fit: a warning now, and a fault if it is of another.
+//! A union that is used where only some of its members fit: a warning now, and a fault if it is of
+//! another.
 //!
 //! ```text
 //! ages["ida"] + 1    warning: may be null here
@@ -14,7 +15,8 @@ use crate::ir::{Expr, ExprKind};
 impl Checker<'_> {
     pub fn allow_partial(&mut self, value: &Expr, fitting: Ty) {
         let mut whole = value.ty();
-        // What suits parsed JSON is found out as the program runs, so that alone is no cause for a warning.
+        // What suits parsed JSON is found out as the program runs, so that alone is no cause for a
+        // warning.
         if matches!(self.types.without(whole, fitting), Ty::NEVER | Ty::JSON) {
             return;
         }
@@ -53,8 +55,9 @@ impl Checker<'_> {
         self.warn_unless_strict(value, &format!("may be {what} here"), label, help);
     }
 
-    /// A value may be null only because a map is never filled, or because of one call of a function without
-    /// annotations. A use that null does not fit may then be meant for other calls, so it is not an error.
+    /// A value may be null only because a map is never filled, or because of one call of a function
+    /// without annotations. A use that null does not fit may then be meant for other calls, so it
+    /// is not an error.
     pub fn excuse_null(&mut self, value: &Expr) -> Checked<()> {
         let is_excused = match &value.kind {
             ExprKind::Lookup(..) => true,
@@ -79,6 +82,8 @@ impl Checker<'_> {
         } else {
             Diagnostic::warning(value.span, message)
         };
-        self.frame.diagnostics.push(diagnostic.label(label).help(help));
+        self.frame
+            .diagnostics
+            .push(diagnostic.label(label).help(help));
     }
 }

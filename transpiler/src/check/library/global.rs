@@ -3,7 +3,9 @@
 use crate::builtins::{Builtin, Owner};
 use crate::check::arguments::{Argument, Call};
 use crate::check::declarations::Meaning;
-use crate::check::node::{Typed, builtin, choice, effects, format, integer, sequence, text, to_float};
+use crate::check::node::{
+    Typed, builtin, choice, effects, format, integer, sequence, text, to_float,
+};
 use crate::check::types::{Kind, Ty};
 use crate::check::{Checked, Checker, Want};
 use crate::diagnostic::Diagnostic;
@@ -20,8 +22,14 @@ impl<'a> Checker<'a> {
                 return self.call_builtin(&overloads, None, call);
             }
             Predeclared::Array | Predeclared::Map => {
-                let error = Diagnostic::error(span, format!("`{}` is a type, not a function", which.name()));
-                return self.refuse_call(error.help("write an empty array as `[]` and an empty map as `{}`"), call);
+                let error = Diagnostic::error(
+                    span,
+                    format!("`{}` is a type, not a function", which.name()),
+                );
+                return self.refuse_call(
+                    error.help("write an empty array as `[]` and an empty map as `{}`"),
+                    call,
+                );
             }
             _ => self.check_count(which.name(), 1, 1, call)?,
         }
@@ -42,14 +50,25 @@ impl<'a> Checker<'a> {
         match which {
             Predeclared::String if value.ty() == Ty::STR => Ok(value),
             Predeclared::String => Ok(format(vec![self.piece(value)], span)),
-            Predeclared::Boolean => Ok(Expr { span, ..self.truthy(value) }),
+            Predeclared::Boolean => Ok(Expr {
+                span,
+                ..self.truthy(value)
+            }),
             Predeclared::Typeof => self.each_member(value.clone(), value.ty(), |checker, value| {
                 Ok(match value.ty() {
                     Ty::JSON => builtin(Builtin::JsonTypeName, vec![value], Ty::STR, span),
                     member => sequence(effects(value), text(checker.type_name(member), span)),
                 })
             }),
-            _ => self.number_from(value, if which == Predeclared::Integer { Ty::INT } else { Ty::FLOAT }, span),
+            _ => self.number_from(
+                value,
+                if which == Predeclared::Integer {
+                    Ty::INT
+                } else {
+                    Ty::FLOAT
+                },
+                span,
+            ),
         }
     }
 
@@ -59,12 +78,19 @@ impl<'a> Checker<'a> {
             pieces.extend((!pieces.is_empty()).then(|| Piece::Text(" ".into())));
             pieces.push(self.piece(value));
         }
-        Ok(builtin(which, vec![format(pieces, call.span)], Ty::NULL, call.span))
+        Ok(builtin(
+            which,
+            vec![format(pieces, call.span)],
+            Ty::NULL,
+            call.span,
+        ))
     }
 
     fn number_from(&mut self, value: Expr, ty: Ty, span: Span) -> Checked {
         let fallible = self.types.or(ty, Ty::ERROR);
-        let converts = |_: &mut Self, member: Ty| member.is_number() || [Ty::STR, Ty::JSON, Ty::BOOL].contains(&member);
+        let converts = |_: &mut Self, member: Ty| {
+            member.is_number() || [Ty::STR, Ty::JSON, Ty::BOOL].contains(&member)
+        };
         self.each_suitable(value, converts, |checker, value| {
             Ok(match (value.ty(), ty) {
                 (Ty::INT, Ty::INT) => value,
@@ -74,11 +100,16 @@ impl<'a> Checker<'a> {
                 (Ty::STR, _) => builtin(Builtin::ParseFloat, vec![value], fallible, span),
                 (Ty::JSON, Ty::INT) => builtin(Builtin::JsonInteger, vec![value], fallible, span),
                 (Ty::JSON, _) => builtin(Builtin::JsonFloat, vec![value], fallible, span),
-                (Ty::BOOL, _) => {
-                    checker.convert(choice(value, integer(1, span), integer(0, span), Ty::INT, span), ty)?
-                }
+                (Ty::BOOL, _) => checker.convert(
+                    choice(value, integer(1, span), integer(0, span), Ty::INT, span),
+                    ty,
+                )?,
                 (other, _) => {
-                    let message = format!("{} cannot be converted to {}", checker.quoted(other), checker.quoted(ty));
+                    let message = format!(
+                        "{} cannot be converted to {}",
+                        checker.quoted(other),
+                        checker.quoted(ty)
+                    );
                     return checker.refuse(value.span, message);
                 }
             })

@@ -13,39 +13,74 @@ use crate::ir::{Expr, ExprKind, Literal};
 
 impl<'a> Checker<'a> {
     /// The call has a number of arguments that the row takes.
-    pub(super) fn call_by_signature(&mut self, which: Builtin, receiver: Option<Expr>, call: Call<'a, '_>) -> Checked {
+    pub(super) fn call_by_signature(
+        &mut self,
+        which: Builtin,
+        receiver: Option<Expr>,
+        call: Call<'a, '_>,
+    ) -> Checked {
         let row = which.row();
-        let mut bindings = self.bindings(row, receiver.as_ref().map_or(Ty::NEVER, Typed::ty), call.span);
+        let mut bindings = self.bindings(
+            row,
+            receiver.as_ref().map_or(Ty::NEVER, Typed::ty),
+            call.span,
+        );
         let callback = row.params.last().filter(|param| param.is_callback());
-        let params = &row.params[usize::from(receiver.is_some())..row.params.len() - usize::from(callback.is_some())];
+        let params = &row.params
+            [usize::from(receiver.is_some())..row.params.len() - usize::from(callback.is_some())];
         let last_count = usize::from(callback.is_some() || row.takes_type());
         let (mut arguments, last) = call.arguments.split_at(call.arguments.len() - last_count);
 
-        let values = self.gather(params, |checker, param| checker.operand(param, &mut arguments, &bindings));
+        let values = self.gather(params, |checker, param| {
+            checker.operand(param, &mut arguments, &bindings)
+        });
         let mut operands = values.map_err(|halt| halt.after_values(receiver.clone()))?;
         operands.splice(0..0, receiver);
         self.check_regex(row, &operands)?;
         if row.takes_type() {
             bindings.named = self.type_read_from_json(&last[0])?;
         }
-        let Some(Param { ty: builtins::Ty::Function(params, result), .. }) = callback else {
+        let Some(Param {
+            ty: builtins::Ty::Function(params, result),
+            ..
+        }) = callback
+        else {
             return self.called(which, operands, &bindings, call);
         };
-        let params: Vec<Ty> = params.iter().map(|param| self.instantiate(param, &bindings)).collect();
+        let params: Vec<Ty> = params
+            .iter()
+            .map(|param| self.instantiate(param, &bindings))
+            .collect();
         let (result, gives) = self.callback_result(result, &bindings);
-        self.with_callback(operands, &last[0], Callback { params: &params, result, gives }, |checker, operands| {
-            checker.called(which, operands, &bindings, call)
-        })
+        self.with_callback(
+            operands,
+            &last[0],
+            Callback {
+                params: &params,
+                result,
+                gives,
+            },
+            |checker, operands| checker.called(which, operands, &bindings, call),
+        )
     }
 
     /// Takes the parameter's arguments from the front of `arguments`.
-    fn operand(&mut self, param: &Param, arguments: &mut &[Argument<'a>], bindings: &Bindings) -> Checked {
+    fn operand(
+        &mut self,
+        param: &Param,
+        arguments: &mut &[Argument<'a>],
+        bindings: &Bindings,
+    ) -> Checked {
         let omitted = match (param.given, param.ty) {
             (Given::Rest, builtins::Ty::Array(each)) => {
                 let items = self.gather(std::mem::take(arguments), |checker, argument| {
                     checker.argument_for(each, argument, bindings)
                 })?;
-                return Ok(node::node(ExprKind::Array(items), self.instantiate(&param.ty, bindings), bindings.span));
+                return Ok(node::node(
+                    ExprKind::Array(items),
+                    self.instantiate(&param.ty, bindings),
+                    bindings.span,
+                ));
             }
             (Given::ByName(omitted), _) => omitted,
             (Given::Maybe(omitted), _) if arguments.is_empty() => omitted,
@@ -61,13 +96,22 @@ impl<'a> Checker<'a> {
             Omitted::Int(value) => node::integer(value, span),
             Omitted::Text(text) => node::text(text, span),
             Omitted::EmptyMap => {
-                return Ok(node::node(ExprKind::Map(Vec::new()), self.instantiate(param.ty.core(), bindings), span));
+                return Ok(node::node(
+                    ExprKind::Map(Vec::new()),
+                    self.instantiate(param.ty.core(), bindings),
+                    span,
+                ));
             }
         };
         self.argument_for(&param.ty, &Argument::Ready(value), bindings)
     }
 
-    fn argument_for(&mut self, ty: &builtins::Ty, argument: &Argument<'a>, bindings: &Bindings) -> Checked {
+    fn argument_for(
+        &mut self,
+        ty: &builtins::Ty,
+        argument: &Argument<'a>,
+        bindings: &Bindings,
+    ) -> Checked {
         match *ty {
             builtins::Ty::Var(Var::K) => {
                 let keys = self.slot_of_variable(Var::K, bindings);
@@ -102,7 +146,12 @@ impl<'a> Checker<'a> {
         let (usual, gives) = match *result {
             builtins::Ty::Var(var) => return (self.slot_of_variable(var, bindings), Gives::Value),
             builtins::Ty::Truth => return (self.types.fixed(Ty::BOOL), Gives::Truth),
-            builtins::Ty::SortKey => return (self.slot(bindings.span, OccurrenceRole::Key), Gives::SortKey),
+            builtins::Ty::SortKey => {
+                return (
+                    self.slot(bindings.span, OccurrenceRole::Key),
+                    Gives::SortKey,
+                );
+            }
             builtins::Ty::Reply(reply) => (self.instantiate(reply, bindings), Gives::Reply),
             builtins::Ty::Outcome => (Ty::NULL, Gives::Outcome),
             _ => {
@@ -118,7 +167,13 @@ impl<'a> Checker<'a> {
         (slot, gives)
     }
 
-    fn called(&mut self, which: Builtin, operands: Vec<Expr>, bindings: &Bindings, call: Call<'a, '_>) -> Checked {
+    fn called(
+        &mut self,
+        which: Builtin,
+        operands: Vec<Expr>,
+        bindings: &Bindings,
+        call: Call<'a, '_>,
+    ) -> Checked {
         let declared = &which.row().result;
         let result = self.instantiate(declared, bindings);
         if let builtins::Ty::Var(_) = declared {
@@ -133,9 +188,14 @@ impl<'a> Checker<'a> {
     }
 
     fn type_read_from_json(&mut self, argument: &Argument<'a>) -> Checked<Ty> {
-        let ty = if let Argument::Written(expr) = argument { self.named_type(expr)? } else { None };
+        let ty = if let Argument::Written(expr) = argument {
+            self.named_type(expr)?
+        } else {
+            None
+        };
         let Some(ty) = ty.filter(|&ty| self.json_members(ty) == ty) else {
-            let error = Diagnostic::error(argument.span(), "expected a type that JSON can be read as");
+            let error =
+                Diagnostic::error(argument.span(), "expected a type that JSON can be read as");
             return self.fail(error.help("for example a model, or `array<Item>`"));
         };
         self.expect_json_in(ty);
@@ -144,7 +204,11 @@ impl<'a> Checker<'a> {
 
     fn check_regex(&mut self, row: &Row, operands: &[Expr]) -> Checked<()> {
         if let Some(position) = row.position_of(Sense::Regex)
-            && let Expr { kind: ExprKind::Literal(Literal::Str(pattern)), span, .. } = &operands[position]
+            && let Expr {
+                kind: ExprKind::Literal(Literal::Str(pattern)),
+                span,
+                ..
+            } = &operands[position]
             && let Err(error) = regex_syntax::parse(pattern)
         {
             let cause = match &error {

@@ -1,4 +1,5 @@
-//! A field that many members of a union have is read by one function, so that each read need not list them all.
+//! A field that many members of a union have is read by one function, so that each read need not
+//! list them all.
 //!
 //! With eight models in `Event`, `event.time` becomes `timeOf(event)`.
 
@@ -30,16 +31,24 @@ struct Getter {
 
 impl<'a> Checker<'a> {
     /// The call that reads the field, or the base again if it is to be read in place.
-    pub(super) fn read_by_getter(&mut self, base: Expr, name: &'a syntax::Name, span: Span) -> Result<Expr, Expr> {
+    pub(super) fn read_by_getter(
+        &mut self,
+        base: Expr,
+        name: &'a syntax::Name,
+        span: Span,
+    ) -> Result<Expr, Expr> {
         if self.types.member_count(base.ty()) < MANY_MEMBERS {
             return Err(base);
         }
         let absent = self.types.or(Ty::NULL, Ty::ERROR);
         let whole = self.unnarrowed(base.clone());
         let union = self.types.without(whole.ty(), absent);
-        let Some(getter) = self.getter(union, name) else { return Err(base) };
+        let Some(getter) = self.getter(union, name) else {
+            return Err(base);
+        };
         let lacking = self.types.without(base.ty(), getter.owners);
-        let reads_error = self.types.has(lacking, Ty::ERROR) && self.has_field(Ty::ERROR, &name.text);
+        let reads_error =
+            self.types.has(lacking, Ty::ERROR) && self.has_field(Ty::ERROR, &name.text);
         if reads_error || !self.types.includes(absent, lacking) {
             return Err(base);
         }
@@ -49,7 +58,11 @@ impl<'a> Checker<'a> {
         }
         self.frame.uses.push((getter.unit, span));
         let argument = self.narrow(whole, union);
-        Ok(node::node(ExprKind::Call(FunctionId(getter.unit.0), vec![argument]), getter.result, span))
+        Ok(node::node(
+            ExprKind::Call(FunctionId(getter.unit.0), vec![argument]),
+            getter.result,
+            span,
+        ))
     }
 
     fn getter(&mut self, union: Ty, name: &'a syntax::Name) -> Option<Getter> {
@@ -59,19 +72,26 @@ impl<'a> Checker<'a> {
         let getter = self.common_field(union, name).map(|(owners, result)| {
             let unit = self.add_unit(Source::Getter(name), name.span, None);
             self.units[unit].keys = vec![ArgumentKey::Value(union), ArgumentKey::Type(owners)];
-            Getter { unit, owners, result }
+            Getter {
+                unit,
+                owners,
+                result,
+            }
         });
         self.getters.0.insert((union, &name.text), getter);
         getter
     }
 
-    /// The models that have a field, and its type, if that is the same in each and has no identity. An array or an
-    /// instance that a function returned would have to be shared, where one that is read in place is only borrowed.
+    /// The models that have a field, and its type, if that is the same in each and has no identity.
+    /// An array or an instance that a function returned would have to be shared, where one that is
+    /// read in place is only borrowed.
     fn common_field(&mut self, union: Ty, name: &syntax::Name) -> Option<(Ty, Ty)> {
         let mut owners = Vec::new();
         let mut types = Vec::new();
         for member in self.types.members(union) {
-            let Kind::Model(model) = self.types.kind(member) else { return None };
+            let Kind::Model(model) = self.types.kind(member) else {
+                return None;
+            };
             let fields = self.declared.models[model.0 as usize].fields;
             if let Some(position) = fields.iter().position(|field| field.name.text == name.text) {
                 owners.push(member);
@@ -81,7 +101,10 @@ impl<'a> Checker<'a> {
         types.dedup();
         let [ty] = types[..] else { return None };
         let plain = self.types.filter(ty, |_, kind| {
-            matches!(kind, Kind::Null | Kind::Bool | Kind::Int | Kind::Float | Kind::Str | Kind::Enum(_))
+            matches!(
+                kind,
+                Kind::Null | Kind::Bool | Kind::Int | Kind::Float | Kind::Str | Kind::Enum(_)
+            )
         });
         (plain == ty && ty != Ty::NULL).then(|| (self.types.listed(owners), ty))
     }

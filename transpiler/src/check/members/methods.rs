@@ -31,9 +31,14 @@ const HABITS: [(&[&str], &str); 14] = [
 
 impl Checker<'_> {
     pub fn own_method(&self, member: Ty, name: &str) -> Option<DefinitionId> {
-        let Kind::Model(model) = self.types.kind(member) else { return None };
+        let Kind::Model(model) = self.types.kind(member) else {
+            return None;
+        };
         let methods = &self.declared.models[model.0 as usize].methods;
-        methods.iter().copied().find(|&method| self.definition(method).name.text == name)
+        methods
+            .iter()
+            .copied()
+            .find(|&method| self.definition(method).name.text == name)
     }
 
     pub fn methods_named(&self, member: Ty, name: &str) -> impl Iterator<Item = Builtin> {
@@ -52,9 +57,14 @@ impl Checker<'_> {
         match self.types.kind(member) {
             Kind::Map(_, values) => {
                 let values = self.types.read(values);
-                self.types.filter(values, |_, kind| matches!(kind, Kind::Function(_))) != Ty::NEVER
+                self.types
+                    .filter(values, |_, kind| matches!(kind, Kind::Function(_)))
+                    != Ty::NEVER
             }
-            Kind::Model(model) => self.program[model].fields.iter().any(|field| field.name == name),
+            Kind::Model(model) => self.program[model]
+                .fields
+                .iter()
+                .any(|field| field.name == name),
             _ => false,
         }
     }
@@ -62,7 +72,10 @@ impl Checker<'_> {
     pub fn unknown_member(&mut self, ty: Ty, name: &syntax::Name, is_called: bool) -> Diagnostic {
         let written = name.text.as_str();
         let what = if is_called { "method" } else { "field" };
-        let error = Diagnostic::error(name.span, format!("{} has no {what} `{written}`", self.quoted(ty)));
+        let error = Diagnostic::error(
+            name.span,
+            format!("{} has no {what} `{written}`", self.quoted(ty)),
+        );
         let mut known: Vec<&str> = Builtin::owned_by(Owner::Method)
             .filter(|&which| self.has_method(ty, which))
             .map(|which| which.row().name)
@@ -70,21 +83,37 @@ impl Checker<'_> {
         if known.contains(&written) {
             return error.help(format!("it is a method, so call it: `.{written}()`"));
         }
-        if is_called && self.has_field(ty, written) && !matches!(self.types.kind(ty), Kind::Map(..) | Kind::Json) {
+        if is_called
+            && self.has_field(ty, written)
+            && !matches!(self.types.kind(ty), Kind::Map(..) | Kind::Json)
+        {
             return error.help(format!("it is read without parentheses: `.{written}`"));
         }
-        if let Some((_, ours)) = HABITS.iter().find(|(theirs, ours)| theirs.contains(&written) && known.contains(ours))
+        if let Some((_, ours)) = HABITS
+            .iter()
+            .find(|(theirs, ours)| theirs.contains(&written) && known.contains(ours))
         {
             return error.help(format!("did you mean `{ours}`?"));
         }
         match (self.types.kind(ty), written) {
             (_, "toString") => return error.help("write `string(value)`"),
             (Kind::Array(_), "slice") => return error.help("write `items[start..end]`"),
-            (Kind::Map(..), "get" | "set" | "put") => return error.help("write `map[key]`, and assign to that"),
+            (Kind::Map(..), "get" | "set" | "put") => {
+                return error.help("write `map[key]`, and assign to that");
+            }
             (Kind::Model(model), _) => {
-                known.extend(self.program[model].fields.iter().map(|field| field.name.as_str()));
+                known.extend(
+                    self.program[model]
+                        .fields
+                        .iter()
+                        .map(|field| field.name.as_str()),
+                );
                 let methods = &self.declared.models[model.0 as usize].methods;
-                known.extend(methods.iter().map(|&method| self.definition(method).name.text.as_str()));
+                known.extend(
+                    methods
+                        .iter()
+                        .map(|&method| self.definition(method).name.text.as_str()),
+                );
             }
             (Kind::Enum(_), _) => known.push("value"),
             _ => {}

@@ -42,9 +42,12 @@ impl<'a> Checker<'a> {
                 Err(base) => base,
             };
             let has_member = |checker: &mut Self, member| {
-                checker.has_field(member, &name.text) || checker.own_method(member, &name.text).is_some()
+                checker.has_field(member, &name.text)
+                    || checker.own_method(member, &name.text).is_some()
             };
-            checker.each_suitable(base, has_member, |checker, base| checker.member_of(base, name, span))
+            checker.each_suitable(base, has_member, |checker, base| {
+                checker.member_of(base, name, span)
+            })
         };
         if optional {
             return self.unless_null(base, want, span, read);
@@ -54,15 +57,27 @@ impl<'a> Checker<'a> {
     }
 
     fn enum_member(&mut self, ty: Ty, name: &syntax::Name, span: Span) -> Checked {
-        let error = Diagnostic::error(name.span, format!("{} has no member `{}`", self.quoted(ty), name.text));
+        let error = Diagnostic::error(
+            name.span,
+            format!("{} has no member `{}`", self.quoted(ty), name.text),
+        );
         let Kind::Enum(id) = self.types.kind(ty) else {
-            return self.fail(error.help("fields and methods belong to an instance, which a call of the model makes"));
+            return self.fail(error.help(
+                "fields and methods belong to an instance, which a call of the model makes",
+            ));
         };
         let members = &self.program[id].members;
         match members.iter().position(|member| member.name == name.text) {
-            Some(position) => Ok(node::node(ExprKind::Literal(Literal::Member(id, position)), ty, span)),
+            Some(position) => Ok(node::node(
+                ExprKind::Literal(Literal::Member(id, position)),
+                ty,
+                span,
+            )),
             None if name.text == "values" => self.fail(error.help("call it: `values()`")),
-            None => self.fail(error.suggest(&name.text, members.iter().map(|member| member.name.as_str()))),
+            None => self.fail(error.suggest(
+                &name.text,
+                members.iter().map(|member| member.name.as_str()),
+            )),
         }
     }
 
@@ -72,7 +87,10 @@ impl<'a> Checker<'a> {
             Kind::Enum(_) => name == "value",
             _ if self.property(member, name).is_some() => true,
             Kind::Model(model) => {
-                self.program[model].fields.iter().any(|field| field.name == name)
+                self.program[model]
+                    .fields
+                    .iter()
+                    .any(|field| field.name == name)
                     || (name == "_id" && self.may_get_id(model))
             }
             _ => false,
@@ -83,16 +101,26 @@ impl<'a> Checker<'a> {
         if name.text == "_id" && self.may_get_id(model) {
             self.mark_stored(model, name.span);
         }
-        self.program[model].fields.iter().position(|field| field.name == name.text)
+        self.program[model]
+            .fields
+            .iter()
+            .position(|field| field.name == name.text)
     }
 
     pub fn member_of(&mut self, base: Expr, name: &'a syntax::Name, span: Span) -> Checked {
         match self.types.kind(base.ty()) {
-            Kind::Map(..) | Kind::Json => self.element(base, text(&name.text, name.span), true, span),
-            Kind::Enum(id) if name.text == "value" => {
-                Ok(builtin(Builtin::EnumValue, vec![base], self.enum_value_type(id), span))
+            Kind::Map(..) | Kind::Json => {
+                self.element(base, text(&name.text, name.span), true, span)
             }
-            _ if let Some(which) = self.property(base.ty(), &name.text) => self.read_property(which, base, span),
+            Kind::Enum(id) if name.text == "value" => Ok(builtin(
+                Builtin::EnumValue,
+                vec![base],
+                self.enum_value_type(id),
+                span,
+            )),
+            _ if let Some(which) = self.property(base.ty(), &name.text) => {
+                self.read_property(which, base, span)
+            }
             Kind::Model(model) if let Some(position) = self.field_position(model, name) => {
                 self.field(base, model, position, span)
             }
@@ -108,30 +136,53 @@ impl<'a> Checker<'a> {
 
     pub fn field(&mut self, base: Expr, model: ModelId, position: usize, span: Span) -> Checked {
         let ty = self.field_type(model, position)?;
-        Ok(self.narrowed(node::node(ExprKind::Field(Box::new(base), position), ty, span)))
+        Ok(self.narrowed(node::node(
+            ExprKind::Field(Box::new(base), position),
+            ty,
+            span,
+        )))
     }
 
-    pub fn index(&mut self, base: &'a syntax::Expr, index: &'a syntax::Expr, want: Want, span: Span) -> Checked {
+    pub fn index(
+        &mut self,
+        base: &'a syntax::Expr,
+        index: &'a syntax::Expr,
+        want: Want,
+        span: Span,
+    ) -> Checked {
         let base = self.expr(base, Want::Value)?;
-        if let syntax::ExprKind::Range { start, end, inclusive } = &index.kind {
+        if let syntax::ExprKind::Range {
+            start,
+            end,
+            inclusive,
+        } = &index.kind
+        {
             let can_slice = |checker: &mut Self, member| {
-                matches!(checker.types.kind(member), Kind::Array(_) | Kind::Str | Kind::Json)
-                    || checker.has_subscript(member, "[..]")
+                matches!(
+                    checker.types.kind(member),
+                    Kind::Array(_) | Kind::Str | Kind::Json
+                ) || checker.has_subscript(member, "[..]")
             };
             return self.each_suitable(base, can_slice, |checker, base| {
-                let bounds = checker.gather([(start, 0), (end, i64::MAX)], |checker, (bound, missing)| match bound {
-                    Some(bound) => checker.expr_as(bound, Ty::INT),
-                    None => Ok(integer(missing, index.span)),
-                });
+                let bounds = checker.gather(
+                    [(start, 0), (end, i64::MAX)],
+                    |checker, (bound, missing)| match bound {
+                        Some(bound) => checker.expr_as(bound, Ty::INT),
+                        None => Ok(integer(missing, index.span)),
+                    },
+                );
                 let bounds = bounds.map_err(|halt| halt.after_values([base.clone()]))?;
                 checker.slice(base, bounds, *inclusive && end.is_some(), span)
             });
         }
         let expects_null = self.expects_null(want);
-        let can_index =
-            |checker: &mut Self, member| checker.has_elements(member) || checker.has_subscript(member, "[]");
+        let can_index = |checker: &mut Self, member| {
+            checker.has_elements(member) || checker.has_subscript(member, "[]")
+        };
         self.each_suitable(base, can_index, |checker, base| {
-            let key = checker.expr(index, Want::Value).map_err(|halt| halt.after_values([base.clone()]))?;
+            let key = checker
+                .expr(index, Want::Value)
+                .map_err(|halt| halt.after_values([base.clone()]))?;
             checker.element(base, key, expects_null, span)
         })
     }
@@ -141,40 +192,69 @@ impl<'a> Checker<'a> {
             Kind::Array(contents) if !expects_null => {
                 let key = self.convert(key, Ty::INT)?;
                 let element = self.types.read(contents);
-                self.taken(ExprKind::Index(Box::new(base), Box::new(key)), element, span)
+                self.taken(
+                    ExprKind::Index(Box::new(base), Box::new(key)),
+                    element,
+                    span,
+                )
             }
             kind @ (Kind::Array(contents) | Kind::Map(_, contents)) => {
-                let key =
-                    if let Kind::Map(keys, _) = kind { self.map_key(key, keys)? } else { self.convert(key, Ty::INT)? };
+                let key = if let Kind::Map(keys, _) = kind {
+                    self.map_key(key, keys)?
+                } else {
+                    self.convert(key, Ty::INT)?
+                };
                 let element = self.types.read(contents);
-                let possible = match node::written_key(&key).map(|name| self.types.read_under(contents, name)) {
-                    // A function that is given several kinds of map may use a key that this kind never has.
+                let possible = match node::written_key(&key)
+                    .map(|name| self.types.read_under(contents, name))
+                {
+                    // A function that is given several kinds of map may use a key that this kind
+                    // never has.
                     Some(stored) if stored != Ty::NEVER || self.is_specialised() => stored,
                     _ => element,
                 };
                 let [whole, possible] = [element, possible].map(|ty| self.types.or(ty, Ty::NULL));
-                let found = node::node(ExprKind::Lookup(Box::new(base), Box::new(key)), whole, span);
+                let found =
+                    node::node(ExprKind::Lookup(Box::new(base), Box::new(key)), whole, span);
                 if self.types.includes(whole, possible) {
                     return Ok(self.narrow(found, possible));
                 }
                 // Where a map holds JSON, that stands for the null of a missing key.
                 let stored = self.types.without(possible, Ty::NULL);
                 self.split(found, &[stored, Ty::JSON], |checker, part| {
-                    let value = if part.ty() == Ty::JSON { node::null(span) } else { part };
+                    let value = if part.ty() == Ty::JSON {
+                        node::null(span)
+                    } else {
+                        part
+                    };
                     Ok(checker.widen(value, possible))
                 })
             }
             Kind::Str => {
                 let operands = vec![base, self.convert(key, Ty::INT)?];
                 Ok(if expects_null {
-                    builtin(Builtin::CharOrNull, operands, self.types.or(Ty::STR, Ty::NULL), span)
+                    builtin(
+                        Builtin::CharOrNull,
+                        operands,
+                        self.types.or(Ty::STR, Ty::NULL),
+                        span,
+                    )
                 } else {
                     builtin(Builtin::CharAt, operands, Ty::STR, span)
                 })
             }
             Kind::Json => {
-                let which = if expects_null { Builtin::JsonLookup } else { Builtin::JsonIndex };
-                Ok(builtin(which, vec![base, self.json_key(key)?], Ty::JSON, span))
+                let which = if expects_null {
+                    Builtin::JsonLookup
+                } else {
+                    Builtin::JsonIndex
+                };
+                Ok(builtin(
+                    which,
+                    vec![base, self.json_key(key)?],
+                    Ty::JSON,
+                    span,
+                ))
             }
             _ if let Some(which) = self.declared_operator("[]", &[base.ty(), key.ty()]) => {
                 self.apply(which, vec![base, key], span)
@@ -184,16 +264,23 @@ impl<'a> Checker<'a> {
     }
 
     pub fn not_indexable<T>(&mut self, base: &Expr) -> Checked<T> {
-        let mut error = Diagnostic::error(base.span, format!("{} cannot be indexed", self.quoted(base.ty())));
+        let mut error = Diagnostic::error(
+            base.span,
+            format!("{} cannot be indexed", self.quoted(base.ty())),
+        );
         error.help.extend(
-            matches!(self.types.kind(base.ty()), Kind::Model(_)).then(|| "a field is read with `.name`".into()),
+            matches!(self.types.kind(base.ty()), Kind::Model(_))
+                .then(|| "a field is read with `.name`".into()),
         );
         self.fail(error)
     }
 
     fn slice(&mut self, base: Expr, bounds: Vec<Expr>, inclusive: bool, span: Span) -> Checked {
         let ty = base.ty();
-        if let Some(which) = self.declared_operator(if inclusive { "[..=]" } else { "[..]" }, &[ty, Ty::INT, Ty::INT]) {
+        if let Some(which) = self.declared_operator(
+            if inclusive { "[..=]" } else { "[..]" },
+            &[ty, Ty::INT, Ty::INT],
+        ) {
             return self.apply(which, std::iter::once(base).chain(bounds).collect(), span);
         }
         let forms = match self.types.kind(ty) {

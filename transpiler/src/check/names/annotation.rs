@@ -16,7 +16,12 @@ use crate::syntax::{self, TypeKind};
 impl<'a> Checker<'a> {
     /// `owner` is the unit whose variable, parameter or result has the annotation.
     pub fn annotation(&mut self, ty: &'a syntax::Type, owner: UnitId) -> Checked<Ty> {
-        let occurrence = Occurrence { unit: owner, span: ty.span, variant: 0, role: OccurrenceRole::Value };
+        let occurrence = Occurrence {
+            unit: owner,
+            span: ty.span,
+            variant: 0,
+            role: OccurrenceRole::Value,
+        };
         match &ty.kind {
             TypeKind::Null => Ok(Ty::NULL),
             TypeKind::Optional(inner) => {
@@ -29,29 +34,66 @@ impl<'a> Checker<'a> {
             }
             TypeKind::AnyFunction => {
                 let types = &mut self.types;
-                let signature =
-                    *self.occurrences.signatures.entry(occurrence).or_insert_with(|| types.unknown_signature(ty.span));
+                let signature = *self
+                    .occurrences
+                    .signatures
+                    .entry(occurrence)
+                    .or_insert_with(|| types.unknown_signature(ty.span));
                 Ok(self.types.intern(Kind::Function(signature)))
             }
             TypeKind::Function { params, result } => {
                 let params = self.annotations(params, owner)?;
-                let result = result.as_ref().map_or(Ok(Ty::NULL), |result| self.annotation(result, owner))?;
-                // A function and its callers share the signature, so that a call through it knows the possible bodies.
-                let occurrence =
-                    if self.is_complete(ty) { Occurrence { unit: UnitId::NONE, ..occurrence } } else { occurrence };
+                let result = result
+                    .as_ref()
+                    .map_or(Ok(Ty::NULL), |result| self.annotation(result, owner))?;
+                // A function and its callers share the signature, so that a call through it knows
+                // the possible bodies.
+                let occurrence = if self.is_complete(ty) {
+                    Occurrence {
+                        unit: UnitId::NONE,
+                        ..occurrence
+                    }
+                } else {
+                    occurrence
+                };
                 let types = &mut self.types;
                 let declared = || types.declared_signature(&params, result);
-                let signature = *self.occurrences.signatures.entry(occurrence).or_insert_with(declared);
+                let signature = *self
+                    .occurrences
+                    .signatures
+                    .entry(occurrence)
+                    .or_insert_with(declared);
                 Ok(self.types.intern(Kind::Function(signature)))
             }
-            TypeKind::Named { module, name, arguments } => {
-                if let Some(Binding::Standard(module)) = module.as_ref().and_then(|module| self.names.binding(module)) {
+            TypeKind::Named {
+                module,
+                name,
+                arguments,
+            } => {
+                if let Some(Binding::Standard(module)) = module
+                    .as_ref()
+                    .and_then(|module| self.names.binding(module))
+                {
                     let ty = self.standard_type(module, name)?;
-                    return Ok(self.with_open_argument(ty, Occurrence { role: OccurrenceRole::Element, ..occurrence }));
+                    return Ok(self.with_open_argument(
+                        ty,
+                        Occurrence {
+                            role: OccurrenceRole::Element,
+                            ..occurrence
+                        },
+                    ));
                 }
                 match self.name_meaning(name)? {
-                    Some(Meaning::Type(ty)) if matches!(self.names.binding(name), Some(Binding::Predeclared(_))) => {
-                        Ok(self.with_open_argument(ty, Occurrence { role: OccurrenceRole::Element, ..occurrence }))
+                    Some(Meaning::Type(ty))
+                        if matches!(self.names.binding(name), Some(Binding::Predeclared(_))) =>
+                    {
+                        Ok(self.with_open_argument(
+                            ty,
+                            Occurrence {
+                                role: OccurrenceRole::Element,
+                                ..occurrence
+                            },
+                        ))
                     }
                     Some(Meaning::Type(ty)) => Ok(ty),
                     Some(Meaning::Predeclared(which)) if which.is_type() => {
@@ -73,7 +115,10 @@ impl<'a> Checker<'a> {
             Some(which) => Ok(self.library_type(which)),
             None => self.fail(
                 Diagnostic::error(name.span, format!("`{module}` has no type `{}`", name.text))
-                    .suggest(&name.text, LibraryType::in_module(module).map(|which| which.row().name)),
+                    .suggest(
+                        &name.text,
+                        LibraryType::in_module(module).map(|which| which.row().name),
+                    ),
             ),
         }
     }
@@ -85,7 +130,12 @@ impl<'a> Checker<'a> {
         span: Span,
         owner: UnitId,
     ) -> Checked<Ty> {
-        let occurrence = |role| Occurrence { unit: owner, span, variant: 0, role };
+        let occurrence = |role| Occurrence {
+            unit: owner,
+            span,
+            variant: 0,
+            role,
+        };
         Ok(match (which, &self.annotations(arguments, owner)?[..]) {
             (Predeclared::Integer, _) => Ty::INT,
             (Predeclared::Float, _) => Ty::FLOAT,
@@ -130,13 +180,20 @@ impl<'a> Checker<'a> {
             TypeKind::AnyFunction => false,
             TypeKind::Optional(inner) => is_complete(inner),
             TypeKind::Union(members) => members.iter().all(is_complete),
-            TypeKind::Function { params, result } => params.iter().chain(result.as_deref()).all(is_complete),
-            TypeKind::Named { module: Some(module), name, .. }
-                if let Some(Binding::Standard(module)) = self.names.binding(module) =>
-            {
-                !LibraryType::in_module(module).any(|which| which.row().generic && which.row().name == name.text)
+            TypeKind::Function { params, result } => {
+                params.iter().chain(result.as_deref()).all(is_complete)
             }
-            TypeKind::Named { name, arguments, .. } => match self.names.binding(name) {
+            TypeKind::Named {
+                module: Some(module),
+                name,
+                ..
+            } if let Some(Binding::Standard(module)) = self.names.binding(module) => {
+                !LibraryType::in_module(module)
+                    .any(|which| which.row().generic && which.row().name == name.text)
+            }
+            TypeKind::Named {
+                name, arguments, ..
+            } => match self.names.binding(name) {
                 Some(Binding::Predeclared(Predeclared::Type(which))) => !which.row().generic,
                 Some(Binding::Predeclared(Predeclared::Array | Predeclared::Map)) => {
                     !arguments.is_empty() && arguments.iter().all(is_complete)
@@ -157,7 +214,9 @@ impl<'a> Checker<'a> {
             return self.annotation(&field.annotation, UnitId::NONE);
         }
         // The only other field is a generated `_id`.
-        Ok(model.declared_field(position).map_or(Ty::STR, |field| self.declared_type(&field.ty)))
+        Ok(model
+            .declared_field(position)
+            .map_or(Ty::STR, |field| self.declared_type(&field.ty)))
     }
 
     /// The members that can be the key of a map.
@@ -169,7 +228,10 @@ impl<'a> Checker<'a> {
     }
 
     pub fn invalid_key(&mut self, ty: Ty, span: Span) -> Diagnostic {
-        Diagnostic::error(span, format!("{} cannot be the key of a map", self.quoted(ty)))
-            .help("a key is a string, an integer, a boolean or an enum value")
+        Diagnostic::error(
+            span,
+            format!("{} cannot be the key of a map", self.quoted(ty)),
+        )
+        .help("a key is a string, an integer, a boolean or an enum value")
     }
 }

@@ -24,7 +24,13 @@ pub struct Bindings {
 impl Bindings {
     /// For a type that has no variables.
     pub fn none(span: Span) -> Bindings {
-        Bindings { span, receiver: Ty::NEVER, of_receiver: [None; 3], element_of_result: None, named: Ty::NEVER }
+        Bindings {
+            span,
+            receiver: Ty::NEVER,
+            of_receiver: [None; 3],
+            element_of_result: None,
+            named: Ty::NEVER,
+        }
     }
 }
 
@@ -33,14 +39,20 @@ impl<'a> Checker<'a> {
     pub(super) fn library_type(&mut self, which: LibraryType) -> Ty {
         let kind = match ModelId::of_record(which) {
             Some(model) => Kind::Model(model),
-            None => Kind::Library(which, which.row().generic.then(|| self.types.fixed(Ty::NEVER))),
+            None => Kind::Library(
+                which,
+                which.row().generic.then(|| self.types.fixed(Ty::NEVER)),
+            ),
         };
         self.types.intern(kind)
     }
 
-    /// A type that an annotation names. What a generic one holds is inferred, as for a bare `array`.
+    /// A type that an annotation names. What a generic one holds is inferred, as for a bare
+    /// `array`.
     pub(super) fn with_open_argument(&mut self, ty: Ty, occurrence: Occurrence) -> Ty {
-        let Kind::Library(which, Some(_)) = self.types.kind(ty) else { return ty };
+        let Kind::Library(which, Some(_)) = self.types.kind(ty) else {
+            return ty;
+        };
         let argument = self.slot_at(occurrence);
         self.types.intern(Kind::Library(which, Some(argument)))
     }
@@ -60,7 +72,10 @@ impl<'a> Checker<'a> {
 
     /// How to make a value of a library type among the members.
     pub fn hint_for(&mut self, ty: Ty) -> Option<&'static str> {
-        self.types.members(ty).into_iter().find_map(|member| self.declaration_of(member)?.row().hint)
+        self.types
+            .members(ty)
+            .into_iter()
+            .find_map(|member| self.declaration_of(member)?.row().hint)
     }
 
     /// Whether it is a library type that is no record, and passes the test.
@@ -84,36 +99,59 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// What `base.name` means where `base` is a module or a type of the library's. Nothing for a constant.
-    pub(super) fn library_member(&mut self, base: Meaning<'a>, name: &'a syntax::Name) -> Option<Meaning<'a>> {
+    /// What `base.name` means where `base` is a module or a type of the library's. Nothing for a
+    /// constant.
+    pub(super) fn library_member(
+        &mut self,
+        base: Meaning<'a>,
+        name: &'a syntax::Name,
+    ) -> Option<Meaning<'a>> {
         let type_name = match base {
             Meaning::Namespace(namespace) => return self.module_member(namespace, name),
             Meaning::Predeclared(which) => which.name(),
             Meaning::Type(ty) => self.declaration_of(ty)?.row().name,
             _ => return None,
         };
-        Builtin::owned_by(Owner::Static(type_name)).next().map(|_| Meaning::Library(type_name, name))
+        Builtin::owned_by(Owner::Static(type_name))
+            .next()
+            .map(|_| Meaning::Library(type_name, name))
     }
 
-    fn module_member(&mut self, namespace: &'static str, name: &'a syntax::Name) -> Option<Meaning<'a>> {
-        if let Some((_, submodule)) = builtins::submodules(namespace).find(|(own, _)| *own == name.text) {
+    fn module_member(
+        &mut self,
+        namespace: &'static str,
+        name: &'a syntax::Name,
+    ) -> Option<Meaning<'a>> {
+        if let Some((_, submodule)) =
+            builtins::submodules(namespace).find(|(own, _)| *own == name.text)
+        {
             return Some(Meaning::Namespace(submodule));
         }
-        if let Some(which) = LibraryType::in_module(namespace).find(|which| which.row().name == name.text) {
+        if let Some(which) =
+            LibraryType::in_module(namespace).find(|which| which.row().name == name.text)
+        {
             return Some(Meaning::Type(self.library_type(which)));
         }
-        let is_constant = Builtin::named(Owner::Constant(namespace), &name.text).next().is_some();
+        let is_constant = Builtin::named(Owner::Constant(namespace), &name.text)
+            .next()
+            .is_some();
         (!is_constant).then_some(Meaning::Library(namespace, name))
     }
 
     pub fn properties(&self, member: Ty) -> impl Iterator<Item = Builtin> {
         // Most members that a script reads are fields of its own models, which need no search.
-        let declared = self.declaration_of(member).map(|_| Builtin::owned_by(Owner::Property));
-        declared.into_iter().flatten().filter(move |which| self.is_taken_as(member, &which.row().params[0].ty))
+        let declared = self
+            .declaration_of(member)
+            .map(|_| Builtin::owned_by(Owner::Property));
+        declared
+            .into_iter()
+            .flatten()
+            .filter(move |which| self.is_taken_as(member, &which.row().params[0].ty))
     }
 
     pub fn property(&self, member: Ty, name: &str) -> Option<Builtin> {
-        self.properties(member).find(|which| which.row().name == name)
+        self.properties(member)
+            .find(|which| which.row().name == name)
     }
 
     /// The functions that a call of this type's name stands for, if the library declares any.
@@ -123,7 +161,10 @@ impl<'a> Checker<'a> {
     }
 
     pub fn bindings(&self, row: &Row, receiver: Ty, span: Span) -> Bindings {
-        let mut bindings = Bindings { receiver, ..Bindings::none(span) };
+        let mut bindings = Bindings {
+            receiver,
+            ..Bindings::none(span)
+        };
         let (keys, contents) = match self.types.kind(receiver) {
             Kind::Array(contents) => (None, Some(contents)),
             Kind::Map(keys, contents) => (Some(keys), Some(contents)),
@@ -177,7 +218,9 @@ impl<'a> Checker<'a> {
                 self.types.read(slot)
             }
             // The keys of a map that nothing fills are strings.
-            Declared::Array(keys @ Declared::Var(Var::K)) if self.instantiate(keys, bindings) == Ty::NEVER => {
+            Declared::Array(keys @ Declared::Var(Var::K))
+                if self.instantiate(keys, bindings) == Ty::NEVER =>
+            {
                 self.types.array_of(Ty::STR)
             }
             Declared::Array(element) => {
@@ -185,7 +228,10 @@ impl<'a> Checker<'a> {
                 self.types.intern(Kind::Array(element))
             }
             Declared::Map(key, value) => {
-                let kind = Kind::Map(self.part_slot(key, bindings), self.part_slot(value, bindings));
+                let kind = Kind::Map(
+                    self.part_slot(key, bindings),
+                    self.part_slot(value, bindings),
+                );
                 self.types.intern(kind)
             }
             Declared::Optional(inner) => {
@@ -197,12 +243,19 @@ impl<'a> Checker<'a> {
                 self.types.or(inner, Ty::ERROR)
             }
             Declared::Function(params, result) => {
-                let params: Vec<Ty> = params.iter().map(|param| self.instantiate(param, bindings)).collect();
+                let params: Vec<Ty> = params
+                    .iter()
+                    .map(|param| self.instantiate(param, bindings))
+                    .collect();
                 let result = self.instantiate(result, bindings);
                 let occurrence = self.occurrence(bindings.span, OccurrenceRole::Key);
                 let types = &mut self.types;
                 let declared = || types.declared_signature(&params, result);
-                let signature = *self.occurrences.signatures.entry(occurrence).or_insert_with(declared);
+                let signature = *self
+                    .occurrences
+                    .signatures
+                    .entry(occurrence)
+                    .or_insert_with(declared);
                 self.types.intern(Kind::Function(signature))
             }
         }

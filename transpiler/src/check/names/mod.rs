@@ -1,4 +1,5 @@
-//! What a name or an annotation stands for in the current unit: a variable, a function, a module or a type.
+//! What a name or an annotation stands for in the current unit: a variable, a function, a module or
+//! a type.
 //!
 //! ```text
 //! shop.Item        the model `Item` of an imported file
@@ -28,7 +29,9 @@ impl<'a> Checker<'a> {
                 if self.is_file_module(base) {
                     return self.name_meaning(name);
                 }
-                Ok(self.meaning(base)?.and_then(|base| self.library_member(base, name)))
+                Ok(self
+                    .meaning(base)?
+                    .and_then(|base| self.library_member(base, name)))
             }
             _ => Ok(None),
         }
@@ -39,17 +42,23 @@ impl<'a> Checker<'a> {
     }
 
     pub fn name_meaning(&mut self, name: &syntax::Name) -> Checked<Option<Meaning<'a>>> {
-        Ok(Some(match self.names.binding(name).ok_or(Halt::Failed)? {
-            Binding::Declared(id) => return self.declaration_meaning(id),
-            Binding::Module(_) => return Err(Halt::Failed),
-            Binding::Standard(module) => Meaning::Namespace(module),
-            Binding::Predeclared(Predeclared::Type(which)) => Meaning::Type(self.library_type(which)),
-            Binding::Predeclared(which) => Meaning::Predeclared(which),
-        }))
+        Ok(Some(
+            match self.names.binding(name).ok_or(Halt::Failed)? {
+                Binding::Declared(id) => return self.declaration_meaning(id),
+                Binding::Module(_) => return Err(Halt::Failed),
+                Binding::Standard(module) => Meaning::Namespace(module),
+                Binding::Predeclared(Predeclared::Type(which)) => {
+                    Meaning::Type(self.library_type(which))
+                }
+                Binding::Predeclared(which) => Meaning::Predeclared(which),
+            },
+        ))
     }
 
     pub fn declaration_meaning(&mut self, id: DeclarationId) -> Checked<Option<Meaning<'a>>> {
-        let Some(&item) = self.declared.items.get(&id) else { return Ok(self.type_argument(id).map(Meaning::Type)) };
+        let Some(&item) = self.declared.items.get(&id) else {
+            return Ok(self.type_argument(id).map(Meaning::Type));
+        };
         if let Some(&ty) = self.declared.unfolded.get(&id) {
             return Ok(Some(Meaning::Type(ty)));
         }
@@ -57,15 +66,21 @@ impl<'a> Checker<'a> {
         self.go_on(self.names[id].span)?;
         if self.declared.unfolding.contains(&id) {
             let declaration = &self.names[id];
-            let error = Diagnostic::error(declaration.span, format!("`{}` is defined by itself", declaration.name));
-            return self.fail(error.help("a type may contain itself only through the field of a model"));
+            let error = Diagnostic::error(
+                declaration.span,
+                format!("`{}` is defined by itself", declaration.name),
+            );
+            return self
+                .fail(error.help("a type may contain itself only through the field of a model"));
         }
         self.declared.unfolding.push(id);
         let meaning = match item {
             Item::Function(definition) => Ok(Some(Meaning::Function(definition))),
             Item::Model(model) => Ok(Some(Meaning::Type(self.types.intern(Kind::Model(model))))),
             Item::Enum(id) => Ok(Some(Meaning::Type(self.types.intern(Kind::Enum(id))))),
-            Item::Type(_, ty) => self.annotation(ty, UnitId::NONE).map(|ty| Some(Meaning::Type(ty))),
+            Item::Type(_, ty) => self
+                .annotation(ty, UnitId::NONE)
+                .map(|ty| Some(Meaning::Type(ty))),
             Item::Alias(value) => self.meaning(value),
             Item::Extern(..) => Ok(Some(Meaning::Extern(id))),
         };
@@ -91,6 +106,11 @@ impl<'a> Checker<'a> {
     }
 
     pub fn is_annotated(&self, function: &syntax::Function) -> bool {
-        function.params.iter().all(|param| param.annotation.as_ref().is_some_and(|ty| self.is_complete(ty)))
+        function.params.iter().all(|param| {
+            param
+                .annotation
+                .as_ref()
+                .is_some_and(|ty| self.is_complete(ty))
+        })
     }
 }

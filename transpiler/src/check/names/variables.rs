@@ -34,7 +34,8 @@ pub struct VariableInfo {
     pub slot: Slot,
     pub owner: UnitId,
     pub declaration: Option<DeclarationId>,
-    /// Declared without a value and assigned where that cannot be followed, so it holds null until then.
+    /// Declared without a value and assigned where that cannot be followed, so it holds null until
+    /// then.
     pub hides_null: bool,
 }
 
@@ -47,7 +48,12 @@ impl Checker<'_> {
         declaration: Option<DeclarationId>,
     ) -> VariableId {
         self.program.variables.push(row);
-        self.variables.0.push(VariableInfo { slot, owner, declaration, hides_null: false });
+        self.variables.0.push(VariableInfo {
+            slot,
+            owner,
+            declaration,
+            hides_null: false,
+        });
         VariableId(self.variables.0.len() as u32 - 1)
     }
 
@@ -60,7 +66,13 @@ impl Checker<'_> {
         ty: Ty,
     ) -> VariableId {
         if !self.occurrences.variables.contains_key(&occurrence) {
-            let row = Variable { name: name.into(), ty: Type::Null, kind, constant: true, span: occurrence.span };
+            let row = Variable {
+                name: name.into(),
+                ty: Type::Null,
+                kind,
+                constant: true,
+                span: occurrence.span,
+            };
             let slot = self.types.open(Some(occurrence.span));
             let variable = self.add_variable(row, slot, occurrence.unit, None);
             self.occurrences.variables.insert(occurrence, variable);
@@ -87,7 +99,10 @@ impl Checker<'_> {
     pub fn variable_named(&mut self, name: &syntax::Name) -> Checked<VariableId> {
         let id = self.names.declaration(name.span).ok_or(Halt::Failed)?;
         let Some(owner) = self.owner(id) else {
-            return self.refuse(name.span, format!("`{}` cannot be reached from here", name.text));
+            return self.refuse(
+                name.span,
+                format!("`{}` cannot be reached from here", name.text),
+            );
         };
         if let Some(Local::Variable(variable)) = self.units[owner].locals.get(&id) {
             return Ok(*variable);
@@ -97,7 +112,11 @@ impl Checker<'_> {
         let row = Variable {
             name: declaration.name.clone(),
             ty: Type::Null,
-            kind: if declaration.top_level { VariableKind::Global(module) } else { VariableKind::Local },
+            kind: if declaration.top_level {
+                VariableKind::Global(module)
+            } else {
+                VariableKind::Local
+            },
             constant: !matches!(
                 declaration.kind,
                 DeclarationKind::Var | DeclarationKind::Parameter | DeclarationKind::Loop
@@ -106,7 +125,9 @@ impl Checker<'_> {
         };
         let slot = self.types.open(Some(declaration.span));
         let variable = self.add_variable(row, slot, owner, Some(id));
-        self.units[owner].locals.insert(id, Local::Variable(variable));
+        self.units[owner]
+            .locals
+            .insert(id, Local::Variable(variable));
         Ok(variable)
     }
 
@@ -114,7 +135,10 @@ impl Checker<'_> {
     pub fn variable(&mut self, variable: VariableId, span: Span) -> Checked {
         let ty = self.types.read(self.slot_of(variable));
         if ty == Ty::NEVER {
-            let message = format!("`{}` is used before its declaration has run", self.program[variable].name);
+            let message = format!(
+                "`{}` is used before its declaration has run",
+                self.program[variable].name
+            );
             return Err(self.vacant(fault(message, span)));
         }
         Ok(node::node(ExprKind::Variable(variable), ty, span))
@@ -128,12 +152,23 @@ impl Checker<'_> {
     pub fn null_test_flag(&mut self, variable: VariableId) -> Slot {
         let unit = self.variables[variable].owner;
         let span = self.program[variable].span;
-        self.slot_at(Occurrence { unit, span, variant: 0, role: OccurrenceRole::TestedForNull })
+        self.slot_at(Occurrence {
+            unit,
+            span,
+            variant: 0,
+            role: OccurrenceRole::TestedForNull,
+        })
     }
 
     pub fn temporary(&mut self, name: &str, ty: Ty, span: Span) -> VariableId {
         let slot = self.types.fixed(ty);
-        let row = Variable { name: name.into(), ty: Type::Null, kind: VariableKind::Temporary, constant: true, span };
+        let row = Variable {
+            name: name.into(),
+            ty: Type::Null,
+            kind: VariableKind::Temporary,
+            constant: true,
+            span,
+        };
         self.add_variable(row, slot, self.frame.unit, None)
     }
 }

@@ -18,25 +18,44 @@ use crate::ir::{Arithmetic, Expr, ExprKind};
 use crate::span::Span;
 
 impl Checker<'_> {
-    pub fn arithmetic(&mut self, operator: Arithmetic, left: Expr, right: Expr, span: Span) -> Checked {
+    pub fn arithmetic(
+        &mut self,
+        operator: Arithmetic,
+        left: Expr,
+        right: Expr,
+        span: Span,
+    ) -> Checked {
         let suits = |checker: &mut Self, left: Ty, right: Ty| {
-            if checker.declared_operator(symbol(operator), &[left, right]).is_some() {
+            if checker
+                .declared_operator(symbol(operator), &[left, right])
+                .is_some()
+            {
                 return true;
             }
             let both = |test: fn(Kind) -> bool| {
-                [left, right].iter().all(|&side| side == Ty::JSON || test(checker.types.kind(side)))
+                [left, right]
+                    .iter()
+                    .all(|&side| side == Ty::JSON || test(checker.types.kind(side)))
             };
             both(|kind| matches!(kind, Kind::Int | Kind::Float))
                 || (operator == Arithmetic::Add
-                    && (both(|kind| kind == Kind::Str) || both(|kind| matches!(kind, Kind::Array(_)))))
+                    && (both(|kind| kind == Kind::Str)
+                        || both(|kind| matches!(kind, Kind::Array(_)))))
         };
         let types = (left.ty(), right.ty());
-        let gives_float = operator == Arithmetic::Divide || types.0 == Ty::FLOAT || types.1 == Ty::FLOAT;
+        let gives_float =
+            operator == Arithmetic::Divide || types.0 == Ty::FLOAT || types.1 == Ty::FLOAT;
         let numbers = self.types.or(Ty::INT, Ty::FLOAT);
-        let [left, right] = [left, right]
-            .map(|side| if gives_float && side.ty() == numbers { self.convert(side, Ty::FLOAT) } else { Ok(side) });
-        let result =
-            self.each_pair(left?, right?, suits, |checker, left, right| checker.calculate(operator, left, right, span));
+        let [left, right] = [left, right].map(|side| {
+            if gives_float && side.ty() == numbers {
+                self.convert(side, Ty::FLOAT)
+            } else {
+                Ok(side)
+            }
+        });
+        let result = self.each_pair(left?, right?, suits, |checker, left, right| {
+            checker.calculate(operator, left, right, span)
+        });
         result.unwrap_or_else(|| {
             let message = format!(
                 "`{}` does not work on {} and {}",
@@ -46,10 +65,16 @@ impl Checker<'_> {
             );
             let mut error = Diagnostic::error(span, message);
             match operator {
-                Arithmetic::Add if self.types.has(types.0, Ty::STR) || self.types.has(types.1, Ty::STR) => {
-                    error = error.help("convert the other side with `string(…)`, or write `$\"text {value}\"`");
+                Arithmetic::Add
+                    if self.types.has(types.0, Ty::STR) || self.types.has(types.1, Ty::STR) =>
+                {
+                    error = error.help(
+                        "convert the other side with `string(…)`, or write `$\"text {value}\"`",
+                    );
                 }
-                Arithmetic::Multiply if types == (Ty::STR, Ty::INT) => error = error.help("use `.repeat(…)`"),
+                Arithmetic::Multiply if types == (Ty::STR, Ty::INT) => {
+                    error = error.help("use `.repeat(…)`")
+                }
                 _ => {}
             }
             self.fail(error)
@@ -77,11 +102,25 @@ impl Checker<'_> {
         } else {
             Self::balanced(left, right)
         };
-        let ty = if operator == Arithmetic::Quotient { Ty::INT } else { left.ty() };
-        Ok(node::node(ExprKind::Arithmetic(operator, Box::new(left), Box::new(right)), ty, span))
+        let ty = if operator == Arithmetic::Quotient {
+            Ty::INT
+        } else {
+            left.ty()
+        };
+        Ok(node::node(
+            ExprKind::Arithmetic(operator, Box::new(left), Box::new(right)),
+            ty,
+            span,
+        ))
     }
 
-    fn calculate_on_json(&mut self, operator: Arithmetic, left: Expr, right: Expr, span: Span) -> Expr {
+    fn calculate_on_json(
+        &mut self,
+        operator: Arithmetic,
+        left: Expr,
+        right: Expr,
+        span: Span,
+    ) -> Expr {
         let (which, ty) = match operator {
             Arithmetic::Add => (Builtin::JsonAdd, Ty::JSON),
             Arithmetic::Subtract => (Builtin::JsonSubtract, Ty::JSON),
@@ -90,11 +129,22 @@ impl Checker<'_> {
             Arithmetic::Power => (Builtin::JsonPower, Ty::JSON),
             Arithmetic::Quotient | Arithmetic::Divide => (Builtin::JsonQuotient, Ty::INT),
         };
-        builtin(which, vec![self.as_json(left), self.as_json(right)], ty, span)
+        builtin(
+            which,
+            vec![self.as_json(left), self.as_json(right)],
+            ty,
+            span,
+        )
     }
 
     fn concatenate(&mut self, left: Expr, right: Expr, span: Span) -> Checked {
-        let sides = [left, right].map(|side| if side.ty() == Ty::JSON { self.json_elements(side) } else { side });
+        let sides = [left, right].map(|side| {
+            if side.ty() == Ty::JSON {
+                self.json_elements(side)
+            } else {
+                side
+            }
+        });
         let slot = self.slot(span, OccurrenceRole::Element);
         for side in &sides {
             let element = self.element_type(side.ty());
@@ -112,12 +162,19 @@ impl Checker<'_> {
 
     pub fn negate(&mut self, operand: Expr, span: Span) -> Checked {
         let is_number = |checker: &mut Self, member: Ty| {
-            member.is_number() || member == Ty::JSON || checker.declared_operator("-", &[member]).is_some()
+            member.is_number()
+                || member == Ty::JSON
+                || checker.declared_operator("-", &[member]).is_some()
         };
         self.each_suitable(operand, is_number, |checker, operand| match operand.ty() {
             Ty::JSON => Ok(builtin(Builtin::JsonNegate, vec![operand], Ty::JSON, span)),
-            ty if let Some(which) = checker.declared_operator("-", &[ty]) => checker.apply(which, vec![operand], span),
-            ty if ty.is_number() => Ok(Expr { span, ..wrap(ExprKind::Negate, operand, ty) }),
+            ty if let Some(which) = checker.declared_operator("-", &[ty]) => {
+                checker.apply(which, vec![operand], span)
+            }
+            ty if ty.is_number() => Ok(Expr {
+                span,
+                ..wrap(ExprKind::Negate, operand, ty)
+            }),
             ty => {
                 let message = format!("`-` does not work on {}", checker.quoted(ty));
                 checker.refuse(span, message)

@@ -11,7 +11,8 @@ use crate::check::types::{Kind, Ty};
 use crate::check::{Checked, Checker, Halt};
 use crate::ir::Expr;
 
-/// A boolean expression, and what is known after each of its values. One that it cannot have is dead.
+/// A boolean expression, and what is known after each of its values. One that it cannot have is
+/// dead.
 pub struct Test {
     pub expr: Expr,
     pub yes: Flow,
@@ -28,13 +29,21 @@ pub enum Sought<'t> {
 
 impl Test {
     pub fn negated(self) -> Test {
-        Test { expr: not(self.expr), yes: self.no, no: self.yes }
+        Test {
+            expr: not(self.expr),
+            yes: self.no,
+            no: self.yes,
+        }
     }
 }
 
 impl Checker<'_> {
     pub fn unknown(&mut self, expr: Expr) -> Test {
-        Test { expr, yes: self.frame.flow.clone(), no: self.frame.flow.clone() }
+        Test {
+            expr,
+            yes: self.frame.flow.clone(),
+            no: self.frame.flow.clone(),
+        }
     }
 
     /// A test whose outcome is known, once `subject` has been evaluated.
@@ -43,7 +52,11 @@ impl Checker<'_> {
         let live = self.frame.flow.clone();
         let dead = Flow::dead();
         let (yes, no) = if outcome { (live, dead) } else { (dead, live) };
-        Test { expr: sequence(effects(subject), literal), yes, no }
+        Test {
+            expr: sequence(effects(subject), literal),
+            yes,
+            no,
+        }
     }
 
     /// `left && right` or `left || right`.
@@ -53,14 +66,26 @@ impl Checker<'_> {
         is_and: bool,
         right: impl FnOnce(&mut Self) -> Checked<Test>,
     ) -> Checked<Test> {
-        if if is_and { left.yes.is_dead } else { left.no.is_dead } {
+        if if is_and {
+            left.yes.is_dead
+        } else {
+            left.no.is_dead
+        } {
             return Ok(left);
         }
-        let (onward, decided) = if is_and { (left.yes, left.no) } else { (left.no, left.yes) };
+        let (onward, decided) = if is_and {
+            (left.yes, left.no)
+        } else {
+            (left.no, left.yes)
+        };
         self.frame.flow = onward;
         let right = match right(self) {
             Ok(right) => right,
-            Err(Halt::Diverges(expr)) if !decided.is_dead => Test { expr: *expr, yes: Flow::dead(), no: Flow::dead() },
+            Err(Halt::Diverges(expr)) if !decided.is_dead => Test {
+                expr: *expr,
+                yes: Flow::dead(),
+                no: Flow::dead(),
+            },
             Err(halt) => return Err(halt.after_values([left.expr])),
         };
         let expr = match is_and {
@@ -69,9 +94,17 @@ impl Checker<'_> {
             false => node::or(left.expr, right.expr),
         };
         Ok(if is_and {
-            Test { expr, yes: right.yes, no: self.join(decided, right.no) }
+            Test {
+                expr,
+                yes: right.yes,
+                no: self.join(decided, right.no),
+            }
         } else {
-            Test { expr, yes: self.join(decided, right.yes), no: right.no }
+            Test {
+                expr,
+                yes: self.join(decided, right.yes),
+                no: right.no,
+            }
         })
     }
 
@@ -79,7 +112,8 @@ impl Checker<'_> {
         let subject = self.retested(subject);
         let possible = self.untested_members(&subject);
         let picked = self.sought_members(possible, sought);
-        if self.types.has(subject.ty(), Ty::JSON) && !matches!(sought, Sought::Type(Ty::ERROR) | Sought::Named("Error"))
+        if self.types.has(subject.ty(), Ty::JSON)
+            && !matches!(sought, Sought::Type(Ty::ERROR) | Sought::Named("Error"))
         {
             return self.test_json(subject, sought, picked);
         }
@@ -89,18 +123,28 @@ impl Checker<'_> {
         }
         let yes = self.knowing(&subject, picked);
         let no = self.knowing(&subject, others);
-        Test { expr: is(subject, picked), yes, no }
+        Test {
+            expr: is(subject, picked),
+            yes,
+            no,
+        }
     }
 
     /// A test that the script makes is kept, although an assignment has just settled it.
     pub fn retested(&mut self, subject: Expr) -> Expr {
-        if self.basis_of(&subject) == Some(Basis::Assigned) { self.unnarrowed(subject) } else { subject }
+        if self.basis_of(&subject) == Some(Basis::Assigned) {
+            self.unnarrowed(subject)
+        } else {
+            subject
+        }
     }
 
     /// Apart from JSON.
     fn sought_members(&mut self, possible: Ty, sought: Sought) -> Ty {
         let picked = match sought {
-            Sought::Type(wanted) if self.types.is_plain(wanted) => self.types.common(possible, wanted),
+            Sought::Type(wanted) if self.types.is_plain(wanted) => {
+                self.types.common(possible, wanted)
+            }
             _ => {
                 let mut members = self.types.members(possible);
                 members.retain(|&member| self.is_sought(member, sought));
@@ -112,7 +156,11 @@ impl Checker<'_> {
 
     fn is_sought(&mut self, member: Ty, sought: Sought) -> bool {
         match sought {
-            Sought::Type(ty) => self.types.members(ty).into_iter().any(|wanted| self.types.alike(member, wanted)),
+            Sought::Type(ty) => self
+                .types
+                .members(ty)
+                .into_iter()
+                .any(|wanted| self.types.alike(member, wanted)),
             Sought::Named(name) => self.type_name(member) == name,
         }
     }
@@ -126,11 +174,20 @@ impl Checker<'_> {
         if let Some(path) = self.path_of(subject) {
             let is_impossible = flow.fact(&path).is_some_and(|known| match known.basis {
                 Basis::Assigned => {
-                    !self.types.has(known.ty, Ty::JSON) && self.types.common(known.ty, members) == Ty::NEVER
+                    !self.types.has(known.ty, Ty::JSON)
+                        && self.types.common(known.ty, members) == Ty::NEVER
                 }
                 basis => basis == Basis::Impossible,
             });
-            flow.learn(path, members, if is_impossible { Basis::Impossible } else { Basis::Tested });
+            flow.learn(
+                path,
+                members,
+                if is_impossible {
+                    Basis::Impossible
+                } else {
+                    Basis::Tested
+                },
+            );
         }
         flow
     }
@@ -144,21 +201,41 @@ impl Checker<'_> {
             Sought::Named(_) => Vec::new(),
         };
         let is_repeated = wanted.len() > 1 || subject.ty() != Ty::JSON;
-        let subject = if is_repeated { self.repeatable("value", subject, &mut stmts) } else { subject };
+        let subject = if is_repeated {
+            self.repeatable("value", subject, &mut stmts)
+        } else {
+            subject
+        };
         let json = self.narrow(subject.clone(), Ty::JSON);
-        let by_name = |name: &str| builtin(Builtin::JsonIs, vec![json.clone(), text(name, span)], Ty::BOOL, span);
+        let by_name = |name: &str| {
+            builtin(
+                Builtin::JsonIs,
+                vec![json.clone(), text(name, span)],
+                Ty::BOOL,
+                span,
+            )
+        };
         let tests: Vec<Expr> = match sought {
             Sought::Named(name) => vec![by_name(name)],
             Sought::Type(_) => {
-                let tests =
-                    wanted.iter().filter(|&&member| member != Ty::ERROR).map(|&member| match self.types.kind(member) {
-                        Kind::Array(contents) | Kind::Map(_, contents) if self.types.is_open(contents) => {
+                let tests = wanted
+                    .iter()
+                    .filter(|&&member| member != Ty::ERROR)
+                    .map(|&member| match self.types.kind(member) {
+                        Kind::Array(contents) | Kind::Map(_, contents)
+                            if self.types.is_open(contents) =>
+                        {
                             by_name(self.type_name(member))
                         }
                         Kind::Model(_) | Kind::Enum(_) | Kind::Array(_) | Kind::Map(..) => {
                             self.expect_json_in(member);
                             is(
-                                builtin(Builtin::JsonFits, vec![json.clone()], self.types.or(member, Ty::ERROR), span),
+                                builtin(
+                                    Builtin::JsonFits,
+                                    vec![json.clone()],
+                                    self.types.or(member, Ty::ERROR),
+                                    span,
+                                ),
                                 member,
                             )
                         }
@@ -167,7 +244,10 @@ impl Checker<'_> {
                 tests.collect()
             }
         };
-        let mut expr = tests.into_iter().reduce(node::or).unwrap_or(boolean(false, span));
+        let mut expr = tests
+            .into_iter()
+            .reduce(node::or)
+            .unwrap_or(boolean(false, span));
         let rest = self.types.without(subject.ty(), picked);
         if rest != Ty::JSON {
             expr = node::and(is(subject.clone(), Ty::JSON), expr);
@@ -178,7 +258,11 @@ impl Checker<'_> {
         let mut scalars = [Ty::INT, Ty::FLOAT, Ty::STR, Ty::BOOL].into_iter();
         let scalar = scalars.find(|&scalar| wanted.len() < 2 && self.is_sought(scalar, sought));
         let known = self.types.or(scalar.unwrap_or(Ty::JSON), picked);
-        Test { expr: sequence(stmts, expr), yes: self.knowing(&subject, known), no: self.knowing(&subject, rest) }
+        Test {
+            expr: sequence(stmts, expr),
+            yes: self.knowing(&subject, known),
+            no: self.knowing(&subject, rest),
+        }
     }
 
     pub fn truth_test(&mut self, value: Expr) -> Test {
@@ -187,20 +271,28 @@ impl Checker<'_> {
         }
         let value = self.retested(value);
         let may_be_true = self.types.without(value.ty(), Ty::NULL);
-        let may_be_false = self.types.filter(value.ty(), |member, _| member == Ty::NULL || has_false_value(member));
+        let may_be_false = self.types.filter(value.ty(), |member, _| {
+            member == Ty::NULL || has_false_value(member)
+        });
         if may_be_true == Ty::NEVER || may_be_false == Ty::NEVER {
             return self.known(value, may_be_false == Ty::NEVER);
         }
         let yes = self.knowing(&value, may_be_true);
         let no = self.knowing(&value, may_be_false);
-        Test { expr: self.truthy(value), yes, no }
+        Test {
+            expr: self.truthy(value),
+            yes,
+            no,
+        }
     }
 
     pub fn truthy(&mut self, value: Expr) -> Expr {
         let ty = value.ty();
         let span = value.span;
         let varying = self.types.filter(ty, |member, _| has_false_value(member));
-        let always = self.types.filter(ty, |member, _| member != Ty::NULL && !has_false_value(member));
+        let always = self.types.filter(ty, |member, _| {
+            member != Ty::NULL && !has_false_value(member)
+        });
         if !self.types.is_union(ty) {
             return match ty {
                 Ty::BOOL => value,
@@ -217,12 +309,21 @@ impl Checker<'_> {
         }
         let mut stmts = Vec::new();
         let value = self.repeatable("value", value, &mut stmts);
-        let mut tests: Vec<Expr> = (always != Ty::NEVER).then(|| is(value.clone(), always)).into_iter().collect();
+        let mut tests: Vec<Expr> = (always != Ty::NEVER)
+            .then(|| is(value.clone(), always))
+            .into_iter()
+            .collect();
         for member in self.types.members(varying) {
             let part = self.narrow(value.clone(), member);
             tests.push(node::and(is(value.clone(), member), self.truthy(part)));
         }
-        sequence(stmts, tests.into_iter().reduce(node::or).unwrap_or(boolean(false, span)))
+        sequence(
+            stmts,
+            tests
+                .into_iter()
+                .reduce(node::or)
+                .unwrap_or(boolean(false, span)),
+        )
     }
 }
 

@@ -1,4 +1,5 @@
-//! Functions whose types are all written out. They are checked and generated even if nothing calls them.
+//! Functions whose types are all written out. They are checked and generated even if nothing calls
+//! them.
 
 use crate::check::declarations::Item;
 use crate::check::types::{Kind, Signature, Ty, UnitId};
@@ -14,10 +15,14 @@ impl<'a> Checker<'a> {
     /// Has the fully annotated functions of a block checked and generated, be they called or not.
     pub fn keep_annotated(&mut self, stmts: &'a [syntax::Stmt]) {
         for stmt in stmts {
-            let (syntax::StmtKind::Declare { name, .. } | syntax::StmtKind::Extern { name, .. }) = &stmt.kind else {
+            let (syntax::StmtKind::Declare { name, .. } | syntax::StmtKind::Extern { name, .. }) =
+                &stmt.kind
+            else {
                 continue;
             };
-            let Some(id) = self.names.declaration(name.span) else { continue };
+            let Some(id) = self.names.declaration(name.span) else {
+                continue;
+            };
             let definitions = match self.declared.items.get(&id) {
                 Some(&Item::Function(definition)) => vec![definition],
                 Some(&Item::Model(model)) => {
@@ -34,8 +39,11 @@ impl<'a> Checker<'a> {
             for definition in definitions {
                 let function = self.definition(definition).function;
                 if self.is_annotated(function)
-                    && let Ok(unit) =
-                        self.specialise(definition, vec![ArgumentKey::Declared; function.params.len()], name.span)
+                    && let Ok(unit) = self.specialise(
+                        definition,
+                        vec![ArgumentKey::Declared; function.params.len()],
+                        name.span,
+                    )
                 {
                     self.frame.uses.push((unit, name.span));
                 }
@@ -47,16 +55,22 @@ impl<'a> Checker<'a> {
         let info = &self.declared.models[model.0 as usize];
         let count = info.fields.len();
         let constructors = info.constructors.clone();
-        let fields: Vec<Option<Ty>> = (0..count).map(|position| self.field_type(model, position).ok()).collect();
+        let fields: Vec<Option<Ty>> = (0..count)
+            .map(|position| self.field_type(model, position).ok())
+            .collect();
         let mut signatures = vec![(fields, None)];
         for constructor in constructors {
             let name = self.definition(constructor).name;
             let function = self.definition(constructor).function;
             self.types.raise(self.definition(constructor).used);
-            let types =
-                function.params.iter().map(|param| self.annotation(param.annotation.as_ref()?, UnitId::NONE).ok());
+            let types = function.params.iter().map(|param| {
+                self.annotation(param.annotation.as_ref()?, UnitId::NONE)
+                    .ok()
+            });
             let types: Vec<Option<Ty>> = types.collect();
-            let twin = signatures.iter().find(|(known, _)| *known == types && !types.contains(&None));
+            let twin = signatures
+                .iter()
+                .find(|(known, _)| *known == types && !types.contains(&None));
             if let Some((_, earlier)) = twin {
                 let model = &self.program[model].name;
                 self.frame.diagnostics.push(match earlier {
@@ -73,13 +87,15 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// A function that the script never calls keeps its result for those who take the Rust over, as does an export.
+    /// A function that the script never calls keeps its result for those who take the Rust over, as
+    /// does an export.
     pub fn use_uncalled_results(&mut self) -> bool {
         let mut has_changed = false;
         for position in 0..self.declared.definitions.len() {
             let definition = &self.declared.definitions[position];
             let is_export = self.options.target.exports() && definition.kind != FunctionKind::Local;
-            let is_kept = (is_export || !definition.is_called) && self.is_annotated(definition.function);
+            let is_kept =
+                (is_export || !definition.is_called) && self.is_annotated(definition.function);
             let used = definition.used;
             if is_kept && self.types.peek(used) == Ty::NEVER {
                 self.types.raise(used);
@@ -89,25 +105,42 @@ impl<'a> Checker<'a> {
         has_changed
     }
 
-    pub fn extern_unit(&mut self, id: DeclarationId, used_at: Span) -> Checked<(UnitId, Signature)> {
+    pub fn extern_unit(
+        &mut self,
+        id: DeclarationId,
+        used_at: Span,
+    ) -> Checked<(UnitId, Signature)> {
         let Some(&Item::Extern(stmt, name, annotation)) = self.declared.items.get(&id) else {
             return Err(Halt::Failed);
         };
         let ty = self.extern_type(annotation)?;
-        let Kind::Function(signature) = self.types.kind(ty) else { return Err(Halt::Failed) };
-        let occurrence = Occurrence { unit: UnitId::NONE, span: name.span, variant: 0, role: OccurrenceRole::Value };
+        let Kind::Function(signature) = self.types.kind(ty) else {
+            return Err(Halt::Failed);
+        };
+        let occurrence = Occurrence {
+            unit: UnitId::NONE,
+            span: name.span,
+            variant: 0,
+            role: OccurrenceRole::Value,
+        };
         if !self.occurrences.units.contains_key(&occurrence) {
             let unit = self.add_unit(Source::Extern(name, stmt, signature), stmt.span, None);
             self.occurrences.units.insert(occurrence, unit);
         }
-        self.frame.uses.push((self.occurrences.units[&occurrence], used_at));
+        self.frame
+            .uses
+            .push((self.occurrences.units[&occurrence], used_at));
         Ok((self.occurrences.units[&occurrence], signature))
     }
 
     pub fn extern_type(&mut self, annotation: &'a syntax::Type) -> Checked<Ty> {
         if !self.is_complete(annotation) {
-            let error = Diagnostic::error(annotation.span, "the type of an `extern` must be written out in full");
-            return self.fail(error.help("for example `array<string>` or `function(integer): string`"));
+            let error = Diagnostic::error(
+                annotation.span,
+                "the type of an `extern` must be written out in full",
+            );
+            return self
+                .fail(error.help("for example `array<string>` or `function(integer): string`"));
         }
         self.annotation(annotation, UnitId::NONE)
     }

@@ -11,12 +11,18 @@ use crate::check::types::{Kind, Ty, UnitId};
 use crate::check::units::ArgumentKey;
 
 impl Checker<'_> {
-    /// Gives an empty literal that nothing fills the type that other calls pass there, so that one function serves all.
+    /// Gives an empty literal that nothing fills the type that other calls pass there, so that one
+    /// function serves all.
     pub fn type_empty_arguments(&mut self) -> bool {
         if self.specialisations.empty_arguments.is_empty() {
             return false;
         }
-        let live: FxHashSet<UnitId> = self.units.live().into_iter().map(|(unit, _)| unit).collect();
+        let live: FxHashSet<UnitId> = self
+            .units
+            .live()
+            .into_iter()
+            .map(|(unit, _)| unit)
+            .collect();
         let mut has_changed = false;
         for position in 0..self.declared.definitions.len() {
             let mut units = self.declared.definitions[position].units.clone();
@@ -35,7 +41,9 @@ impl Checker<'_> {
             let key = self.units[unit].keys[param];
             match key {
                 ArgumentKey::Value(ty) if self.is_empty_argument(ty) => empty.push((unit, ty)),
-                ArgumentKey::Value(ty) if self.element_type(ty) != Ty::NEVER => filled.push((unit, ty)),
+                ArgumentKey::Value(ty) if self.element_type(ty) != Ty::NEVER => {
+                    filled.push((unit, ty))
+                }
                 _ => {}
             }
         }
@@ -43,7 +51,9 @@ impl Checker<'_> {
         for (unit, ty) in empty {
             let keys = self.units[unit].keys.clone();
             if self.is_empty_argument(ty)
-                && let Some(&(_, example)) = filled.iter().find(|(other, _)| self.keys_match(*other, &keys))
+                && let Some(&(_, example)) = filled
+                    .iter()
+                    .find(|(other, _)| self.keys_match(*other, &keys))
             {
                 self.types.fill_like(ty, example);
                 has_changed |= !self.is_empty_argument(ty);
@@ -53,8 +63,13 @@ impl Checker<'_> {
     }
 
     fn is_empty_argument(&mut self, ty: Ty) -> bool {
-        let (Kind::Array(contents) | Kind::Map(_, contents)) = self.types.kind(ty) else { return false };
+        let (Kind::Array(contents) | Kind::Map(_, contents)) = self.types.kind(ty) else {
+            return false;
+        };
         self.types.peek(contents) == Ty::NEVER
-            && self.types.origin(contents).is_some_and(|span| self.specialisations.empty_arguments.contains(&span))
+            && self
+                .types
+                .origin(contents)
+                .is_some_and(|span| self.specialisations.empty_arguments.contains(&span))
     }
 }

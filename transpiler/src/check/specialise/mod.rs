@@ -46,7 +46,8 @@ pub struct Specialisations {
     pub empty_arguments: FxHashSet<Span>,
 }
 
-/// Counts the different types among the units of a family. Many units may have arguments that look the same.
+/// Counts the different types among the units of a family. Many units may have arguments that look
+/// the same.
 #[derive(Default)]
 struct Census {
     uncounted: Vec<UnitId>,
@@ -54,8 +55,16 @@ struct Census {
 }
 
 impl Checker<'_> {
-    pub fn specialise(&mut self, definition: DefinitionId, keys: Vec<ArgumentKey>, call: Span) -> Checked<UnitId> {
-        let family = Family { definition, parent: self.home(definition) };
+    pub fn specialise(
+        &mut self,
+        definition: DefinitionId,
+        keys: Vec<ArgumentKey>,
+        call: Span,
+    ) -> Checked<UnitId> {
+        let family = Family {
+            definition,
+            parent: self.home(definition),
+        };
         self.follow_merges();
         let wanted = (family, self.canonical_keys(&keys));
         if let Some(&unit) = self.specialisations.by_keys.get(&wanted) {
@@ -63,16 +72,24 @@ impl Checker<'_> {
         }
         let recursion = self.recursion_of(definition);
         let mut own = recursion.iter().rev().copied();
-        let alike = own.find(|&unit| self.units[unit].parent == Some(family.parent) && self.keys_match(unit, &keys));
+        let alike = own.find(|&unit| {
+            self.units[unit].parent == Some(family.parent) && self.keys_match(unit, &keys)
+        });
         if let Some(unit) = alike.or_else(|| self.shared_unit(family, &keys)) {
             return Ok(unit);
         }
         self.check_limits(family, recursion.len())?;
         let lineage = self.lineage_for(call, &ArgumentKey::types(&keys))?;
         let function = self.definition(definition).function;
-        let unit = self.add_unit(Source::Named(definition), function.span, Some(family.parent));
+        let unit = self.add_unit(
+            Source::Named(definition),
+            function.span,
+            Some(family.parent),
+        );
         for (param, key) in function.params.iter().zip(&keys) {
-            if let (ArgumentKey::Type(ty), Some(id)) = (key, self.names.declaration(param.name.span)) {
+            if let (ArgumentKey::Type(ty), Some(id)) =
+                (key, self.names.declaration(param.name.span))
+            {
                 self.units[unit].locals.insert(id, Local::Type(*ty));
             }
         }
@@ -80,17 +97,29 @@ impl Checker<'_> {
         self.units[unit].keys = keys;
         self.units[unit].lineage = lineage;
         self.declared.definitions[definition.0].units.push(unit);
-        self.specialisations.census.entry(family).or_default().uncounted.push(unit);
+        self.specialisations
+            .census
+            .entry(family)
+            .or_default()
+            .uncounted
+            .push(unit);
         self.index_unit(unit);
         Ok(unit)
     }
 
     /// The units of a function whose checks have led to the current one, the latest first.
     fn recursion_of(&self, definition: DefinitionId) -> Vec<UnitId> {
-        let Some(&oldest) = self.definition(definition).units.first() else { return Vec::new() };
-        let creators = std::iter::successors(Some(self.frame.unit), |&unit| Some(self.units[unit].creator));
+        let Some(&oldest) = self.definition(definition).units.first() else {
+            return Vec::new();
+        };
+        let creators = std::iter::successors(Some(self.frame.unit), |&unit| {
+            Some(self.units[unit].creator)
+        });
         let is_own = |&unit: &UnitId| matches!(self.units[unit].source, Source::Named(own) if own == definition);
-        creators.take_while(|&unit| unit >= oldest).filter(is_own).collect()
+        creators
+            .take_while(|&unit| unit >= oldest)
+            .filter(is_own)
+            .collect()
     }
 
     /// Fails if a family cannot have one more unit.
@@ -99,24 +128,31 @@ impl Checker<'_> {
         let name = definition.name;
         let span = definition.function.span;
         let error = |message: String| {
-            Diagnostic::error(name.span, format!("`{}` {message}", name.text)).help("annotate its parameters")
+            Diagnostic::error(name.span, format!("`{}` {message}", name.text))
+                .help("annotate its parameters")
         };
         if definition.units.is_empty() {
             return Ok(());
         }
         if self.has_too_many_types(family) {
             let most = limits::SPECIALISATIONS;
-            return self.overrun(error(format!("is called with too many different types: more than {most}")));
+            return self.overrun(error(format!(
+                "is called with too many different types: more than {most}"
+            )));
         }
         if recursion >= limits::SPECIALISATION_DEPTH {
             let most = limits::SPECIALISATION_DEPTH;
-            return self.overrun(error(format!("calls itself with ever new types: more than {most} in a row")));
+            return self.overrun(error(format!(
+                "calls itself with ever new types: more than {most} in a row"
+            )));
         }
         let bytes = LEAST_COPY_BYTES.max((span.end - span.start) as usize);
         self.specialisations.copied_bytes += bytes;
         if self.specialisations.copied_bytes > limits::COPIED_BYTES {
             let most = limits::COPIED_BYTES >> 20;
-            let message = format!("is checked again for each call, and such copies come to more than {most} MiB");
+            let message = format!(
+                "is checked again for each call, and such copies come to more than {most} MiB"
+            );
             return self.stop(error(message));
         }
         Ok(())
@@ -128,7 +164,9 @@ impl Checker<'_> {
             return false;
         }
         for unit in census.uncounted.drain(..) {
-            let outline = self.types.outline(&ArgumentKey::types(&self.units[unit].keys));
+            let outline = self
+                .types
+                .outline(&ArgumentKey::types(&self.units[unit].keys));
             census.outlines.insert(outline.without_keys());
         }
         census.outlines.len() >= limits::SPECIALISATIONS
@@ -145,22 +183,37 @@ impl Checker<'_> {
 
     fn index_unit(&mut self, id: UnitId) {
         let unit = &self.units[id];
-        let (Source::Named(definition), Some(parent)) = (unit.source, unit.parent) else { return };
+        let (Source::Named(definition), Some(parent)) = (unit.source, unit.parent) else {
+            return;
+        };
         let keys = self.canonical_keys(&unit.keys.clone());
         let types = ArgumentKey::types(&keys);
-        let serving = self.specialisations.by_keys.entry((Family { definition, parent }, keys)).or_insert(id);
+        let serving = self
+            .specialisations
+            .by_keys
+            .entry((Family { definition, parent }, keys))
+            .or_insert(id);
         if *serving < id {
             return;
         }
         *serving = id;
         for slot in types.into_iter().flat_map(|ty| self.types.names_in(ty)) {
-            self.specialisations.by_slot.entry(slot).or_default().insert(id);
+            self.specialisations
+                .by_slot
+                .entry(slot)
+                .or_default()
+                .insert(id);
         }
     }
 
     fn follow_merges(&mut self) {
         while let Some(slot) = self.types.merged_away.pop() {
-            for unit in self.specialisations.by_slot.remove(&slot).unwrap_or_default() {
+            for unit in self
+                .specialisations
+                .by_slot
+                .remove(&slot)
+                .unwrap_or_default()
+            {
                 self.index_unit(unit);
             }
         }
@@ -168,21 +221,28 @@ impl Checker<'_> {
 
     /// Whether the keys differ from those of the unit only in what nothing has filled yet.
     fn keys_match(&mut self, unit: UnitId, keys: &[ArgumentKey]) -> bool {
-        keys.iter().enumerate().all(|(position, &key)| match (key, self.units[unit].keys[position]) {
-            (ArgumentKey::Value(given), ArgumentKey::Value(known)) => self.types.alike(given, known),
-            (ArgumentKey::Type(given), ArgumentKey::Type(known)) => self.types.same(given, known),
-            (given, known) => given == known,
+        keys.iter().enumerate().all(|(position, &key)| {
+            match (key, self.units[unit].keys[position]) {
+                (ArgumentKey::Value(given), ArgumentKey::Value(known)) => {
+                    self.types.alike(given, known)
+                }
+                (ArgumentKey::Type(given), ArgumentKey::Type(known)) => {
+                    self.types.same(given, known)
+                }
+                (given, known) => given == known,
+            }
         })
     }
 
     /// The unit in which the function, or its model, is declared.
     fn home(&self, definition: DefinitionId) -> UnitId {
         let definition = self.definition(definition);
-        self.owner(definition.declaration).unwrap_or(match definition.kind {
-            FunctionKind::Method(model) | FunctionKind::Constructor(model) => {
-                self.declared.models[model.0 as usize].home
-            }
-            _ => self.frame.unit,
-        })
+        self.owner(definition.declaration)
+            .unwrap_or(match definition.kind {
+                FunctionKind::Method(model) | FunctionKind::Constructor(model) => {
+                    self.declared.models[model.0 as usize].home
+                }
+                _ => self.frame.unit,
+            })
     }
 }

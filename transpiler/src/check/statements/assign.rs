@@ -26,7 +26,11 @@ enum Assignee {
 
 impl Assignee {
     fn written_key(&self) -> Option<&str> {
-        if let Assignee::Element(_, key, _) = self { node::written_key(key) } else { None }
+        if let Assignee::Element(_, key, _) = self {
+            node::written_key(key)
+        } else {
+            None
+        }
     }
 }
 
@@ -46,7 +50,12 @@ impl<'a> Checker<'a> {
         value: &'a syntax::Expr,
         span: Span,
     ) -> Checked {
-        let assignment = Assignment { target, operator, value, span };
+        let assignment = Assignment {
+            target,
+            operator,
+            value,
+            span,
+        };
         match &target.kind {
             syntax::ExprKind::Name(name) => {
                 let Ok(variable) = self.variable_named(name) else {
@@ -56,10 +65,15 @@ impl<'a> Checker<'a> {
                 self.assign(Assignee::Variable(variable), assignment)
             }
             syntax::ExprKind::Member { base, .. } if self.is_file_module(base) => Err(Halt::Failed),
-            syntax::ExprKind::Member { base, .. } if self.meaning(base)?.is_some() => {
-                self.refuse(target.span, format!("cannot assign to `{}`", self.sources.text(target.span)))
-            }
-            syntax::ExprKind::Member { base, name, optional } => {
+            syntax::ExprKind::Member { base, .. } if self.meaning(base)?.is_some() => self.refuse(
+                target.span,
+                format!("cannot assign to `{}`", self.sources.text(target.span)),
+            ),
+            syntax::ExprKind::Member {
+                base,
+                name,
+                optional,
+            } => {
                 let assign_member = |checker: &mut Self, base| {
                     checker.each_suitable(
                         base,
@@ -76,18 +90,26 @@ impl<'a> Checker<'a> {
                 let base = self.expr(base, Want::Value)?;
                 assign_member(self, base)
             }
-            syntax::ExprKind::Index(_, index) if matches!(index.kind, syntax::ExprKind::Range { .. }) => {
-                self.refuse(target.span, "a slice is a new array, so it cannot be assigned to")
+            syntax::ExprKind::Index(_, index)
+                if matches!(index.kind, syntax::ExprKind::Range { .. }) =>
+            {
+                self.refuse(
+                    target.span,
+                    "a slice is a new array, so it cannot be assigned to",
+                )
             }
             syntax::ExprKind::Index(base, index) => {
                 let base = self.expr(base, Want::Value)?;
-                let is_changeable = |checker: &mut Self, member| member != Ty::STR && checker.has_elements(member);
+                let is_changeable =
+                    |checker: &mut Self, member| member != Ty::STR && checker.has_elements(member);
                 self.each_suitable(base, is_changeable, |checker, base| {
                     if base.ty() == Ty::STR {
                         let error = Diagnostic::error(target.span, "a string cannot be changed");
                         return checker.fail(error.help("build a new one from slices of it"));
                     }
-                    let key = checker.expr(index, Want::Value).map_err(|halt| halt.after_values([base.clone()]))?;
+                    let key = checker
+                        .expr(index, Want::Value)
+                        .map_err(|halt| halt.after_values([base.clone()]))?;
                     let place = checker.element_place(base, key)?;
                     checker.assign(place, assignment)
                 })
@@ -122,7 +144,12 @@ impl<'a> Checker<'a> {
     }
 
     fn assign(&mut self, mut place: Assignee, assignment: Assignment<'a>) -> Checked {
-        let Assignment { target, operator, value, span } = assignment;
+        let Assignment {
+            target,
+            operator,
+            value,
+            span,
+        } = assignment;
         let parts = |place: &Assignee| match place.clone() {
             Assignee::Variable(_) => Vec::new(),
             Assignee::Field(base, ..) => vec![base],
@@ -133,7 +160,11 @@ impl<'a> Checker<'a> {
             let want = match place {
                 Assignee::Variable(variable) if self.types.is_open(slot) => {
                     let flag = self.null_test_flag(variable);
-                    if self.types.is_raised(flag) { Want::Nullable } else { Want::Value }
+                    if self.types.is_raised(flag) {
+                        Want::Nullable
+                    } else {
+                        Want::Value
+                    }
                 }
                 _ => self.want_for(slot),
             };
@@ -148,11 +179,14 @@ impl<'a> Checker<'a> {
             return self.store(place, slot, value, target.span, span);
         };
         let old = self.old_value(&place, target)?;
-        let operand = self.expr(value, Want::Value).map_err(|halt| halt.after_values([old.clone()]))?;
+        let operand = self
+            .expr(value, Want::Value)
+            .map_err(|halt| halt.after_values([old.clone()]))?;
         let known_diagnostics = self.frame.diagnostics.len();
         let known_uses = self.frame.uses.len();
         let result = self.arithmetic(operator, old.clone(), operand.clone(), span)?;
-        self.types.flow_under(slot, place.written_key(), result.ty());
+        self.types
+            .flow_under(slot, place.written_key(), result.ty());
         let holds = self.types.read(slot);
         let result_type = result.ty();
         if let ExprKind::Arithmetic(_, left, right) = result.kind
@@ -160,15 +194,22 @@ impl<'a> Checker<'a> {
             && is_updatable(&left)
             && self.types.has(holds, result_type)
         {
-            let update = StmtKind::Update { target: *left, op: operator, value: *right };
+            let update = StmtKind::Update {
+                target: *left,
+                op: operator,
+                value: *right,
+            };
             return Ok(sequence(vec![Stmt::new(update, span)], null(span)));
         }
-        // The target's parts are needed twice now, so the operation is built again on what holds them.
+        // The target's parts are needed twice now, so the operation is built again on what holds
+        // them.
         self.frame.uses.truncate(known_uses);
         let mut stmts = Vec::new();
         match &mut place {
             Assignee::Variable(_) => {}
-            Assignee::Field(base, ..) => *base = self.repeatable("target", base.clone(), &mut stmts),
+            Assignee::Field(base, ..) => {
+                *base = self.repeatable("target", base.clone(), &mut stmts)
+            }
             Assignee::Element(base, key, _) | Assignee::Json(base, key) => {
                 let is_disturbed = node::may_change_state(key);
                 *base = if is_disturbed {
@@ -179,7 +220,11 @@ impl<'a> Checker<'a> {
                 *key = self.repeatable("key", key.clone(), &mut stmts);
             }
         }
-        let old = if stmts.is_empty() { old } else { self.old_value(&place, target)? };
+        let old = if stmts.is_empty() {
+            old
+        } else {
+            self.old_value(&place, target)?
+        };
         let warnings = self.frame.diagnostics.split_off(known_diagnostics);
         let result = self.arithmetic(operator, old, operand, span)?;
         self.frame.diagnostics.truncate(known_diagnostics);
@@ -204,14 +249,28 @@ impl<'a> Checker<'a> {
     fn old_value(&mut self, place: &Assignee, target: &'a syntax::Expr) -> Checked {
         match place.clone() {
             Assignee::Variable(_) => self.expr(target, Want::Value),
-            Assignee::Field(base, model, position) => self.field(base, model, position, target.span),
-            Assignee::Element(base, key, _) | Assignee::Json(base, key) => self.element(base, key, false, target.span),
+            Assignee::Field(base, model, position) => {
+                self.field(base, model, position, target.span)
+            }
+            Assignee::Element(base, key, _) | Assignee::Json(base, key) => {
+                self.element(base, key, false, target.span)
+            }
         }
     }
 
-    fn store(&mut self, place: Assignee, slot: Slot, value: Expr, target_span: Span, span: Span) -> Checked {
+    fn store(
+        &mut self,
+        place: Assignee,
+        slot: Slot,
+        value: Expr,
+        target_span: Span,
+        span: Span,
+    ) -> Checked {
         if let Assignee::Variable(variable) = place {
-            self.frame.flow.unassigned.retain(|&unassigned| unassigned != variable);
+            self.frame
+                .flow
+                .unassigned
+                .retain(|&unassigned| unassigned != variable);
         }
         self.types.flow_under(slot, place.written_key(), value.ty());
         self.pass_spare_members(&value, slot);
@@ -221,29 +280,51 @@ impl<'a> Checker<'a> {
             Assignee::Variable(variable) => {
                 let stored = self.types.read(self.slot_of(variable));
                 value = self.widen(value, stored);
-                (ExprKind::Variable(variable), Some(Change::Variable(variable)))
+                (
+                    ExprKind::Variable(variable),
+                    Some(Change::Variable(variable)),
+                )
             }
-            Assignee::Field(base, model, position) => {
-                (ExprKind::Field(Box::new(base), position), Some(Change::Field(model, position)))
+            Assignee::Field(base, model, position) => (
+                ExprKind::Field(Box::new(base), position),
+                Some(Change::Field(model, position)),
+            ),
+            Assignee::Element(base, key, _) => {
+                (ExprKind::Index(Box::new(base), Box::new(key)), None)
             }
-            Assignee::Element(base, key, _) => (ExprKind::Index(Box::new(base), Box::new(key)), None),
             Assignee::Json(base, key) => {
-                let set = builtin(Builtin::JsonSet, vec![base, key, value], Ty::NULL, target_span);
+                let set = builtin(
+                    Builtin::JsonSet,
+                    vec![base, key, value],
+                    Ty::NULL,
+                    target_span,
+                );
                 return Ok(sequence(vec![statement(set)], null(span)));
             }
         };
         let target = node::node(kind, value.ty(), target_span);
-        let bears_facts = matches!(self.types.kind(value.ty()), Kind::Union(_) | Kind::Model(_) | Kind::Json);
+        let bears_facts = matches!(
+            self.types.kind(value.ty()),
+            Kind::Union(_) | Kind::Model(_) | Kind::Json
+        );
         if let Some(change) = change.filter(|_| bears_facts) {
             self.record(change, true);
             self.note_assigned(self.path_of(&target), change, &value);
         }
-        Ok(sequence(vec![Stmt::new(StmtKind::Assign { target, value }, span)], null(span)))
+        Ok(sequence(
+            vec![Stmt::new(StmtKind::Assign { target, value }, span)],
+            null(span),
+        ))
     }
 }
 
 fn is_updatable(target: &Expr) -> bool {
-    let is_place = |expr: &Expr| matches!(expr.kind, ExprKind::Variable(_) | ExprKind::Field(..) | ExprKind::Index(..));
+    let is_place = |expr: &Expr| {
+        matches!(
+            expr.kind,
+            ExprKind::Variable(_) | ExprKind::Field(..) | ExprKind::Index(..)
+        )
+    };
     match &target.kind {
         ExprKind::Narrow(inner) => is_place(inner) || matches!(inner.kind, ExprKind::Lookup(..)),
         _ => is_place(target),

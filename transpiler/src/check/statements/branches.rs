@@ -27,10 +27,17 @@ impl<'a> Checker<'a> {
             self.add_tested(&mut branches, &mut tests, test, then);
             last = otherwise.as_ref();
             match last.map(|block| &block.stmts[..]) {
-                Some([syntax::Stmt { kind: syntax::StmtKind::Expr(next), notes, .. }])
-                    if matches!(next.kind, syntax::ExprKind::If(..))
-                        && notes.above.is_empty()
-                        && !self.frame.flow.is_dead =>
+                Some(
+                    [
+                        syntax::Stmt {
+                            kind: syntax::StmtKind::Expr(next),
+                            notes,
+                            ..
+                        },
+                    ],
+                ) if matches!(next.kind, syntax::ExprKind::If(..))
+                    && notes.above.is_empty()
+                    && !self.frame.flow.is_dead =>
                 {
                     expr = next;
                 }
@@ -50,7 +57,11 @@ impl<'a> Checker<'a> {
         body: &'a syntax::Block,
     ) {
         let is_known = test.yes.is_dead || test.no.is_dead;
-        tests.push(if is_known { Link::Skipped(effects(test.expr)) } else { Link::Tested(test.expr) });
+        tests.push(if is_known {
+            Link::Skipped(effects(test.expr))
+        } else {
+            Link::Tested(test.expr)
+        });
         if !test.yes.is_dead {
             self.frame.flow = test.yes;
             self.add_block(branches, body);
@@ -59,7 +70,11 @@ impl<'a> Checker<'a> {
     }
 
     /// Adds the branch that is taken if no test holds, if that can be.
-    pub(super) fn add_otherwise(&mut self, branches: &mut Branches, body: Option<&'a syntax::Block>) {
+    pub(super) fn add_otherwise(
+        &mut self,
+        branches: &mut Branches,
+        body: Option<&'a syntax::Block>,
+    ) {
         match body {
             _ if self.frame.flow.is_dead => {}
             Some(body) => self.add_block(branches, body),

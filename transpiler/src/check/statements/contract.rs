@@ -22,10 +22,16 @@ impl<'a> Checker<'a> {
         span: Span,
         stmts: &mut Vec<Stmt>,
     ) -> Checked<()> {
-        let mut message = vec![Piece::Text(format!("{keyword} failed: {}", self.sources.text(condition.span)))];
+        let mut message = vec![Piece::Text(format!(
+            "{keyword} failed: {}",
+            self.sources.text(condition.span)
+        ))];
         let test = match &condition.kind {
             syntax::ExprKind::Binary(Operator::Compare(comparison), left, right)
-                if keyword == "assert" && [left, right].iter().all(|side| literal(side) != Some(Literal::Null)) =>
+                if keyword == "assert"
+                    && [left, right]
+                        .iter()
+                        .all(|side| literal(side) != Some(Literal::Null)) =>
             {
                 let [left, right] = self.operands(left, right)?;
                 let left = if node::may_change_state(&right) {
@@ -42,18 +48,32 @@ impl<'a> Checker<'a> {
             }
             _ => self.condition(condition)?,
         };
-        let failure = statement(builtin(Builtin::Fault, vec![format(message, span)], Ty::NEVER, span));
+        let failure = statement(builtin(
+            Builtin::Fault,
+            vec![format(message, span)],
+            Ty::NEVER,
+            span,
+        ));
         if test.yes.is_dead || test.no.is_dead {
-            stmts.extend(effects(test.expr).into_iter().chain(test.yes.is_dead.then_some(failure)));
+            stmts.extend(
+                effects(test.expr)
+                    .into_iter()
+                    .chain(test.yes.is_dead.then_some(failure)),
+            );
         } else {
-            let check = ExprKind::If(Box::new(node::not(test.expr)), statements(vec![failure]), None);
+            let check = ExprKind::If(
+                Box::new(node::not(test.expr)),
+                statements(vec![failure]),
+                None,
+            );
             stmts.push(statement(node::node(check, Ty::NULL, span)));
         }
         self.frame.flow = test.yes;
         Ok(())
     }
 
-    /// Checks what the function ensures of a value that it is about to return, and gives that value.
+    /// Checks what the function ensures of a value that it is about to return, and gives that
+    /// value.
     pub(super) fn check_ensures(&mut self, value: Expr, at: Span, stmts: &mut Vec<Stmt>) -> Expr {
         let function = match self.unit().source {
             Source::Named(definition) => self.definition(definition).function,
@@ -71,8 +91,12 @@ impl<'a> Checker<'a> {
         };
         for (span, condition) in ensures(function) {
             let known_aliases = self.frame.aliases.len();
-            self.frame.aliases.extend(self.names.declaration(span).map(|id| (id, result.clone())));
-            let outcome = self.in_variant(at.start, |checker| checker.contract("ensure", condition, span, stmts));
+            self.frame
+                .aliases
+                .extend(self.names.declaration(span).map(|id| (id, result.clone())));
+            let outcome = self.in_variant(at.start, |checker| {
+                checker.contract("ensure", condition, span, stmts)
+            });
             self.frame.aliases.truncate(known_aliases);
             self.absorb(outcome, stmts);
         }
@@ -82,8 +106,12 @@ impl<'a> Checker<'a> {
 
 pub fn ensures(function: &syntax::Function) -> impl Iterator<Item = (Span, &syntax::Expr)> {
     let opening = function.body.stmts.iter();
-    let opening =
-        opening.take_while(|stmt| matches!(stmt.kind, syntax::StmtKind::Require(_) | syntax::StmtKind::Ensure(_)));
+    let opening = opening.take_while(|stmt| {
+        matches!(
+            stmt.kind,
+            syntax::StmtKind::Require(_) | syntax::StmtKind::Ensure(_)
+        )
+    });
     opening.filter_map(|stmt| match &stmt.kind {
         syntax::StmtKind::Ensure(condition) => Some((stmt.span, condition)),
         _ => None,

@@ -33,9 +33,11 @@ impl<'a> Checker<'a> {
     ) -> Checked<()> {
         let made = self.in_loop(span, |checker| {
             let test = match condition {
-                None | Some(syntax::Expr { kind: syntax::ExprKind::Bool(true), .. }) => {
-                    checker.known(node::boolean(true, span), true)
-                }
+                None
+                | Some(syntax::Expr {
+                    kind: syntax::ExprKind::Bool(true),
+                    ..
+                }) => checker.known(node::boolean(true, span), true),
                 Some(condition) => checker.condition_or_unknown(condition)?,
             };
             if test.yes.is_dead {
@@ -48,7 +50,17 @@ impl<'a> Checker<'a> {
                 let outcome = checker.statement(step, &mut steps);
                 checker.absorb(outcome, &mut steps);
             }
-            Ok((vec![Stmt::new(StmtKind::While { condition: test.expr, body, step: steps }, span)], test.no))
+            Ok((
+                vec![Stmt::new(
+                    StmtKind::While {
+                        condition: test.expr,
+                        body,
+                        step: steps,
+                    },
+                    span,
+                )],
+                test.no,
+            ))
         })?;
         stmts.extend(made);
         Ok(())
@@ -56,26 +68,40 @@ impl<'a> Checker<'a> {
 
     fn loop_body(&mut self, body: &'a syntax::Block) -> Block {
         let block = self.block(body, Want::Nothing).block;
-        let continues = self.frame.loops.last().map_or_else(Flow::dead, |current| current.continues.clone());
+        let continues = self
+            .frame
+            .loops
+            .last()
+            .map_or_else(Flow::dead, |current| current.continues.clone());
         let end = std::mem::take(&mut self.frame.flow);
         self.frame.flow = self.join(end, continues);
         block
     }
 
-    /// Checks a loop with only those facts that each of its passes keeps. `check` gives its statements and what is
-    /// known when it ends by itself.
+    /// Checks a loop with only those facts that each of its passes keeps. `check` gives its
+    /// statements and what is known when it ends by itself.
     fn in_loop(
         &mut self,
         span: Span,
         check: impl FnOnce(&mut Self) -> Checked<(Vec<Stmt>, Flow)>,
     ) -> Checked<Vec<Stmt>> {
         let occurrence = self.occurrence(span, OccurrenceRole::Value);
-        let changes = self.occurrences.loop_changes.remove(&occurrence).unwrap_or_default();
+        let changes = self
+            .occurrences
+            .loop_changes
+            .remove(&occurrence)
+            .unwrap_or_default();
         unsettle(&mut self.frame.flow, &changes);
         let mut entry = self.frame.flow.clone();
-        self.frame.loops.push(Loop { changes, breaks: Flow::dead(), continues: Flow::dead() });
+        self.frame.loops.push(Loop {
+            changes,
+            breaks: Flow::dead(),
+            continues: Flow::dead(),
+        });
         let outcome = check(self);
-        let Loop { changes, breaks, .. } = self.frame.loops.pop().ok_or(Halt::Failed)?;
+        let Loop {
+            changes, breaks, ..
+        } = self.frame.loops.pop().ok_or(Halt::Failed)?;
         let assumed = entry.facts.clone();
         unsettle(&mut entry, &changes);
         if entry.facts != assumed {
@@ -88,12 +114,29 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn for_loop(&mut self, written: ForLoop<'a>, source: &'a syntax::Expr) -> Checked {
-        if let (syntax::ExprKind::Range { start: Some(start), end: Some(end), inclusive }, None) =
-            (&source.kind, written.key)
+        if let (
+            syntax::ExprKind::Range {
+                start: Some(start),
+                end: Some(end),
+                inclusive,
+            },
+            None,
+        ) = (&source.kind, written.key)
         {
-            let bounds = self.gather([start, end], |checker, bound| checker.expr_as(bound, Ty::INT))?;
+            let bounds = self.gather([start, end], |checker, bound| {
+                checker.expr_as(bound, Ty::INT)
+            })?;
             let [start, end] = bounds.try_into().map_err(|_| Halt::Failed)?;
-            return self.passes(written, Iterable::Range { start, end, inclusive: *inclusive }, Ty::INT, Ty::INT);
+            return self.passes(
+                written,
+                Iterable::Range {
+                    start,
+                    end,
+                    inclusive: *inclusive,
+                },
+                Ty::INT,
+                Ty::INT,
+            );
         }
         let source = self.expr(source, Want::Value)?;
         self.each_suitable(source, Self::has_elements, |checker, source| {
@@ -103,11 +146,14 @@ impl<'a> Checker<'a> {
                 Kind::Str => (Ty::INT, Ty::STR),
                 Kind::Json => (Ty::JSON, Ty::JSON),
                 kind => {
-                    let mut error =
-                        Diagnostic::error(source.span, format!("cannot loop over {}", checker.quoted(source.ty())));
-                    error
-                        .help
-                        .extend((kind == Kind::Int).then(|| "to count up to it, loop over a range: `0..n`".into()));
+                    let mut error = Diagnostic::error(
+                        source.span,
+                        format!("cannot loop over {}", checker.quoted(source.ty())),
+                    );
+                    error.help.extend(
+                        (kind == Kind::Int)
+                            .then(|| "to count up to it, loop over a range: `0..n`".into()),
+                    );
                     return checker.fail(error);
                 }
             };
@@ -118,7 +164,13 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn passes(&mut self, written: ForLoop<'a>, source: Iterable, key_type: Ty, item_type: Ty) -> Checked {
+    fn passes(
+        &mut self,
+        written: ForLoop<'a>,
+        source: Iterable,
+        key_type: Ty,
+        item_type: Ty,
+    ) -> Checked {
         let stmts = self.in_loop(written.span, |checker| {
             let ending = checker.frame.flow.clone();
             let mut stmts = Vec::new();
@@ -129,14 +181,19 @@ impl<'a> Checker<'a> {
             let key = written.key.map(|key| bind(key, key_type)).transpose()?;
             let item = bind(written.item, item_type)?;
             stmts.extend(checker.loop_body(written.body).stmts);
-            let kind = StmtKind::For { key, item, source, body: statements(stmts) };
+            let kind = StmtKind::For {
+                key,
+                item,
+                source,
+                body: statements(stmts),
+            };
             Ok((vec![Stmt::new(kind, written.span)], ending))
         })?;
         Ok(node::sequence(stmts, null(written.span)))
     }
 
-    /// The variable that takes a value of type `incoming` for a parameter or a loop: the script's own, unless
-    /// that has another type.
+    /// The variable that takes a value of type `incoming` for a parameter or a loop: the script's
+    /// own, unless that has another type.
     pub fn bind_incoming(
         &mut self,
         variable: VariableId,
@@ -152,8 +209,21 @@ impl<'a> Checker<'a> {
             return Ok(variable);
         }
         let given = self.temporary(&self.program[variable].name.clone(), incoming, span);
-        let declaration = self.initialise(variable, node::node(ExprKind::Variable(given), incoming, span), span)?;
-        if matches!(&declaration.kind, StmtKind::Let(_, Some(Expr { kind: ExprKind::Variable(_), .. }))) {
+        let declaration = self.initialise(
+            variable,
+            node::node(ExprKind::Variable(given), incoming, span),
+            span,
+        )?;
+        if matches!(
+            &declaration.kind,
+            StmtKind::Let(
+                _,
+                Some(Expr {
+                    kind: ExprKind::Variable(_),
+                    ..
+                })
+            )
+        ) {
             return Ok(variable);
         }
         stmts.push(declaration);

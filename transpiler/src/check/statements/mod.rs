@@ -40,28 +40,42 @@ impl<'a> Checker<'a> {
             }
             let first = stmts.len();
             let last_value = match &stmt.kind {
-                syntax::StmtKind::Expr(expr) if position + 1 == block.stmts.len() && want != Want::Nothing => {
+                syntax::StmtKind::Expr(expr)
+                    if position + 1 == block.stmts.len() && want != Want::Nothing =>
+                {
                     Some(expr)
                 }
                 _ => None,
             };
             let outcome = self.excusing_keys(&mut stmts, |checker, stmts| match last_value {
-                Some(expr) if want == Want::Result => checker.final_expression(expr, stmts).map(|()| None),
+                Some(expr) if want == Want::Result => {
+                    checker.final_expression(expr, stmts).map(|()| None)
+                }
                 Some(expr) => checker.expr(expr, want).map(|value| Some(Box::new(value))),
                 None => checker.statement(stmt, stmts).map(|()| None),
             });
             has_failed = last_value.is_some() && matches!(outcome, Err(Halt::Failed));
             let outcome = outcome.map(|value| tail = value);
             self.absorb(outcome, &mut stmts);
-            if let Some(first) = stmts.get_mut(first).filter(|first| !matches!(first.kind, StmtKind::Functions(_))) {
-                first
-                    .notes
-                    .above
-                    .splice(0..0, stmt.notes.above.iter().cloned().chain(self.frame.stray_comments.drain(..)));
+            if let Some(first) = stmts
+                .get_mut(first)
+                .filter(|first| !matches!(first.kind, StmtKind::Functions(_)))
+            {
+                first.notes.above.splice(
+                    0..0,
+                    stmt.notes
+                        .above
+                        .iter()
+                        .cloned()
+                        .chain(self.frame.stray_comments.drain(..)),
+                );
                 first.notes.blank_before = stmt.notes.blank_before;
                 first.notes.beside = stmt.notes.beside.clone().or(first.notes.beside.take());
             } else if tail.is_some() {
-                self.frame.stray_comments.splice(0..0, stmt.notes.above.iter().chain(&stmt.notes.beside).cloned());
+                self.frame.stray_comments.splice(
+                    0..0,
+                    stmt.notes.above.iter().chain(&stmt.notes.beside).cloned(),
+                );
             }
         }
         self.close_comments(block, &mut stmts, earlier_strays);
@@ -71,17 +85,27 @@ impl<'a> Checker<'a> {
         if !self.frame.flow.is_dead && !matches!(want, Want::Nothing | Want::Result) {
             tail.get_or_insert_with(|| Box::new(null(block.span)));
         }
-        Branch { block: Block { stmts, tail }, has_failed }
+        Branch {
+            block: Block { stmts, tail },
+            has_failed,
+        }
     }
 
     /// Finds a place for the comments that come after a block's last statement.
-    fn close_comments(&mut self, block: &syntax::Block, stmts: &mut [Stmt], earlier_strays: Vec<String>) {
+    fn close_comments(
+        &mut self,
+        block: &syntax::Block,
+        stmts: &mut [Stmt],
+        earlier_strays: Vec<String>,
+    ) {
         let mut comments = std::mem::replace(&mut self.frame.stray_comments, earlier_strays);
         comments.extend_from_slice(&block.closing_comments);
         match stmts.last_mut() {
-            Some(Stmt { kind: StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue, notes, .. }) => {
-                notes.above.extend(comments)
-            }
+            Some(Stmt {
+                kind: StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue,
+                notes,
+                ..
+            }) => notes.above.extend(comments),
             Some(last) => last.notes.below.extend(comments),
             // A branch may be checked more than once.
             None if self.frame.stray_comments.ends_with(&comments) => {}
@@ -103,13 +127,22 @@ impl<'a> Checker<'a> {
 
     /// Until the end of checking, the statement holds the number of the function's definition.
     fn local_function(&self, name: &syntax::Name, span: Span) -> Option<Stmt> {
-        let Item::Function(id) = self.declared.items.get(&self.names.declaration(name.span)?)? else { return None };
+        let Item::Function(id) = self
+            .declared
+            .items
+            .get(&self.names.declaration(name.span)?)?
+        else {
+            return None;
+        };
         let is_local = self.definition(*id).kind == FunctionKind::Local;
         is_local.then(|| Stmt::new(StmtKind::Functions(vec![FunctionId(id.0 as u32)]), span))
     }
 
     fn final_expression(&mut self, expr: &'a syntax::Expr, stmts: &mut Vec<Stmt>) -> Checked<()> {
-        if matches!(expr.kind, syntax::ExprKind::If(..) | syntax::ExprKind::Switch(_)) {
+        if matches!(
+            expr.kind,
+            syntax::ExprKind::If(..) | syntax::ExprKind::Switch(_)
+        ) {
             let branching = self.expr(expr, Want::Result)?;
             stmts.extend(inline(branching));
             return Ok(());
@@ -122,7 +155,12 @@ impl<'a> Checker<'a> {
         let span = stmt.span;
         match &stmt.kind {
             Written::Import(_) | Written::Ensure(_) => {}
-            Written::Declare { name, annotation, value, .. } => {
+            Written::Declare {
+                name,
+                annotation,
+                value,
+                ..
+            } => {
                 let id = self.names.declaration(name.span).ok_or(Halt::Failed)?;
                 match self.declaration_meaning(id)? {
                     Some(Meaning::Function(function)) => {
@@ -130,10 +168,22 @@ impl<'a> Checker<'a> {
                         stmts.extend(self.declare_identity(function, name, span)?);
                     }
                     Some(_) => {}
-                    None => stmts.push(self.declare_variable(name, annotation.as_ref(), value.as_ref(), span)?),
+                    None => stmts.push(self.declare_variable(
+                        name,
+                        annotation.as_ref(),
+                        value.as_ref(),
+                        span,
+                    )?),
                 }
             }
-            Written::Extern { annotation: syntax::Type { kind: syntax::TypeKind::Function { .. }, .. }, .. } => {}
+            Written::Extern {
+                annotation:
+                    syntax::Type {
+                        kind: syntax::TypeKind::Function { .. },
+                        ..
+                    },
+                ..
+            } => {}
             Written::Extern { name, annotation } => {
                 let variable = self.variable_named(name)?;
                 let ty = self.extern_type(annotation)?;
@@ -141,13 +191,22 @@ impl<'a> Checker<'a> {
                 let value = node::node(ExprKind::Extern(name.text.clone()), ty, name.span);
                 stmts.push(Stmt::new(StmtKind::Let(variable, Some(value)), span));
             }
-            Written::Assign { target, op, value } => stmts.extend(inline(self.assignment(target, *op, value, span)?)),
+            Written::Assign { target, op, value } => {
+                stmts.extend(inline(self.assignment(target, *op, value, span)?))
+            }
             Written::Expr(expr) => {
                 let value = self.expr(expr, Want::Nothing)?;
                 stmts.extend(inline(self.dropped(value)));
             }
-            Written::While { condition, body } => self.while_loop(Some(condition), None, body, span, stmts)?,
-            Written::For { init, condition, step, body } => {
+            Written::While { condition, body } => {
+                self.while_loop(Some(condition), None, body, span, stmts)?
+            }
+            Written::For {
+                init,
+                condition,
+                step,
+                body,
+            } => {
                 if let Some(init) = init {
                     let outcome = self.statement(init, stmts);
                     self.absorb(outcome, stmts);
@@ -156,44 +215,91 @@ impl<'a> Checker<'a> {
                     self.while_loop(condition.as_ref(), step.as_deref(), body, span, stmts)?;
                 }
             }
-            Written::ForIn { key, item, source, body } => {
-                stmts.extend(inline(self.for_loop(ForLoop { key: key.as_ref(), item, body, span }, source)?));
+            Written::ForIn {
+                key,
+                item,
+                source,
+                body,
+            } => {
+                stmts.extend(inline(self.for_loop(
+                    ForLoop {
+                        key: key.as_ref(),
+                        item,
+                        body,
+                        span,
+                    },
+                    source,
+                )?));
             }
             Written::Return(value) => self.return_statement(value.as_ref(), span, stmts)?,
             Written::Break | Written::Continue => {
                 let mut current = self.frame.loops.pop().ok_or(Halt::Failed)?;
                 let is_break = matches!(stmt.kind, Written::Break);
-                let goal = if is_break { &mut current.breaks } else { &mut current.continues };
+                let goal = if is_break {
+                    &mut current.breaks
+                } else {
+                    &mut current.continues
+                };
                 let here = std::mem::replace(&mut self.frame.flow, Flow::dead());
                 *goal = self.join(std::mem::take(goal), here);
                 self.frame.loops.push(current);
-                stmts.push(Stmt::new(if is_break { StmtKind::Break } else { StmtKind::Continue }, span));
+                stmts.push(Stmt::new(
+                    if is_break {
+                        StmtKind::Break
+                    } else {
+                        StmtKind::Continue
+                    },
+                    span,
+                ));
             }
             Written::Defer(block) => {
                 let closure = self.deferred(block);
-                stmts.push(statement(builtin(Builtin::Defer, vec![closure], Ty::NULL, span)));
+                stmts.push(statement(builtin(
+                    Builtin::Defer,
+                    vec![closure],
+                    Ty::NULL,
+                    span,
+                )));
             }
             Written::Require(condition) => self.contract("require", condition, span, stmts)?,
             Written::Assert(condition) => self.contract("assert", condition, span, stmts)?,
             Written::Test { name, body } => self.declare_test(name, stmt, body),
             Written::Invalid { paths, .. } => {
-                paths.iter().for_each(|path| drop(self.expr(path, Want::Value)));
+                paths
+                    .iter()
+                    .for_each(|path| drop(self.expr(path, Want::Value)));
                 return Err(Halt::Failed);
             }
         }
         Ok(())
     }
 
-    fn declare_test(&mut self, name: &'a syntax::Name, stmt: &'a syntax::Stmt, body: &'a syntax::Block) {
+    fn declare_test(
+        &mut self,
+        name: &'a syntax::Name,
+        stmt: &'a syntax::Stmt,
+        body: &'a syntax::Block,
+    ) {
         let occurrence = self.occurrence(stmt.span, OccurrenceRole::Value);
         if !self.occurrences.units.contains_key(&occurrence) {
-            let unit = self.add_unit(Source::Test(name, stmt, body), stmt.span, Some(self.frame.unit));
+            let unit = self.add_unit(
+                Source::Test(name, stmt, body),
+                stmt.span,
+                Some(self.frame.unit),
+            );
             self.occurrences.units.insert(occurrence, unit);
         }
-        self.frame.uses.push((self.occurrences.units[&occurrence], stmt.span));
+        self.frame
+            .uses
+            .push((self.occurrences.units[&occurrence], stmt.span));
     }
 
-    fn return_statement(&mut self, value: Option<&'a syntax::Expr>, span: Span, stmts: &mut Vec<Stmt>) -> Checked<()> {
+    fn return_statement(
+        &mut self,
+        value: Option<&'a syntax::Expr>,
+        span: Span,
+        stmts: &mut Vec<Stmt>,
+    ) -> Checked<()> {
         let want = self.result_want();
         let value = value.map_or(Ok(null(span)), |value| self.expr(value, want));
         let leaving = value.and_then(|value| self.give(value, span));
@@ -213,12 +319,18 @@ impl<'a> Checker<'a> {
         let variable = self.variable_named(name)?;
         let Some(annotation) = annotation else {
             let flag = self.null_test_flag(variable);
-            let want = if self.types.is_raised(flag) { Want::Nullable } else { Want::Value };
+            let want = if self.types.is_raised(flag) {
+                Want::Nullable
+            } else {
+                Want::Value
+            };
             let value = self.expr(value.ok_or(Halt::Failed)?, want)?;
             return self.initialise(variable, value, span);
         };
         let declared = self.annotation(annotation, self.frame.unit)?;
-        let Some(value) = value else { return Ok(self.declare_unassigned(variable, declared, span)) };
+        let Some(value) = value else {
+            return Ok(self.declare_unassigned(variable, declared, span));
+        };
         let value = self.expr_as(value, declared);
         if !matches!(value, Err(Halt::Diverges(_))) {
             self.types.dictate(self.slot_of(variable), declared);
@@ -242,8 +354,15 @@ impl<'a> Checker<'a> {
     }
 
     /// The one value of a named function that is compared, if `name` is where that is declared.
-    fn declare_identity(&mut self, id: DefinitionId, name: &syntax::Name, span: Span) -> Checked<Option<Stmt>> {
-        if self.definition(id).name.span != name.span || !self.types.is_raised(self.definition(id).has_identity) {
+    fn declare_identity(
+        &mut self,
+        id: DefinitionId,
+        name: &syntax::Name,
+        span: Span,
+    ) -> Checked<Option<Stmt>> {
+        if self.definition(id).name.span != name.span
+            || !self.types.is_raised(self.definition(id).has_identity)
+        {
             return Ok(None);
         }
         let variable = self.variable_named(name)?;
@@ -254,11 +373,20 @@ impl<'a> Checker<'a> {
 
 /// An expression as statements: a block gives its own, unless its end means something to a `defer`.
 fn inline(expr: Expr) -> Vec<Stmt> {
-    let is_defer =
-        |stmt: &Stmt| matches!(&stmt.kind, StmtKind::Expr(Expr { kind: ExprKind::Builtin(Builtin::Defer, _), .. }));
+    let is_defer = |stmt: &Stmt| {
+        matches!(
+            &stmt.kind,
+            StmtKind::Expr(Expr {
+                kind: ExprKind::Builtin(Builtin::Defer, _),
+                ..
+            })
+        )
+    };
     match expr.kind {
         ExprKind::Block(mut block) if !block.stmts.iter().any(is_defer) => {
-            block.stmts.extend(block.tail.into_iter().flat_map(|tail| effects(*tail)));
+            block
+                .stmts
+                .extend(block.tail.into_iter().flat_map(|tail| effects(*tail)));
             block.stmts
         }
         _ => effects(expr),

@@ -1,5 +1,5 @@
-//! Types while they are inferred. What is not known yet stands in a slot that only ever widens, and a unit that has
-//! read a slot is checked again when it does.
+//! Types while they are inferred. What is not known yet stands in a slot that only ever widens, and
+//! a unit that has read a slot is checked again when it does.
 //!
 //! ```text
 //! var best = null    the slot of `best` holds null
@@ -73,7 +73,8 @@ pub struct Types {
     interned: FxHashMap<Kind, Ty>,
     unions: Vec<Union>,
     interned_unions: FxHashMap<Arc<[Ty]>, Ty>,
-    /// Pairs of which the first is known to be part of the second. It spares a search of a large union.
+    /// Pairs of which the first is known to be part of the second. It spares a search of a large
+    /// union.
     parts: FxHashSet<(Ty, Ty)>,
     cells: Vec<slot::Cell>,
     fixed_slots: FxHashMap<Ty, Slot>,
@@ -81,7 +82,8 @@ pub struct Types {
     generations: Vec<lineage::Generation>,
     /// That of the slots which are opened now.
     pub lineage: Lineage,
-    /// The slots that have been merged into others since this was last emptied. A signature counts as its signal.
+    /// The slots that have been merged into others since this was last emptied. A signature counts
+    /// as its signal.
     pub merged_away: Vec<Slot>,
     steps_left: u64,
     pub agenda: Agenda,
@@ -101,9 +103,15 @@ struct Union {
 impl Types {
     pub fn new() -> Types {
         use Kind::*;
-        let mut types = Types { steps_left: limits::INFERENCE_STEPS, ..Types::default() };
+        let mut types = Types {
+            steps_left: limits::INFERENCE_STEPS,
+            ..Types::default()
+        };
         let models = (0..LibraryType::RECORDS as u32).map(ModelId).map(Model);
-        for kind in [Never, Null, Bool, Int, Float, Str, Json].into_iter().chain(models) {
+        for kind in [Never, Null, Bool, Int, Float, Str, Json]
+            .into_iter()
+            .chain(models)
+        {
             types.intern(kind);
         }
         types
@@ -154,7 +162,8 @@ impl Types {
         self.intern(kind)
     }
 
-    /// The one name of a type whose slots may have been merged with others. Only such names can be compared.
+    /// The one name of a type whose slots may have been merged with others. Only such names can be
+    /// compared.
     pub fn canonical(&mut self, ty: Ty) -> Ty {
         let kind = match self.kind(ty) {
             Kind::Array(element) => Kind::Array(self.root(element)),
@@ -184,7 +193,8 @@ impl Types {
                 if self.is_plain(ty) {
                     return list.to_vec();
                 }
-                let mut members: Vec<Ty> = list.iter().map(|&member| self.canonical(member)).collect();
+                let mut members: Vec<Ty> =
+                    list.iter().map(|&member| self.canonical(member)).collect();
                 members.sort();
                 members.dedup();
                 members
@@ -193,8 +203,8 @@ impl Types {
         }
     }
 
-    /// The type of a value of any of these. JSON takes in what it can hold, and containers that Rust could not tell
-    /// apart become one.
+    /// The type of a value of any of these. JSON takes in what it can hold, and containers that
+    /// Rust could not tell apart become one.
     pub fn union(&mut self, types: impl IntoIterator<Item = Ty>) -> Ty {
         let mut members = Vec::new();
         for ty in types {
@@ -203,13 +213,23 @@ impl Types {
         self.absorb_into_json(&mut members, false);
         members.sort();
         members.dedup();
-        let compounds: Vec<Ty> = members.iter().copied().filter(|&member| self.is_compound(member)).collect();
+        let compounds: Vec<Ty> = members
+            .iter()
+            .copied()
+            .filter(|&member| self.is_compound(member))
+            .collect();
         for (position, &later) in compounds.iter().enumerate() {
-            if let Some(&twin) = compounds[..position].iter().find(|&&earlier| self.identical(earlier, later)) {
+            if let Some(&twin) = compounds[..position]
+                .iter()
+                .find(|&&earlier| self.identical(earlier, later))
+            {
                 self.unify(twin, later);
             }
         }
-        let members = members.into_iter().map(|member| self.canonical(member)).collect();
+        let members = members
+            .into_iter()
+            .map(|member| self.canonical(member))
+            .collect();
         self.listed(members)
     }
 
@@ -249,7 +269,11 @@ impl Types {
                 members.remove(position);
             }
         }
-        let rest = if members.len() == count { self.canonical(ty) } else { self.sorted(members) };
+        let rest = if members.len() == count {
+            self.canonical(ty)
+        } else {
+            self.sorted(members)
+        };
         self.parts.insert((rest, ty));
         rest
     }
@@ -286,7 +310,10 @@ impl Types {
 
     /// Whether it has slots inside.
     pub fn is_compound(&self, ty: Ty) -> bool {
-        matches!(self.kind(ty), Kind::Array(_) | Kind::Map(..) | Kind::Function(_) | Kind::Library(_, Some(_)))
+        matches!(
+            self.kind(ty),
+            Kind::Array(_) | Kind::Map(..) | Kind::Function(_) | Kind::Library(_, Some(_))
+        )
     }
 
     /// Exactly these members, none of which is a union.
@@ -307,7 +334,10 @@ impl Types {
         }
         let list: Arc<[Ty]> = members.into();
         let is_plain = !list.iter().any(|&member| self.is_compound(member));
-        self.unions.push(Union { members: list.clone(), is_plain });
+        self.unions.push(Union {
+            members: list.clone(),
+            is_plain,
+        });
         let ty = self.intern(Kind::Union(self.unions.len() - 1));
         self.interned_unions.insert(list, ty);
         ty

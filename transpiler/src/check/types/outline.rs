@@ -1,4 +1,5 @@
-//! A type written out without the names of its slots, so that types from different places can be compared.
+//! A type written out without the names of its slots, so that types from different places can be
+//! compared.
 
 use rustc_hash::FxHashMap;
 
@@ -32,7 +33,10 @@ enum Stroke {
 impl Outline {
     /// Whether each slot holds something, and none is a function's, which only its calls will fill.
     pub fn is_filled(&self) -> bool {
-        let has_empty_slot = self.0.windows(2).any(|pair| matches!(pair, [Stroke::Slot { .. }, Stroke::End]));
+        let has_empty_slot = self
+            .0
+            .windows(2)
+            .any(|pair| matches!(pair, [Stroke::Slot { .. }, Stroke::End]));
         !has_empty_slot && !self.0.contains(&Stroke::Function)
     }
 
@@ -104,7 +108,10 @@ impl Types {
         let contents = self.peek(slot);
         self.draw(contents, drawing);
         drawing.strokes.push(Stroke::End);
-        let entries = self.record(slot).map(|record| record.entries()).unwrap_or_default();
+        let entries = self
+            .record(slot)
+            .map(|record| record.entries())
+            .unwrap_or_default();
         for (key, members) in entries {
             drawing.strokes.push(Stroke::Key(key));
             let stored = self.listed(members);

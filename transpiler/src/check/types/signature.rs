@@ -30,19 +30,34 @@ impl Types {
     pub fn signature(&mut self, shape: FunctionShape) -> Signature {
         let signature = Signature(self.signatures.len() as u32);
         let signal = self.open(None);
-        self.signatures.push(Entry { parent: signature, shape, signal, bodies: Vec::new() });
+        self.signatures.push(Entry {
+            parent: signature,
+            shape,
+            signal,
+            bodies: Vec::new(),
+        });
         signature
     }
 
     pub fn unknown_signature(&mut self, origin: Span) -> Signature {
         let result = self.open(Some(origin));
-        self.signature(FunctionShape { params: None, required: 0, result, used: false })
+        self.signature(FunctionShape {
+            params: None,
+            required: 0,
+            result,
+            used: false,
+        })
     }
 
     pub fn declared_signature(&mut self, params: &[Ty], result: Ty) -> Signature {
         let slots = params.iter().map(|&param| self.fixed(param)).collect();
         let result = self.fixed(result);
-        self.signature(FunctionShape { params: Some(slots), required: params.len(), result, used: true })
+        self.signature(FunctionShape {
+            params: Some(slots),
+            required: params.len(),
+            result,
+            used: true,
+        })
     }
 
     pub fn shape(&mut self, signature: Signature) -> FunctionShape {
@@ -53,7 +68,11 @@ impl Types {
 
     pub fn result_of(&mut self, signature: Signature) -> Ty {
         let shape = self.shape(signature);
-        if shape.used { self.read(shape.result) } else { Ty::NULL }
+        if shape.used {
+            self.read(shape.result)
+        } else {
+            Ty::NULL
+        }
     }
 
     pub fn bodies(&mut self, signature: Signature) -> Vec<UnitId> {
@@ -74,7 +93,9 @@ impl Types {
 
     /// Settles the number of parameters by a call, if it can still be that.
     pub fn settle_count(&mut self, signature: Signature, count: usize, call: Span) -> bool {
-        let FunctionShape { params, required, .. } = self.entry(signature).shape.clone();
+        let FunctionShape {
+            params, required, ..
+        } = self.entry(signature).shape.clone();
         let params = match params {
             Some(params) if !(required..=params.len()).contains(&count) => return false,
             Some(params) if required == params.len() => return true,
@@ -109,10 +130,18 @@ impl Types {
         entry.bodies.extend(bodies);
         entry.shape.used |= theirs.used;
         entry.shape.required = ours.required.max(theirs.required);
-        entry.shape.params = [&ours, &theirs].into_iter().filter_map(|shape| shape.params.clone()).min_by_key(Vec::len);
+        entry.shape.params = [&ours, &theirs]
+            .into_iter()
+            .filter_map(|shape| shape.params.clone())
+            .min_by_key(Vec::len);
         self.wake(our_signal);
         self.wake(their_signal);
-        for (ours, theirs) in ours.params.into_iter().flatten().zip(theirs.params.into_iter().flatten()) {
+        for (ours, theirs) in ours
+            .params
+            .into_iter()
+            .flatten()
+            .zip(theirs.params.into_iter().flatten())
+        {
             self.merge(ours, theirs);
         }
         self.merge(ours.result, theirs.result);
@@ -128,7 +157,8 @@ impl Types {
             if parent == signature {
                 return signature;
             }
-            self.signatures[signature.0 as usize].parent = self.signatures[parent.0 as usize].parent;
+            self.signatures[signature.0 as usize].parent =
+                self.signatures[parent.0 as usize].parent;
             signature = parent;
         }
     }

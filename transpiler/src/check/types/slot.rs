@@ -1,4 +1,5 @@
-//! Slots: the type of a variable, a result or a container's contents, joined from all that flows into it.
+//! Slots: the type of a variable, a result or a container's contents, joined from all that flows
+//! into it.
 
 use super::UnitId;
 use super::record::Record;
@@ -94,7 +95,9 @@ impl Types {
 
     pub(super) fn record(&mut self, slot: Slot) -> Option<&mut Record> {
         let cell = self.cell(slot);
-        cell.record.as_deref_mut().filter(|_| cell.mode == Mode::Open)
+        cell.record
+            .as_deref_mut()
+            .filter(|_| cell.mode == Mode::Open)
     }
 
     pub(super) fn mix_numbers_if_empty(&mut self, slot: Slot) {
@@ -141,27 +144,55 @@ impl Types {
 
     /// The slot's type, without being woken when it changes.
     pub fn peek(&mut self, slot: Slot) -> Ty {
-        let &mut Cell { mode, received, mixes_numbers, is_all_json, .. } = self.cell(slot);
+        let &mut Cell {
+            mode,
+            received,
+            mixes_numbers,
+            is_all_json,
+            ..
+        } = self.cell(slot);
         if !matches!(self.kind(received), super::Kind::Union(_)) {
             return self.canonical(received);
         }
-        if self.is_plain(received) && !self.has(received, Ty::JSON) && !self.has(received, Ty::FLOAT) {
+        if self.is_plain(received)
+            && !self.has(received, Ty::JSON)
+            && !self.has(received, Ty::FLOAT)
+        {
             return received;
         }
-        let ty = if is_all_json { self.all_json(received) } else { self.union([received]) };
+        let ty = if is_all_json {
+            self.all_json(received)
+        } else {
+            self.union([received])
+        };
         let members = self.members(ty);
-        let only_numbers = members.iter().all(|&member| member.is_number() || member == Ty::NULL);
-        let becomes_float = mode == Mode::Open && !mixes_numbers && only_numbers && members.contains(&Ty::FLOAT);
-        if becomes_float { self.without(ty, Ty::INT) } else { ty }
+        let only_numbers = members
+            .iter()
+            .all(|&member| member.is_number() || member == Ty::NULL);
+        let becomes_float =
+            mode == Mode::Open && !mixes_numbers && only_numbers && members.contains(&Ty::FLOAT);
+        if becomes_float {
+            self.without(ty, Ty::INT)
+        } else {
+            ty
+        }
     }
 
     /// All that has flowed in, as it came. Looking at it merges nothing.
     pub(super) fn received(&mut self, slot: Slot) -> Vec<Ty> {
         self.watch(slot);
-        let &mut Cell { mode, received, mixes_numbers, is_all_json, .. } = self.cell(slot);
+        let &mut Cell {
+            mode,
+            received,
+            mixes_numbers,
+            is_all_json,
+            ..
+        } = self.cell(slot);
         let mut members = self.members(received);
         self.absorb_into_json(&mut members, is_all_json);
-        let only_numbers = members.iter().all(|&member| member.is_number() || member == Ty::NULL);
+        let only_numbers = members
+            .iter()
+            .all(|&member| member.is_number() || member == Ty::NULL);
         if mode == Mode::Open && !mixes_numbers && only_numbers && members.contains(&Ty::FLOAT) {
             members.retain(|&member| member != Ty::INT);
         }
@@ -189,7 +220,8 @@ impl Types {
 
     pub(super) fn admit(&mut self, slot: Slot, ty: Ty) {
         let &mut Cell { mode, received, .. } = self.cell(slot);
-        if mode != Mode::Open || (received == ty && !matches!(self.kind(ty), super::Kind::Union(_))) {
+        if mode != Mode::Open || (received == ty && !matches!(self.kind(ty), super::Kind::Union(_)))
+        {
             return;
         }
         let present = self.members(received);
@@ -213,8 +245,12 @@ impl Types {
             if !self.is_compound(member) {
                 return true;
             }
-            let partner = present.iter().find(|&&other| self.belong_together(other, member, holder));
-            partner.inspect(|&&partner| self.unify(partner, member)).is_none()
+            let partner = present
+                .iter()
+                .find(|&&other| self.belong_together(other, member, holder));
+            partner
+                .inspect(|&&partner| self.unify(partner, member))
+                .is_none()
         });
         let cell = self.cell(slot);
         if cell.mode != Mode::Open || (arriving.is_empty() && (cell.mixes_numbers || !mixes)) {
@@ -260,7 +296,11 @@ impl Types {
         }
         let has_same_keys = self.record(kept).as_deref() == record.as_ref();
         self.merge_records(kept, record, before);
-        let &mut Cell { received, mixes_numbers, .. } = self.cell(kept);
+        let &mut Cell {
+            received,
+            mixes_numbers,
+            ..
+        } = self.cell(kept);
         let present = self.members(received);
         let arriving = self.members(before);
         let is_unchanged = has_same_keys
@@ -282,7 +322,9 @@ impl Types {
         if is_unchanged {
             self.cell(kept).readers.extend(readers);
         } else {
-            readers.into_iter().for_each(|reader| self.agenda.wake(reader));
+            readers
+                .into_iter()
+                .for_each(|reader| self.agenda.wake(reader));
         }
     }
 

@@ -1,4 +1,5 @@
-//! Containers and functions are invariant, so two that meet must become one type. This decides whether they can.
+//! Containers and functions are invariant, so two that meet must become one type. This decides
+//! whether they can.
 
 use rustc_hash::FxHashSet;
 
@@ -18,13 +19,15 @@ enum Likeness {
     Tolerable,
 }
 
-/// Pairs of slots that are taken to match, which ends the comparison of types that contain themselves.
+/// Pairs of slots that are taken to match, which ends the comparison of types that contain
+/// themselves.
 type Assumed = FxHashSet<(Slot, Slot)>;
 
 impl Types {
     pub fn unify(&mut self, left: Ty, right: Ty) {
         match (self.kind(left), self.kind(right)) {
-            (Kind::Array(left), Kind::Array(right)) | (Kind::Library(_, Some(left)), Kind::Library(_, Some(right))) => {
+            (Kind::Array(left), Kind::Array(right))
+            | (Kind::Library(_, Some(left)), Kind::Library(_, Some(right))) => {
                 self.merge(left, right)
             }
             (Kind::Map(left_key, left), Kind::Map(right_key, right)) => {
@@ -40,7 +43,9 @@ impl Types {
     pub fn fill_like(&mut self, empty: Ty, filled: Ty) {
         let pairs = match (self.kind(empty), self.kind(filled)) {
             (Kind::Array(ours), Kind::Array(theirs)) => vec![(ours, theirs)],
-            (Kind::Map(our_keys, ours), Kind::Map(their_keys, theirs)) => vec![(our_keys, their_keys), (ours, theirs)],
+            (Kind::Map(our_keys, ours), Kind::Map(their_keys, theirs)) => {
+                vec![(our_keys, their_keys), (ours, theirs)]
+            }
             _ => Vec::new(),
         };
         for (ours, theirs) in pairs {
@@ -54,8 +59,18 @@ impl Types {
         if !self.is_compound(member) {
             return None;
         }
-        [Likeness::Identical, Likeness::Alike, Likeness::Compatible, Likeness::Tolerable].into_iter().find_map(|how| {
-            candidates.iter().copied().find(|&other| self.matches(member, other, how, &mut Assumed::default()))
+        [
+            Likeness::Identical,
+            Likeness::Alike,
+            Likeness::Compatible,
+            Likeness::Tolerable,
+        ]
+        .into_iter()
+        .find_map(|how| {
+            candidates
+                .iter()
+                .copied()
+                .find(|&other| self.matches(member, other, how, &mut Assumed::default()))
         })
     }
 
@@ -70,13 +85,15 @@ impl Types {
         self.pair_up(&left, &right, Likeness::Alike, &mut Assumed::default())
     }
 
-    /// Whether two containers that flow into one slot become one type, rather than members of a union.
+    /// Whether two containers that flow into one slot become one type, rather than members of a
+    /// union.
     pub(super) fn belong_together(&mut self, left: Ty, right: Ty, holder: Holder) -> bool {
         if !self.is_compound(left) || !self.is_compound(right) {
             return false;
         }
         if self.matches(left, right, Likeness::Alike, &mut Assumed::default()) {
-            // What is empty under one key may yet be filled with something else than what another key holds.
+            // What is empty under one key may yet be filled with something else than what another
+            // key holds.
             let is_function = matches!(self.kind(left), Kind::Function(_));
             let waits = holder == Holder::Record && !is_function && !self.identical(left, right);
             self.neighbours.extend(waits.then_some((left, right)));
@@ -84,20 +101,29 @@ impl Types {
         }
         let are_related = match (self.kind(left), self.kind(right)) {
             (Kind::Function(_), Kind::Function(_)) => true,
-            _ if holder != Holder::Plain || self.is_inside(left, right) || self.is_inside(right, left) => false,
+            _ if holder != Holder::Plain
+                || self.is_inside(left, right)
+                || self.is_inside(right, left) =>
+            {
+                false
+            }
             (Kind::Array(left), Kind::Array(right)) => {
                 let left = self.received(left);
                 let right = self.received(right);
-                left.iter().any(|&one| right.iter().any(|&other| self.are_kin(one, other)))
+                left.iter()
+                    .any(|&one| right.iter().any(|&other| self.are_kin(one, other)))
             }
             _ => true,
         };
         are_related && self.matches(left, right, Likeness::Compatible, &mut Assumed::default())
     }
 
-    /// Whether two arrays that are stored under one key of a map become one type. Integers do not become floats so.
+    /// Whether two arrays that are stored under one key of a map become one type. Integers do not
+    /// become floats so.
     pub(super) fn are_one_list(&mut self, left: Ty, right: Ty) -> bool {
-        let (Kind::Array(ours), Kind::Array(theirs)) = (self.kind(left), self.kind(right)) else { return false };
+        let (Kind::Array(ours), Kind::Array(theirs)) = (self.kind(left), self.kind(right)) else {
+            return false;
+        };
         let ours = self.received(ours);
         let theirs = self.received(theirs);
         let has_numbers = |members: &[Ty]| members.iter().any(|member| member.is_number());
@@ -114,14 +140,17 @@ impl Types {
             Kind::Array(contents) | Kind::Map(_, contents) => Some(contents),
             _ => None,
         };
-        let (Some(inner), Some(outer)) = (contents(inner), contents(outer)) else { return false };
+        let (Some(inner), Some(outer)) = (contents(inner), contents(outer)) else {
+            return false;
+        };
         let inner = self.root(inner);
         self.reaches(outer, inner, &mut FxHashSet::default())
     }
 
     fn are_kin(&self, left: Ty, right: Ty) -> bool {
         let is_loose = |ty| ty == Ty::NULL || ty == Ty::JSON;
-        let same_kind = std::mem::discriminant(&self.kind(left)) == std::mem::discriminant(&self.kind(right));
+        let same_kind =
+            std::mem::discriminant(&self.kind(left)) == std::mem::discriminant(&self.kind(right));
         same_kind || (left.is_number() && right.is_number()) || is_loose(left) || is_loose(right)
     }
 
@@ -130,7 +159,9 @@ impl Types {
         match (self.kind(left), self.kind(right)) {
             _ if left == right => true,
             _ if self.is_out_of_steps() => false,
-            (Kind::Array(left), Kind::Array(right)) => self.slots_match(left, right, Ty::NULL, how, assumed),
+            (Kind::Array(left), Kind::Array(right)) => {
+                self.slots_match(left, right, Ty::NULL, how, assumed)
+            }
             (Kind::Library(one, Some(left)), Kind::Library(other, Some(right))) => {
                 one == other && self.slots_match(left, right, Ty::NULL, how, assumed)
             }
@@ -143,15 +174,26 @@ impl Types {
                 let right = self.shape(right);
                 let counts = [&left, &right].map(|shape| shape.params.as_ref().map(Vec::len));
                 let counts_agree = match counts {
-                    _ if how == Likeness::Identical => counts[0].unwrap_or(0) == counts[1].unwrap_or(0),
+                    _ if how == Likeness::Identical => {
+                        counts[0].unwrap_or(0) == counts[1].unwrap_or(0)
+                    }
                     [Some(one), Some(other)] => left.required.max(right.required) <= one.min(other),
                     _ => true,
                 };
                 // A parameter that does not quite fit is left to an adapter.
-                let how = if how == Likeness::Tolerable { Likeness::Compatible } else { how };
-                let mut params = left.params.into_iter().flatten().zip(right.params.into_iter().flatten());
+                let how = if how == Likeness::Tolerable {
+                    Likeness::Compatible
+                } else {
+                    how
+                };
+                let mut params = left
+                    .params
+                    .into_iter()
+                    .flatten()
+                    .zip(right.params.into_iter().flatten());
                 counts_agree
-                    && params.all(|(left, right)| self.slots_match(left, right, Ty::NULL, how, assumed))
+                    && params
+                        .all(|(left, right)| self.slots_match(left, right, Ty::NULL, how, assumed))
                     && self.slots_match(left.result, right.result, Ty::NULL, how, assumed)
             }
             _ => false,
@@ -159,7 +201,14 @@ impl Types {
     }
 
     /// `filler` is what an empty slot is in Rust.
-    fn slots_match(&mut self, left: Slot, right: Slot, filler: Ty, how: Likeness, assumed: &mut Assumed) -> bool {
+    fn slots_match(
+        &mut self,
+        left: Slot,
+        right: Slot,
+        filler: Ty,
+        how: Likeness,
+        assumed: &mut Assumed,
+    ) -> bool {
         let pair = (self.root(left), self.root(right));
         if pair.0 == pair.1 || !assumed.insert(pair) {
             return true;
@@ -168,11 +217,16 @@ impl Types {
         let theirs = self.received(right);
         let verdict = match (how, self.is_open(left), self.is_open(right)) {
             (Likeness::Identical, ..) => {
-                let [ours, theirs] = [ours, theirs].map(|list| if list.is_empty() { vec![filler] } else { list });
+                let [ours, theirs] =
+                    [ours, theirs].map(|list| if list.is_empty() { vec![filler] } else { list });
                 self.pair_up(&ours, &theirs, how, assumed)
             }
-            (Likeness::Alike, true, _) if ours.is_empty() => !self.reaches(right, pair.0, &mut FxHashSet::default()),
-            (Likeness::Alike, _, true) if theirs.is_empty() => !self.reaches(left, pair.1, &mut FxHashSet::default()),
+            (Likeness::Alike, true, _) if ours.is_empty() => {
+                !self.reaches(right, pair.0, &mut FxHashSet::default())
+            }
+            (Likeness::Alike, _, true) if theirs.is_empty() => {
+                !self.reaches(left, pair.1, &mut FxHashSet::default())
+            }
             (Likeness::Alike, ..) | (_, false, false) => self.pair_up(&ours, &theirs, how, assumed),
             (_, true, true) => true,
             (_, true, false) => self.holds(&theirs, left, how, assumed),
@@ -188,8 +242,12 @@ impl Types {
         let mut unpaired = right.to_vec();
         left.len() == right.len()
             && left.iter().all(|&one| {
-                let position = unpaired.iter().position(|&other| self.matches(one, other, how, assumed));
-                position.map(|position| unpaired.swap_remove(position)).is_some()
+                let position = unpaired
+                    .iter()
+                    .position(|&other| self.matches(one, other, how, assumed));
+                position
+                    .map(|position| unpaired.swap_remove(position))
+                    .is_some()
             })
     }
 
@@ -200,7 +258,9 @@ impl Types {
             member == Ty::JSON
                 || declared.contains(&Ty::JSON)
                 || (member == Ty::INT && declared.contains(&Ty::FLOAT))
-                || declared.iter().any(|&other| self.matches(member, other, how, assumed))
+                || declared
+                    .iter()
+                    .any(|&other| self.matches(member, other, how, assumed))
         };
         if how == Likeness::Tolerable && !inferred.is_empty() {
             inferred.iter().any(&mut fits) && certain.iter().all(fits)
@@ -214,11 +274,14 @@ impl Types {
         self.spend_steps(1);
         from == goal
             || (seen.insert(from)
-                && self.received(from).into_iter().any(|member| match self.kind(member) {
-                    Kind::Array(inner) | Kind::Map(_, inner) | Kind::Library(_, Some(inner)) => {
-                        self.reaches(inner, goal, seen)
-                    }
-                    _ => false,
-                }))
+                && self
+                    .received(from)
+                    .into_iter()
+                    .any(|member| match self.kind(member) {
+                        Kind::Array(inner)
+                        | Kind::Map(_, inner)
+                        | Kind::Library(_, Some(inner)) => self.reaches(inner, goal, seen),
+                        _ => false,
+                    }))
     }
 }

@@ -26,12 +26,14 @@ pub struct Frame {
     pub this_alias: Option<Expr>,
     /// The functions whose defaults are being filled in.
     pub filling: Vec<Span>,
-    /// How often an operation has been checked again for a member of a union, inside another such operation.
+    /// How often an operation has been checked again for a member of a union, inside another such
+    /// operation.
     pub copies: usize,
     pub is_in_query: bool,
     /// The place and type of the latest value that was used as a condition.
     pub last_tested: Option<(Span, Ty)>,
-    /// The latest warning about an unnarrowed union: its position in `diagnostics`, and the type of that value.
+    /// The latest warning about an unnarrowed union: its position in `diagnostics`, and the type of
+    /// that value.
     pub last_partial: Option<(usize, Ty)>,
     pub uses: Vec<(UnitId, Span)>,
     pub diagnostics: Vec<Diagnostic>,
@@ -58,8 +60,7 @@ pub struct Reading {
     pub has_wrong_part: bool,
 }
 
-pub const WHAT_CONDITIONS_ALLOW: &str =
-    "on fields, a condition may use comparisons, `&& || !`, `+ - * /`, `startsWith`, `endsWith` and `contains`";
+pub const WHAT_CONDITIONS_ALLOW: &str = "on fields, a condition may use comparisons, `&& || !`, `+ - * /`, `startsWith`, `endsWith` and `contains`";
 
 impl Checker<'_> {
     /// Takes the outcome of a statement into its block.
@@ -85,7 +86,11 @@ impl Checker<'_> {
 
     /// The end of a path that needs a value which cannot exist.
     pub fn vacant(&self, expr: Expr) -> Halt {
-        if self.schedule.is_recovering { Halt::Failed } else { Halt::diverges(expr) }
+        if self.schedule.is_recovering {
+            Halt::Failed
+        } else {
+            Halt::diverges(expr)
+        }
     }
 
     /// Checks operands from left to right, and goes on after an error so that each is reported.
@@ -104,6 +109,10 @@ impl Checker<'_> {
                 Err(halt) => return Err(halt.after_values(values)),
             }
         }
-        if has_failed { Err(Halt::Failed) } else { Ok(values) }
+        if has_failed {
+            Err(Halt::Failed)
+        } else {
+            Ok(values)
+        }
     }
 }

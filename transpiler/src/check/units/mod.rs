@@ -50,7 +50,11 @@ impl Units<'_> {
         let mut reached: Vec<_> = roots.iter().map(|&unit| (unit, None)).collect();
         let mut next = 0;
         while let Some(&(user, _)) = reached.get(next) {
-            let unseen = self[user].outcome.uses.iter().filter(|(unit, _)| seen.insert(*unit));
+            let unseen = self[user]
+                .outcome
+                .uses
+                .iter()
+                .filter(|(unit, _)| seen.insert(*unit));
             reached.extend(unseen.map(|&(unit, span)| (unit, Some((user, span)))));
             next += 1;
         }
@@ -233,12 +237,21 @@ impl<'a> Checker<'a> {
         };
         self.enclosing().find(|&unit| {
             let unit = &self.units[unit];
-            unit.span == function && matches!(unit.source, Source::Named(_) | Source::Literal(_) | Source::Test(..))
+            unit.span == function
+                && matches!(
+                    unit.source,
+                    Source::Named(_) | Source::Literal(_) | Source::Test(..)
+                )
         })
     }
 
     /// Whether the current unit, or one around it, has its types from one of its calls.
     pub fn is_specialised(&self) -> bool {
-        self.enclosing().any(|unit| self.units[unit].keys.iter().any(|key| *key != ArgumentKey::Declared))
+        self.enclosing().any(|unit| {
+            self.units[unit]
+                .keys
+                .iter()
+                .any(|key| *key != ArgumentKey::Declared)
+        })
     }
 }

@@ -1,4 +1,5 @@
-//! What a place in a unit keeps from one check to the next, such as the slot of the elements of `[]`.
+//! What a place in a unit keeps from one check to the next, such as the slot of the elements of
+//! `[]`.
 
 use rustc_hash::FxHashMap;
 
@@ -40,11 +41,20 @@ pub enum OccurrenceRole {
 
 impl Checker<'_> {
     pub fn occurrence(&self, span: Span, role: OccurrenceRole) -> Occurrence {
-        Occurrence { unit: self.frame.unit, span, variant: self.frame.variant, role }
+        Occurrence {
+            unit: self.frame.unit,
+            span,
+            variant: self.frame.variant,
+            role,
+        }
     }
 
     pub fn slot_at(&mut self, occurrence: Occurrence) -> Slot {
-        *self.occurrences.slots.entry(occurrence).or_insert_with(|| self.types.open(Some(occurrence.span)))
+        *self
+            .occurrences
+            .slots
+            .entry(occurrence)
+            .or_insert_with(|| self.types.open(Some(occurrence.span)))
     }
 
     pub fn slot(&mut self, span: Span, role: OccurrenceRole) -> Slot {
@@ -54,7 +64,8 @@ impl Checker<'_> {
     /// Checks one of several copies of the same syntax.
     pub fn in_variant<T>(&mut self, number: u32, check: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.frame.variant;
-        self.frame.variant = (outer.rotate_left(23) ^ (u64::from(number) + 1)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        self.frame.variant =
+            (outer.rotate_left(23) ^ (u64::from(number) + 1)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let result = check(self);
         self.frame.variant = outer;
         result

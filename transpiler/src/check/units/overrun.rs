@@ -1,5 +1,5 @@
-//! What happens at a limit. It gives an error, which nothing takes back: another error may only mean that some code is
-//! not meant for one member of a union.
+//! What happens at a limit. It gives an error, which nothing takes back: another error may only
+//! mean that some code is not meant for one member of a union.
 
 use crate::check::types::{Lineage, Ty};
 use crate::check::{Checked, Checker, Halt};
@@ -10,7 +10,8 @@ use crate::span::Span;
 const ANNOTATE: &str = "annotate the parameters, variables and results";
 
 impl Checker<'_> {
-    /// The current unit has passed a limit. That counts only if the program turns out to need the unit.
+    /// The current unit has passed a limit. That counts only if the program turns out to need the
+    /// unit.
     pub fn overrun<T>(&mut self, error: Diagnostic) -> Checked<T> {
         self.frame.overruns.push(error);
         Err(Halt::Failed)
@@ -44,17 +45,29 @@ impl Checker<'_> {
         if repeats < limits::TYPE_GENERATIONS {
             return Ok(lineage);
         }
-        let label = format!("each type that gets here leads to a new one, more than {repeats} times over");
+        let label =
+            format!("each type that gets here leads to a new one, more than {repeats} times over");
         let help = "only a model can do that: `const Node = model { children: map<string, Node> }`";
-        self.stop(Diagnostic::error(span, "the type of this value contains itself").label(label).help(help))
+        self.stop(
+            Diagnostic::error(span, "the type of this value contains itself")
+                .label(label)
+                .help(help),
+        )
     }
 
     /// Checks the copy of an operation that is for these members of its operands.
-    pub fn in_copy(&mut self, span: Span, members: &[Ty], check: impl FnOnce(&mut Self) -> Checked) -> Checked {
+    pub fn in_copy(
+        &mut self,
+        span: Span,
+        members: &[Ty],
+        check: impl FnOnce(&mut Self) -> Checked,
+    ) -> Checked {
         self.go_on(span)?;
         let lineage = self.lineage_for(span, members)?;
         let outer = std::mem::replace(&mut self.types.lineage, lineage);
-        let number = members.iter().fold(0, |number: u32, member| number.rotate_left(16) ^ member.0);
+        let number = members
+            .iter()
+            .fold(0, |number: u32, member| number.rotate_left(16) ^ member.0);
         let copy = self.in_variant(number, check);
         self.types.lineage = outer;
         copy
@@ -62,6 +75,9 @@ impl Checker<'_> {
 }
 
 pub fn unsettled(span: Span) -> Diagnostic {
-    let message = format!("the types here do not settle in {} rounds", limits::INFERENCE_ROUNDS);
+    let message = format!(
+        "the types here do not settle in {} rounds",
+        limits::INFERENCE_ROUNDS
+    );
     Diagnostic::error(span, message).help(ANNOTATE)
 }

@@ -23,7 +23,12 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn new(is_recovering: bool) -> Schedule {
-        Schedule { stack: StackMark::here(), stopped: None, wrong_units: 0, is_recovering }
+        Schedule {
+            stack: StackMark::here(),
+            stopped: None,
+            wrong_units: 0,
+            is_recovering,
+        }
     }
 }
 
@@ -53,23 +58,51 @@ impl Checker<'_> {
                 return;
             }
             unit.is_running = true;
-            let flow = Flow { facts: unit.inherited.clone(), ..Flow::default() };
-            let outer = std::mem::replace(&mut self.frame, Frame { unit: id, flow, ..Frame::default() });
+            let flow = Flow {
+                facts: unit.inherited.clone(),
+                ..Flow::default()
+            };
+            let outer = std::mem::replace(
+                &mut self.frame,
+                Frame {
+                    unit: id,
+                    flow,
+                    ..Frame::default()
+                },
+            );
             self.types.agenda.reader = id;
             let outer_lineage = std::mem::replace(&mut self.types.lineage, unit.lineage);
             let (params, body) = self.body();
             let result = Some(self.outlet_type());
             self.types.lineage = outer_lineage;
             self.types.agenda.reader = outer.unit;
-            let Frame { uses, diagnostics, typed, overruns, is_partial, .. } =
-                std::mem::replace(&mut self.frame, outer);
+            let Frame {
+                uses,
+                diagnostics,
+                typed,
+                overruns,
+                is_partial,
+                ..
+            } = std::mem::replace(&mut self.frame, outer);
             let unit = &mut self.units[id];
             unit.is_running = false;
             let was_wrong = unit.outcome.is_wrong();
-            unit.outcome = Outcome { params, result, body, uses, diagnostics, typed, overruns, is_partial };
+            unit.outcome = Outcome {
+                params,
+                result,
+                body,
+                uses,
+                diagnostics,
+                typed,
+                overruns,
+                is_partial,
+            };
             if was_wrong != unit.outcome.is_wrong() {
-                self.schedule.wrong_units =
-                    if was_wrong { self.schedule.wrong_units - 1 } else { self.schedule.wrong_units + 1 };
+                self.schedule.wrong_units = if was_wrong {
+                    self.schedule.wrong_units - 1
+                } else {
+                    self.schedule.wrong_units + 1
+                };
                 self.types.wake(unit.signal);
             }
         }
@@ -89,6 +122,9 @@ impl Checker<'_> {
     }
 
     pub fn outlet_type(&mut self) -> Ty {
-        self.frame.outlet.slot.map_or(Ty::NULL, |slot| self.types.read(slot))
+        self.frame
+            .outlet
+            .slot
+            .map_or(Ty::NULL, |slot| self.types.read(slot))
     }
 }

@@ -1,4 +1,5 @@
-//! A check that can be taken back. Code is tried on each member of a union, and may be meant for only some of them.
+//! A check that can be taken back. Code is tried on each member of a union, and may be meant for
+//! only some of them.
 
 use rustc_hash::FxHashSet;
 
@@ -25,7 +26,11 @@ pub struct Findings {
 impl Checker<'_> {
     pub fn checkpoint(&self) -> Checkpoint {
         let frame = &self.frame;
-        Checkpoint { diagnostics: frame.diagnostics.len(), uses: frame.uses.len(), was_partial: frame.is_partial }
+        Checkpoint {
+            diagnostics: frame.diagnostics.len(),
+            uses: frame.uses.len(),
+            was_partial: frame.is_partial,
+        }
     }
 
     pub fn take_back(&mut self, checkpoint: Checkpoint) -> Findings {
@@ -43,7 +48,9 @@ impl Checker<'_> {
     }
 
     pub fn has_error_since(&self, checkpoint: Checkpoint) -> bool {
-        self.frame.diagnostics[checkpoint.diagnostics..].iter().any(Diagnostic::is_error)
+        self.frame.diagnostics[checkpoint.diagnostics..]
+            .iter()
+            .any(Diagnostic::is_error)
     }
 
     /// Whether there is an error since a checkpoint, here or in what has been called since.
@@ -51,7 +58,10 @@ impl Checker<'_> {
         if self.has_error_since(checkpoint) {
             return true;
         }
-        let mut pending: Vec<UnitId> = self.frame.uses[checkpoint.uses..].iter().map(|(unit, _)| *unit).collect();
+        let mut pending: Vec<UnitId> = self.frame.uses[checkpoint.uses..]
+            .iter()
+            .map(|(unit, _)| *unit)
+            .collect();
         let mut seen = FxHashSet::default();
         while let Some(id) = pending.pop().filter(|_| self.schedule.wrong_units > 0) {
             let unit = &self.units[id];

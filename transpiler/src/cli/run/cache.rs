@@ -1,7 +1,8 @@
 //! The user's cache of built scripts.
 //!
-//! Every script is built in one project there, in turn, so that dependencies compile once. Its executable is then
-//! copied to a folder named for its Rust, where a later run finds it without cargo.
+//! Every script is built in one project there, in turn, so that dependencies compile once. Its
+//! executable is then copied to a folder named for its Rust, where a later run finds it without
+//! cargo.
 
 use std::fs::{self, File, TryLockError};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -25,14 +26,20 @@ pub fn executable(script: &Path, code: &Code, goal: Goal) -> Result<PathBuf, Fai
     let project = Project::binary(&Names::of(Path::new(cargo::PACKAGE)), code);
     let script_key = script_key(script, goal);
     let programs = cache.join(PROGRAMS);
-    let home = programs.join(format!("{script_key}-{}", hash((&project.generated, &project.manifest, &project.seeds))));
+    let home = programs.join(format!(
+        "{script_key}-{}",
+        hash((&project.generated, &project.manifest, &project.seeds))
+    ));
     let executable = home.join(Names::of(script).binary + env::consts::EXE_SUFFIX);
     if keep(&executable) {
         return Ok(executable);
     }
 
     let unusable = |error: io::Error| {
-        Failure::new(format!("cannot use {} as a cache: {error}; set TSL2RS_CACHE to another folder", cache.display()))
+        Failure::new(format!(
+            "cannot use {} as a cache: {error}; set TSL2RS_CACHE to another folder",
+            cache.display()
+        ))
     };
     let _turn = take_turn(&cache).map_err(unusable)?;
     if !executable.exists() {
@@ -45,7 +52,11 @@ pub fn executable(script: &Path, code: &Code, goal: Goal) -> Result<PathBuf, Fai
         let built = cargo::build(&workshop, &target, goal)?;
         prune(&programs, &script_key);
         let draft = home.join(".draft");
-        let copy = || fs::create_dir_all(&home).and(fs::copy(&built, &draft)).and(fs::rename(&draft, &executable));
+        let copy = || {
+            fs::create_dir_all(&home)
+                .and(fs::copy(&built, &draft))
+                .and(fs::rename(&draft, &executable))
+        };
         copy().map_err(unusable)?;
     }
     Ok(executable)
@@ -70,7 +81,11 @@ fn script_key(script: &Path, goal: Goal) -> String {
 }
 
 fn folder() -> Result<PathBuf, Failure> {
-    let variable = |name: &str| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let variable = |name: &str| {
+        env::var_os(name)
+            .filter(|value| !value.is_empty())
+            .map(PathBuf::from)
+    };
     let platform = || match env::consts::OS {
         "windows" => variable("LOCALAPPDATA"),
         "macos" => Some(env::home_dir()?.join("Library/Caches")),
@@ -79,7 +94,9 @@ fn folder() -> Result<PathBuf, Failure> {
     variable("TSL2RS_CACHE")
         .or_else(|| Some(variable("XDG_CACHE_HOME").or_else(platform)?.join("tsl2rs")))
         .and_then(|folder| std::path::absolute(folder).ok())
-        .ok_or_else(|| Failure::new("there is no home folder for a cache; set TSL2RS_CACHE to a folder"))
+        .ok_or_else(|| {
+            Failure::new("there is no home folder for a cache; set TSL2RS_CACHE to a folder")
+        })
 }
 
 /// The turn lasts until the file is closed, also if this process is killed.
@@ -99,8 +116,8 @@ fn take_turn(cache: &Path) -> io::Result<File> {
     Ok(lock)
 }
 
-/// cargo takes a source that is no newer than its last build for unchanged. So nothing in `target` can be trusted after
-/// the clock was set back, or if it came from a machine whose clock is ahead.
+/// cargo takes a source that is no newer than its last build for unchanged. So nothing in `target`
+/// can be trusted after the clock was set back, or if it came from a machine whose clock is ahead.
 fn discard_if_ahead(target: &Path) -> io::Result<()> {
     let stamp = target.join("last-build");
     let last_build = fs::metadata(&stamp).and_then(|stamp| stamp.modified()).ok();
@@ -120,8 +137,18 @@ fn discard_if_ahead(target: &Path) -> io::Result<()> {
 fn prune(programs: &Path, script_key: &str) {
     for entry in fs::read_dir(programs).into_iter().flatten().flatten() {
         let is_outdated = entry.file_name().to_string_lossy().starts_with(script_key);
-        let idle = entry.metadata().and_then(|metadata| metadata.modified()).ok().and_then(|used| used.elapsed().ok());
-        if idle.is_some_and(|idle| idle > if is_outdated { OUTDATED_KEPT_FOR } else { KEPT_FOR }) {
+        let idle = entry
+            .metadata()
+            .and_then(|metadata| metadata.modified())
+            .ok()
+            .and_then(|used| used.elapsed().ok());
+        if idle.is_some_and(|idle| {
+            idle > if is_outdated {
+                OUTDATED_KEPT_FOR
+            } else {
+                KEPT_FOR
+            }
+        }) {
             let _ = fs::remove_dir_all(entry.path()).or_else(|_| fs::remove_file(entry.path()));
         }
     }

@@ -44,21 +44,31 @@ pub fn build(project: &Path, target: &Path, goal: Goal) -> Result<PathBuf, Failu
         artifact = compile(project, target, goal)?;
     }
     if artifact.is_reused {
-        return Err(Failure::new(format!("cargo does not build the script anew; delete {}", target.display())));
+        return Err(Failure::new(format!(
+            "cargo does not build the script anew; delete {}",
+            target.display()
+        )));
     }
     Ok(artifact.executable)
 }
 
-/// The user's settings for cargo win over the manifest. Those that would change what a script means are overruled here.
+/// The user's settings for cargo win over the manifest. Those that would change what a script means
+/// are overruled here.
 fn command(action: &[&str], project: &Path, target: &Path, goal: Goal) -> Command {
     let mut cargo = Command::new("cargo");
     cargo.args(action).args(goal.release.then_some("--release"));
-    cargo.args(["--target", "host-tuple", "--target-dir"]).arg(target);
+    cargo
+        .args(["--target", "host-tuple", "--target-dir"])
+        .arg(target);
     for setting in PROFILE_SETTINGS {
         cargo.args(["--config", setting]);
     }
     let (variable, flags) = rustc_flags();
-    cargo.env(variable, flags).env("CARGO_PROFILE_DEV_DEBUG", "false").current_dir(project).stdin(Stdio::null());
+    cargo
+        .env(variable, flags)
+        .env("CARGO_PROFILE_DEV_DEBUG", "false")
+        .current_dir(project)
+        .stdin(Stdio::null());
     cargo
 }
 
@@ -75,18 +85,32 @@ fn rustc_flags() -> (&'static str, String) {
 }
 
 fn compile(project: &Path, target: &Path, goal: Goal) -> Result<Artifact, Failure> {
-    let action = if goal.tests { &["test", "--no-run"][..] } else { &["build"] };
+    let action = if goal.tests {
+        &["test", "--no-run"][..]
+    } else {
+        &["build"]
+    };
     let mut cargo = command(action, project, target, goal)
         .args(["--message-format=json-render-diagnostics", "--color"])
-        .arg(if report::uses_color() { "always" } else { "never" })
+        .arg(if report::uses_color() {
+            "always"
+        } else {
+            "never"
+        })
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn()
         .map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => Failure::new("cannot find `cargo`; install Rust from https://rustup.rs"),
+            io::ErrorKind::NotFound => {
+                Failure::new("cannot find `cargo`; install Rust from https://rustup.rs")
+            }
             _ => Failure::new(format!("cannot start `cargo`: {error}")),
         })?;
-    let (messages, progress) = cargo.stdout.take().zip(cargo.stderr.take()).expect("both are piped");
+    let (messages, progress) = cargo
+        .stdout
+        .take()
+        .zip(cargo.stderr.take())
+        .expect("both are piped");
     let artifact = thread::spawn(|| find_artifact(messages));
     let (log, shown) = follow(progress);
     let succeeded = cargo.wait().is_ok_and(|status| status.success());
@@ -103,16 +127,27 @@ fn compile(project: &Path, target: &Path, goal: Goal) -> Result<Artifact, Failur
 fn find_artifact(messages: impl Read) -> Option<Artifact> {
     let artifact = |line: String| {
         let message: serde_json::Value = serde_json::from_str(&line).ok()?;
-        Some(Artifact { executable: message["executable"].as_str()?.into(), is_reused: message["fresh"] == true })
+        Some(Artifact {
+            executable: message["executable"].as_str()?.into(),
+            is_reused: message["fresh"] == true,
+        })
     };
-    BufReader::new(messages).lines().map_while(Result::ok).filter_map(artifact).last()
+    BufReader::new(messages)
+        .lines()
+        .map_while(Result::ok)
+        .filter_map(artifact)
+        .last()
 }
 
-/// Gives all that cargo said, and how much of it was shown. With only the script to compile, it stays quiet longer.
+/// Gives all that cargo said, and how much of it was shown. With only the script to compile, it
+/// stays quiet longer.
 fn follow(progress: impl Read + Send + 'static) -> (String, usize) {
     let (sender, lines) = mpsc::channel();
     thread::spawn(move || {
-        BufReader::new(progress).lines().map_while(Result::ok).try_for_each(|line| sender.send(line))
+        BufReader::new(progress)
+            .lines()
+            .map_while(Result::ok)
+            .try_for_each(|line| sender.send(line))
     });
     let start = Instant::now();
     let (mut log, mut shown) = (String::new(), 0);

@@ -26,18 +26,39 @@ pub fn run(request: &Run) -> Result<ExitCode, Failure> {
     become_program(program(&executable, request))
 }
 
-pub fn test(script: &Path, filter: Option<&str>, release: bool, flags: Translate) -> Result<ExitCode, Failure> {
+pub fn test(
+    script: &Path,
+    filter: Option<&str>,
+    release: bool,
+    flags: Translate,
+) -> Result<ExitCode, Failure> {
     let code = runnable_code(&mut Translation::default(), script, flags)?;
     if !code.files.iter().any(|(_, text)| text.contains("#[test]")) {
         report::note(&format!("{} has no tests.", script.display()));
         return Ok(ExitCode::SUCCESS);
     }
-    let mut tests = Command::new(cache::executable(script, &code, Goal { release, tests: true })?);
+    let mut tests = Command::new(cache::executable(
+        script,
+        &code,
+        Goal {
+            release,
+            tests: true,
+        },
+    )?);
     // A test's Rust name is its title in snake case.
-    let snake_case = filter.map(str::to_snake_case).filter(|name| !name.is_empty());
-    tests.args(["--test-threads=1", "--"]).args(filter).args(snake_case);
+    let snake_case = filter
+        .map(str::to_snake_case)
+        .filter(|name| !name.is_empty());
+    tests
+        .args(["--test-threads=1", "--"])
+        .args(filter)
+        .args(snake_case);
     let status = tests.status().map_err(cannot_start)?;
-    Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if status.success() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
 }
 
 impl Run {
@@ -46,7 +67,10 @@ impl Run {
     }
 
     fn goal(&self) -> Goal {
-        Goal { release: self.release, tests: false }
+        Goal {
+            release: self.release,
+            tests: false,
+        }
     }
 }
 
@@ -58,13 +82,26 @@ fn build(request: &Run) -> Result<PathBuf, Failure> {
     Ok(executable)
 }
 
-fn runnable_code(translation: &mut Translation, script: &Path, flags: Translate) -> Result<Code, Failure> {
-    let code = translate::to_code(translation, script, &flags.options(Target::Binary), Root::Main, flags.postgres)?;
+fn runnable_code(
+    translation: &mut Translation,
+    script: &Path,
+    flags: Translate,
+) -> Result<Code, Failure> {
+    let code = translate::to_code(
+        translation,
+        script,
+        &flags.options(Target::Binary),
+        Root::Main,
+        flags.postgres,
+    )?;
     match code.externs.first() {
         None => Ok(code),
         Some(function) => Err(Failure::with_help(
             format!("this script needs Rust of your own for `{}`", function.name),
-            format!("write a project with `tsl2rs {}`, fill in src/externs.rs, and use cargo", script.display()),
+            format!(
+                "write a project with `tsl2rs {}`, fill in src/externs.rs, and use cargo",
+                script.display()
+            ),
         )),
     }
 }
@@ -80,7 +117,9 @@ fn program(executable: &Path, request: &Run) -> Command {
 /// Replaces this process, so that input, signals and the status are the program's own.
 #[cfg(unix)]
 fn become_program(mut program: Command) -> Result<ExitCode, Failure> {
-    Err(cannot_start(std::os::unix::process::CommandExt::exec(&mut program)))
+    Err(cannot_start(std::os::unix::process::CommandExt::exec(
+        &mut program,
+    )))
 }
 
 #[cfg(not(unix))]

@@ -14,11 +14,13 @@ use super::{build, cannot_start, program};
 use crate::cli::arguments::Run;
 use crate::cli::report::{self, Failure};
 
-/// Reading a few files this often costs nothing, and works on every file system and with every editor.
+/// Reading a few files this often costs nothing, and works on every file system and with every
+/// editor.
 const POLL: Duration = Duration::from_millis(200);
 /// How long a program has to finish its open requests.
 const GRACE: Duration = Duration::from_secs(10);
-/// Ctrl-C reaches the program as well as us. This variable keeps it from taking our SIGTERM for a second signal.
+/// Ctrl-C reaches the program as well as us. This variable keeps it from taking our SIGTERM for a
+/// second signal.
 const WATCHED: &str = "TSL_WATCHED";
 
 pub fn watch(request: &Run) -> Result<ExitCode, Failure> {
@@ -39,19 +41,30 @@ pub fn watch(request: &Run) -> Result<ExitCode, Failure> {
                     outdated.stop(|| false);
                 }
                 let mut program = program(&executable, request);
-                running = Some(Running(program.env(WATCHED, "1").spawn().map_err(cannot_start)?));
+                running = Some(Running(
+                    program.env(WATCHED, "1").spawn().map_err(cannot_start)?,
+                ));
             }
             Err(failure) if is_first && !request.script().is_file() => return Err(failure),
             Err(failure) => {
                 failure.show();
-                let kept = if running.is_some() { "The last good version keeps running. " } else { "" };
+                let kept = if running.is_some() {
+                    "The last good version keeps running. "
+                } else {
+                    ""
+                };
                 report::note(&format!("{kept}Waiting for a change."));
             }
         }
         is_first = false;
         while !stopping.load(Ordering::Relaxed) && snapshot.is_current(request) {
-            if let Some(status) = running.as_mut().and_then(|program| program.0.try_wait().ok().flatten()) {
-                report::note(&format!("The program ended ({status}). Waiting for a change."));
+            if let Some(status) = running
+                .as_mut()
+                .and_then(|program| program.0.try_wait().ok().flatten())
+            {
+                report::note(&format!(
+                    "The program ended ({status}). Waiting for a change."
+                ));
                 running = None;
             }
             thread::sleep(POLL);
@@ -80,14 +93,23 @@ impl Snapshot {
         let script = request.script().to_owned();
         let mut translation = Translation::default();
         let is_complete = translation.load_file(&script).is_some();
-        let modules = translation.sources.files().iter().filter_map(|source| source.path.clone());
-        let files = modules.chain([script]).map(|path| (path.clone(), fs::read(path).ok())).collect();
+        let modules = translation
+            .sources
+            .files()
+            .iter()
+            .filter_map(|source| source.path.clone());
+        let files = modules
+            .chain([script])
+            .map(|path| (path.clone(), fs::read(path).ok()))
+            .collect();
         Snapshot { files, is_complete }
     }
 
     fn is_current(&self, request: &Run) -> bool {
         if self.is_complete {
-            self.files.iter().all(|(path, contents)| fs::read(path).ok() == *contents)
+            self.files
+                .iter()
+                .all(|(path, contents)| fs::read(path).ok() == *contents)
         } else {
             Snapshot::take(request) == *self
         }

@@ -16,7 +16,9 @@ impl Emitter<'_> {
         let value = self.typed(value);
         if let ExprKind::Field(owner, position) = &target.kind
             && let Type::Model(model) = owner.ty
-            && let Some(through) = model.declared_field(*position).and_then(|field| field.assigned_through)
+            && let Some(through) = model
+                .declared_field(*position)
+                .and_then(|field| field.assigned_through)
         {
             let through = self.runtime(through);
             return quote!(#place = #through(#value););
@@ -24,7 +26,13 @@ impl Emitter<'_> {
         quote!(#place = #value;)
     }
 
-    pub(super) fn update(&mut self, target: &Expr, op: Arithmetic, value: &Expr, span: Span) -> TokenStream {
+    pub(super) fn update(
+        &mut self,
+        target: &Expr,
+        op: Arithmetic,
+        value: &Expr,
+        span: Span,
+    ) -> TokenStream {
         let place = self.place(target);
         let operator = self.operator(op, value);
         let operand = self.typed(value);
@@ -33,13 +41,19 @@ impl Emitter<'_> {
             let place = place.place().at(Level::Prefix);
             return quote!(#place #sign= #operand;);
         }
-        let can_be_written_twice = quote!(#place).into_iter().all(|tree| !matches!(tree, TokenTree::Group(_)));
+        let can_be_written_twice = quote!(#place)
+            .into_iter()
+            .all(|tree| !matches!(tree, TokenTree::Group(_)));
         if can_be_written_twice {
             let place = place.place();
             let result = self.apply(operator, &place, &operand, span);
             return quote!(#place = #result;);
         }
-        let name = if operator == Operator::Square { quote!(_) } else { quote!(operand) };
+        let name = if operator == Operator::Square {
+            quote!(_)
+        } else {
+            quote!(operand)
+        };
         let old = Code::new(quote!(*slot), Level::Prefix);
         let result = self.apply(operator, &old, &Code::atom(quote!(operand)), span);
         let slot = place.reference(true);

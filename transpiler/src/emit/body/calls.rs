@@ -12,11 +12,15 @@ use crate::ownership::program::{ClassId, Expr, ExprKind, ParamKind, Repr};
 impl Emitter<'_> {
     pub(super) fn call(&mut self, callee: FunctionId, operands: &[Expr]) -> Code {
         let lowered = &self.lowered.functions[&callee];
-        let passed = lowered.params.iter().zip(operands).map(|(param, operand)| match param.kind {
-            ParamKind::Receiver => self.receiver(operand),
-            ParamKind::Generic => self.reference(operand),
-            ParamKind::Plain | ParamKind::Outer => self.typed(operand),
-        });
+        let passed = lowered
+            .params
+            .iter()
+            .zip(operands)
+            .map(|(param, operand)| match param.kind {
+                ParamKind::Receiver => self.receiver(operand),
+                ParamKind::Generic => self.reference(operand),
+                ParamKind::Plain | ParamKind::Outer => self.typed(operand),
+            });
         let passed: Vec<Code> = passed.collect();
         let name = ident(&self.names.functions[&callee]);
         if lowered.takes_self() {
@@ -34,7 +38,11 @@ impl Emitter<'_> {
                 let runtime = self.runtime_crate();
                 // Rust code prints past the script's buffer, so that is emptied first.
                 let is_buffered = self.options.target == Target::Binary;
-                if is_buffered { quote!(#runtime::flushed(#externs::#name)) } else { quote!(#externs::#name) }
+                if is_buffered {
+                    quote!(#runtime::flushed(#externs::#name))
+                } else {
+                    quote!(#externs::#name)
+                }
             }
             _ => self.item(function.module, &self.names.functions[&callee]),
         };
@@ -46,7 +54,11 @@ impl Emitter<'_> {
         let arguments = self.all_typed(arguments);
         // Without parentheses, Rust would look for a method.
         let is_field = matches!(callee.source().kind, ExprKind::Field(..));
-        let function = if is_field { quote!((#function)) } else { function.at(Level::Atom) };
+        let function = if is_field {
+            quote!((#function))
+        } else {
+            function.at(Level::Atom)
+        };
         Code::atom(quote!(#function(#(#arguments),*)))
     }
 

@@ -9,10 +9,17 @@ use super::{Expectation, Locals};
 use crate::emit::Emitter;
 use crate::emit::naming::ident;
 use crate::ir::Type;
-use crate::ownership::program::{Closure, ClosureKind, Expr, Form, Function, Operation, Param, Repr, Site, StmtKind};
+use crate::ownership::program::{
+    Closure, ClosureKind, Expr, Form, Function, Operation, Param, Repr, Site, StmtKind,
+};
 
 impl Emitter<'_> {
-    pub(super) fn closure(&mut self, whole: &Expr, closure: &Closure, expectation: Expectation) -> Code {
+    pub(super) fn closure(
+        &mut self,
+        whole: &Expr,
+        closure: &Closure,
+        expectation: Expectation,
+    ) -> Code {
         let mut locals = Locals::default();
         let mut copies = TokenStream::new();
         for (variable, value) in &closure.captures {
@@ -33,16 +40,30 @@ impl Emitter<'_> {
         let code = self.closure_itself(closure);
         self.locals = outer;
         let code = quote!(#moves #code);
-        let code =
-            if closure.kind == ClosureKind::Value { self.function_value(whole, code, expectation) } else { code };
-        if copies.is_empty() { Code::atom(code) } else { Code::new(quote!({ #copies #code }), Level::Loose) }
+        let code = if closure.kind == ClosureKind::Value {
+            self.function_value(whole, code, expectation)
+        } else {
+            code
+        };
+        if copies.is_empty() {
+            Code::atom(code)
+        } else {
+            Code::new(quote!({ #copies #code }), Level::Loose)
+        }
     }
 
-    fn function_value(&mut self, whole: &Expr, closure: TokenStream, expectation: Expectation) -> TokenStream {
+    fn function_value(
+        &mut self,
+        whole: &Expr,
+        closure: TokenStream,
+        expectation: Expectation,
+    ) -> TokenStream {
         let function = self.threaded_or_not("Function", whole.class);
         let counter = self.counter(whole.class);
         let object = match (&whole.ty, expectation) {
-            (Type::Function(signature), Expectation::Open) => Some(self.function_object(signature, whole.class)),
+            (Type::Function(signature), Expectation::Open) => {
+                Some(self.function_object(signature, whole.class))
+            }
             _ => None,
         };
         let object = object.map(|object| quote!(::<#object>));
@@ -53,15 +74,23 @@ impl Emitter<'_> {
         let function = &closure.function;
         let result = &self.program[function.id].result;
         self.wants.lints.has_dead_store |= function.has_dead_store;
-        let params: Vec<TokenStream> =
-            function.params.iter().map(|param| self.closure_param(closure.kind, param)).collect();
+        let params: Vec<TokenStream> = function
+            .params
+            .iter()
+            .map(|param| self.closure_param(closure.kind, param))
+            .collect();
         if let [only] = &function.body.stmts[..]
             && let StmtKind::Return(Some(value)) = &only.kind
             && only.notes.above.is_empty()
-            && !(function.checks_stack || is_vague(value) || result.is_fallible() || value.ty == Type::Never)
+            && !(function.checks_stack
+                || is_vague(value)
+                || result.is_fallible()
+                || value.ty == Type::Never)
         {
             let code = self.typed(value);
-            return self.forwarded(function, &params, value, &code).unwrap_or_else(|| quote!(|#(#params),*| #code));
+            return self
+                .forwarded(function, &params, value, &code)
+                .unwrap_or_else(|| quote!(|#(#params),*| #code));
         }
         let check = self.stack_check(function);
         let result = self.closure_result(closure);
@@ -82,7 +111,9 @@ impl Emitter<'_> {
     fn closure_result(&mut self, closure: &Closure) -> Option<TokenStream> {
         let function = &closure.function;
         let result = &self.program[function.id].result;
-        if matches!(result, Type::Bool | Type::Str | Type::Model(_)) && function.body.returns_a_value() {
+        if matches!(result, Type::Bool | Type::Str | Type::Model(_))
+            && function.body.returns_a_value()
+        {
             return None;
         }
         // Left to itself, Rust would take the result of a closure that always faults to be `!`.
@@ -94,14 +125,27 @@ impl Emitter<'_> {
     }
 
     pub fn stack_check(&mut self, function: &Function) -> Option<TokenStream> {
-        let check = function.checks_stack.then(|| self.runtime_at("check_stack", self.program[function.id].span))?;
+        let check = function
+            .checks_stack
+            .then(|| self.runtime_at("check_stack", self.program[function.id].span))?;
         Some(quote!(#check();))
     }
 
     /// `f` for `|x| f(x)`, where `f` takes exactly what the closure is given.
-    fn forwarded(&self, closure: &Function, params: &[TokenStream], value: &Expr, code: &Code) -> Option<TokenStream> {
-        let Ok(syn::Expr::Call(call)) = syn::parse2(quote!(#code)) else { return None };
-        let given = closure.params.iter().map(|param| param.pattern.bindings().first().map(|binding| binding.repr));
+    fn forwarded(
+        &self,
+        closure: &Function,
+        params: &[TokenStream],
+        value: &Expr,
+        code: &Code,
+    ) -> Option<TokenStream> {
+        let Ok(syn::Expr::Call(call)) = syn::parse2(quote!(#code)) else {
+            return None;
+        };
+        let given = closure
+            .params
+            .iter()
+            .map(|param| param.pattern.bindings().first().map(|binding| binding.repr));
         let given: Vec<Repr> = given.collect::<Option<_>>()?;
         let is_exact = match value.operation() {
             Some(Operation::Call(callee)) => {
@@ -109,13 +153,17 @@ impl Emitter<'_> {
                 pairs.all(|(given, param)| given.form == Form::Place || *given == param.repr)
             }
             Some(Operation::CallValue(_)) => false,
-            _ => given.iter().all(|given| given.form == Form::Place || *given == Repr::STR),
+            _ => given
+                .iter()
+                .all(|given| given.form == Form::Place || *given == Repr::STR),
         };
         let syn::ExprCall { func, args, .. } = call;
         let path = quote!(#func);
         let forwards = quote!(#args).to_string() == quote!(#(#params),*).to_string();
-        // A function that is passed by name would report its faults inside the library that calls it.
-        let is_plain = matches!(*func, syn::Expr::Path(_)) && !path.to_string().contains("__tsl_at_");
+        // A function that is passed by name would report its faults inside the library that calls
+        // it.
+        let is_plain =
+            matches!(*func, syn::Expr::Path(_)) && !path.to_string().contains("__tsl_at_");
         (is_exact && forwards && is_plain).then_some(path)
     }
 }

@@ -37,7 +37,12 @@ impl ToTokens for Code {
 
 impl Code {
     pub fn new(tokens: TokenStream, level: Level) -> Code {
-        Code { tokens, level, repr: Repr::PLAIN, pointers: 0 }
+        Code {
+            tokens,
+            level,
+            repr: Repr::PLAIN,
+            pointers: 0,
+        }
     }
 
     pub fn atom(tokens: TokenStream) -> Code {
@@ -46,7 +51,11 @@ impl Code {
 
     /// As a value, which Rust sees nothing through.
     pub fn into_value(self, repr: Repr) -> Code {
-        Code { repr, pointers: 0, ..self }
+        Code {
+            repr,
+            pointers: 0,
+            ..self
+        }
     }
 
     pub fn with_repr(self, repr: Repr) -> Code {
@@ -79,7 +88,11 @@ impl Code {
     /// As an operand that must bind at least this tightly.
     pub fn at(&self, level: Level) -> TokenStream {
         let tokens = &self.tokens;
-        if self.level < level { quote!((#tokens)) } else { tokens.clone() }
+        if self.level < level {
+            quote!((#tokens))
+        } else {
+            tokens.clone()
+        }
     }
 
     /// As what stands before a block, where a struct's braces would be taken for that block.
@@ -90,7 +103,11 @@ impl Code {
                 .iter()
                 .any(|tree| matches!(tree, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace));
         let tokens = &self.tokens;
-        if has_struct { quote!((#tokens)) } else { self.at(level) }
+        if has_struct {
+            quote!((#tokens))
+        } else {
+            self.at(level)
+        }
     }
 
     /// `self.suffix`, as a new value.
@@ -107,12 +124,17 @@ impl Code {
         }
         let stars = std::iter::repeat_n(quote!(*), stars);
         let inner = self.at(Level::Prefix);
-        Code::new(quote!(#(#stars)* #inner), Level::Prefix).with_repr(self.repr.with_form(Form::Place))
+        Code::new(quote!(#(#stars)* #inner), Level::Prefix)
+            .with_repr(self.repr.with_form(Form::Place))
     }
 
     /// A reference for a place where Rust coerces it to the type that is wanted.
     pub fn lent(&self, mutable: bool) -> Code {
-        if matches!(self.repr.form, Form::Ref | Form::Mut) { self.clone() } else { self.prefixed(mutable) }
+        if matches!(self.repr.form, Form::Ref | Form::Mut) {
+            self.clone()
+        } else {
+            self.prefixed(mutable)
+        }
     }
 
     /// A reference to exactly the value, which leaves a `&mut` that it is made from usable.
@@ -125,7 +147,11 @@ impl Code {
 
     /// A string as exactly a `&str`.
     pub fn as_str(&self) -> Code {
-        if self.repr.flavor == Flavor::Slice { self.clone() } else { self.dot(quote!(as_str())).with_repr(Repr::STR) }
+        if self.repr.flavor == Flavor::Slice {
+            self.clone()
+        } else {
+            self.dot(quote!(as_str())).with_repr(Repr::STR)
+        }
     }
 
     pub fn negated(&self) -> Code {
@@ -139,12 +165,24 @@ impl Code {
 
     pub fn is_name(&self) -> bool {
         let mut trees = self.tokens.clone().into_iter();
-        matches!((trees.next(), trees.next()), (Some(TokenTree::Ident(_)), None))
+        matches!(
+            (trees.next(), trees.next()),
+            (Some(TokenTree::Ident(_)), None)
+        )
     }
 
     fn prefixed(&self, mutable: bool) -> Code {
         let inner = self.at(Level::Prefix);
-        let (tokens, form) = if mutable { (quote!(&mut #inner), Form::Mut) } else { (quote!(&#inner), Form::Ref) };
-        Code { tokens, level: Level::Prefix, repr: Repr { form, ..self.repr }, pointers: self.pointers }
+        let (tokens, form) = if mutable {
+            (quote!(&mut #inner), Form::Mut)
+        } else {
+            (quote!(&#inner), Form::Ref)
+        };
+        Code {
+            tokens,
+            level: Level::Prefix,
+            repr: Repr { form, ..self.repr },
+            pointers: self.pointers,
+        }
     }
 }

@@ -18,7 +18,10 @@ impl Emitter<'_> {
             return Code::atom(quote!(#array #element ::new()));
         }
         let items = self.items(items, expectation);
-        let queue = self.classes.is_queue(whole.class).then(|| self.array_type(whole.class));
+        let queue = self
+            .classes
+            .is_queue(whole.class)
+            .then(|| self.array_type(whole.class));
         Code::atom(queue.map_or_else(|| quote!(vec!#items), |queue| quote!(#queue::from(#items))))
     }
 
@@ -26,7 +29,8 @@ impl Emitter<'_> {
     pub(super) fn items(&mut self, items: &[Expr], expectation: Expectation) -> Code {
         // A closure would make its own type that of the rest.
         let starts_with_closure = items.first().is_some_and(gives_closure);
-        let is_open = starts_with_closure || (expectation == Expectation::Open && items.iter().all(is_vague));
+        let is_open =
+            starts_with_closure || (expectation == Expectation::Open && items.iter().all(is_vague));
         let mut written = Vec::new();
         for (position, item) in items.iter().enumerate() {
             written.push(self.value(item, Expectation::open_if(is_open && position == 0)));
@@ -51,7 +55,14 @@ impl Emitter<'_> {
 
     pub(super) fn map(&mut self, whole: &Expr, parts: &[Expr], expectation: Expectation) -> Code {
         let map = self.runtime("Map");
-        let arguments = self.type_arguments(whole, if is_vague(whole) { expectation } else { Expectation::Typed });
+        let arguments = self.type_arguments(
+            whole,
+            if is_vague(whole) {
+                expectation
+            } else {
+                Expectation::Typed
+            },
+        );
         if parts.is_empty() {
             return Code::atom(quote!(#map #arguments ::new()));
         }
@@ -66,10 +77,19 @@ impl Emitter<'_> {
     }
 
     /// `::<T>` or `::<K, V>`, where nothing else says it.
-    fn type_arguments(&mut self, collection: &Expr, expectation: Expectation) -> Option<TokenStream> {
-        let element = collection.ty.element().filter(|_| expectation == Expectation::Open)?;
+    fn type_arguments(
+        &mut self,
+        collection: &Expr,
+        expectation: Expectation,
+    ) -> Option<TokenStream> {
+        let element = collection
+            .ty
+            .element()
+            .filter(|_| expectation == Expectation::Open)?;
         let element = self.rust_type(element, self.classes.part(collection.class, Part::Element));
-        let Type::Map(key, _) = &collection.ty else { return Some(quote!(::<#element>)) };
+        let Type::Map(key, _) = &collection.ty else {
+            return Some(quote!(::<#element>));
+        };
         let key = self.rust_type(key, ClassId::PLAIN);
         Some(quote!(::<#key, #element>))
     }
@@ -80,7 +100,14 @@ impl Emitter<'_> {
             let get = self.extension(if mutable { "get_at_mut" } else { "get_at" }, whole.span);
             return self.method(operands, quote!(#get));
         }
-        self.keyed(operands, if mutable { quote!(get_mut) } else { quote!(get) })
+        self.keyed(
+            operands,
+            if mutable {
+                quote!(get_mut)
+            } else {
+                quote!(get)
+            },
+        )
     }
 
     /// A method of a map that borrows a key first.

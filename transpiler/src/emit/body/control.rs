@@ -37,7 +37,11 @@ impl Emitter<'_> {
     }
 
     pub(super) fn condition(&mut self, condition: &Expr) -> TokenStream {
-        let level = if matches!(condition.kind, ExprKind::And(..)) { Level::And } else { Level::Loose };
+        let level = if matches!(condition.kind, ExprKind::And(..)) {
+            Level::And
+        } else {
+            Level::Loose
+        };
         self.conjunct(condition, level)
     }
 
@@ -67,8 +71,15 @@ impl Emitter<'_> {
         let subject = self.string(subject).before_block(Level::Loose);
         let mut arms = Vec::new();
         for (patterns, body) in cases {
-            let patterns: Vec<TokenStream> = patterns.iter().map(|pattern| self.value_pattern(pattern)).collect();
-            let pattern = if patterns.is_empty() { quote!(_) } else { quote!(#(#patterns)|*) };
+            let patterns: Vec<TokenStream> = patterns
+                .iter()
+                .map(|pattern| self.value_pattern(pattern))
+                .collect();
+            let pattern = if patterns.is_empty() {
+                quote!(_)
+            } else {
+                quote!(#(#patterns)|*)
+            };
             let block = self.block(body, expectation);
             expectation = expectation.after(body);
             arms.push(quote!(#pattern => #block));
@@ -79,21 +90,42 @@ impl Emitter<'_> {
     fn value_pattern(&mut self, pattern: &ir::Pattern) -> TokenStream {
         match pattern {
             ir::Pattern::Value(Literal::Str(text)) => quote!(#text),
-            ir::Pattern::Value(literal) => self.literal(literal, Expectation::Typed).at(Level::Loose),
-            ir::Pattern::Range { start, end, inclusive } => {
+            ir::Pattern::Value(literal) => {
+                self.literal(literal, Expectation::Typed).at(Level::Loose)
+            }
+            ir::Pattern::Range {
+                start,
+                end,
+                inclusive,
+            } => {
                 let start = self.literal(&Literal::Int(*start), Expectation::Typed);
                 let end = self.literal(&Literal::Int(*end), Expectation::Typed);
-                if *inclusive { quote!(#start..=#end) } else { quote!(#start..#end) }
+                if *inclusive {
+                    quote!(#start..=#end)
+                } else {
+                    quote!(#start..#end)
+                }
             }
         }
     }
 
-    pub(super) fn arms(&mut self, subject: &Expr, arms: &[Arm], mut expectation: Expectation) -> Code {
+    pub(super) fn arms(
+        &mut self,
+        subject: &Expr,
+        arms: &[Arm],
+        mut expectation: Expectation,
+    ) -> Code {
         let subject = self.subject(subject, arms.iter().any(|arm| arm.case.binding().is_some()));
         let mut written = Vec::new();
         for (position, Arm { case, body }) in arms.iter().enumerate() {
-            let is_rest = position + 1 == arms.len() && case.binding().is_none() && case.members.members().len() > 2;
-            let pattern = if is_rest { quote!(_) } else { self.case(&subject, case) };
+            let is_rest = position + 1 == arms.len()
+                && case.binding().is_none()
+                && case.members.members().len() > 2;
+            let pattern = if is_rest {
+                quote!(_)
+            } else {
+                self.case(&subject, case)
+            };
             let block = self.block(body, expectation);
             expectation = expectation.after(body);
             written.push(quote!(#pattern => #block));
@@ -103,17 +135,28 @@ impl Emitter<'_> {
     }
 
     pub(super) fn let_else(&mut self, subject: &Expr, case: &Case, otherwise: &Arm) -> TokenStream {
-        let subject = self.subject(subject, case.binding().or(otherwise.case.binding()).is_some());
+        let subject = self.subject(
+            subject,
+            case.binding().or(otherwise.case.binding()).is_some(),
+        );
         let other = self.case(&subject, &otherwise.case);
         let leave = self.block(&otherwise.body, Expectation::Typed);
         let code = &subject.code;
         match (case.binding(), otherwise.case.binding()) {
             (binding, None) => {
                 let ends_in_brace = quote!(#code).to_string().ends_with('}');
-                let code = if ends_in_brace { quote!((#code)) } else { code.at(Level::Comparison) };
+                let code = if ends_in_brace {
+                    quote!((#code))
+                } else {
+                    code.at(Level::Comparison)
+                };
                 let pattern = self.case(&subject, case);
                 let has_choices = case.members.members().len() > 1 && binding.is_none();
-                let pattern = if has_choices { quote!((#pattern)) } else { pattern };
+                let pattern = if has_choices {
+                    quote!((#pattern))
+                } else {
+                    pattern
+                };
                 quote!(let #pattern = #code else #leave;)
             }
             (None, Some(_)) => {
@@ -132,8 +175,16 @@ impl Emitter<'_> {
 
     fn subject<'e>(&mut self, subject: &'e Expr, binds: bool) -> Subject<'e> {
         let is_inspected = matches!(subject.kind, ExprKind::Use(Use::Inspect, _));
-        let code = if is_inspected { self.open(subject) } else { self.reference(subject) };
-        Subject { code, ty: &subject.ty, peels: binds && is_inspected && subject.repr.form == Form::OptionRef }
+        let code = if is_inspected {
+            self.open(subject)
+        } else {
+            self.reference(subject)
+        };
+        Subject {
+            code,
+            ty: &subject.ty,
+            peels: binds && is_inspected && subject.repr.form == Form::OptionRef,
+        }
     }
 
     /// The pattern of a case, whose binding is declared from here on.
@@ -147,11 +198,16 @@ impl Emitter<'_> {
 fn chained(otherwise: &Block) -> Option<&Expr> {
     let only = match (&otherwise.stmts[..], &otherwise.tail) {
         ([], Some(tail)) => &**tail,
-        ([Stmt { kind: StmtKind::Discard(only), notes, .. }], None)
-            if notes.above.is_empty() && notes.beside.is_none() =>
-        {
-            only
-        }
+        (
+            [
+                Stmt {
+                    kind: StmtKind::Discard(only),
+                    notes,
+                    ..
+                },
+            ],
+            None,
+        ) if notes.above.is_empty() && notes.beside.is_none() => only,
         _ => return None,
     };
     matches!(only.kind, ExprKind::If(..)).then_some(only)

@@ -28,15 +28,21 @@ impl Emitter<'_> {
     pub(super) fn value(&mut self, expr: &Expr, expectation: Expectation) -> Code {
         let code = match &expr.kind {
             ExprKind::Use(how, place) => self.used(expr, *how, place),
-            ExprKind::Literal(Literal::Str(text)) if expr.repr.borrows() => Code::atom(quote!(#text)),
+            ExprKind::Literal(Literal::Str(text)) if expr.repr.borrows() => {
+                Code::atom(quote!(#text))
+            }
             ExprKind::Literal(Literal::Null) if expr.repr.borrows() => Code::atom(quote!(None)),
             ExprKind::Literal(literal) => self.literal(literal, expectation),
-            ExprKind::Operation(operation, operands) => self.operation(expr, operation, operands, expectation),
+            ExprKind::Operation(operation, operands) => {
+                self.operation(expr, operation, operands, expectation)
+            }
             ExprKind::Closure(closure) => self.closure(expr, closure, expectation),
             ExprKind::And(left, right) => self.logic(left, quote!(&&), right, Level::And),
             ExprKind::Or(left, right) => self.logic(left, quote!(||), right, Level::Or),
             ExprKind::Coalesce(value, timing, fallback) => self.coalesce(value, *timing, fallback),
-            ExprKind::If(condition, then, otherwise) => self.choose(condition, then, otherwise.as_ref(), expectation),
+            ExprKind::If(condition, then, otherwise) => {
+                self.choose(condition, then, otherwise.as_ref(), expectation)
+            }
             ExprKind::Switch(subject, cases) => self.switch(subject, cases, expectation),
             ExprKind::Match(subject, arms) => self.arms(subject, arms, expectation),
             ExprKind::Block(block) => Code::new(self.block(block, expectation), Level::Loose),
@@ -51,7 +57,13 @@ impl Emitter<'_> {
         code.into_value(expr.repr)
     }
 
-    fn operation(&mut self, whole: &Expr, operation: &Operation, operands: &[Expr], expectation: Expectation) -> Code {
+    fn operation(
+        &mut self,
+        whole: &Expr,
+        operation: &Operation,
+        operands: &[Expr],
+        expectation: Expectation,
+    ) -> Code {
         use Operation::*;
         match operation {
             Array => self.array(whole, operands, expectation),
@@ -102,7 +114,14 @@ impl Emitter<'_> {
                 text.dot(quote!(share(#part)))
             }
             Entry => {
-                let at = self.marked(if whole.repr.form == Form::Mut { "at_mut" } else { "at" }, whole.span);
+                let at = self.marked(
+                    if whole.repr.form == Form::Mut {
+                        "at_mut"
+                    } else {
+                        "at"
+                    },
+                    whole.span,
+                );
                 self.keyed(operands, quote!(#at))
             }
             EntryOr => self.keyed(operands, quote!(entry_or)),
@@ -185,9 +204,17 @@ impl Emitter<'_> {
 
     pub fn literal(&mut self, literal: &Literal, expectation: Expectation) -> Code {
         let signed = |negative: bool, digits: String, suffix: &str| {
-            let text = if expectation == Expectation::Open { format!("{digits}_{suffix}") } else { digits };
+            let text = if expectation == Expectation::Open {
+                format!("{digits}_{suffix}")
+            } else {
+                digits
+            };
             let digits: TokenStream = text.parse().unwrap_or_default();
-            if negative { Code::new(quote!(-#digits), Level::Prefix) } else { Code::atom(digits) }
+            if negative {
+                Code::new(quote!(-#digits), Level::Prefix)
+            } else {
+                Code::atom(digits)
+            }
         };
         match literal {
             Literal::Null => Code::atom(quote!(())),
@@ -198,7 +225,11 @@ impl Emitter<'_> {
             Literal::Float(value) if value.is_nan() => Code::atom(quote!(f64::NAN)),
             Literal::Float(f64::INFINITY) => Code::atom(quote!(f64::INFINITY)),
             Literal::Float(f64::NEG_INFINITY) => Code::atom(quote!(f64::NEG_INFINITY)),
-            Literal::Float(value) => signed(value.is_sign_negative(), format!("{:?}", value.abs()), "f64"),
+            Literal::Float(value) => signed(
+                value.is_sign_negative(),
+                format!("{:?}", value.abs()),
+                "f64",
+            ),
             Literal::Str(text) if text.is_empty() => {
                 let string = self.standard("std::string::String");
                 Code::atom(quote!(#string::new()))
@@ -228,7 +259,11 @@ impl Emitter<'_> {
                     Code::atom(quote!(#new_id()))
                 }
             };
-            if value.is_named(&field) { quote!(#field) } else { quote!(#field: #value) }
+            if value.is_named(&field) {
+                quote!(#field)
+            } else {
+                quote!(#field: #value)
+            }
         });
         let fields: Vec<TokenStream> = fields.collect();
         Code::atom(quote!(#name { #(#fields),* }))
@@ -237,7 +272,11 @@ impl Emitter<'_> {
 
 /// The function's result for the value, or for what an `Option` or a `Result` has of one.
 fn applied(function: TokenStream, value: &Code, ty: &Type) -> Code {
-    if ty.payload().is_some() { value.dot(quote!(map(#function))) } else { Code::atom(quote!(#function(#value))) }
+    if ty.payload().is_some() {
+        value.dot(quote!(map(#function)))
+    } else {
+        Code::atom(quote!(#function(#value)))
+    }
 }
 
 /// Long numbers get underscores, as a person would write them.
@@ -246,6 +285,11 @@ fn grouped(number: u64) -> String {
     if digits.len() < 6 {
         return digits;
     }
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    let groups: Vec<_> = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy)
+        .collect();
     groups.join("_")
 }

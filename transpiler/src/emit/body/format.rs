@@ -23,18 +23,31 @@ impl Emitter<'_> {
         let ExprKind::Operation(Operation::Format(pieces), operands) = &text.kind else {
             unreachable!("what is printed is lowered to a `Format`")
         };
-        if pieces.is_empty() { quote!() } else { self.format_arguments(pieces, operands) }
+        if pieces.is_empty() {
+            quote!()
+        } else {
+            self.format_arguments(pieces, operands)
+        }
     }
 
     pub(super) fn append(&mut self, operands: &[Expr]) -> Code {
         let takes_characters = operands[0].repr.flavor == Flavor::Plain;
-        match operands[1].text().and_then(|text| text.parse::<char>().ok()).filter(|_| takes_characters) {
+        match operands[1]
+            .text()
+            .and_then(|text| text.parse::<char>().ok())
+            .filter(|_| takes_characters)
+        {
             Some(only) => self.receiver(&operands[0]).dot(quote!(push(#only))),
             None => self.method(operands, quote!(push_str)),
         }
     }
 
-    pub(super) fn append_format(&mut self, whole: &Expr, pieces: &[Piece], operands: &[Expr]) -> Code {
+    pub(super) fn append_format(
+        &mut self,
+        whole: &Expr,
+        pieces: &[Piece],
+        operands: &[Expr],
+    ) -> Code {
         let string = self.receiver(&operands[0]);
         let push = self.extension("push_fmt", whole.span);
         let arguments = self.format_arguments(pieces, &operands[1..]);
@@ -57,11 +70,18 @@ impl Emitter<'_> {
             let is_float = value.ty == Type::Float;
             let code = self.displayed(value, is_float);
             // `{:?}` is the shortest form that reads back, with a `.0` where it is whole.
-            let spec = if is_float && !spec.contains(['.', 'e', 'E']) { format!("{spec}?") } else { spec.to_owned() };
+            let spec = if is_float && !spec.contains(['.', 'e', 'E']) {
+                format!("{spec}?")
+            } else {
+                spec.to_owned()
+            };
             let name = quote!(#code).to_string();
             let is_inline = code.is_name() && !matches!(name.as_str(), "self" | "true" | "false");
             let separator = if spec.is_empty() { "" } else { ":" };
-            template.push_str(&format!("{{{}{separator}{spec}}}", if is_inline { &name } else { "" }));
+            template.push_str(&format!(
+                "{{{}{separator}{spec}}}",
+                if is_inline { &name } else { "" }
+            ));
             arguments.extend((!is_inline).then_some(code));
         }
         quote!(#template #(, #arguments)*)
@@ -71,7 +91,11 @@ impl Emitter<'_> {
     fn displayed(&mut self, value: &Expr, as_it_is: bool) -> Code {
         let code = self.receiver(value);
         if as_it_is || matches!(value.ty, Type::Str | Type::Int | Type::Bool) {
-            return if code.is_reference() || code.repr.form == Form::Value { code } else { code.place() };
+            return if code.is_reference() || code.repr.form == Form::Value {
+                code
+            } else {
+                code.place()
+            };
         }
         self.require(&value.ty, Ability::Show);
         let show = self.extension("show", value.span);

@@ -1,4 +1,5 @@
-//! Statements and expressions. One node gives one piece of Rust, and all that is chosen here is its spelling.
+//! Statements and expressions. One node gives one piece of Rust, and all that is chosen here is its
+//! spelling.
 
 mod assignments;
 mod calls;
@@ -23,7 +24,8 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::VariableId;
 
-/// The local variables of the function or closure that is being written, each with the name that it was declared by.
+/// The local variables of the function or closure that is being written, each with the name that it
+/// was declared by.
 #[derive(Default)]
 pub struct Locals(FxHashMap<VariableId, TokenStream>);
 

@@ -28,7 +28,11 @@ impl Emitter<'_> {
         }
         let operand = self.value(operand, expectation);
         let is_negative = quote!(#operand).to_string().starts_with('-');
-        let operand = if is_negative { quote!((#operand)) } else { operand.at(Level::Prefix) };
+        let operand = if is_negative {
+            quote!((#operand))
+        } else {
+            operand.at(Level::Prefix)
+        };
         Code::new(quote!(-#operand), Level::Prefix)
     }
 
@@ -50,12 +54,22 @@ impl Emitter<'_> {
         self.apply(operator, &left, &right, whole.span)
     }
 
-    pub(super) fn apply(&mut self, operator: Operator, left: &Code, right: &Code, span: Span) -> Code {
+    pub(super) fn apply(
+        &mut self,
+        operator: Operator,
+        left: &Code,
+        right: &Code,
+        span: Span,
+    ) -> Code {
         match operator {
             Operator::Infix(sign, level) => {
                 let sign = Punct::new(sign, Spacing::Alone);
                 let left = left.at(level);
-                let right = right.at(if level == Level::Sum { Level::Product } else { Level::Cast });
+                let right = right.at(if level == Level::Sum {
+                    Level::Product
+                } else {
+                    Level::Cast
+                });
                 Code::new(quote!(#left #sign #right), level)
             }
             Operator::Method(name) => {
@@ -93,9 +107,15 @@ impl Emitter<'_> {
             Arithmetic::Divide if is_safe => Operator::Infix('/', Level::Product),
             Arithmetic::Divide => Operator::Function("divide"),
             Arithmetic::Quotient if is_safe && is_int => Operator::Infix('/', Level::Product),
-            Arithmetic::Quotient => Operator::Function(if is_int { "quotient" } else { "float_quotient" }),
+            Arithmetic::Quotient => {
+                Operator::Function(if is_int { "quotient" } else { "float_quotient" })
+            }
             Arithmetic::Remainder if is_safe => Operator::Infix('%', Level::Product),
-            Arithmetic::Remainder => Operator::Function(if is_int { "remainder" } else { "float_remainder" }),
+            Arithmetic::Remainder => Operator::Function(if is_int {
+                "remainder"
+            } else {
+                "float_remainder"
+            }),
             Arithmetic::Power if is_int => Operator::Function("power"),
             Arithmetic::Power if right.literal() == Some(&Literal::Float(2.0)) => Operator::Square,
             Arithmetic::Power => Operator::Method("powf"),
@@ -113,10 +133,18 @@ impl Emitter<'_> {
     }
 
     pub(super) fn compare(&mut self, op: Comparison, left: &Expr, right: &Expr) -> Code {
-        let [first, second] = self.sides(matches!(op, Comparison::Equal | Comparison::NotEqual), left, right);
+        let [first, second] = self.sides(
+            matches!(op, Comparison::Equal | Comparison::NotEqual),
+            left,
+            right,
+        );
         // `x as f64 < y` would start a list of generic arguments.
         let is_cut_short = op == Comparison::Less && quote!(#first).to_string().ends_with("as f64");
-        let first = if is_cut_short { quote!((#first)) } else { first.at(Level::Sum) };
+        let first = if is_cut_short {
+            quote!((#first))
+        } else {
+            first.at(Level::Sum)
+        };
         let second = second.at(Level::Sum);
         let sign = match op {
             Comparison::Equal => quote!(==),
@@ -132,7 +160,13 @@ impl Emitter<'_> {
     /// The two sides, as types that Rust compares.
     fn sides(&mut self, is_equality: bool, left: &Expr, right: &Expr) -> [Code; 2] {
         if !left.repr.borrows() || left.ty.is_optional() {
-            return [self.value(left, Expectation::open_if(is_vague(left) && is_vague(right))), self.typed(right)];
+            return [
+                self.value(
+                    left,
+                    Expectation::open_if(is_vague(left) && is_vague(right)),
+                ),
+                self.typed(right),
+            ];
         }
         if !is_equality && only_character(left).is_some() != only_character(right).is_some() {
             return [self.ordered(left), self.ordered(right)];
@@ -151,7 +185,9 @@ impl Emitter<'_> {
 
     /// One side of an ordering between a string and a single character.
     fn ordered(&mut self, side: &Expr) -> Code {
-        let Some(character) = only_character(side) else { return self.string(side) };
+        let Some(character) = only_character(side) else {
+            return self.string(side);
+        };
         let wrapper = self.runtime("Char");
         Code::atom(quote!(#wrapper(#character)))
     }
@@ -162,9 +198,13 @@ fn strings(is_equality: bool, first: Code, second: Code) -> [Code; 2] {
     let is_owned = |side: &Code| side.is_direct() && side.repr.flavor == Flavor::Plain;
     let is_str = |side: &Code| side.is_reference() && side.repr == Repr::STR;
     let are_owned = is_owned(&first) && is_owned(&second);
-    let are_mixed =
-        (is_str(&first) && is_owned(&second)) || ((is_owned(&first) || first.is_reference()) && is_str(&second));
-    if are_owned || (is_equality && are_mixed) { [first, second] } else { [first.as_str(), second.as_str()] }
+    let are_mixed = (is_str(&first) && is_owned(&second))
+        || ((is_owned(&first) || first.is_reference()) && is_str(&second));
+    if are_owned || (is_equality && are_mixed) {
+        [first, second]
+    } else {
+        [first.as_str(), second.as_str()]
+    }
 }
 
 fn only_character(side: &Expr) -> Option<char> {

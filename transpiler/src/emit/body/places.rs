@@ -1,4 +1,5 @@
-//! Places, and the uses of them. A borrow has several spellings, by how much Rust does of itself where it stands.
+//! Places, and the uses of them. A borrow has several spellings, by how much Rust does of itself
+//! where it stands.
 
 use quote::quote;
 
@@ -16,7 +17,9 @@ impl Emitter<'_> {
             ExprKind::Variable(variable) => self.variable(*variable),
             ExprKind::Temporary(value) => self.open(value),
             ExprKind::Field(owner, position) => {
-                let Type::Model(model) = owner.ty else { unreachable!("only a model has fields") };
+                let Type::Model(model) = owner.ty else {
+                    unreachable!("only a model has fields")
+                };
                 let field = ident(&self.names.fields[&model][*position]);
                 self.place(owner).dot(quote!(#field))
             }
@@ -24,12 +27,22 @@ impl Emitter<'_> {
                 let array = self.place(array).at(Level::Atom);
                 let at = (index.ty != Type::Position).then(|| self.runtime_at("at", place.span));
                 let index = self.typed(index);
-                Code::atom(at.map_or_else(|| quote!(#array[#index]), |at| quote!(#array[#at(#index)])))
+                Code::atom(
+                    at.map_or_else(|| quote!(#array[#index]), |at| quote!(#array[#at(#index)])),
+                )
             }
             ExprKind::Pointee(pointer) => self.place(pointer).pointee(),
             ExprKind::Guard(handle, mode, cell) => {
-                let name = if mode.is_mutable() { "borrow_mut" } else { "borrow" };
-                let method = if let Cell::Variable(_) = cell { self.marked(name, place.span) } else { ident(name) };
+                let name = if mode.is_mutable() {
+                    "borrow_mut"
+                } else {
+                    "borrow"
+                };
+                let method = if let Cell::Variable(_) = cell {
+                    self.marked(name, place.span)
+                } else {
+                    ident(name)
+                };
                 self.place(handle).dot(quote!(#method())).pointee()
             }
             _ => self.open(place),
@@ -51,7 +64,9 @@ impl Emitter<'_> {
     pub(super) fn used(&mut self, whole: &Expr, how: Use, place: &Expr) -> Code {
         match how {
             Use::Borrow(mode) => self.lent(whole.repr, mode, place),
-            Use::Copy if place.repr.form.is_optional_reference() => self.place(place).dot(quote!(copied())),
+            Use::Copy if place.repr.form.is_optional_reference() => {
+                self.place(place).dot(quote!(copied()))
+            }
             Use::Move | Use::Copy | Use::Inspect => self.place(place).place(),
             Use::Clone => cloned(&self.place(place), whole),
         }
@@ -65,18 +80,34 @@ impl Emitter<'_> {
                 let option = self.place(place);
                 self.as_option_ref(option, wanted)
             }
-            (ExprKind::Temporary(value), _) if mutable || matches!(value.operation(), Some(Operation::Items)) => {
+            (ExprKind::Temporary(value), _)
+                if mutable || matches!(value.operation(), Some(Operation::Items)) =>
+            {
                 // A slice is no type to collect into.
-                let is_literal = matches!(value.as_made().operation(), Some(Operation::Array | Operation::Items));
+                let is_literal = matches!(
+                    value.as_made().operation(),
+                    Some(Operation::Array | Operation::Items)
+                );
                 let is_open = wanted.flavor == Flavor::Slice && !is_literal;
-                self.value(value, if is_open { Expectation::Open } else { Expectation::Typed }).lent(mutable)
+                self.value(
+                    value,
+                    if is_open {
+                        Expectation::Open
+                    } else {
+                        Expectation::Typed
+                    },
+                )
+                .lent(mutable)
             }
-            (ExprKind::Pointee(pointer), _) if takes_hint(pointer) => self.place(place).reference(mutable),
+            (ExprKind::Pointee(pointer), _) if takes_hint(pointer) => {
+                self.place(place).reference(mutable)
+            }
             _ => self.place(place).lent(mutable),
         }
     }
 
-    /// An operand without its `&`, for where Rust borrows of itself: before a method, in a comparison or in a macro.
+    /// An operand without its `&`, for where Rust borrows of itself: before a method, in a
+    /// comparison or in a macro.
     pub(super) fn receiver(&mut self, operand: &Expr) -> Code {
         match &operand.kind {
             ExprKind::Use(Use::Borrow(_) | Use::Inspect, place) => self.place(place),
@@ -84,11 +115,14 @@ impl Emitter<'_> {
         }
     }
 
-    /// A borrow as exactly `&T` or `Option<&T>`, for where Rust coerces nothing. Any other operand is left as it is.
+    /// A borrow as exactly `&T` or `Option<&T>`, for where Rust coerces nothing. Any other operand
+    /// is left as it is.
     pub(super) fn reference(&mut self, operand: &Expr) -> Code {
         let code = self.receiver(operand);
         match operand.borrow_mode() {
-            Some(mode) if !code.repr.form.is_optional_reference() => code.reference(mode.is_mutable()),
+            Some(mode) if !code.repr.form.is_optional_reference() => {
+                code.reference(mode.is_mutable())
+            }
             _ => code,
         }
     }
@@ -97,8 +131,14 @@ impl Emitter<'_> {
     pub(super) fn generic(&mut self, operand: &Expr) -> Code {
         let code = self.receiver(operand);
         match code.repr {
-            Repr { form: Form::OptionRef, .. } => code.in_form(Form::Value).lent(false),
-            Repr { flavor: Flavor::Text, .. } => code.as_str(),
+            Repr {
+                form: Form::OptionRef,
+                ..
+            } => code.in_form(Form::Value).lent(false),
+            Repr {
+                flavor: Flavor::Text,
+                ..
+            } => code.as_str(),
             _ => code.reference(false),
         }
     }
@@ -107,20 +147,30 @@ impl Emitter<'_> {
     pub(super) fn sized(&mut self, operand: &Expr) -> Code {
         let code = self.receiver(operand);
         let is_wrapped = code.repr.form == Form::OptionRef || code.repr.flavor == Flavor::Slice;
-        if is_wrapped { code.in_form(Form::Value).lent(false) } else { code.reference(false) }
+        if is_wrapped {
+            code.in_form(Form::Value).lent(false)
+        } else {
+            code.reference(false)
+        }
     }
 
     /// Exactly a `&str` if the string is borrowed, and else the `String`.
     pub(super) fn string(&mut self, operand: &Expr) -> Code {
         let code = self.receiver(operand);
-        if operand.borrow_mode().is_some() { code.as_str() } else { code }
+        if operand.borrow_mode().is_some() {
+            code.as_str()
+        } else {
+            code
+        }
     }
 
     /// `Some` of a reference.
     pub(super) fn present(&mut self, reference: &Expr) -> Code {
         let code = self.receiver(reference);
         let code = match (reference.repr.flavor, code.repr.flavor) {
-            (Flavor::Slice, Flavor::Plain | Flavor::Text) if reference.ty == Type::Str => code.as_str(),
+            (Flavor::Slice, Flavor::Plain | Flavor::Text) if reference.ty == Type::Str => {
+                code.as_str()
+            }
             (Flavor::Slice, Flavor::Plain) => code.dot(quote!(as_slice())),
             _ => code.reference(reference.repr.form == Form::Mut),
         };
@@ -151,19 +201,22 @@ impl Emitter<'_> {
 /// The source as the owned value that `whole` is.
 pub(super) fn cloned(source: &Code, whole: &Expr) -> Code {
     let is_str = whole.ty.core() == Type::Str;
-    source.dot(match (source.repr.form.is_optional_reference(), source.repr.flavor) {
-        (true, Flavor::Slice) if is_str => quote!(map(str::to_owned)),
-        (true, Flavor::Slice) => quote!(map(<[_]>::to_vec)),
-        (true, Flavor::Text) => quote!(map(|text| text.to_string())),
-        (true, _) => quote!(cloned()),
-        (false, Flavor::Text) if whole.repr.flavor != Flavor::Text => quote!(to_string()),
-        (false, Flavor::Slice) if is_str => quote!(to_owned()),
-        (false, Flavor::Slice) => quote!(to_vec()),
-        (false, _) => quote!(clone()),
-    })
+    source.dot(
+        match (source.repr.form.is_optional_reference(), source.repr.flavor) {
+            (true, Flavor::Slice) if is_str => quote!(map(str::to_owned)),
+            (true, Flavor::Slice) => quote!(map(<[_]>::to_vec)),
+            (true, Flavor::Text) => quote!(map(|text| text.to_string())),
+            (true, _) => quote!(cloned()),
+            (false, Flavor::Text) if whole.repr.flavor != Flavor::Text => quote!(to_string()),
+            (false, Flavor::Slice) if is_str => quote!(to_owned()),
+            (false, Flavor::Slice) => quote!(to_vec()),
+            (false, _) => quote!(clone()),
+        },
+    )
 }
 
-/// Whether Rust would expect the parameter's type of the value's branches, and not look through a pointer there.
+/// Whether Rust would expect the parameter's type of the value's branches, and not look through a
+/// pointer there.
 fn takes_hint(pointer: &Expr) -> bool {
     use Operation::{Array, Call, Construct, Map, Member};
     matches!(&pointer.kind, ExprKind::Temporary(value)

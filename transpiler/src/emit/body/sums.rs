@@ -11,10 +11,19 @@ use crate::ownership::program::{Expr, ExprKind, Fallback, Form, Use};
 
 impl Emitter<'_> {
     pub(super) fn widen(&mut self, whole: &Expr, operand: &Expr, expectation: Expectation) -> Code {
-        let is_variant = matches!(whole.ty.core(), Type::Union(_)) && !matches!(operand.ty, Type::Union(_));
-        let inner = self.value(operand, if is_variant { Expectation::Typed } else { expectation });
+        let is_variant =
+            matches!(whole.ty.core(), Type::Union(_)) && !matches!(operand.ty, Type::Union(_));
+        let inner = self.value(
+            operand,
+            if is_variant {
+                Expectation::Typed
+            } else {
+                expectation
+            },
+        );
         let code = self.convert(inner, &operand.ty, &whole.ty);
-        if expectation == Expectation::Open && (whole.ty.is_fallible() || operand.ty == Type::Null) {
+        if expectation == Expectation::Open && (whole.ty.is_fallible() || operand.ty == Type::Null)
+        {
             let ty = self.rust_type(&whole.ty, whole.class);
             return Code::atom(quote!(std::convert::identity::<#ty>(#code)));
         }
@@ -26,7 +35,11 @@ impl Emitter<'_> {
         if from == to || *from == Type::Never {
             return value;
         }
-        let empty = if to.is_fallible() { Type::ERROR } else { Type::Null };
+        let empty = if to.is_fallible() {
+            Type::ERROR
+        } else {
+            Type::Null
+        };
         let Some(payload) = to.payload() else {
             if !matches!(from, Type::Union(_)) {
                 let variant = self.variant(to, from);
@@ -35,26 +48,47 @@ impl Emitter<'_> {
             return self.rewrap(value, from, to, None);
         };
         if *from == empty {
-            return Code::atom(if to.is_fallible() { quote!(Err(#value)) } else { quote!(None) });
+            return Code::atom(if to.is_fallible() {
+                quote!(Err(#value))
+            } else {
+                quote!(None)
+            });
         }
         if from.has(&empty) {
             let inner = from.without(&empty);
-            let name = if inner == Type::Null { quote!(()) } else { quote!(value) };
+            let name = if inner == Type::Null {
+                quote!(())
+            } else {
+                quote!(value)
+            };
             let converted = self.convert(Code::atom(name.clone()), &inner, &payload);
             return value.dot(quote!(map(|#name| #converted)));
         }
         let inner = self.convert(value, from, &payload);
-        Code::atom(if to.is_fallible() { quote!(Ok(#inner)) } else { quote!(Some(#inner)) })
+        Code::atom(if to.is_fallible() {
+            quote!(Ok(#inner))
+        } else {
+            quote!(Some(#inner))
+        })
     }
 
-    /// Moves a value to another sum, member by member. One that it lacks is a fault at the place given.
+    /// Moves a value to another sum, member by member. One that it lacks is a fault at the place
+    /// given.
     fn rewrap(&mut self, value: Code, from: &Type, to: &Type, fault: Option<&Expr>) -> Code {
-        let arms = from.members().iter().filter(|member| to.has(member)).map(|member| {
-            let name = if *member == Type::Null { quote!(()) } else { quote!(value) };
-            let pattern = self.member_pattern(from, member, &name, false);
-            let made = self.convert(Code::atom(name), member, to);
-            quote!(#pattern => #made,)
-        });
+        let arms = from
+            .members()
+            .iter()
+            .filter(|member| to.has(member))
+            .map(|member| {
+                let name = if *member == Type::Null {
+                    quote!(())
+                } else {
+                    quote!(value)
+                };
+                let pattern = self.member_pattern(from, member, &name, false);
+                let made = self.convert(Code::atom(name), member, to);
+                quote!(#pattern => #made,)
+            });
         let arms: Vec<TokenStream> = arms.collect();
         let rest = fault.map(|at| self.wrong_member(to, at));
         let value = value.before_block(Level::Loose);
@@ -73,9 +107,11 @@ impl Emitter<'_> {
             Type::Enum(id) => self.program[*id].name.clone(),
             Type::Array(_) => "array".to_owned(),
             Type::Map(..) => "map".to_owned(),
-            Type::Union(members) => {
-                members.iter().map(|member| self.script_name(member)).collect::<Vec<_>>().join(" | ")
-            }
+            Type::Union(members) => members
+                .iter()
+                .map(|member| self.script_name(member))
+                .collect::<Vec<_>>()
+                .join(" | "),
             _ => self.names.word_for(ty).to_lowercase(),
         }
     }
@@ -91,11 +127,16 @@ impl Emitter<'_> {
             let subject = self.reference(sum).before_block(Level::Loose);
             let variant = self.variant(&sum.ty, &whole.ty);
             let rest = self.wrong_member(&whole.ty, whole);
-            return Code::new(quote!(match #subject { #variant(value) => value, #rest }), Level::Loose);
+            return Code::new(
+                quote!(match #subject { #variant(value) => value, #rest }),
+                Level::Loose,
+            );
         }
         let code = match &sum.kind {
             // A method copies its receiver through any reference.
-            ExprKind::Use(Use::Copy, place) if !place.repr.form.is_optional_reference() => self.place(place),
+            ExprKind::Use(Use::Copy, place) if !place.repr.form.is_optional_reference() => {
+                self.place(place)
+            }
             _ => self.receiver(sum),
         };
         let code = match sum.repr.form {
@@ -112,7 +153,8 @@ impl Emitter<'_> {
         code.dot(quote!(#method()))
     }
 
-    /// From an `Option` of an element to the script's optional, where the element may be a sum itself.
+    /// From an `Option` of an element to the script's optional, where the element may be a sum
+    /// itself.
     pub(super) fn found(&mut self, whole: &Expr, element: &Expr) -> Code {
         let found = self.open(element);
         let is_sum = element.ty.payload().is_some() || element.ty.has(&Type::Json);
@@ -132,8 +174,8 @@ impl Emitter<'_> {
         self.convert(Code::atom(quote!(())), &Type::Null, ty)
     }
 
-    /// A pattern for some members of a type. The binder stands where the members are all that is left.
-    /// One that `peels` looks through the reference in an `Option<&T>`.
+    /// A pattern for some members of a type. The binder stands where the members are all that is
+    /// left. One that `peels` looks through the reference in an `Option<&T>`.
     pub(super) fn member_pattern(
         &mut self,
         ty: &Type,
@@ -142,19 +184,35 @@ impl Emitter<'_> {
         peels: bool,
     ) -> TokenStream {
         if ty == members {
-            return if *ty == Type::Null { quote!(()) } else { binder.clone() };
+            return if *ty == Type::Null {
+                quote!(())
+            } else {
+                binder.clone()
+            };
         }
         let mut choices = Vec::new();
         if let Some(payload) = ty.payload() {
-            let empty = if ty.is_fallible() { Type::ERROR } else { Type::Null };
+            let empty = if ty.is_fallible() {
+                Type::ERROR
+            } else {
+                Type::Null
+            };
             let rest = members.without(&empty);
             if rest != Type::Never {
                 let inner = self.member_pattern(&payload, &rest, binder, false);
                 let peel = (peels && rest != payload).then(|| quote!(&));
-                choices.push(if ty.is_fallible() { quote!(Ok(#inner)) } else { quote!(Some(#peel #inner)) });
+                choices.push(if ty.is_fallible() {
+                    quote!(Ok(#inner))
+                } else {
+                    quote!(Some(#peel #inner))
+                });
             }
             if members.has(&empty) {
-                choices.push(if ty.is_fallible() { quote!(Err(#binder)) } else { quote!(None) });
+                choices.push(if ty.is_fallible() {
+                    quote!(Err(#binder))
+                } else {
+                    quote!(None)
+                });
             }
         } else {
             for member in members.members() {
@@ -174,7 +232,11 @@ impl Emitter<'_> {
             (_, true) if *members == Type::ERROR => code.dot(quote!(is_err())),
             (Some(_), false) if *members == Type::Null => code.dot(quote!(is_none())),
             _ => {
-                let code = if code.is_reference() { code } else { code.place() };
+                let code = if code.is_reference() {
+                    code
+                } else {
+                    code.place()
+                };
                 let pattern = self.member_pattern(&subject.ty, members, &quote!(_), false);
                 Code::atom(quote!(matches!(#code, #pattern)))
             }
@@ -196,8 +258,15 @@ impl Emitter<'_> {
             Fallback::Branch => {
                 let code = code.before_block(Level::Loose);
                 let found = self.member_pattern(&ty, &ty.core(), &quote!(value), false);
-                let missing = if ty.is_fallible() { quote!(Err(_)) } else { quote!(None) };
-                Code::new(quote!(match #code { #found => value, #missing => #other }), Level::Loose)
+                let missing = if ty.is_fallible() {
+                    quote!(Err(_))
+                } else {
+                    quote!(None)
+                };
+                Code::new(
+                    quote!(match #code { #found => value, #missing => #other }),
+                    Level::Loose,
+                )
             }
         }
     }

@@ -18,15 +18,28 @@ type Items = BTreeMap<Vec<String>, Vec<(u32, TokenStream)>>;
 
 impl Emitter<'_> {
     pub fn files(&mut self) -> Vec<File> {
-        let mut items: Items = self.names.items.keys().map(|path| (path.clone(), Vec::new())).collect();
+        let mut items: Items = self
+            .names
+            .items
+            .keys()
+            .map(|path| (path.clone(), Vec::new()))
+            .collect();
         let mut methods: FxHashMap<ModelId, Vec<TokenStream>> = FxHashMap::default();
         self.require_promised();
-        let mut functions = self.lowered.named_functions().map(|function| function.id).collect::<Vec<_>>();
+        let mut functions = self
+            .lowered
+            .named_functions()
+            .map(|function| function.id)
+            .collect::<Vec<_>>();
         functions.sort_by_key(|id| (self.program[*id].span, *id));
         for &id in &functions {
             let function = &self.program[id];
             let lowered = &self.lowered.functions[&id];
-            self.move_to(if function.kind == FunctionKind::Extern { ModuleId::ROOT } else { function.module });
+            self.move_to(if function.kind == FunctionKind::Extern {
+                ModuleId::ROOT
+            } else {
+                function.module
+            });
             match function.kind {
                 FunctionKind::Free | FunctionKind::Local => {
                     let tokens = self.function(lowered);
@@ -34,7 +47,10 @@ impl Emitter<'_> {
                 }
                 FunctionKind::Method(model) | FunctionKind::Constructor(model) => {
                     self.move_to(self.program[model].module);
-                    methods.entry(model).or_default().push(self.function(lowered));
+                    methods
+                        .entry(model)
+                        .or_default()
+                        .push(self.function(lowered));
                 }
                 FunctionKind::Extern => {
                     let signature = self.signature(lowered);
@@ -50,7 +66,10 @@ impl Emitter<'_> {
         self.tests(&functions, &mut items);
         self.types(&mut items, &methods);
         let paths: Vec<Vec<String>> = items.keys().cloned().collect();
-        items.into_iter().map(|(path, items)| self.file(path, items, &paths)).collect()
+        items
+            .into_iter()
+            .map(|(path, items)| self.file(path, items, &paths))
+            .collect()
     }
 
     fn move_to(&mut self, module: ModuleId) {
@@ -58,22 +77,38 @@ impl Emitter<'_> {
     }
 
     fn add(&self, items: &mut Items, position: u32, tokens: TokenStream) {
-        items.entry(self.paths.here().to_vec()).or_default().push((position, tokens));
+        items
+            .entry(self.paths.here().to_vec())
+            .or_default()
+            .push((position, tokens));
     }
 
     /// What stored models need, and all that Rust code may want of the types that it is given.
     fn require_promised(&mut self) {
         let exports = self.options.target.exports();
-        let models = (0..self.program.models.len() as u32).map(ModelId).filter(|id| !id.is_builtin());
-        let enums = (0..self.program.enums.len() as u32).map(EnumId).map(Type::Enum);
-        let unions = self.program.named_unions.iter().map(|named| named.ty.core());
+        let models = (0..self.program.models.len() as u32)
+            .map(ModelId)
+            .filter(|id| !id.is_builtin());
+        let enums = (0..self.program.enums.len() as u32)
+            .map(EnumId)
+            .map(Type::Enum);
+        let unions = self
+            .program
+            .named_unions
+            .iter()
+            .map(|named| named.ty.core());
         for ty in models.map(Type::Model).chain(enums).chain(unions) {
             if matches!(ty, Type::Model(id) if self.program[id].stored) {
                 self.require(&ty, Ability::Stored);
             }
-            for ability in [Ability::Show, Ability::Serialize, Ability::Deserialize, Ability::Lookup]
-                .into_iter()
-                .filter(|_| exports)
+            for ability in [
+                Ability::Show,
+                Ability::Serialize,
+                Ability::Deserialize,
+                Ability::Lookup,
+            ]
+            .into_iter()
+            .filter(|_| exports)
             {
                 self.require(&ty, ability);
             }
@@ -93,11 +128,18 @@ impl Emitter<'_> {
         let mut start = 0;
         for (position, stmt) in stmts.iter().enumerate() {
             if let StmtKind::Define(variable, value) = &stmt.kind
-                && !matches!(self.lowered.variable(*variable).storage, Storage::Local | Storage::Cell)
+                && !matches!(
+                    self.lowered.variable(*variable).storage,
+                    Storage::Local | Storage::Cell
+                )
             {
                 let tokens = self.global(*variable, value.as_ref(), stmt, &stmts[start..position]);
                 self.add(items, stmt.span.start, tokens);
-                start = if self.lowered.variable(*variable).storage == Storage::Const { start } else { position + 1 };
+                start = if self.lowered.variable(*variable).storage == Storage::Const {
+                    start
+                } else {
+                    position + 1
+                };
             }
         }
         if target == Target::Items {
@@ -119,14 +161,21 @@ impl Emitter<'_> {
         let calls = inits.iter().map(|module| self.item(*module, "init"));
         let body = quote!({ #(#calls();)* #body });
         let runtime = self.runtime_crate();
-        let reservations = if target == Target::Library { self.reservations() } else { TokenStream::new() };
+        let reservations = if target == Target::Library {
+            self.reservations()
+        } else {
+            TokenStream::new()
+        };
         let entry = match target {
             Target::Block | Target::Items => {
-                let result = self.result_type(&self.program[id].result, self.classes.at(&Site::Result(id)));
+                let result =
+                    self.result_type(&self.program[id].result, self.classes.at(&Site::Result(id)));
                 let params = &self.wants.host_params;
                 quote!(#allow fn script(#(#params),*) #result #body)
             }
-            Target::Binary => quote!(#allow fn script() #body fn main() { #runtime::run(script, &places::TABLE); }),
+            Target::Binary => {
+                quote!(#allow fn script() #body fn main() { #runtime::run(script, &places::TABLE); })
+            }
             Target::Library if self.output.features.contains("server") => quote! {
                 #allow fn script() #body
                 #[doc = " Runs the script's top level, once, and gives the routes of the server that it starts."]
@@ -151,9 +200,13 @@ impl Emitter<'_> {
         self.add(items, u32::MAX, entry);
     }
 
-    /// Statements that fault if another script of the host stores a different model under one of this script's names.
+    /// Statements that fault if another script of the host stores a different model under one of
+    /// this script's names.
     fn reservations(&mut self) -> TokenStream {
-        let models = (0..).map(ModelId).zip(&self.program.models).filter(|(_, model)| model.hosted);
+        let models = (0..)
+            .map(ModelId)
+            .zip(&self.program.models)
+            .filter(|(_, model)| model.hosted);
         let reserve = |(id, model): (ModelId, &crate::ir::Model)| {
             let reserve = self.runtime_at("db::reserve", model.span);
             let model = self.model_path(id);
@@ -183,12 +236,20 @@ impl Emitter<'_> {
         let patterns = self.pattern_statics();
         let uses = self.use_lines();
         self.move_to(ModuleId::ROOT);
-        self.add(items, u32::MAX, quote!(#[cfg(test)] mod tests { #uses #patterns #(#written)* }));
+        self.add(
+            items,
+            u32::MAX,
+            quote!(#[cfg(test)] mod tests { #uses #patterns #(#written)* }),
+        );
     }
 
     /// These come last, when all that the program does with them is known.
     fn types(&mut self, items: &mut Items, methods: &FxHashMap<ModelId, Vec<TokenStream>>) {
-        for (id, model) in (0..).map(ModelId).zip(&self.program.models).filter(|(id, _)| !id.is_builtin()) {
+        for (id, model) in (0..)
+            .map(ModelId)
+            .zip(&self.program.models)
+            .filter(|(id, _)| !id.is_builtin())
+        {
             self.move_to(model.module);
             let tokens = self.model(id, methods.get(&id).map_or(&[], Vec::as_slice));
             self.add(items, model.span.start, tokens);
@@ -199,39 +260,81 @@ impl Emitter<'_> {
             self.add(items, declared.span.start, tokens);
         }
         let mut written: Vec<Type> = Vec::new();
-        while let Some(ty) = self.needs.unions().keys().find(|ty| !written.contains(ty)).cloned() {
+        while let Some(ty) = self
+            .needs
+            .unions()
+            .keys()
+            .find(|ty| !written.contains(ty))
+            .cloned()
+        {
             self.move_to(self.needs.unions()[&ty].module);
-            let named = self.program.named_unions.iter().find(|named| named.ty.core() == ty);
+            let named = self
+                .program
+                .named_unions
+                .iter()
+                .find(|named| named.ty.core() == ty);
             let tokens = self.union(&ty);
-            self.add(items, named.map_or(u32::MAX - 1, |named| named.span.start), tokens);
+            self.add(
+                items,
+                named.map_or(u32::MAX - 1, |named| named.span.start),
+                tokens,
+            );
             written.push(ty);
         }
     }
 
     fn pattern_statics(&mut self) -> TokenStream {
-        let here = self.wants.patterns.iter().filter(|pattern| pattern.module_path == self.paths.here());
-        let (sources, names): (Vec<_>, Vec<_>) =
-            here.map(|pattern| (pattern.source.clone(), pattern.name.clone())).unzip();
-        let pattern = if names.is_empty() { quote!() } else { self.runtime("regex::Pattern") };
+        let here = self
+            .wants
+            .patterns
+            .iter()
+            .filter(|pattern| pattern.module_path == self.paths.here());
+        let (sources, names): (Vec<_>, Vec<_>) = here
+            .map(|pattern| (pattern.source.clone(), pattern.name.clone()))
+            .unzip();
+        let pattern = if names.is_empty() {
+            quote!()
+        } else {
+            self.runtime("regex::Pattern")
+        };
         quote!(#(static #names: #pattern = #pattern::literal(#sources);)*)
     }
 
-    fn file(&mut self, path: Vec<String>, mut items: Vec<(u32, TokenStream)>, paths: &[Vec<String>]) -> File {
+    fn file(
+        &mut self,
+        path: Vec<String>,
+        mut items: Vec<(u32, TokenStream)>,
+        paths: &[Vec<String>],
+    ) -> File {
         self.paths.move_to(&path);
         items.sort_by_key(|(position, _)| *position);
         let items = items.into_iter().map(|(_, tokens)| tokens);
-        let children = paths.iter().filter_map(|other| other.split_last()).filter(|(_, parent)| **parent == path[..]);
-        let children = children.map(|(name, _)| ident(name));
-        let is_crate = path.is_empty() && matches!(self.options.target, Target::Binary | Target::Library);
-        let module = (0..).map(ModuleId).zip(&self.program.modules).find(|(id, _)| self.names.modules[id] == path);
-        let header =
-            module.filter(|_| is_crate || !path.is_empty()).map(|(_, module)| &module.header[..]).unwrap_or_default();
-        let header = header
+        let children = paths
             .iter()
-            .map(|line| if line.is_empty() || line.starts_with(' ') { line.clone() } else { format!(" {line}") });
+            .filter_map(|other| other.split_last())
+            .filter(|(_, parent)| **parent == path[..]);
+        let children = children.map(|(name, _)| ident(name));
+        let is_crate =
+            path.is_empty() && matches!(self.options.target, Target::Binary | Target::Library);
+        let module = (0..)
+            .map(ModuleId)
+            .zip(&self.program.modules)
+            .find(|(id, _)| self.names.modules[id] == path);
+        let header = module
+            .filter(|_| is_crate || !path.is_empty())
+            .map(|(_, module)| &module.header[..])
+            .unwrap_or_default();
+        let header = header.iter().map(|line| {
+            if line.is_empty() || line.starts_with(' ') {
+                line.clone()
+            } else {
+                format!(" {line}")
+            }
+        });
         // Rust only takes these lints for a whole crate.
-        let scripts = (is_crate && self.names.leave_ascii())
-            .then(|| quote!(#![allow(confusable_idents, mixed_script_confusables, uncommon_codepoints)]));
+        let scripts = (is_crate && self.names.leave_ascii()).then(
+            || quote!(#![allow(confusable_idents, mixed_script_confusables, uncommon_codepoints)]),
+        );
         let places = (path.is_empty() && self.options.target != Target::Block).then(|| {
             quote!(
                 mod places;
@@ -244,8 +347,10 @@ impl Emitter<'_> {
         });
         let patterns = self.pattern_statics();
         let uses = self.use_lines();
-        let tokens =
-            quote!(#(#![doc = #header])* #scripts #externs #places #(pub mod #children;)* #uses #patterns #(#items)*);
-        File { module_path: path, tokens }
+        let tokens = quote!(#(#![doc = #header])* #scripts #externs #places #(pub mod #children;)* #uses #patterns #(#items)*);
+        File {
+            module_path: path,
+            tokens,
+        }
     }
 }

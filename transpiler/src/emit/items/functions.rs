@@ -17,28 +17,46 @@ impl Emitter<'_> {
         let signature = self.signature(function);
         let check = self.stack_check(function);
         let turn = function.turn.map(|turn| {
-            let take = self.runtime(if turn == Turn::Write { "turn::write" } else { "turn::read" });
+            let take = self.runtime(if turn == Turn::Write {
+                "turn::write"
+            } else {
+                "turn::read"
+            });
             quote!(let _turn = #take();)
         });
         let body = self.stmts(&function.body.stmts);
         let allow = self.allowance(function);
         // Outside `cargo test`, rustc would call a test's private function dead.
-        let visibility = (declared.kind != FunctionKind::Local || function.is_in_test).then(|| quote!(pub));
+        let visibility =
+            (declared.kind != FunctionKind::Local || function.is_in_test).then(|| quote!(pub));
         quote!(#docs #allow #visibility #signature { #check #turn #body })
     }
 
     pub(super) fn enter(&mut self, function: &Function) {
         self.locals = Locals::default();
-        self.wants.lints = Lints { has_dead_store: function.has_dead_store, reborrows_option: false };
+        self.wants.lints = Lints {
+            has_dead_store: function.has_dead_store,
+            reborrows_option: false,
+        };
     }
 
-    /// The lints that `polish` cannot foresee, such as a value that the script stores and never reads.
+    /// The lints that `polish` cannot foresee, such as a value that the script stores and never
+    /// reads.
     pub(super) fn allowance(&self, function: &Function) -> Option<TokenStream> {
-        let stores = self.wants.lints.has_dead_store.then(|| quote!(unused_assignments));
-        let reborrows = self.wants.lints.reborrows_option.then(|| quote!(clippy::needless_option_as_deref));
+        let stores = self
+            .wants
+            .lints
+            .has_dead_store
+            .then(|| quote!(unused_assignments));
+        let reborrows = self
+            .wants
+            .lints
+            .reborrows_option
+            .then(|| quote!(clippy::needless_option_as_deref));
         // The promised signature has `&mut Vec`, even where a slice would do.
         let is_changed_array = |param: &Param| {
-            let is_changed = param.repr.form == Form::Mut || param.pattern.bindings().iter().any(|it| it.is_mutable);
+            let is_changed = param.repr.form == Form::Mut
+                || param.pattern.bindings().iter().any(|it| it.is_mutable);
             is_changed && matches!(self.program[param.variable].ty, Type::Array(_))
         };
         let has_vectors = function.is_exported && function.params.iter().any(is_changed_array);
@@ -50,9 +68,16 @@ impl Emitter<'_> {
     pub(super) fn signature(&mut self, function: &Function) -> TokenStream {
         self.enter(function);
         let name = ident(&self.names.functions[&function.id]);
-        let params: Vec<TokenStream> = function.params.iter().map(|param| self.param(param)).collect();
+        let params: Vec<TokenStream> = function
+            .params
+            .iter()
+            .map(|param| self.param(param))
+            .collect();
         let result = match function.lender {
-            None => self.result_type(&self.program[function.id].result, self.classes.at(&Site::Result(function.id))),
+            None => self.result_type(
+                &self.program[function.id].result,
+                self.classes.at(&Site::Result(function.id)),
+            ),
             Some(Lender::Static) => Some(quote!(-> &'static str)),
             Some(Lender::Param(_)) => Some(quote!(-> &str)),
         };
@@ -79,7 +104,14 @@ impl Emitter<'_> {
         match param.repr.form {
             Form::Ref => quote!(&self),
             Form::Mut => quote!(&mut self),
-            _ if param.pattern.bindings().iter().any(|binding| binding.is_mutable) => quote!(mut self),
+            _ if param
+                .pattern
+                .bindings()
+                .iter()
+                .any(|binding| binding.is_mutable) =>
+            {
+                quote!(mut self)
+            }
             _ => quote!(self),
         }
     }

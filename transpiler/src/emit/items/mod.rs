@@ -1,4 +1,5 @@
-//! The items of a crate: functions, models, enums, unions and statics, and the files that they stand in.
+//! The items of a crate: functions, models, enums, unions and statics, and the files that they
+//! stand in.
 
 mod declarations;
 mod files;

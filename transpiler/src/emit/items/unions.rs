@@ -14,8 +14,11 @@ impl Emitter<'_> {
     /// Whether one member may be so much larger than the next that clippy would have it boxed.
     fn is_lopsided(&self, union: &Type) -> bool {
         const TOLERATED_WORDS: usize = 20;
-        let mut sizes: Vec<usize> =
-            union.members().iter().map(|member| self.words(member, self.member_class(member))).collect();
+        let mut sizes: Vec<usize> = union
+            .members()
+            .iter()
+            .map(|member| self.words(member, self.member_class(member)))
+            .collect();
         sizes.sort_unstable();
         matches!(sizes[..], [.., next, largest] if largest - next > TOLERATED_WORDS)
     }
@@ -28,10 +31,18 @@ impl Emitter<'_> {
             Type::Map(..) => 8,
             Type::Model(id) => {
                 let fields = self.program[id].fields.iter().enumerate();
-                fields.map(|(position, field)| self.words(&field.ty, self.classes.at(&Site::Field(id, position)))).sum()
+                fields
+                    .map(|(position, field)| {
+                        self.words(&field.ty, self.classes.at(&Site::Field(id, position)))
+                    })
+                    .sum()
             }
             Type::Union(members) => {
-                1 + members.iter().map(|member| self.words(member, self.member_class(member))).max().unwrap_or_default()
+                1 + members
+                    .iter()
+                    .map(|member| self.words(member, self.member_class(member)))
+                    .max()
+                    .unwrap_or_default()
             }
             _ => 1 + usize::from(matches!(ty, Type::Union(_))),
         }
@@ -41,9 +52,16 @@ impl Emitter<'_> {
         let union = self.needs.unions()[ty].clone();
         let name = ident(&union.name);
         let docs = docs(&union.docs);
-        let variants: Vec<_> = union.variants.iter().map(|variant| ident(variant)).collect();
-        let types: Vec<_> =
-            ty.members().iter().map(|member| self.rust_type(member, self.member_class(member))).collect();
+        let variants: Vec<_> = union
+            .variants
+            .iter()
+            .map(|variant| ident(variant))
+            .collect();
+        let types: Vec<_> = ty
+            .members()
+            .iter()
+            .map(|member| self.rust_type(member, self.member_class(member)))
+            .collect();
 
         let mut derives = vec![quote!(Debug), quote!(Clone)];
         derives.extend(ty.is_copy().then(|| quote!(Copy)));
@@ -68,14 +86,22 @@ impl Emitter<'_> {
             derives.push(self.runtime("Stored"));
             attributes.extend(self.model_attribute(None));
         }
-        let reading = self.has_ability(ty, Ability::Deserialize).then(|| self.runtime("deserialize_members"));
+        let reading = self
+            .has_ability(ty, Ability::Deserialize)
+            .then(|| self.runtime("deserialize_members"));
         let reading = reading.map(|implement| quote!(#implement!(#name: #(#variants),*);));
         let show = self.has_ability(ty, Ability::Show).then(|| {
             let has_numbers = ty.has(&Type::Int) || ty.has(&Type::Float);
-            let methods = ["write_to", "write_padded"].into_iter().take(1 + usize::from(has_numbers)).map(|method| {
-                let method = ident(method);
-                (method.clone(), quote!(match self { #(Self::#variants(value) => value.#method(f),)* }))
-            });
+            let methods = ["write_to", "write_padded"]
+                .into_iter()
+                .take(1 + usize::from(has_numbers))
+                .map(|method| {
+                    let method = ident(method);
+                    (
+                        method.clone(),
+                        quote!(match self { #(Self::#variants(value) => value.#method(f),)* }),
+                    )
+                });
             self.show_impl(&name, methods.collect())
         });
         let from = self.options.target.exports().then(|| self.standard("std::convert::From")).map(|from| {

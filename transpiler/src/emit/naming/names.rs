@@ -4,10 +4,13 @@ use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
 use proc_macro2::{Ident, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{EnumId, FunctionId, FunctionKind, ModelId, ModuleId, Program, Type, VariableId, VariableKind};
+use crate::ir::{
+    EnumId, FunctionId, FunctionKind, ModelId, ModuleId, Program, Type, VariableId, VariableKind,
+};
 use crate::ownership::program::{self, Storage};
 
-/// Methods that generated code calls on a model through a trait, which one of the script's would hide.
+/// Methods that generated code calls on a model through a trait, which one of the script's would
+/// hide.
 const TRAIT_METHODS: &[&str] = &[
     "as_mut",
     "as_ref",
@@ -23,13 +26,26 @@ const TRAIT_METHODS: &[&str] = &[
     "to_owned",
     "write_to",
 ];
-const RESERVED_MODULES: &[&str] =
-    &["bin", "core", "externs", "lib", "main", "mod", "places", "serde", "std", "tests", "tsl", "tsl_runtime"];
+const RESERVED_MODULES: &[&str] = &[
+    "bin",
+    "core",
+    "externs",
+    "lib",
+    "main",
+    "mod",
+    "places",
+    "serde",
+    "std",
+    "tests",
+    "tsl",
+    "tsl_runtime",
+];
 const KEYWORDS: &[&str] = &[
-    "Self", "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "do", "dyn",
-    "else", "enum", "extern", "false", "final", "fn", "for", "gen", "if", "impl", "in", "let", "loop", "macro",
-    "match", "mod", "move", "mut", "override", "priv", "pub", "ref", "return", "self", "static", "struct", "super",
-    "trait", "true", "try", "type", "typeof", "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
+    "Self", "abstract", "as", "async", "await", "become", "box", "break", "const", "continue",
+    "crate", "do", "dyn", "else", "enum", "extern", "false", "final", "fn", "for", "gen", "if",
+    "impl", "in", "let", "loop", "macro", "match", "mod", "move", "mut", "override", "priv", "pub",
+    "ref", "return", "self", "static", "struct", "super", "trait", "true", "try", "type", "typeof",
+    "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
 ];
 
 #[derive(Debug, Clone, Copy)]
@@ -47,7 +63,10 @@ pub fn legal(name: &str, case: Convention) -> String {
         Convention::Shouting => name.to_shouty_snake_case(),
     };
     let is_legal = |text: &str| KEYWORDS.contains(&text) || syn::parse_str::<Ident>(text).is_ok();
-    let letters: String = converted.chars().filter(|letter| is_legal(&format!("a{letter}"))).collect();
+    let letters: String = converted
+        .chars()
+        .filter(|letter| is_legal(&format!("a{letter}")))
+        .collect();
     let filler = match case {
         Convention::Snake => "n",
         Convention::Camel | Convention::Shouting => "N",
@@ -80,9 +99,17 @@ impl Namespace {
     pub fn claim(&mut self, name: &str, case: Convention) -> String {
         let wanted = legal(name, case);
         let stem = wanted.trim_end_matches('_');
-        let separator = if matches!(case, Convention::Camel) { "" } else { "_" };
+        let separator = if matches!(case, Convention::Camel) {
+            ""
+        } else {
+            "_"
+        };
         let mut numbered = (2..).map(|number| format!("{stem}{separator}{number}"));
-        let name = if self.has(&wanted) { numbered.find(|name| !self.has(name)).unwrap_or_default() } else { wanted };
+        let name = if self.has(&wanted) {
+            numbered.find(|name| !self.has(name)).unwrap_or_default()
+        } else {
+            wanted
+        };
         self.0.insert(name.clone());
         name
     }
@@ -114,21 +141,31 @@ impl Names {
             };
             names.models.insert(id, name);
             let mut fields = Namespace::default();
-            names
-                .fields
-                .insert(id, model.fields.iter().map(|field| fields.claim(&field.name, Convention::Snake)).collect());
+            names.fields.insert(
+                id,
+                model
+                    .fields
+                    .iter()
+                    .map(|field| fields.claim(&field.name, Convention::Snake))
+                    .collect(),
+            );
         }
         for (id, declared) in (0..).map(EnumId).zip(&program.enums) {
             let mut variants = Namespace::with(&["ALL"]);
-            let members =
-                declared.members.iter().map(|member| variants.claim(&member.name, Convention::Camel)).collect();
+            let members = declared
+                .members
+                .iter()
+                .map(|member| variants.claim(&member.name, Convention::Camel))
+                .collect();
             let name = names.claim(declared.module, &declared.name, Convention::Camel);
             names.enums.insert(id, (name, members));
         }
         names.name_functions(program, &lowered.order);
         for (id, variable) in (0..).map(VariableId).zip(&program.variables) {
-            if let (VariableKind::Global(module), Storage::Const | Storage::Constant | Storage::Global) =
-                (variable.kind, lowered.variable(id).storage)
+            if let (
+                VariableKind::Global(module),
+                Storage::Const | Storage::Constant | Storage::Global,
+            ) = (variable.kind, lowered.variable(id).storage)
             {
                 let name = names.claim(module, &variable.name, Convention::Shouting);
                 names.variables.insert(id, name);
@@ -139,13 +176,24 @@ impl Names {
 
     /// Whether any name has a letter outside ASCII.
     pub fn leave_ascii(&self) -> bool {
-        let members = self.enums.values().flat_map(|(_, members)| members).chain(self.fields.values().flatten());
+        let members = self
+            .enums
+            .values()
+            .flat_map(|(_, members)| members)
+            .chain(self.fields.values().flatten());
         let items = self.items.values().flat_map(|items| &items.0);
-        members.chain(items).chain(self.functions.values()).chain(self.variables.values()).any(|name| !name.is_ascii())
+        members
+            .chain(items)
+            .chain(self.functions.values())
+            .chain(self.variables.values())
+            .any(|name| !name.is_ascii())
     }
 
     pub fn claim(&mut self, module: ModuleId, name: &str, case: Convention) -> String {
-        self.items.entry(self.modules[&module].clone()).or_default().claim(name, case)
+        self.items
+            .entry(self.modules[&module].clone())
+            .or_default()
+            .claim(name, case)
     }
 
     /// A word for the type, for the name of a union or of a specialised function.
@@ -164,16 +212,25 @@ impl Names {
             Type::Json => "Json".to_owned(),
             Type::Library(which, _) => which.row().name.to_upper_camel_case(),
             Type::Union(members) if members.len() > 3 => "Value".to_owned(),
-            Type::Union(members) => members.iter().map(|member| self.word_for(member)).collect::<Vec<_>>().join("Or"),
+            Type::Union(members) => members
+                .iter()
+                .map(|member| self.word_for(member))
+                .collect::<Vec<_>>()
+                .join("Or"),
         }
     }
 
     fn short_word_for(&self, ty: &Type) -> String {
-        if matches!(ty, Type::Union(_)) || ty.element().is_some() { String::new() } else { self.word_for(ty) }
+        if matches!(ty, Type::Union(_)) || ty.element().is_some() {
+            String::new()
+        } else {
+            self.word_for(ty)
+        }
     }
 
     fn name_modules(&mut self, program: &Program) {
-        self.items.insert(Vec::new(), Namespace::with(&["main", "script", "init"]));
+        self.items
+            .insert(Vec::new(), Namespace::with(&["main", "script", "init"]));
         let mut folders: FxHashMap<&[String], Vec<String>> = FxHashMap::default();
         for (id, module) in (0..).map(ModuleId).zip(&program.modules) {
             let mut path = Vec::new();
@@ -181,15 +238,28 @@ impl Names {
                 let parent = path;
                 let named = folders.entry(&module.path[..depth]).or_insert_with(|| {
                     // A module's name is also its file's.
-                    let ascii: String = module.path[depth - 1].chars().filter(char::is_ascii).collect();
+                    let ascii: String = module.path[depth - 1]
+                        .chars()
+                        .filter(char::is_ascii)
+                        .collect();
                     let stem = legal(&ascii, Convention::Snake);
                     let is_reserved = RESERVED_MODULES.contains(&stem.trim_end_matches('_'));
-                    let wanted = if is_reserved { format!("{stem} module") } else { stem };
-                    let name = self.items.entry(parent.clone()).or_default().claim(&wanted, Convention::Snake);
+                    let wanted = if is_reserved {
+                        format!("{stem} module")
+                    } else {
+                        stem
+                    };
+                    let name = self
+                        .items
+                        .entry(parent.clone())
+                        .or_default()
+                        .claim(&wanted, Convention::Snake);
                     [parent, vec![name]].concat()
                 });
                 path = named.clone();
-                self.items.entry(path.clone()).or_insert_with(|| Namespace::with(&["init"]));
+                self.items
+                    .entry(path.clone())
+                    .or_insert_with(|| Namespace::with(&["init"]));
             }
             self.modules.insert(id, path);
         }
@@ -197,38 +267,70 @@ impl Names {
 
     fn name_functions(&mut self, program: &Program, order: &[FunctionId]) {
         let mut functions = order.to_vec();
-        functions.sort_by_key(|id| (program[*id].kind == FunctionKind::Local, program[*id].span, *id));
+        functions.sort_by_key(|id| {
+            (
+                program[*id].kind == FunctionKind::Local,
+                program[*id].span,
+                *id,
+            )
+        });
         let mut versions: FxHashMap<_, Vec<FunctionId>> = FxHashMap::default();
-        functions.iter().for_each(|id| versions.entry(program[*id].span).or_default().push(*id));
+        functions
+            .iter()
+            .for_each(|id| versions.entry(program[*id].span).or_default().push(*id));
         let mut methods: FxHashMap<ModelId, Namespace> = FxHashMap::default();
         let mut tests = Namespace::default();
         let mut externs = Namespace::default();
         for id in functions {
             let function = &program[id];
-            let types =
-                |id: &FunctionId| program[*id].params.iter().map(|param| &program[*param].ty).collect::<Vec<_>>();
+            let types = |id: &FunctionId| {
+                program[*id]
+                    .params
+                    .iter()
+                    .map(|param| &program[*param].ty)
+                    .collect::<Vec<_>>()
+            };
             let others: Vec<_> = versions[&function.span].iter().map(types).collect();
             let differing = types(&id).into_iter().enumerate().filter(|(position, ty)| {
-                others.iter().any(|other| other.get(*position).is_some_and(|other| other != ty))
+                others
+                    .iter()
+                    .any(|other| other.get(*position).is_some_and(|other| other != ty))
             });
             let mut words: Vec<String> = differing
                 .map(|(position, ty)| {
                     self.word_for(difference(
                         ty,
-                        others.iter().filter_map(|other| other.get(position).copied()).collect(),
+                        others
+                            .iter()
+                            .filter_map(|other| other.get(position).copied())
+                            .collect(),
                     ))
                 })
                 .collect();
             words.dedup();
-            let stem = if matches!(function.kind, FunctionKind::Constructor(_)) { "new" } else { &function.name };
+            let stem = if matches!(function.kind, FunctionKind::Constructor(_)) {
+                "new"
+            } else {
+                &function.name
+            };
             let wanted = format!("{stem} {}", words.join(" "));
             let name = match function.kind {
                 FunctionKind::TopLevel | FunctionKind::Closure => continue,
-                FunctionKind::Free | FunctionKind::Local => self.claim(function.module, &wanted, Convention::Snake),
+                FunctionKind::Free | FunctionKind::Local => {
+                    self.claim(function.module, &wanted, Convention::Snake)
+                }
                 FunctionKind::Method(model) | FunctionKind::Constructor(model) => {
-                    let is_hiding = TRAIT_METHODS.contains(&legal(&wanted, Convention::Snake).as_str());
-                    let wanted = if is_hiding { format!("{wanted} {}", program[model].name) } else { wanted };
-                    methods.entry(model).or_default().claim(&wanted, Convention::Snake)
+                    let is_hiding =
+                        TRAIT_METHODS.contains(&legal(&wanted, Convention::Snake).as_str());
+                    let wanted = if is_hiding {
+                        format!("{wanted} {}", program[model].name)
+                    } else {
+                        wanted
+                    };
+                    methods
+                        .entry(model)
+                        .or_default()
+                        .claim(&wanted, Convention::Snake)
                 }
                 FunctionKind::Test => tests.claim(&function.name, Convention::Snake),
                 FunctionKind::Extern => externs.claim(&function.name, Convention::Snake),
@@ -238,24 +340,34 @@ impl Names {
     }
 }
 
-/// The part of a type in which it differs from others of its form: `string` of `array<string>` among arrays.
+/// The part of a type in which it differs from others of its form: `string` of `array<string>`
+/// among arrays.
 fn difference<'t>(own: &'t Type, all: Vec<&'t Type>) -> &'t Type {
     fn parts(ty: &Type) -> Vec<&Type> {
         match ty {
             Type::Array(element) => vec![element],
             Type::Map(key, value) => vec![key, value],
-            Type::Function(signature) => signature.params.iter().chain([&signature.result]).collect(),
+            Type::Function(signature) => {
+                signature.params.iter().chain([&signature.result]).collect()
+            }
             _ => Vec::new(),
         }
     }
     let own_parts = parts(own);
     if all.iter().any(|other| {
-        std::mem::discriminant(*other) != std::mem::discriminant(own) || parts(other).len() != own_parts.len()
+        std::mem::discriminant(*other) != std::mem::discriminant(own)
+            || parts(other).len() != own_parts.len()
     }) {
         return own;
     }
-    let columns = (0..own_parts.len())
-        .map(|position| (own_parts[position], all.iter().map(|other| parts(other)[position]).collect::<Vec<_>>()));
+    let columns = (0..own_parts.len()).map(|position| {
+        (
+            own_parts[position],
+            all.iter()
+                .map(|other| parts(other)[position])
+                .collect::<Vec<_>>(),
+        )
+    });
     columns
         .into_iter()
         .find(|(part, column)| column.iter().any(|other| other != part))

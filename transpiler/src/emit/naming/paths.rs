@@ -1,4 +1,5 @@
-//! Names things from the current module: briefly where it can, and in full where the script has taken the name.
+//! Names things from the current module: briefly where it can, and in full where the script has
+//! taken the name.
 
 use std::collections::BTreeSet;
 
@@ -12,8 +13,17 @@ use crate::ir::ModuleId;
 use crate::span::Span;
 
 /// The prelude's traits, which an item of the same name would hide.
-const TRAITS: &[&str] =
-    &["Append", "AsShown", "Characters", "Elements", "Outcome", "Present", "Resize", "Totals", "Sort"];
+const TRAITS: &[&str] = &[
+    "Append",
+    "AsShown",
+    "Characters",
+    "Elements",
+    "Outcome",
+    "Present",
+    "Resize",
+    "Totals",
+    "Sort",
+];
 
 /// Which Rust module is being written, and what each has to import.
 pub struct Paths {
@@ -26,7 +36,11 @@ pub struct Paths {
 impl Paths {
     pub fn new(names: &Names) -> Paths {
         let local_names = names.variables.values().cloned().collect();
-        Paths { here: Vec::new(), imports: FxHashMap::default(), local_names }
+        Paths {
+            here: Vec::new(),
+            imports: FxHashMap::default(),
+            local_names,
+        }
     }
 
     pub fn here(&self) -> &[String] {
@@ -114,12 +128,23 @@ impl Emitter<'_> {
         quote!(#item)
     }
 
-    /// An item of the standard library, by its full path. Those outside Rust's prelude are imported.
+    /// An item of the standard library, by its full path. Those outside Rust's prelude are
+    /// imported.
     pub fn standard(&mut self, full: &'static str) -> TokenStream {
         let name = full.rsplit("::").next().unwrap_or(full);
         let is_in_prelude = matches!(
             name,
-            "Box" | "Fn" | "FnMut" | "From" | "Option" | "PartialEq" | "Result" | "Send" | "String" | "Sync" | "Vec"
+            "Box"
+                | "Fn"
+                | "FnMut"
+                | "From"
+                | "Option"
+                | "PartialEq"
+                | "Result"
+                | "Send"
+                | "String"
+                | "Sync"
+                | "Vec"
         );
         if self.is_taken(name) || (!is_in_prelude && self.settings.runtime.starts_with("::")) {
             return path(full);
@@ -133,7 +158,13 @@ impl Emitter<'_> {
     /// An item of one of the script's modules.
     pub fn item(&self, module: ModuleId, name: &str) -> TokenStream {
         let target = &self.names.modules[&module];
-        let shared = self.paths.here.iter().zip(target).take_while(|(here, there)| here == there).count();
+        let shared = self
+            .paths
+            .here
+            .iter()
+            .zip(target)
+            .take_while(|(here, there)| here == there)
+            .count();
         let up = std::iter::repeat_n(quote!(super), self.paths.here.len() - shared);
         let down = target[shared..].iter().map(|segment| ident(segment));
         let name = ident(name);
@@ -142,11 +173,18 @@ impl Emitter<'_> {
 
     /// The `use` lines for all that has been named from the current module.
     pub fn use_lines(&mut self) -> TokenStream {
-        let imports = self.paths.imports.remove(&self.paths.here).unwrap_or_default();
+        let imports = self
+            .paths
+            .imports
+            .remove(&self.paths.here)
+            .unwrap_or_default();
         let runtime = self.runtime_crate();
         let standard = imports.standard.iter().map(|item| path(item));
         let prelude = imports.prelude.then(|| quote!(use #runtime::prelude::*;));
-        let hidden = TRAITS.iter().filter(|name| imports.prelude && self.is_taken(name)).map(|name| ident(name));
+        let hidden = TRAITS
+            .iter()
+            .filter(|name| imports.prelude && self.is_taken(name))
+            .map(|name| ident(name));
         let group = |prefix: TokenStream, names: &BTreeSet<&str>| match names
             .iter()
             .map(|name| ident(name))
@@ -162,11 +200,17 @@ impl Emitter<'_> {
     }
 
     fn imports(&mut self) -> &mut Imports {
-        self.paths.imports.entry(self.paths.here.clone()).or_default()
+        self.paths
+            .imports
+            .entry(self.paths.here.clone())
+            .or_default()
     }
 
     fn is_taken(&self, name: &str) -> bool {
-        self.names.items.get(&self.paths.here).is_some_and(|items| items.has(name))
+        self.names
+            .items
+            .get(&self.paths.here)
+            .is_some_and(|items| items.has(name))
     }
 
     /// For what the language's own types and statements need. A built-in declares its features.

@@ -25,10 +25,19 @@ impl Emitter<'_> {
             return;
         }
         match &core {
-            Type::Model(id) => self.program[*id].fields.iter().for_each(|field| self.require(&field.ty, ability)),
-            Type::Array(element) | Type::Library(_, Some(element)) => self.require(element, ability),
-            Type::Map(key, value) => [key, value].into_iter().for_each(|part| self.require(part, ability)),
-            Type::Union(members) => members.iter().for_each(|member| self.require(member, ability)),
+            Type::Model(id) => self.program[*id]
+                .fields
+                .iter()
+                .for_each(|field| self.require(&field.ty, ability)),
+            Type::Array(element) | Type::Library(_, Some(element)) => {
+                self.require(element, ability)
+            }
+            Type::Map(key, value) => [key, value]
+                .into_iter()
+                .for_each(|part| self.require(part, ability)),
+            Type::Union(members) => members
+                .iter()
+                .for_each(|member| self.require(member, ability)),
             _ => {}
         }
     }

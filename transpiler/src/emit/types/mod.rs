@@ -35,7 +35,11 @@ impl Emitter<'_> {
 
     /// The type of the variable's value.
     pub fn value_type(&mut self, variable: VariableId, repr: Repr) -> TokenStream {
-        self.repr_type(&self.program[variable].ty, self.lowered.variable(variable).class, repr)
+        self.repr_type(
+            &self.program[variable].ty,
+            self.lowered.variable(variable).class,
+            repr,
+        )
     }
 
     /// The type of the variable itself, which may be a cell that holds its value.
@@ -45,21 +49,35 @@ impl Emitter<'_> {
         }
         let cell = self.variable_cell(variable);
         let value = self.value_type(variable, repr.with_form(Form::Value));
-        if repr.form == Form::Ref { quote!(&#cell<#value>) } else { quote!(#cell<#value>) }
+        if repr.form == Form::Ref {
+            quote!(&#cell<#value>)
+        } else {
+            quote!(#cell<#value>)
+        }
     }
 
     pub fn variable_cell(&mut self, variable: VariableId) -> TokenStream {
-        self.runtime(if self.lowered.variable(variable).is_threaded { "sync::Shared" } else { "Shared" })
+        self.runtime(if self.lowered.variable(variable).is_threaded {
+            "sync::Shared"
+        } else {
+            "Shared"
+        })
     }
 
     pub fn repr_type(&mut self, ty: &Type, class: ClassId, repr: Repr) -> TokenStream {
-        let inner = |emitter: &mut Self, ty: &Type, form| emitter.repr_type(ty, class, Repr { form, ..repr });
+        let inner = |emitter: &mut Self, ty: &Type, form| {
+            emitter.repr_type(ty, class, Repr { form, ..repr })
+        };
         let (ty, reference) = match repr.form {
             Form::Value | Form::Place => (ty, None),
             Form::Ref => (ty, Some(quote!(&))),
             Form::Mut => (ty, Some(quote!(&mut))),
             Form::OptionRef | Form::OptionMut => {
-                let form = if repr.form == Form::OptionRef { Form::Ref } else { Form::Mut };
+                let form = if repr.form == Form::OptionRef {
+                    Form::Ref
+                } else {
+                    Form::Mut
+                };
                 let option = self.standard("std::option::Option");
                 let core = inner(self, &ty.core(), form);
                 return quote!(#option<#core>);
@@ -79,7 +97,8 @@ impl Emitter<'_> {
             }
             None => {
                 let core = self.core_type(ty, class, repr.flavor);
-                self.hold_type(repr.hold, class).map_or_else(|| core.clone(), |holder| quote!(#holder<#core>))
+                self.hold_type(repr.hold, class)
+                    .map_or_else(|| core.clone(), |holder| quote!(#holder<#core>))
             }
         };
         quote!(#reference #owned)
@@ -101,7 +120,11 @@ impl Emitter<'_> {
             Type::Enum(id) => self.item(self.program[*id].module, &self.names.enums[id].0),
             Type::Model(id) => self.model_path(*id),
             Type::Array(element) => {
-                let element = if flavor == Flavor::Pieces { quote!(&str) } else { self.rust_type(element, elements) };
+                let element = if flavor == Flavor::Pieces {
+                    quote!(&str)
+                } else {
+                    self.rust_type(element, elements)
+                };
                 if flavor == Flavor::Slice {
                     return quote!([#element]);
                 }
@@ -143,7 +166,11 @@ impl Emitter<'_> {
     }
 
     pub fn array_type(&mut self, class: ClassId) -> TokenStream {
-        self.standard(if self.classes.is_queue(class) { "std::collections::VecDeque" } else { "std::vec::Vec" })
+        self.standard(if self.classes.is_queue(class) {
+            "std::collections::VecDeque"
+        } else {
+            "std::vec::Vec"
+        })
     }
 
     /// `dyn Fn(…) -> …`
@@ -170,7 +197,9 @@ impl Emitter<'_> {
     }
 
     pub fn result_type(&mut self, ty: &Type, class: ClassId) -> Option<TokenStream> {
-        (*ty != Type::Null).then(|| self.rust_type(ty, class)).map(|ty| quote!(-> #ty))
+        (*ty != Type::Null)
+            .then(|| self.rust_type(ty, class))
+            .map(|ty| quote!(-> #ty))
     }
 
     pub fn member_class(&self, member: &Type) -> ClassId {
@@ -187,10 +216,18 @@ impl Emitter<'_> {
     }
 
     pub fn counter(&mut self, class: ClassId) -> TokenStream {
-        self.standard(if self.classes.is_threaded(class) { "std::sync::Arc" } else { "std::rc::Rc" })
+        self.standard(if self.classes.is_threaded(class) {
+            "std::sync::Arc"
+        } else {
+            "std::rc::Rc"
+        })
     }
 
     pub fn threaded_or_not(&mut self, name: &str, class: ClassId) -> TokenStream {
-        if self.classes.is_threaded(class) { self.runtime(&format!("sync::{name}")) } else { self.runtime(name) }
+        if self.classes.is_threaded(class) {
+            self.runtime(&format!("sync::{name}"))
+        } else {
+            self.runtime(name)
+        }
     }
 }

@@ -18,7 +18,11 @@ pub struct Union {
 impl Emitter<'_> {
     pub fn union_path(&mut self, ty: &Type) -> TokenStream {
         if !self.needs.unions.contains_key(ty) {
-            let named = self.program.named_unions.iter().find(|named| named.ty.core() == *ty);
+            let named = self
+                .program
+                .named_unions
+                .iter()
+                .find(|named| named.ty.core() == *ty);
             let module = named.map_or(ModuleId::ROOT, |named| named.module);
             let wanted = named.map_or_else(|| self.names.word_for(ty), |named| named.name.clone());
             let mut taken = Namespace::default();
@@ -29,14 +33,26 @@ impl Emitter<'_> {
                 .collect();
             let name = self.names.claim(module, &wanted, Convention::Camel);
             let docs = named.map(|named| named.docs.clone()).unwrap_or_default();
-            self.needs.unions.insert(ty.clone(), Union { module, name, variants, docs });
+            self.needs.unions.insert(
+                ty.clone(),
+                Union {
+                    module,
+                    name,
+                    variants,
+                    docs,
+                },
+            );
         }
         self.item(self.needs.unions[ty].module, &self.needs.unions[ty].name)
     }
 
     pub fn variant(&mut self, union: &Type, member: &Type) -> TokenStream {
         let path = self.union_path(union);
-        let position = union.members().iter().position(|other| other == member).unwrap_or_default();
+        let position = union
+            .members()
+            .iter()
+            .position(|other| other == member)
+            .unwrap_or_default();
         let variant = ident(&self.needs.unions[union].variants[position]);
         quote!(#path::#variant)
     }

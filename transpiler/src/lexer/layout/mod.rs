@@ -1,4 +1,5 @@
-//! Marks where statements end, tells a block's `{` from a map's, and decides which words are keywords.
+//! Marks where statements end, tells a block's `{` from a map's, and decides which words are
+//! keywords.
 
 mod query;
 mod types;
@@ -16,7 +17,16 @@ pub fn arrange(lexed: &mut Lexed, text: &str, diagnostics: &mut Diagnostics) {
     let input = std::mem::take(&mut lexed.tokens);
     let declared = declared::find(&input, text);
     let mistakes = &mut lexed.mistakes;
-    let mut layout = Layout { text, input, at: 0, output: Vec::new(), declared, queries: 0, mistakes, diagnostics };
+    let mut layout = Layout {
+        text,
+        input,
+        at: 0,
+        output: Vec::new(),
+        declared,
+        queries: 0,
+        mistakes,
+        diagnostics,
+    };
     layout.contents(Contents::Block);
     lexed.tokens = layout.output;
 }
@@ -50,7 +60,10 @@ enum Contents {
 
 impl Contents {
     fn is_list(self) -> bool {
-        matches!(self, Contents::Block | Contents::Model | Contents::Enum | Contents::Switch | Contents::Query)
+        matches!(
+            self,
+            Contents::Block | Contents::Model | Contents::Enum | Contents::Switch | Contents::Query
+        )
     }
 }
 
@@ -86,14 +99,23 @@ impl Layout<'_> {
     }
 
     fn new_group(&self, contents: Contents) -> Group {
-        Group { contents, headers: Vec::new(), complete: false, item: self.output.len(), after_if: false }
+        Group {
+            contents,
+            headers: Vec::new(),
+            complete: false,
+            item: self.output.len(),
+            after_if: false,
+        }
     }
 
     fn separates(&self, token: Token, group: &Group) -> bool {
         match token.kind {
             Kind::Semicolon => group.contents.is_list() && !group.headers.contains(&Kind::For),
             Kind::Comma => {
-                matches!(group.contents, Contents::Model | Contents::Enum | Contents::Query) && group.headers.is_empty()
+                matches!(
+                    group.contents,
+                    Contents::Model | Contents::Enum | Contents::Query
+                ) && group.headers.is_empty()
             }
             _ => false,
         }
@@ -101,14 +123,19 @@ impl Layout<'_> {
 
     fn starts_item(&self, token: Token, group: &Group) -> bool {
         let item = &self.output[group.item..];
-        let (Some(first), Some(last)) = (item.first(), item.last()) else { return false };
+        let (Some(first), Some(last)) = (item.first(), item.last()) else {
+            return false;
+        };
         if !group.contents.is_list() || last.kind == Kind::Dot {
             return false;
         }
         if last.kind == Kind::Return && token.starts_line {
             return true;
         }
-        if token.kind.only_starts_statement() && token.starts_line && group.contents == Contents::Block {
+        if token.kind.only_starts_statement()
+            && token.starts_line
+            && group.contents == Contents::Block
+        {
             return last.kind != Kind::For;
         }
         if !group.complete {
@@ -121,8 +148,11 @@ impl Layout<'_> {
             Kind::ParenOpen | Kind::BracketOpen | Kind::Mistake => token.starts_line,
             Kind::BraceOpen => true,
             Kind::At => token.starts_line || self.repeats_annotation(item),
-            // An `if` without `else` has no number to subtract from, and a loop has no value at all.
-            Kind::Minus => token.starts_line && first.kind == Kind::If && group.after_if || is_loop(first.kind),
+            // An `if` without `else` has no number to subtract from, and a loop has no value at
+            // all.
+            Kind::Minus => {
+                token.starts_line && first.kind == Kind::If && group.after_if || is_loop(first.kind)
+            }
             kind => kind.begins() || group.contents != Contents::Block && self.is_member_name(),
         }
     }
@@ -131,7 +161,10 @@ impl Layout<'_> {
     fn repeats_annotation(&self, item: &[Token]) -> bool {
         let name = self.peek(1).map(|token| token.text(self.text));
         // Marks stand before a field or after it, and there are few kinds of them.
-        let mut ends = item.windows(2).take(16).chain(item.windows(2).rev().take(16));
+        let mut ends = item
+            .windows(2)
+            .take(16)
+            .chain(item.windows(2).rev().take(16));
         ends.any(|pair| pair[0].kind == Kind::At && Some(pair[1].text(self.text)) == name)
     }
 
@@ -143,8 +176,14 @@ impl Layout<'_> {
             Kind::BraceOpen => self.brace(group, complete),
             kind if kind.opens() => {
                 if complete && token.starts_line {
-                    let message = format!("a `{}` that starts a line does not continue the line before", self.word());
-                    self.insert_mistake(Diagnostic::error(token.span, message).help("is a comma missing before it?"));
+                    let message = format!(
+                        "a `{}` that starts a line does not continue the line before",
+                        self.word()
+                    );
+                    self.insert_mistake(
+                        Diagnostic::error(token.span, message)
+                            .help("is a comma missing before it?"),
+                    );
                 }
                 let contents = match (kind, group.contents) {
                     (Kind::ParenOpen, Contents::Query | Contents::Condition) => Contents::Condition,
@@ -155,9 +194,15 @@ impl Layout<'_> {
                 group.complete = true;
             }
             Kind::At => self.annotation(group),
-            Kind::Colon if group.contents != Contents::Map || group.headers.last() == Some(&Kind::Function) => {
-                // `: model` and `: enum` do not say which one, so it is inferred as if they were not there.
-                if group.contents != Contents::Model && (self.next_is(1, Kind::Model) || self.next_is(1, Kind::Enum)) {
+            Kind::Colon
+                if group.contents != Contents::Map
+                    || group.headers.last() == Some(&Kind::Function) =>
+            {
+                // `: model` and `: enum` do not say which one, so it is inferred as if they were
+                // not there.
+                if group.contents != Contents::Model
+                    && (self.next_is(1, Kind::Model) || self.next_is(1, Kind::Enum))
+                {
                     self.at += 2;
                     group.complete = true;
                     return;
@@ -165,7 +210,9 @@ impl Layout<'_> {
                 self.emit(Kind::Colon);
                 group.complete = self.annotated_type();
             }
-            Kind::Comma if matches!(group.contents, Contents::Parentheses | Contents::Condition) => {
+            Kind::Comma
+                if matches!(group.contents, Contents::Parentheses | Contents::Condition) =>
+            {
                 self.emit(Kind::Comma);
                 group.complete = self.type_argument();
             }
@@ -173,11 +220,14 @@ impl Layout<'_> {
                 self.emit(Kind::Equality)
             }
             Kind::Assign => {
-                let declares = matches!(self.output[group.item..], [first, _] if first.kind == Kind::Declare);
+                let declares =
+                    matches!(self.output[group.item..], [first, _] if first.kind == Kind::Declare);
                 self.emit(Kind::Assign);
                 group.complete = declares && self.type_value();
             }
-            kind if kind == Kind::Name || kind.is_keyword() => self.name_or_keyword(token, group, complete),
+            kind if kind == Kind::Name || kind.is_keyword() => {
+                self.name_or_keyword(token, group, complete)
+            }
             kind => {
                 self.emit(kind);
                 group.complete = kind.ends_operand() || kind == Kind::Mistake;
@@ -190,17 +240,26 @@ impl Layout<'_> {
             Some(Kind::Model) => Contents::Model,
             Some(Kind::Enum) => Contents::Enum,
             Some(Kind::Else | Kind::Default | Kind::Defer) => Contents::Block,
-            previous if complete || previous == Some(Kind::Semicolon) => match group.headers.pop() {
-                Some(Kind::Switch) => Contents::Switch,
-                Some(header) => {
-                    group.after_if = header == Kind::If;
-                    Contents::Block
+            previous if complete || previous == Some(Kind::Semicolon) => {
+                match group.headers.pop() {
+                    Some(Kind::Switch) => Contents::Switch,
+                    Some(header) => {
+                        group.after_if = header == Kind::If;
+                        Contents::Block
+                    }
+                    None => Contents::Map,
                 }
-                None => Contents::Map,
-            },
+            }
             _ => Contents::Map,
         };
-        self.group(if contents == Contents::Map { Kind::BraceOpen } else { Kind::ListOpen }, contents);
+        self.group(
+            if contents == Contents::Map {
+                Kind::BraceOpen
+            } else {
+                Kind::ListOpen
+            },
+            contents,
+        );
         group.complete = true;
     }
 
@@ -215,7 +274,10 @@ impl Layout<'_> {
 
     /// `@name` or `@name("text")`, which completes a field only if it follows its type.
     fn annotation(&mut self, group: &mut Group) {
-        group.complete = self.output[group.item..].iter().take(16).any(|token| token.kind == Kind::Colon);
+        group.complete = self.output[group.item..]
+            .iter()
+            .take(16)
+            .any(|token| token.kind == Kind::Colon);
         self.emit(Kind::At);
         if self.next_is(0, Kind::Name) {
             self.copy();
@@ -249,7 +311,8 @@ impl Layout<'_> {
 
     /// Passes on the next token as one of the given kind.
     fn emit(&mut self, kind: Kind) {
-        self.output.extend(self.peek(0).map(|token| Token { kind, ..token }));
+        self.output
+            .extend(self.peek(0).map(|token| Token { kind, ..token }));
         self.at += 1;
     }
 
@@ -260,15 +323,29 @@ impl Layout<'_> {
 
     /// Adds a token that takes no room, after the last one.
     fn insert(&mut self, kind: Kind) {
-        let span = self.output.last().map(|last| Span { start: last.span.end, ..last.span }).unwrap_or_default();
-        self.output.push(Token { kind, span, starts_line: false });
+        let span = self
+            .output
+            .last()
+            .map(|last| Span {
+                start: last.span.end,
+                ..last.span
+            })
+            .unwrap_or_default();
+        self.output.push(Token {
+            kind,
+            span,
+            starts_line: false,
+        });
     }
 
     /// Makes the parser stop before the next token and report this.
     fn insert_mistake(&mut self, error: Diagnostic) {
         if let Some(token) = self.peek(0) {
             self.mistakes.insert(token.span.start, error);
-            self.output.push(Token { kind: Kind::Mistake, ..token });
+            self.output.push(Token {
+                kind: Kind::Mistake,
+                ..token
+            });
         }
     }
 }

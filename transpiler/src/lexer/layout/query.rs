@@ -8,7 +8,9 @@ impl Layout<'_> {
     /// Whether `db.find(…) {` comes next.
     pub(super) fn starts_query(&self) -> bool {
         let text = |ahead| self.peek(ahead).map(|token| token.text(self.text));
-        if !self.declared.databases.contains(self.word()) || [1, 2, 3].map(text) != [".", "find", "("].map(Some) {
+        if !self.declared.databases.contains(self.word())
+            || [1, 2, 3].map(text) != [".", "find", "("].map(Some)
+        {
             return false;
         }
         let mut depth = 0;
@@ -36,7 +38,9 @@ impl Layout<'_> {
             });
             let on_line = self.peek_on_line(0).is_some();
             match self.word() {
-                "orderBy" if on_line || has_operand && !self.next_is(1, Kind::ParenOpen) => self.order(),
+                "orderBy" if on_line || has_operand && !self.next_is(1, Kind::ParenOpen) => {
+                    self.order()
+                }
                 "limit" | "offset" if on_line || has_operand && !self.is_call() => self.window(),
                 "first" | "count" | "delete" if on_line => self.emit(Kind::Finish),
                 _ => break,
@@ -48,7 +52,10 @@ impl Layout<'_> {
 
     /// `limit(…)` that starts a line calls a function of that name, if there can be one.
     fn is_call(&self) -> bool {
-        let touches = self.peek(0).zip(self.peek(1)).is_some_and(|(name, next)| name.span.end == next.span.start);
+        let touches = self
+            .peek(0)
+            .zip(self.peek(1))
+            .is_some_and(|(name, next)| name.span.end == next.span.start);
         touches && self.declared.names.contains(self.word())
     }
 
@@ -86,15 +93,18 @@ impl Layout<'_> {
         while self.next_is(after, Kind::Dot) && self.is_word(after + 1) {
             after += 2;
         }
-        self.peek_on_line(after)
-            .is_some_and(|next| matches!(next.kind, Kind::ParenOpen | Kind::BracketOpen | Kind::Colon))
+        self.peek_on_line(after).is_some_and(|next| {
+            matches!(next.kind, Kind::ParenOpen | Kind::BracketOpen | Kind::Colon)
+        })
     }
 
     fn is_word(&self, ahead: usize) -> bool {
-        self.peek(ahead).is_some_and(|token| token.kind == Kind::Name || token.kind.is_keyword())
+        self.peek(ahead)
+            .is_some_and(|token| token.kind == Kind::Name || token.kind.is_keyword())
     }
 
-    /// The operand is arithmetic, perhaps with `??`: a comparison or anything looser applies to the whole query.
+    /// The operand is arithmetic, perhaps with `??`: a comparison or anything looser applies to the
+    /// whole query.
     fn window(&mut self) {
         self.emit(Kind::Window);
         let mut group = self.new_group(Contents::Other);
@@ -102,11 +112,18 @@ impl Layout<'_> {
             let continues = match token.kind {
                 kind if kind.closes() => false,
                 _ if !group.headers.is_empty() => true,
-                kind if !group.complete => !kind.only_starts_statement() || self.previous() == Some(Kind::Dot),
+                kind if !group.complete => {
+                    !kind.only_starts_statement() || self.previous() == Some(Kind::Dot)
+                }
                 Kind::ParenOpen | Kind::BracketOpen => !token.starts_line,
                 // `?? []` can only be meant for the rows.
-                Kind::Coalesce => !(self.next_is(1, Kind::BracketOpen) && self.next_is(2, Kind::BracketClose)),
-                kind => matches!(kind, Kind::Dot | Kind::Power | Kind::Product | Kind::Plus | Kind::Minus | Kind::Else),
+                Kind::Coalesce => {
+                    !(self.next_is(1, Kind::BracketOpen) && self.next_is(2, Kind::BracketClose))
+                }
+                kind => matches!(
+                    kind,
+                    Kind::Dot | Kind::Power | Kind::Product | Kind::Plus | Kind::Minus | Kind::Else
+                ),
             };
             if !continues {
                 break;

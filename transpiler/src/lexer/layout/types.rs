@@ -6,17 +6,25 @@ use crate::limits::NESTING;
 use crate::span::Span;
 
 impl Layout<'_> {
-    /// Takes the type that must come next, and says whether there was one. The parser reports it if not.
+    /// Takes the type that must come next, and says whether there was one. The parser reports it if
+    /// not.
     pub(super) fn annotated_type(&mut self) -> bool {
         let at = self.at;
         let length = self.output.len();
         if self.union(0, true).is_some() {
             return true;
         }
-        // Keep as much as was understood, so that the error points past it, but leave brackets balanced.
+        // Keep as much as was understood, so that the error points past it, but leave brackets
+        // balanced.
         let taken = &self.output[length..];
-        let kept = taken.iter().position(|token| token.kind.opens()).unwrap_or(taken.len());
-        let too_deep = taken.last().filter(|token| token.kind == Kind::Mistake).copied();
+        let kept = taken
+            .iter()
+            .position(|token| token.kind.opens())
+            .unwrap_or(taken.len());
+        let too_deep = taken
+            .last()
+            .filter(|token| token.kind == Kind::Mistake)
+            .copied();
         if kept < taken.len() {
             self.output.truncate(length);
             self.at = at;
@@ -33,7 +41,9 @@ impl Layout<'_> {
     /// Takes the value of a declaration if it can only be a type.
     pub(super) fn type_value(&mut self) -> bool {
         self.try_type(|next| {
-            next.is_none_or(|kind| kind.begins() || matches!(kind, Kind::Semicolon | Kind::BraceClose))
+            next.is_none_or(|kind| {
+                kind.begins() || matches!(kind, Kind::Semicolon | Kind::BraceClose)
+            })
         })
     }
 
@@ -42,11 +52,22 @@ impl Layout<'_> {
         let length = self.output.len();
         self.insert(Kind::TypeStart);
         let is_type = self.union(0, false).is_some()
-            && self.output[length..].iter().any(|token| only_in_types(token.kind))
+            && self.output[length..]
+                .iter()
+                .any(|token| only_in_types(token.kind))
             && match self.peek(0) {
-                Some(next) if next.starts_line && matches!(next.kind, Kind::ParenOpen | Kind::BracketOpen) => true,
+                Some(next)
+                    if next.starts_line
+                        && matches!(next.kind, Kind::ParenOpen | Kind::BracketOpen) =>
+                {
+                    true
+                }
                 // As in `ready ? 1 : 2`.
-                Some(next) if self.previous() == Some(Kind::Question) && !next.starts_line && next.kind.begins() => {
+                Some(next)
+                    if self.previous() == Some(Kind::Question)
+                        && !next.starts_line
+                        && next.kind.begins() =>
+                {
                     next.kind.only_starts_statement()
                 }
                 next => may_follow(next.map(|token| token.kind)),
@@ -100,7 +121,9 @@ impl Layout<'_> {
 
     /// Whether the next `<` is one of a list of types, rather than a comparison.
     fn has_arguments(&self) -> bool {
-        self.peek(2).is_some_and(|after| matches!(after.text(self.text), ">" | ">=" | "<" | "," | "?" | "|"))
+        self.peek(2).is_some_and(|after| {
+            matches!(after.text(self.text), ">" | ">=" | "<" | "," | "?" | "|")
+        })
     }
 
     fn signature(&mut self, depth: usize, certain: bool) -> Option<()> {
@@ -133,9 +156,23 @@ impl Layout<'_> {
             // As in `var all: array<integer>= []`.
             ">=" if certain => {
                 let middle = token.span.start + 1;
-                self.output.push(Token { kind: Kind::TypeClose, span: Span { end: middle, ..token.span }, ..token });
-                let span = Span { start: middle, ..token.span };
-                self.input[self.at] = Token { kind: Kind::Assign, span, starts_line: false };
+                self.output.push(Token {
+                    kind: Kind::TypeClose,
+                    span: Span {
+                        end: middle,
+                        ..token.span
+                    },
+                    ..token
+                });
+                let span = Span {
+                    start: middle,
+                    ..token.span
+                };
+                self.input[self.at] = Token {
+                    kind: Kind::Assign,
+                    span,
+                    starts_line: false,
+                };
             }
             _ => return None,
         }
@@ -148,5 +185,8 @@ impl Layout<'_> {
 }
 
 fn only_in_types(kind: Kind) -> bool {
-    matches!(kind, Kind::Question | Kind::Pipe | Kind::TypeOpen | Kind::TypeColon)
+    matches!(
+        kind,
+        Kind::Question | Kind::Pipe | Kind::TypeOpen | Kind::TypeColon
+    )
 }

@@ -18,13 +18,22 @@ impl Lowering<'_> {
             ir::ExprKind::Variable(alias) if self.plan.is_alias(*alias) && !target.ty.is_copy() => {
                 StmtKind::Repoint(*alias, self.point(*alias, value))
             }
-            ir::ExprKind::Variable(name) if matches!(self.plan.storage(*name), Storage::Cell | Storage::Global) => {
+            ir::ExprKind::Variable(name)
+                if matches!(self.plan.storage(*name), Storage::Cell | Storage::Global) =>
+            {
                 let cell = self.handle(*name, target.span);
                 let value = self.value_as(value, cell.repr);
                 let operands = vec![cell.borrowed(Mode::Read), value];
-                StmtKind::Discard(plain(Operation::SetCell(Cell::Variable(*name)), operands, Type::Null, target.span))
+                StmtKind::Discard(plain(
+                    Operation::SetCell(Cell::Variable(*name)),
+                    operands,
+                    Type::Null,
+                    target.span,
+                ))
             }
-            ir::ExprKind::Index(map, key) if matches!(map.ty, Type::Map(..)) => self.put(map, key, value),
+            ir::ExprKind::Index(map, key) if matches!(map.ty, Type::Map(..)) => {
+                self.put(map, key, value)
+            }
             _ => {
                 let target = self.locate(target, Purpose::Change).into_place();
                 let value = self.value_as(value, target.repr);
@@ -40,22 +49,53 @@ impl Lowering<'_> {
             && self.is_quiet(change)
         {
             let target = self.entry_or(map, key, initial, value);
-            return StmtKind::Update { target, op: *op, value: self.value(change), span: value.span };
+            return StmtKind::Update {
+                target,
+                op: *op,
+                value: self.value(change),
+                span: value.span,
+            };
         }
         if let Some((initial, more)) = self.lengthening(map, key, value) {
-            let string = self.entry_or(map, key, initial, value).borrowed(Mode::Reserve);
+            let string = self
+                .entry_or(map, key, initial, value)
+                .borrowed(Mode::Reserve);
             return pushed(string, self.pass(&more, Repr::STR));
         }
         let entries = self.borrow_inside(map, Mode::Reserve);
         let lends_key = value.ty.is_copy() && is_place(key) && !key.ty.is_copy();
-        let operation = if lends_key { Operation::Set } else { Operation::Insert };
-        let key = if lends_key { self.borrow(key) } else { self.value(key) };
-        StmtKind::Discard(plain(operation, vec![entries, key, self.value(value)], Type::Null, value.span))
+        let operation = if lends_key {
+            Operation::Set
+        } else {
+            Operation::Insert
+        };
+        let key = if lends_key {
+            self.borrow(key)
+        } else {
+            self.value(key)
+        };
+        StmtKind::Discard(plain(
+            operation,
+            vec![entries, key, self.value(value)],
+            Type::Null,
+            value.span,
+        ))
     }
 
-    fn entry_or(&mut self, map: &ir::Expr, key: &ir::Expr, initial: &ir::Expr, value: &ir::Expr) -> Expr {
-        let operands = vec![self.borrow_inside(map, Mode::Reserve), self.borrow(key), self.value(initial)];
-        self.operation(Operation::EntryOr, operands, value).with_repr(Repr::PLAIN.with_form(Form::Mut))
+    fn entry_or(
+        &mut self,
+        map: &ir::Expr,
+        key: &ir::Expr,
+        initial: &ir::Expr,
+        value: &ir::Expr,
+    ) -> Expr {
+        let operands = vec![
+            self.borrow_inside(map, Mode::Reserve),
+            self.borrow(key),
+            self.value(initial),
+        ];
+        self.operation(Operation::EntryOr, operands, value)
+            .with_repr(Repr::PLAIN.with_form(Form::Mut))
     }
 
     /// Whether it can be worked out while a map is being changed, as far as calls and cells go.
@@ -63,32 +103,52 @@ impl Lowering<'_> {
         !has_calls(operand) && !self.usage.effects.writes_cells()
     }
 
-    /// The `""` and what is added to it in `map[key] = (map[key] ?? "") + …`, if that can be added in place.
-    fn lengthening<'e>(&self, map: &ir::Expr, key: &ir::Expr, value: &'e ir::Expr) -> Option<(&'e ir::Expr, ir::Expr)> {
-        let ir::ExprKind::Format(pieces) = &value.kind else { return None };
-        let [ir::Piece::Value(old, None), rest @ ..] = &pieces[..] else { return None };
+    /// The `""` and what is added to it in `map[key] = (map[key] ?? "") + …`, if that can be added
+    /// in place.
+    fn lengthening<'e>(
+        &self,
+        map: &ir::Expr,
+        key: &ir::Expr,
+        value: &'e ir::Expr,
+    ) -> Option<(&'e ir::Expr, ir::Expr)> {
+        let ir::ExprKind::Format(pieces) = &value.kind else {
+            return None;
+        };
+        let [ir::Piece::Value(old, None), rest @ ..] = &pieces[..] else {
+            return None;
+        };
         let initial = default_of(old, map, key)?;
         let kind = match rest {
             [ir::Piece::Text(text)] => ir::ExprKind::Literal(Literal::Str(text.clone())),
             [ir::Piece::Value(only, None)] if only.ty == Type::Str => only.kind.clone(),
             _ => ir::ExprKind::Format(rest.to_vec()),
         };
-        let more = ir::Expr { kind, ty: Type::Str, span: value.span, id: value.id };
+        let more = ir::Expr {
+            kind,
+            ty: Type::Str,
+            span: value.span,
+            id: value.id,
+        };
         let owner = root(map)?;
         let may_be_it = |name| name == owner || self.plan.is_alias(name);
         let mut is_apart = self.is_quiet(&more);
         for operand in [key, &more] {
             operand.each(|inner| is_apart &= !root(inner).is_some_and(may_be_it));
         }
-        let starts_empty = matches!(&initial.kind, ir::ExprKind::Literal(Literal::Str(text)) if text.is_empty());
+        let starts_empty =
+            matches!(&initial.kind, ir::ExprKind::Literal(Literal::Str(text)) if text.is_empty());
         (is_apart && starts_empty).then_some((initial, more))
     }
 }
 
 /// The literal in `map[key] ?? literal`, if the expression is that.
 fn default_of<'e>(expr: &'e ir::Expr, map: &ir::Expr, key: &ir::Expr) -> Option<&'e ir::Expr> {
-    let ir::ExprKind::Coalesce(found, initial) = &expr.kind else { return None };
-    let ir::ExprKind::Lookup(same_map, same_key) = &found.kind else { return None };
+    let ir::ExprKind::Coalesce(found, initial) = &expr.kind else {
+        return None;
+    };
+    let ir::ExprKind::Lookup(same_map, same_key) = &found.kind else {
+        return None;
+    };
     let is_same = is_same_place(map, same_map) && is_same_place(key, same_key);
     (is_same && matches!(initial.kind, ir::ExprKind::Literal(_))).then_some(initial)
 }

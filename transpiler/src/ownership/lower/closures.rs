@@ -11,29 +11,62 @@ use crate::ownership::program::{
 
 impl Lowering<'_> {
     /// A closure that a built-in calls with these values, or with references to them.
-    pub(super) fn callback(&mut self, operand: &ir::Expr, given: &[Repr], by_reference: bool) -> Expr {
-        let ir::ExprKind::Closure(id) = operand.kind else { return self.value(operand) };
-        self.closure(operand, id, ClosureKind::Callback, given, |inner, param, given| match given.form {
-            _ if !by_reference => inner.item_pattern(param, given),
-            Form::Value => inner.item_pattern(param, given.with_form(Form::Ref)),
-            _ if !inner.usage.read.contains(&param) => Pattern::Ignored,
-            _ => Pattern::Referent(Box::new(inner.item_pattern(param, given))),
-        })
+    pub(super) fn callback(
+        &mut self,
+        operand: &ir::Expr,
+        given: &[Repr],
+        by_reference: bool,
+    ) -> Expr {
+        let ir::ExprKind::Closure(id) = operand.kind else {
+            return self.value(operand);
+        };
+        self.closure(
+            operand,
+            id,
+            ClosureKind::Callback,
+            given,
+            |inner, param, given| match given.form {
+                _ if !by_reference => inner.item_pattern(param, given),
+                Form::Value => inner.item_pattern(param, given.with_form(Form::Ref)),
+                _ if !inner.usage.read.contains(&param) => Pattern::Ignored,
+                _ => Pattern::Referent(Box::new(inner.item_pattern(param, given))),
+            },
+        )
     }
 
     pub(super) fn generic_closure(&mut self, operand: &ir::Expr, id: FunctionId) -> Expr {
-        self.closure(operand, id, ClosureKind::Generic, &self.value_params(operand, id), Lowering::item_pattern)
+        self.closure(
+            operand,
+            id,
+            ClosureKind::Generic,
+            &self.value_params(operand, id),
+            Lowering::item_pattern,
+        )
     }
 
     pub(super) fn function_value(&mut self, expr: &ir::Expr, id: FunctionId) -> Expr {
-        self.closure(expr, id, ClosureKind::Value, &self.value_params(expr, id), Lowering::item_pattern)
+        self.closure(
+            expr,
+            id,
+            ClosureKind::Value,
+            &self.value_params(expr, id),
+            Lowering::item_pattern,
+        )
     }
 
     /// A closure that the runtime keeps, and gives its parameters by value.
     pub(super) fn stored_closure(&mut self, operand: &ir::Expr) -> Expr {
-        let ir::ExprKind::Closure(id) = operand.kind else { return self.value(operand) };
-        let given: Vec<Repr> = self.program[id].params.iter().map(|param| self.whole.owned_repr(*param)).collect();
-        let kind = ClosureKind::Stored { is_quick: self.whole.handlers.is_quick(id) };
+        let ir::ExprKind::Closure(id) = operand.kind else {
+            return self.value(operand);
+        };
+        let given: Vec<Repr> = self.program[id]
+            .params
+            .iter()
+            .map(|param| self.whole.owned_repr(*param))
+            .collect();
+        let kind = ClosureKind::Stored {
+            is_quick: self.whole.handlers.is_quick(id),
+        };
         self.closure(operand, id, kind, &given, Lowering::item_pattern)
     }
 
@@ -42,7 +75,11 @@ impl Lowering<'_> {
         let class = self.class_of(expr);
         let params = self.program[id].params.iter().enumerate();
         params
-            .map(|(position, param)| self.plan.classes.param_repr(class, position, &self.program[*param].ty))
+            .map(|(position, param)| {
+                self.plan
+                    .classes
+                    .param_repr(class, position, &self.program[*param].ty)
+            })
             .collect()
     }
 
@@ -60,19 +97,40 @@ impl Lowering<'_> {
             let handle = self.handle(variable, expr.span);
             if kind.borrows() {
                 inner.variables.insert(variable, handle.repr);
-                captures.push((variable, handle.borrowed(Mode::of(self.plan.changes(id, variable)))));
+                captures.push((
+                    variable,
+                    handle.borrowed(Mode::of(self.plan.changes(id, variable))),
+                ));
             } else {
-                inner.variables.insert(variable, self.whole.owned_repr(variable).named());
+                inner
+                    .variables
+                    .insert(variable, self.whole.owned_repr(variable).named());
                 captures.push((variable, self.kept(variable, handle, expr)));
             }
         }
-        let params = self.program[id].params.iter().zip(given).map(|(&variable, &repr)| {
-            let pattern = declare(&mut inner, variable, repr);
-            Param { variable, repr, pattern, kind: ParamKind::Plain }
-        });
+        let params = self.program[id]
+            .params
+            .iter()
+            .zip(given)
+            .map(|(&variable, &repr)| {
+                let pattern = declare(&mut inner, variable, repr);
+                Param {
+                    variable,
+                    repr,
+                    pattern,
+                    kind: ParamKind::Plain,
+                }
+            });
         let params = params.collect();
         let function = inner.finish(params);
-        self.node(ExprKind::Closure(Box::new(Closure { kind, captures, function })), expr)
+        self.node(
+            ExprKind::Closure(Box::new(Closure {
+                kind,
+                captures,
+                function,
+            })),
+            expr,
+        )
     }
 
     /// What a closure that outlives the statement takes with it of a variable.

@@ -10,11 +10,21 @@ use crate::ir::{self, Comparison, Literal, Type};
 use crate::ownership::program::{Expr, Hold, Mode, Operation, Repr};
 
 impl Lowering<'_> {
-    pub(super) fn compare(&mut self, whole: &ir::Expr, op: Comparison, left: &ir::Expr, right: &ir::Expr) -> Expr {
+    pub(super) fn compare(
+        &mut self,
+        whole: &ir::Expr,
+        op: Comparison,
+        left: &ir::Expr,
+        right: &ir::Expr,
+    ) -> Expr {
         if let Some((tested, if_empty)) = self.emptiness(op, left, right) {
             let tested = self.borrow_inside(tested, Mode::Read);
             let is_empty = self.operation(Operation::IsEmpty, vec![tested], whole);
-            return if if_empty { is_empty } else { is_empty.then(Operation::Not, Repr::PLAIN) };
+            return if if_empty {
+                is_empty
+            } else {
+                is_empty.then(Operation::Not, Repr::PLAIN)
+            };
         }
         let is_equality = matches!(op, Comparison::Equal | Comparison::NotEqual);
         let sides = if is_equality && let Some(scalar) = json_scalar(right) {
@@ -22,9 +32,19 @@ impl Lowering<'_> {
         } else if left.ty.is_copy() {
             vec![self.value(left), self.value(right)]
         } else if left.ty.is_optional() {
-            let wanted = self.plan.classes.lent_repr(&left.ty, self.class_of(left), self.hold_of(left), false);
-            vec![self.option_ref(left, wanted), self.option_ref(right, wanted)]
-        } else if let (Some(first), Some(second)) = (self.character_of(left), self.character_of(right)) {
+            let wanted = self.plan.classes.lent_repr(
+                &left.ty,
+                self.class_of(left),
+                self.hold_of(left),
+                false,
+            );
+            vec![
+                self.option_ref(left, wanted),
+                self.option_ref(right, wanted),
+            ]
+        } else if let (Some(first), Some(second)) =
+            (self.character_of(left), self.character_of(right))
+        {
             vec![self.code_at(left, first), self.code_at(right, second)]
         } else {
             vec![self.comparable(left), self.comparable(right)]
@@ -32,13 +52,23 @@ impl Lowering<'_> {
         self.operation(Operation::Compare(op), sides, whole)
     }
 
-    /// For `text == ""`, `items.length() > 0` and their kin: what is tested, and whether it holds if that is empty.
-    fn emptiness<'e>(&self, op: Comparison, left: &'e ir::Expr, right: &'e ir::Expr) -> Option<(&'e ir::Expr, bool)> {
+    /// For `text == ""`, `items.length() > 0` and their kin: what is tested, and whether it holds
+    /// if that is empty.
+    fn emptiness<'e>(
+        &self,
+        op: Comparison,
+        left: &'e ir::Expr,
+        right: &'e ir::Expr,
+    ) -> Option<(&'e ir::Expr, bool)> {
         use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
         use ir::ExprKind as Typed;
         match (&left.kind, op, &right.kind) {
-            (_, Equal | NotEqual, Typed::Literal(Literal::Str(text))) if text.is_empty() => Some((left, op == Equal)),
-            (Typed::Literal(Literal::Str(text)), Equal | NotEqual, _) if text.is_empty() => Some((right, op == Equal)),
+            (_, Equal | NotEqual, Typed::Literal(Literal::Str(text))) if text.is_empty() => {
+                Some((left, op == Equal))
+            }
+            (Typed::Literal(Literal::Str(text)), Equal | NotEqual, _) if text.is_empty() => {
+                Some((right, op == Equal))
+            }
             (
                 Typed::Builtin(Builtin::Length | Builtin::MapLength | Builtin::StrLength, operands),
                 _,
@@ -54,7 +84,9 @@ impl Lowering<'_> {
 
     /// The string and the index, where a character is read from a string that is walked.
     fn character_of<'e>(&self, expr: &'e ir::Expr) -> Option<&'e [ir::Expr]> {
-        let ir::ExprKind::Builtin(Builtin::CharAt, operands) = &expr.kind else { return None };
+        let ir::ExprKind::Builtin(Builtin::CharAt, operands) = &expr.kind else {
+            return None;
+        };
         self.plan.is_text_place(&operands[0]).then_some(operands)
     }
 
@@ -66,12 +98,20 @@ impl Lowering<'_> {
     /// Both sides are of one class, but one may have been lent from inside its box.
     fn comparable(&mut self, side: &ir::Expr) -> Expr {
         let is_boxed = self.hold_of(side) == Hold::Boxed && side.ty.payload().is_none();
-        if is_boxed { self.borrow_inside(side, Mode::Read) } else { self.borrow(side) }
+        if is_boxed {
+            self.borrow_inside(side, Mode::Read)
+        } else {
+            self.borrow(side)
+        }
     }
 }
 
 /// A number, a boolean or a text that JSON is compared with, which needs no `Json` of its own.
 fn json_scalar(side: &ir::Expr) -> Option<&ir::Expr> {
-    let ir::ExprKind::Builtin(Builtin::ToJson, operands) = &side.kind else { return None };
-    operands.first().filter(|scalar| matches!(scalar.ty, Type::Int | Type::Float | Type::Bool | Type::Str))
+    let ir::ExprKind::Builtin(Builtin::ToJson, operands) = &side.kind else {
+        return None;
+    };
+    operands
+        .first()
+        .filter(|scalar| matches!(scalar.ty, Type::Int | Type::Float | Type::Bool | Type::Str))
 }

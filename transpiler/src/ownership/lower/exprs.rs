@@ -8,22 +8,32 @@ use crate::ir::{self, Literal, ModelId, Type};
 use crate::ownership::plan::effects::has_calls;
 use crate::ownership::plan::places::root;
 use crate::ownership::plan::route::{Purpose, Route};
-use crate::ownership::program::{Block, Expr, ExprKind, Fallback, Operation, Repr, Site, Stmt, StmtKind};
+use crate::ownership::program::{
+    Block, Expr, ExprKind, Fallback, Operation, Repr, Site, Stmt, StmtKind,
+};
 
 impl Lowering<'_> {
     /// The result is owned, unless it is that of a function or a built-in which gives a borrow.
     pub(super) fn evaluate(&mut self, expr: &ir::Expr) -> Expr {
         use ir::ExprKind as Typed;
         let kind = match &expr.kind {
-            Typed::Variable(_) | Typed::Field(..) | Typed::Index(..) | Typed::Lookup(..) => return self.value(expr),
+            Typed::Variable(_) | Typed::Field(..) | Typed::Index(..) | Typed::Lookup(..) => {
+                return self.value(expr);
+            }
             Typed::Literal(literal) => ExprKind::Literal(literal.clone()),
-            Typed::Extern(name) => return self.adapt(self.operation(Operation::Extern(name.clone()), vec![], expr)),
+            Typed::Extern(name) => {
+                return self.adapt(self.operation(Operation::Extern(name.clone()), vec![], expr));
+            }
             Typed::Array(items) => {
                 let items = self.values(items);
                 return self.made(Operation::Array, items, expr);
             }
             Typed::Map(entries) => {
-                let parts = entries.iter().flat_map(|(key, value)| [key, value]).map(|part| self.value(part)).collect();
+                let parts = entries
+                    .iter()
+                    .flat_map(|(key, value)| [key, value])
+                    .map(|part| self.value(part))
+                    .collect();
                 return self.made(Operation::Map, parts, expr);
             }
             Typed::Construct(model, values) => return self.construct(expr, *model, values),
@@ -33,10 +43,13 @@ impl Lowering<'_> {
             Typed::Builtin(builtin, operands) => return self.builtin(expr, *builtin, operands),
             Typed::Query(query) => return self.query(expr, query),
             Typed::Format(pieces) => return self.format(expr, pieces),
-            Typed::Arithmetic(_, left, right) if expr.ty == Type::Str => return self.joined(expr, left, right),
-            Typed::Arithmetic(op, left, right) => {
-                ExprKind::Operation(Operation::Arithmetic(*op), vec![self.value(left), self.value(right)])
+            Typed::Arithmetic(_, left, right) if expr.ty == Type::Str => {
+                return self.joined(expr, left, right);
             }
+            Typed::Arithmetic(op, left, right) => ExprKind::Operation(
+                Operation::Arithmetic(*op),
+                vec![self.value(left), self.value(right)],
+            ),
             Typed::Compare(op, left, right) => return self.compare(expr, *op, left, right),
             Typed::Negate(operand) => self.unary(Operation::Negate, operand),
             Typed::Not(operand) => self.unary(Operation::Not, operand),
@@ -50,11 +63,19 @@ impl Lowering<'_> {
             }
             Typed::And(left, right) => ExprKind::And(self.boxed(left), self.boxed(right)),
             Typed::Or(left, right) => ExprKind::Or(self.boxed(left), self.boxed(right)),
-            Typed::Coalesce(value, fallback) => {
-                ExprKind::Coalesce(self.boxed(value), timing_of(fallback, &expr.ty), self.boxed(fallback))
+            Typed::Coalesce(value, fallback) => ExprKind::Coalesce(
+                self.boxed(value),
+                timing_of(fallback, &expr.ty),
+                self.boxed(fallback),
+            ),
+            Typed::If(condition, then, otherwise) => {
+                self.choose(condition, then, otherwise.as_ref())
             }
-            Typed::If(condition, then, otherwise) => self.choose(condition, then, otherwise.as_ref()),
-            Typed::Switch { subject, cases, default } => self.switch(subject, cases, default.as_ref()),
+            Typed::Switch {
+                subject,
+                cases,
+                default,
+            } => self.switch(subject, cases, default.as_ref()),
             Typed::Match(subject, arms) => self.arms(subject, arms),
             Typed::Block(block) => ExprKind::Block(self.block(block)),
         };
@@ -71,14 +92,18 @@ impl Lowering<'_> {
 
     /// A new array, map or model, in the hold of its class.
     pub(super) fn made(&self, operation: Operation, operands: Vec<Expr>, whole: &ir::Expr) -> Expr {
-        self.operation(operation, operands, whole).in_hold(self.hold_of(whole))
+        self.operation(operation, operands, whole)
+            .in_hold(self.hold_of(whole))
     }
 
     /// An array literal that needs no heap, since it is only read or walked.
     pub(super) fn items(&mut self, array: &ir::Expr) -> Expr {
-        let ir::ExprKind::Array(items) = &array.kind else { unreachable!("only a literal has items") };
+        let ir::ExprKind::Array(items) = &array.kind else {
+            unreachable!("only a literal has items")
+        };
         let items = self.values(items);
-        self.operation(Operation::Items, items, array).with_repr(Repr::PLAIN)
+        self.operation(Operation::Items, items, array)
+            .with_repr(Repr::PLAIN)
     }
 
     fn construct(&mut self, whole: &ir::Expr, model: ModelId, values: &[ir::Expr]) -> Expr {
@@ -87,8 +112,14 @@ impl Lowering<'_> {
                 return self.borrow(value);
             }
             let class = self.plan.classes.at(&Site::Field(model, position));
-            let repr = self.plan.classes.value_repr(&self.program[model].fields[position].ty, class);
-            self.value_as(value, repr.text_if(self.plan.is_text_field(model, position)))
+            let repr = self
+                .plan
+                .classes
+                .value_repr(&self.program[model].fields[position].ty, class);
+            self.value_as(
+                value,
+                repr.text_if(self.plan.is_text_field(model, position)),
+            )
         });
         let fields = fields.collect();
         self.made(Operation::Construct(model), fields, whole)
@@ -102,7 +133,10 @@ impl Lowering<'_> {
         let effect = Stmt::new(StmtKind::Discard(self.unused(operand)), operand.span);
         let null = self.node(ExprKind::Literal(Literal::Null), operand);
         let widened = self.operation(Operation::Widen, vec![null], whole);
-        ExprKind::Block(Block { stmts: vec![effect], tail: Some(Box::new(widened)) })
+        ExprKind::Block(Block {
+            stmts: vec![effect],
+            tail: Some(Box::new(widened)),
+        })
     }
 }
 
@@ -112,7 +146,16 @@ fn timing_of(fallback: &ir::Expr, result: &Type) -> Fallback {
         return Fallback::Eager;
     }
     let mut may_leave = false;
-    fallback.each(|inner| may_leave |= matches!(inner.kind, Try(_) | Block(_) | If(..) | Match(..) | Switch { .. }));
+    fallback.each(|inner| {
+        may_leave |= matches!(
+            inner.kind,
+            Try(_) | Block(_) | If(..) | Match(..) | Switch { .. }
+        )
+    });
     // A closure would borrow its variables before the value is known.
-    if may_leave || has_calls(fallback) || root(fallback).is_some() { Fallback::Branch } else { Fallback::Closure }
+    if may_leave || has_calls(fallback) || root(fallback).is_some() {
+        Fallback::Branch
+    } else {
+        Fallback::Closure
+    }
 }

@@ -3,15 +3,15 @@
 //! Script: `const label = function(user) { return user.name }`.
 //! Result: the result's lender is the parameter `user`, so in Rust it is a `&str`.
 //!
-//! The search took each of these for a new value, so one is borrowed only where nothing can disturb its source. From
-//! here on it is a borrow like any other, to the verifier too.
+//! The search took each of these for a new value, so one is borrowed only where nothing can disturb
+//! its source. From here on it is a borrow like any other, to the verifier too.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builtins::{Builtin, Effect, Pass};
 use crate::ir::{
-    Expr, ExprId, ExprKind, FunctionId, FunctionKind, Iterable, Literal, Piece, Program, Stmt, StmtKind, Type,
-    VariableId, Visit, walk_expr, walk_stmt,
+    Expr, ExprId, ExprKind, FunctionId, FunctionKind, Iterable, Literal, Piece, Program, Stmt,
+    StmtKind, Type, VariableId, Visit, walk_expr, walk_stmt,
 };
 use crate::ownership::plan::Plan;
 use crate::ownership::plan::captures::Storage;
@@ -30,19 +30,39 @@ pub struct Lenders {
 }
 
 pub fn find(program: &Program, plan: &Plan) -> Lenders {
-    let functions = plan.functions().iter().filter_map(|&id| Some((id, lender_of(program, plan, id)?)));
+    let functions = plan
+        .functions()
+        .iter()
+        .filter_map(|&id| Some((id, lender_of(program, plan, id)?)));
     let mut functions: FxHashMap<FunctionId, Lender> = functions.collect();
     loop {
-        let mut lenders = Lenders { functions, ..Lenders::default() };
+        let mut lenders = Lenders {
+            functions,
+            ..Lenders::default()
+        };
         let mut awkward = Vec::new();
         for &function in plan.functions() {
-            let moved = plan.usage(function).moves.iter().map(|(_, root)| *root).collect();
+            let moved = plan
+                .usage(function)
+                .moves
+                .iter()
+                .map(|(_, root)| *root)
+                .collect();
             let items = Default::default();
             let splits = Default::default();
             let kept = Default::default();
             let awkward = &mut awkward;
-            let mut finder =
-                Finder { program, plan, function, lenders: &mut lenders, moved, items, splits, kept, awkward };
+            let mut finder = Finder {
+                program,
+                plan,
+                function,
+                lenders: &mut lenders,
+                moved,
+                items,
+                splits,
+                kept,
+                awkward,
+            };
             finder.block(&program[function].body);
             finder.lenders.variables.extend(finder.splits);
         }
@@ -50,19 +70,30 @@ pub fn find(program: &Program, plan: &Plan) -> Lenders {
             return lenders;
         }
         functions = lenders.functions;
-        awkward.iter().for_each(|function| _ = functions.remove(function));
+        awkward
+            .iter()
+            .for_each(|function| _ = functions.remove(function));
     }
 }
 
 fn lender_of(program: &Program, plan: &Plan, id: FunctionId) -> Option<Lender> {
     let function = &program[id];
-    let is_named = matches!(function.kind, FunctionKind::Free | FunctionKind::Method(_) | FunctionKind::Local);
+    let is_named = matches!(
+        function.kind,
+        FunctionKind::Free | FunctionKind::Method(_) | FunctionKind::Local
+    );
     if function.result != Type::Str || !is_named || plan.exported.contains(&id) {
         return None;
     }
-    let mut results = Results { plan, roots: Vec::new(), are_borrowed: true };
+    let mut results = Results {
+        plan,
+        roots: Vec::new(),
+        are_borrowed: true,
+    };
     results.block(&function.body);
-    let Some(&lender) = results.roots.first() else { return results.are_borrowed.then_some(Lender::Static) };
+    let Some(&lender) = results.roots.first() else {
+        return results.are_borrowed.then_some(Lender::Static);
+    };
     let position = function.params.iter().position(|param| *param == lender)?;
     // Rust must be able to tell, without a named lifetime, which reference the result comes from.
     let is_other_reference = |param: &VariableId| *param != lender && plan.is_borrowed(*param);
@@ -114,16 +145,32 @@ struct Finder<'a> {
 
 impl Visit for Finder<'_> {
     fn stmt(&mut self, stmt: &Stmt) {
-        if let StmtKind::Let(_, Some(value)) | StmtKind::Assign { value, .. } | StmtKind::Return(Some(value)) =
-            &stmt.kind
+        if let StmtKind::Let(_, Some(value))
+        | StmtKind::Assign { value, .. }
+        | StmtKind::Return(Some(value)) = &stmt.kind
         {
             self.kept.insert(value.id);
         }
         match &stmt.kind {
-            StmtKind::For { item, source: Iterable::Each(_), .. } => self.items.extend([*item]),
-            StmtKind::Let(variable, Some(value)) if self.may_borrow(*variable) => self.keep(*variable, value),
-            StmtKind::Update { target: Expr { kind: ExprKind::Variable(target), .. }, value, .. } => {
-                let mut is_apart = self.plan.storage(*target) == Storage::Local && !self.plan.is_borrowed(*target);
+            StmtKind::For {
+                item,
+                source: Iterable::Each(_),
+                ..
+            } => self.items.extend([*item]),
+            StmtKind::Let(variable, Some(value)) if self.may_borrow(*variable) => {
+                self.keep(*variable, value)
+            }
+            StmtKind::Update {
+                target:
+                    Expr {
+                        kind: ExprKind::Variable(target),
+                        ..
+                    },
+                value,
+                ..
+            } => {
+                let mut is_apart =
+                    self.plan.storage(*target) == Storage::Local && !self.plan.is_borrowed(*target);
                 let may_be_it = |name: VariableId| name == *target || self.is_loose_alias(name);
                 value.each(|inner| is_apart &= !root(inner).is_some_and(may_be_it));
                 if is_apart && !self.plan.captures.captured.contains(target) {
@@ -138,8 +185,14 @@ impl Visit for Finder<'_> {
     fn expr(&mut self, expr: &Expr) {
         match &expr.kind {
             ExprKind::Variable(variable) => drop(self.splits.remove(variable)),
-            ExprKind::Index(array, index) if matches!(array.kind, ExprKind::Variable(_)) => return self.expr(index),
-            ExprKind::Builtin(Builtin::Length, operands) if matches!(operands[0].kind, ExprKind::Variable(_)) => return,
+            ExprKind::Index(array, index) if matches!(array.kind, ExprKind::Variable(_)) => {
+                return self.expr(index);
+            }
+            ExprKind::Builtin(Builtin::Length, operands)
+                if matches!(operands[0].kind, ExprKind::Variable(_)) =>
+            {
+                return;
+            }
             ExprKind::Call(..) if self.lasts(expr) => drop(self.lenders.calls.insert(expr.id)),
             ExprKind::Switch { subject, .. } => self.lend(&[subject]),
             _ => {}
@@ -161,13 +214,19 @@ impl Visit for Finder<'_> {
 impl Finder<'_> {
     fn note_kept(&mut self, whole: &Expr) {
         match &whole.kind {
-            ExprKind::Array(values) | ExprKind::Construct(_, values) | ExprKind::Builtin(Builtin::Push, values) => {
+            ExprKind::Array(values)
+            | ExprKind::Construct(_, values)
+            | ExprKind::Builtin(Builtin::Push, values) => {
                 self.kept.extend(values.iter().map(|value| value.id));
             }
             ExprKind::Widen(value) if self.kept.contains(&whole.id) => self.kept.extend([value.id]),
             ExprKind::Call(callee, arguments) => {
                 let pairs = arguments.iter().zip(&self.program[*callee].params);
-                self.kept.extend(pairs.filter(|(_, param)| !self.plan.is_borrowed(**param)).map(|(value, _)| value.id));
+                self.kept.extend(
+                    pairs
+                        .filter(|(_, param)| !self.plan.is_borrowed(**param))
+                        .map(|(value, _)| value.id),
+                );
             }
             _ => {}
         }
@@ -175,8 +234,13 @@ impl Finder<'_> {
 
     fn keep(&mut self, variable: VariableId, value: &Expr) {
         match &value.kind {
-            ExprKind::Builtin(Builtin::Split | Builtin::Lines, operands) if self.stays_put(&operands[0]) => {
-                let class = self.plan.classes.class(self.plan.classes.variable(variable));
+            ExprKind::Builtin(Builtin::Split | Builtin::Lines, operands)
+                if self.stays_put(&operands[0]) =>
+            {
+                let class = self
+                    .plan
+                    .classes
+                    .class(self.plan.classes.variable(variable));
                 if class.hold == Hold::Owned && !class.queue {
                     self.splits.insert(variable);
                 }
@@ -186,17 +250,24 @@ impl Finder<'_> {
         }
     }
 
-    /// Whether it is a call that gives a `&str` from a source that outlasts the statement and stays as it is.
+    /// Whether it is a call that gives a `&str` from a source that outlasts the statement and stays
+    /// as it is.
     fn lasts(&self, call: &Expr) -> bool {
-        let ExprKind::Call(callee, arguments) = &call.kind else { return false };
-        self.lenders.functions.get(callee).is_some_and(|lender| match *lender {
-            Lender::Static => true,
-            Lender::Param(position) => {
-                let source = &arguments[position];
-                let param = self.program[*callee].params[position];
-                self.stays_put(source) && (!self.plan.is_text(param) || self.plan.is_text_place(source))
-            }
-        })
+        let ExprKind::Call(callee, arguments) = &call.kind else {
+            return false;
+        };
+        self.lenders
+            .functions
+            .get(callee)
+            .is_some_and(|lender| match *lender {
+                Lender::Static => true,
+                Lender::Param(position) => {
+                    let source = &arguments[position];
+                    let param = self.program[*callee].params[position];
+                    self.stays_put(source)
+                        && (!self.plan.is_text(param) || self.plan.is_text_place(source))
+                }
+            })
     }
 
     fn may_borrow(&self, variable: VariableId) -> bool {
@@ -215,7 +286,8 @@ impl Finder<'_> {
 
     /// Whether the place is there, unchanged, for as long as its variable is in scope.
     fn stays_put(&self, place: &Expr) -> bool {
-        open_root(self.plan, place).is_some_and(|root| self.is_settled(root) && !self.is_loose_alias(root))
+        open_root(self.plan, place)
+            .is_some_and(|root| self.is_settled(root) && !self.is_loose_alias(root))
     }
 
     /// Such a name is known to be valid only up to its last use.
@@ -228,16 +300,26 @@ impl Finder<'_> {
         match &expr.kind {
             ExprKind::Compare(_, left, right) => Some(vec![left, right]),
             ExprKind::Format(pieces) => {
-                let value = |piece: &'e Piece| if let Piece::Value(value, _) = piece { Some(value) } else { None };
+                let value = |piece: &'e Piece| {
+                    if let Piece::Value(value, _) = piece {
+                        Some(value)
+                    } else {
+                        None
+                    }
+                };
                 Some(pieces.iter().filter_map(value).collect())
             }
             ExprKind::Builtin(builtin, operands) => {
                 let row = builtin.row();
                 let mut passes = row.params.iter().zip(operands);
-                let reads = passes.all(|(param, operand)| operand.ty.is_copy() || param.pass == Pass::Read);
-                (reads && !row.has(Effect::Part) && !is_stream(expr)).then(|| operands.iter().collect())
+                let reads =
+                    passes.all(|(param, operand)| operand.ty.is_copy() || param.pass == Pass::Read);
+                (reads && !row.has(Effect::Part) && !is_stream(expr))
+                    .then(|| operands.iter().collect())
             }
-            ExprKind::Call(callee, arguments) => self.only_reads(*callee).then(|| arguments.iter().collect()),
+            ExprKind::Call(callee, arguments) => {
+                self.only_reads(*callee).then(|| arguments.iter().collect())
+            }
             _ => None,
         }
     }
@@ -245,21 +327,34 @@ impl Finder<'_> {
     fn only_reads(&self, callee: FunctionId) -> bool {
         let plan = self.plan;
         let params = &self.program[callee].params;
-        params.iter().all(|param| self.program[*param].ty.is_copy() || plan.is_borrowed(*param))
-            && !params.iter().chain(plan.free(callee)).any(|variable| plan.changes(callee, *variable))
+        params
+            .iter()
+            .all(|param| self.program[*param].ty.is_copy() || plan.is_borrowed(*param))
+            && !params
+                .iter()
+                .chain(plan.free(callee))
+                .any(|variable| plan.changes(callee, *variable))
             && !plan.usage(callee).effects.writes_cells()
     }
 
-    /// Lets the calls among one operation's operands give their `&str`, if the others cannot get in its way.
+    /// Lets the calls among one operation's operands give their `&str`, if the others cannot get in
+    /// its way.
     fn lend(&mut self, operands: &[&Expr]) {
-        let is_borrow =
-            |operand: &Expr| matches!(&operand.kind, ExprKind::Call(id, _) if self.lenders.functions.contains_key(id));
+        let is_borrow = |operand: &Expr| matches!(&operand.kind, ExprKind::Call(id, _) if self.lenders.functions.contains_key(id));
         if !operands.iter().any(|operand| is_borrow(operand)) {
             return;
         }
-        let is_alone = operands.iter().filter(|operand| !matches!(operand.kind, ExprKind::Literal(_))).count() == 1;
+        let is_alone = operands
+            .iter()
+            .filter(|operand| !matches!(operand.kind, ExprKind::Literal(_)))
+            .count()
+            == 1;
         if is_alone || operands.iter().all(|operand| self.is_inert(operand)) {
-            let calls: Vec<ExprId> = operands.iter().filter(|operand| is_borrow(operand)).map(|call| call.id).collect();
+            let calls: Vec<ExprId> = operands
+                .iter()
+                .filter(|operand| is_borrow(operand))
+                .map(|call| call.id)
+                .collect();
             self.lenders.calls.extend(calls);
         }
     }
@@ -270,7 +365,10 @@ impl Finder<'_> {
         expr.each(|inner| {
             is_inert &= match &inner.kind {
                 ExprKind::Builtin(builtin, _) if builtin.row().acts() => false,
-                ExprKind::Literal(_) | ExprKind::Arithmetic(..) | ExprKind::Negate(_) | ExprKind::IntToFloat(_) => true,
+                ExprKind::Literal(_)
+                | ExprKind::Arithmetic(..)
+                | ExprKind::Negate(_)
+                | ExprKind::IntToFloat(_) => true,
                 _ => is_place(inner) || self.read_operands(inner).is_some(),
             };
         });

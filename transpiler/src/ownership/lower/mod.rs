@@ -3,8 +3,8 @@
 //! Script: `var first = names[0]`, where `first` is kept and `names` is used again.
 //! Result: `Let(first, Clone(Element(names, 0)))`.
 //!
-//! It may do better than the plan, where it can see that nothing disturbs a borrow: it lends a slice that the plan
-//! would copy, say. `verify` checks those choices with all the others.
+//! It may do better than the plan, where it can see that nothing disturbs a borrow: it lends a
+//! slice that the plan would copy, say. `verify` checks those choices with all the others.
 
 mod assignments;
 mod calls;
@@ -32,7 +32,9 @@ use self::handlers::Handlers;
 use self::lenders::Lenders;
 use super::plan::Plan;
 use super::plan::usage::Usage;
-use super::program::{Binding, ClassId, Form, Function, Hold, Param, Program, Repr, Storage, Variable};
+use super::program::{
+    Binding, ClassId, Form, Function, Hold, Param, Program, Repr, Storage, Variable,
+};
 use crate::ir::{self, FunctionId, FunctionKind, Type, VariableId};
 use crate::options::Options;
 
@@ -46,9 +48,16 @@ pub fn lower(mut typed: ir::Program, plan: Plan, options: &Options) -> Program {
         in_tests: plan.calls.in_tests(&typed),
         fixed_length: slices::of_fixed_length(&typed, &plan),
     };
-    let named = plan.functions().iter().filter(|id| typed[**id].kind != FunctionKind::Closure);
-    let functions = named.map(|&id| (id, Lowering::new(&whole, id).named_function())).collect();
-    let variables = (0..typed.variables.len() as u32).map(|number| whole.variable(VariableId(number))).collect();
+    let named = plan
+        .functions()
+        .iter()
+        .filter(|id| typed[**id].kind != FunctionKind::Closure);
+    let functions = named
+        .map(|&id| (id, Lowering::new(&whole, id).named_function()))
+        .collect();
+    let variables = (0..typed.variables.len() as u32)
+        .map(|number| whole.variable(VariableId(number)))
+        .collect();
     for function in &mut typed.functions {
         function.body = ir::Block::default();
     }
@@ -88,7 +97,10 @@ impl Whole<'_> {
 
     fn owned_repr(&self, variable: VariableId) -> Repr {
         let class = self.plan.classes.variable(variable);
-        self.plan.classes.value_repr(&self.program[variable].ty, class).text_if(self.plan.is_text(variable))
+        self.plan
+            .classes
+            .value_repr(&self.program[variable].ty, class)
+            .text_if(self.plan.is_text(variable))
     }
 }
 
@@ -142,9 +154,12 @@ impl<'a> Lowering<'a> {
         let repr = given.named();
         self.variables.insert(variable, repr);
         // A loop may give by value what the plan takes to be a reference.
-        let is_changed_copy =
-            repr.form == Form::Place && self.plan.is_borrowed(variable) && self.usage.changed.contains(&variable);
-        let is_changed = self.usage.mutable.contains(&variable) || repr.form == Form::OptionMut || is_changed_copy;
+        let is_changed_copy = repr.form == Form::Place
+            && self.plan.is_borrowed(variable)
+            && self.usage.changed.contains(&variable);
+        let is_changed = self.usage.mutable.contains(&variable)
+            || repr.form == Form::OptionMut
+            || is_changed_copy;
         Binding {
             variable,
             repr,
@@ -158,7 +173,11 @@ impl<'a> Lowering<'a> {
     }
 
     fn class_of(&self, expr: &ir::Expr) -> ClassId {
-        if expr.ty.is_copy() || expr.ty == Type::Str { ClassId::PLAIN } else { self.plan.classes.of(expr) }
+        if expr.ty.is_copy() || expr.ty == Type::Str {
+            ClassId::PLAIN
+        } else {
+            self.plan.classes.of(expr)
+        }
     }
 
     /// The expression's value, owned.

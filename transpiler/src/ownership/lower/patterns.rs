@@ -7,7 +7,9 @@ use super::Lowering;
 use crate::ir::{self, Type, VariableId};
 use crate::ownership::plan::places::is_place;
 use crate::ownership::plan::route::{Purpose, Route};
-use crate::ownership::program::{Arm, Case, Expr, ExprKind, Flavor, Form, Mode, Pattern, Repr, Stmt, StmtKind};
+use crate::ownership::program::{
+    Arm, Case, Expr, ExprKind, Flavor, Form, Mode, Pattern, Repr, Stmt, StmtKind,
+};
 
 /// What patterns are matched against.
 struct Subject {
@@ -17,11 +19,20 @@ struct Subject {
 }
 
 impl Lowering<'_> {
-    pub(super) fn choose(&mut self, condition: &ir::Expr, then: &ir::Block, otherwise: Option<&ir::Block>) -> ExprKind {
+    pub(super) fn choose(
+        &mut self,
+        condition: &ir::Expr,
+        then: &ir::Block,
+        otherwise: Option<&ir::Block>,
+    ) -> ExprKind {
         let mut bound = Vec::new();
         let condition = self.condition(condition, &mut bound);
         let then = self.bound_block(&bound, then);
-        ExprKind::If(Box::new(condition), then, otherwise.map(|otherwise| self.block(otherwise)))
+        ExprKind::If(
+            Box::new(condition),
+            then,
+            otherwise.map(|otherwise| self.block(otherwise)),
+        )
     }
 
     /// Adds the variables that the condition binds to `bound`.
@@ -49,8 +60,15 @@ impl Lowering<'_> {
         cases: &[(Vec<ir::Pattern>, ir::Block)],
         default: Option<&ir::Block>,
     ) -> ExprKind {
-        let subject = if subject.ty == Type::Str { self.borrow(subject) } else { self.value(subject) };
-        let mut cases: Vec<_> = cases.iter().map(|(patterns, body)| (patterns.clone(), self.block(body))).collect();
+        let subject = if subject.ty == Type::Str {
+            self.borrow(subject)
+        } else {
+            self.value(subject)
+        };
+        let mut cases: Vec<_> = cases
+            .iter()
+            .map(|(patterns, body)| (patterns.clone(), self.block(body)))
+            .collect();
         cases.extend(default.map(|body| (Vec::new(), self.block(body))));
         ExprKind::Switch(Box::new(subject), cases)
     }
@@ -62,12 +80,25 @@ impl Lowering<'_> {
         ExprKind::Match(Box::new(subject.expr), arms)
     }
 
-    pub(super) fn let_else(&mut self, subject: &ir::Expr, case: &ir::Case, otherwise: &ir::Arm) -> StmtKind {
+    pub(super) fn let_else(
+        &mut self,
+        subject: &ir::Expr,
+        case: &ir::Case,
+        otherwise: &ir::Arm,
+    ) -> StmtKind {
         let span = subject.span;
-        let bindings: Vec<VariableId> = case.binding.into_iter().chain(otherwise.case.binding).collect();
+        let bindings: Vec<VariableId> = case
+            .binding
+            .into_iter()
+            .chain(otherwise.case.binding)
+            .collect();
         let subject = self.subject(subject, &bindings);
         let otherwise = Box::new(self.arm(&subject, otherwise));
-        let declaration = StmtKind::LetElse { case: self.case(&subject, case), subject: subject.expr, otherwise };
+        let declaration = StmtKind::LetElse {
+            case: self.case(&subject, case),
+            subject: subject.expr,
+            otherwise,
+        };
         let mut stmts = vec![Stmt::new(declaration, span)];
         stmts.extend(self.enclose(case.binding.as_slice()));
         StmtKind::Sequence(stmts)
@@ -77,34 +108,67 @@ impl Lowering<'_> {
     fn subject(&mut self, subject: &ir::Expr, bindings: &[VariableId]) -> Subject {
         let owned = self.repr_of(subject).named();
         if !is_place(subject) {
-            return Subject { expr: self.evaluate(subject), bound: owned };
+            return Subject {
+                expr: self.evaluate(subject),
+                bound: owned,
+            };
         }
-        if bindings.iter().all(|binding| self.program[*binding].ty.is_copy()) {
-            return Subject { expr: self.locate(subject, Purpose::Read).inspected(), bound: owned };
+        if bindings
+            .iter()
+            .all(|binding| self.program[*binding].ty.is_copy())
+        {
+            return Subject {
+                expr: self.locate(subject, Purpose::Read).inspected(),
+                bound: owned,
+            };
         }
-        if !bindings.iter().any(|binding| self.plan.is_borrowed(*binding)) {
-            return Subject { expr: self.value(subject), bound: owned };
+        if !bindings
+            .iter()
+            .any(|binding| self.plan.is_borrowed(*binding))
+        {
+            return Subject {
+                expr: self.value(subject),
+                bound: owned,
+            };
         }
-        let mutable = bindings.iter().any(|binding| self.usage.changed.contains(binding));
-        let expr = self.locate(subject, Purpose::of(mutable)).borrowed(Mode::of(mutable));
-        Subject { bound: expr.repr.with_form(Form::reference(mutable)), expr }
+        let mutable = bindings
+            .iter()
+            .any(|binding| self.usage.changed.contains(binding));
+        let expr = self
+            .locate(subject, Purpose::of(mutable))
+            .borrowed(Mode::of(mutable));
+        Subject {
+            bound: expr.repr.with_form(Form::reference(mutable)),
+            expr,
+        }
     }
 
     fn arm(&mut self, subject: &Subject, arm: &ir::Arm) -> Arm {
         let case = self.case(subject, &arm.case);
-        Arm { case, body: self.bound_block(arm.case.binding.as_slice(), &arm.body) }
+        Arm {
+            case,
+            body: self.bound_block(arm.case.binding.as_slice(), &arm.body),
+        }
     }
 
     fn case(&mut self, subject: &Subject, case: &ir::Case) -> Case {
         let pattern = case.binding.map_or(Pattern::Ignored, |binding| {
             let is_core = case.members.core() == subject.expr.ty.core();
-            let member = self.whole.owned_repr(binding).with_form(subject.bound.form).with_flavor(Flavor::Plain);
+            let member = self
+                .whole
+                .owned_repr(binding)
+                .with_form(subject.bound.form)
+                .with_flavor(Flavor::Plain);
             Pattern::Name(self.bind(binding, if is_core { subject.bound } else { member }))
         });
-        Case { members: case.members.clone(), pattern }
+        Case {
+            members: case.members.clone(),
+            pattern,
+        }
     }
 
-    /// Declares a loop's variable or a closure's parameter, which is given so. A number is copied out of its reference.
+    /// Declares a loop's variable or a closure's parameter, which is given so. A number is copied
+    /// out of its reference.
     pub(super) fn item_pattern(&mut self, variable: VariableId, given: Repr) -> Pattern {
         if !self.is_used(variable) {
             return Pattern::Ignored;

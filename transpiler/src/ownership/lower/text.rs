@@ -1,7 +1,8 @@
 //! Strings that are built from pieces.
 //!
 //! Script: `line += "{name}: {count}"`.
-//! Result: `AppendFormat(Reserve(line), Borrow(name), Borrow(count))`, which makes no string in between.
+//! Result: `AppendFormat(Reserve(line), Borrow(name), Borrow(count))`, which makes no string in
+//! between.
 
 use super::Lowering;
 use super::nodes::plain;
@@ -9,7 +10,9 @@ use crate::ir::{self, Literal, Type, VariableId};
 use crate::ownership::plan::effects::has_calls;
 use crate::ownership::plan::places::root;
 use crate::ownership::plan::route::{Purpose, Route};
-use crate::ownership::program::{Expr, ExprKind, Mode, Operation, Piece, Repr, Stmt, StmtKind, Storage};
+use crate::ownership::program::{
+    Expr, ExprKind, Mode, Operation, Piece, Repr, Stmt, StmtKind, Storage,
+};
 
 /// Up to this many pieces are added one by one, which is quicker than formatting them.
 const MOST_PUSHES: usize = 4;
@@ -18,7 +21,9 @@ impl Lowering<'_> {
     pub(super) fn format(&mut self, whole: &ir::Expr, pieces: &[ir::Piece]) -> Expr {
         match pieces {
             [] => self.node(ExprKind::Literal(Literal::Str(String::new())), whole),
-            [ir::Piece::Text(text)] => self.node(ExprKind::Literal(Literal::Str(text.clone())), whole),
+            [ir::Piece::Text(text)] => {
+                self.node(ExprKind::Literal(Literal::Str(text.clone())), whole)
+            }
             [ir::Piece::Value(only, None)] if only.ty == Type::Str => {
                 self.locate(only, Purpose::Read).owned_as(Repr::PLAIN)
             }
@@ -69,7 +74,12 @@ impl Lowering<'_> {
                 let mut operands = vec![self.reserve(target)];
                 let template = Template::of(self, pieces);
                 operands.extend(template.operands);
-                StmtKind::Discard(plain(Operation::AppendFormat(template.pieces), operands, Type::Null, more.span))
+                StmtKind::Discard(plain(
+                    Operation::AppendFormat(template.pieces),
+                    operands,
+                    Type::Null,
+                    more.span,
+                ))
             }
             _ => pushed(self.reserve(target), self.pass(more, Repr::STR)),
         }
@@ -80,7 +90,9 @@ impl Lowering<'_> {
     }
 
     fn literal_text(&self, text: &str, within: &ir::Expr) -> Expr {
-        self.node(ExprKind::Literal(Literal::Str(text.to_owned())), within).with_repr(Repr::STR).borrowed(Mode::Read)
+        self.node(ExprKind::Literal(Literal::Str(text.to_owned())), within)
+            .with_repr(Repr::STR)
+            .borrowed(Mode::Read)
     }
 
     /// Whether no piece could see that those before it have been added already.
@@ -98,10 +110,13 @@ impl Lowering<'_> {
 
     /// Whether what is formatted can stay borrowed while the target is changed.
     fn can_write_into(&self, target: &ir::Expr, formatted: &ir::Expr) -> bool {
-        let Some(owner) = root(target) else { return false };
+        let Some(owner) = root(target) else {
+            return false;
+        };
         let is_part = !matches!(target.kind, ir::ExprKind::Variable(_));
         let may_be_it = |name: VariableId| {
-            name == owner || (self.plan.is_alias(name) && (is_part || self.program[name].ty.has(&Type::Str)))
+            name == owner
+                || (self.plan.is_alias(name) && (is_part || self.program[name].ty.has(&Type::Str)))
         };
         let mut is_apart = !self.plan.is_alias(owner);
         formatted.each(|inner| is_apart &= !root(inner).is_some_and(may_be_it));
@@ -111,7 +126,12 @@ impl Lowering<'_> {
 
 pub(super) fn pushed(string: Expr, more: Expr) -> StmtKind {
     let span = more.span;
-    StmtKind::Discard(plain(Operation::Append, vec![string, more], Type::Null, span))
+    StmtKind::Discard(plain(
+        Operation::Append,
+        vec![string, more],
+        Type::Null,
+        span,
+    ))
 }
 
 #[derive(Default)]

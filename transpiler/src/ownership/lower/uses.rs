@@ -7,7 +7,9 @@ use super::Lowering;
 use crate::ir::{self, Literal, Type};
 use crate::ownership::plan::places::{is_place, is_whole_place, root};
 use crate::ownership::plan::route::{Purpose, Route};
-use crate::ownership::program::{Cell, Expr, ExprKind, Flavor, Form, Hold, Mode, Operation, Repr, Storage, Use};
+use crate::ownership::program::{
+    Cell, Expr, ExprKind, Flavor, Form, Hold, Mode, Operation, Repr, Storage, Use,
+};
 
 impl Lowering<'_> {
     /// An owned value, in the hold of its class.
@@ -28,7 +30,11 @@ impl Lowering<'_> {
             _ if is_place(expr) => self.last_use_or_read(expr),
             _ => self.evaluate(expr),
         };
-        if expr.ty == Type::Never { source.moved() } else { source.owned_as(wanted) }
+        if expr.ty == Type::Never {
+            source.moved()
+        } else {
+            source.owned_as(wanted)
+        }
     }
 
     /// A shared borrow of the value with its hold.
@@ -38,18 +44,27 @@ impl Lowering<'_> {
 
     /// A borrow of what is inside the value's hold.
     pub(super) fn borrow_inside(&mut self, expr: &ir::Expr, mode: Mode) -> Expr {
-        self.open(expr, Purpose::of(mode.is_mutable())).borrowed(mode)
+        self.open(expr, Purpose::of(mode.is_mutable()))
+            .borrowed(mode)
     }
 
     /// An operand that is only read: a copy of a number, or else a borrow.
     pub(super) fn read(&mut self, expr: &ir::Expr) -> Expr {
-        if expr.ty.is_copy() { self.value(expr) } else { self.borrow(expr) }
+        if expr.ty.is_copy() {
+            self.value(expr)
+        } else {
+            self.borrow(expr)
+        }
     }
 
     /// A string for a reader that takes it either way: a new one is given away, and any other lent.
     pub(super) fn give_or_lend(&mut self, expr: &ir::Expr) -> Expr {
         let source = self.locate(expr, Purpose::Read);
-        if source.repr.form == Form::Value { source.moved() } else { source.borrowed(Mode::Read) }
+        if source.repr.form == Form::Value {
+            source.moved()
+        } else {
+            source.borrowed(Mode::Read)
+        }
     }
 
     /// What has been located, owned in the hold of its class.
@@ -58,7 +73,8 @@ impl Lowering<'_> {
         source.owned_as(wanted)
     }
 
-    /// Locates a place whose value is wanted. It is free to be moved if the plan found this to be its last use.
+    /// Locates a place whose value is wanted. It is free to be moved if the plan found this to be
+    /// its last use.
     fn last_use_or_read(&mut self, place: &ir::Expr) -> Expr {
         if self.usage.takes(place.id) {
             let emptied = self.locate(place, Purpose::Change);
@@ -70,10 +86,19 @@ impl Lowering<'_> {
         {
             let cell = self.handle(variable, place.span);
             let repr = cell.repr.with_form(Form::Value);
-            return cell.borrowed(Mode::Read).then(Operation::GetCell(Cell::Variable(variable)), repr);
+            return cell
+                .borrowed(Mode::Read)
+                .then(Operation::GetCell(Cell::Variable(variable)), repr);
         }
         let is_moved = root(place).is_some_and(|root| self.usage.moves(place.id, root));
-        self.locate(place, if is_moved { Purpose::Move } else { Purpose::Read })
+        self.locate(
+            place,
+            if is_moved {
+                Purpose::Move
+            } else {
+                Purpose::Read
+            },
+        )
     }
 
     /// A new `Text` for a string that is only read.
@@ -83,7 +108,8 @@ impl Lowering<'_> {
             return self.locate(string, Purpose::Read).owned_as(text);
         };
         let operands = vec![self.borrow(whole), self.borrow(string)];
-        self.operation(Operation::ShareText, operands, string).with_repr(text)
+        self.operation(Operation::ShareText, operands, string)
+            .with_repr(text)
     }
 
     /// An argument, as its parameter takes it.
@@ -99,7 +125,9 @@ impl Lowering<'_> {
             {
                 self.value(argument)
             }
-            Form::Ref if wanted.flavor == Flavor::Text && !self.plan.is_text_place(argument) => self.text_of(argument),
+            Form::Ref if wanted.flavor == Flavor::Text && !self.plan.is_text_place(argument) => {
+                self.text_of(argument)
+            }
             Form::Ref if wanted.flavor == Flavor::Slice && is_array_literal => self.items(argument),
             _ if wanted.hold == Hold::Owned && argument.ty.payload().is_none() => {
                 self.open(argument, Purpose::of(mode.is_mutable()))
@@ -112,8 +140,11 @@ impl Lowering<'_> {
     /// An optional value as `Option<&T>`, with exactly the wanted `T`.
     pub(super) fn option_ref(&mut self, expr: &ir::Expr, wanted: Repr) -> Expr {
         match &expr.kind {
-            ir::ExprKind::Widen(inner) if matches!(inner.kind, ir::ExprKind::Literal(Literal::Null)) => {
-                self.node(ExprKind::Literal(Literal::Null), expr).with_repr(wanted)
+            ir::ExprKind::Widen(inner)
+                if matches!(inner.kind, ir::ExprKind::Literal(Literal::Null)) =>
+            {
+                self.node(ExprKind::Literal(Literal::Null), expr)
+                    .with_repr(wanted)
             }
             ir::ExprKind::Widen(inner) if is_place(expr) => {
                 let source = match wanted.hold {
@@ -121,19 +152,24 @@ impl Lowering<'_> {
                     _ => self.locate(inner, Purpose::Read),
                 };
                 let reference = source.used(Use::Borrow(Mode::Read), wanted.with_form(Form::Ref));
-                self.operation(Operation::Present, vec![reference], expr).with_repr(wanted)
+                self.operation(Operation::Present, vec![reference], expr)
+                    .with_repr(wanted)
             }
-            _ => self.locate(expr, Purpose::Read).used(Use::Borrow(Mode::Read), wanted),
+            _ => self
+                .locate(expr, Purpose::Read)
+                .used(Use::Borrow(Mode::Read), wanted),
         }
     }
 }
 
 impl Expr {
-    /// The value of what has been located: moved if it is free to be, and otherwise copied or cloned.
+    /// The value of what has been located: moved if it is free to be, and otherwise copied or
+    /// cloned.
     pub(super) fn owned_as(self, wanted: Repr) -> Expr {
         let found = self.repr;
         let wanted = wanted.with_form(Form::Value);
-        if self.ty == Type::Str && (found.flavor == Flavor::Text) != (wanted.flavor == Flavor::Text) {
+        if self.ty == Type::Str && (found.flavor == Flavor::Text) != (wanted.flavor == Flavor::Text)
+        {
             return match (found.flavor, found.form) {
                 (Flavor::Text, _) => self.used(Use::Clone, wanted),
                 (_, Form::Value) => self.moved().then(Operation::ToText, wanted),
@@ -146,6 +182,10 @@ impl Expr {
             self.used(Use::Clone, wanted.with_hold(found.hold))
         };
         // A reference may have been made past the box that a copy needs.
-        if found.hold == wanted.hold { owned } else { owned.in_hold(wanted.hold) }
+        if found.hold == wanted.hold {
+            owned
+        } else {
+            owned.in_hold(wanted.hold)
+        }
     }
 }

@@ -1,7 +1,9 @@
-//! Classes of places that one array, map, model or function can flow between. A class has one representation.
+//! Classes of places that one array, map, model or function can flow between. A class has one
+//! representation.
 //!
-//! A class stands for the core of a type: what is inside every `Result` and `Option`. Where the core is a union, each
-//! member has one class for the whole program, because the union is one Rust enum.
+//! A class stands for the core of a type: what is inside every `Result` and `Option`. Where the
+//! core is a union, each member has one class for the whole program, because the union is one Rust
+//! enum.
 
 use rustc_hash::FxHashMap;
 
@@ -55,9 +57,11 @@ pub struct Class {
     flat: bool,
     /// The runtime fixes its Rust type; for a function, that means parameters by value.
     pub pinned: bool,
-    /// Rust code names its type, so it is in no reference count or queue that could be done without.
+    /// Rust code names its type, so it is in no reference count or queue that could be done
+    /// without.
     pub public: bool,
-    /// Its values may reach other threads, so its cells and reference counts are those that allow it.
+    /// Its values may reach other threads, so its cells and reference counts are those that allow
+    /// it.
     threaded: bool,
     /// The parameters that some function of this class changes.
     pub changed_params: Vec<usize>,
@@ -141,7 +145,9 @@ impl Classes {
     }
 
     pub fn at(&self, site: &Site) -> ClassId {
-        self.sites.get(site).map_or(ClassId::PLAIN, |id| self.root(*id))
+        self.sites
+            .get(site)
+            .map_or(ClassId::PLAIN, |id| self.root(*id))
     }
 
     pub fn of(&self, expr: &Expr) -> ClassId {
@@ -153,7 +159,11 @@ impl Classes {
     }
 
     pub fn part(&self, id: ClassId, part: Part) -> ClassId {
-        let found = self.class(id).parts.iter().find(|(candidate, _)| *candidate == part);
+        let found = self
+            .class(id)
+            .parts
+            .iter()
+            .find(|(candidate, _)| *candidate == part);
         found.map_or(ClassId::PLAIN, |(_, child)| self.root(*child))
     }
 
@@ -177,11 +187,18 @@ impl Classes {
     }
 
     pub fn thread_all(&mut self) {
-        self.classes.iter_mut().for_each(|class| class.threaded = true);
+        self.classes
+            .iter_mut()
+            .for_each(|class| class.threaded = true);
     }
 
     pub fn share_all(&mut self) {
-        for class in self.classes.iter_mut().skip(1).filter(|class| !class.pinned && !class.is_function) {
+        for class in self
+            .classes
+            .iter_mut()
+            .skip(1)
+            .filter(|class| !class.pinned && !class.is_function)
+        {
             class.hold = Hold::Shared;
         }
     }
@@ -247,7 +264,11 @@ impl Classes {
             class.threaded |= old.threaded;
             class.flat |= old.flat;
             class.public |= old.public;
-            class.hold = if class.pinned { Hold::Owned } else { class.hold.max(old.hold) };
+            class.hold = if class.pinned {
+                Hold::Owned
+            } else {
+                class.hold.max(old.hold)
+            };
             class.queue = (class.queue || old.queue) && class.may_queue();
             class.changed_params.extend(old.changed_params);
             class.changed_params.sort_unstable();
@@ -263,7 +284,9 @@ impl Classes {
 
     /// Gives two collections one element class and one container, while each keeps its own hold.
     pub fn unify_inside(&mut self, first: ClassId, second: ClassId, core: &Type) {
-        let Some(element) = core.element() else { return };
+        let Some(element) = core.element() else {
+            return;
+        };
         let elements = [first, second].map(|id| self.make_part(id, Part::Element, element));
         self.unify(elements[0], elements[1]);
         let one = self.class(first);
@@ -298,16 +321,32 @@ pub fn objects(classes: &Classes, id: ClassId, ty: &Type) -> Vec<(ClassId, Type)
         _ => classes.root(id),
     };
     let members = core.members().iter().filter(|member| has_identity(member));
-    members.map(|member| (class(member), member.clone())).filter(|(id, _)| *id != ClassId::PLAIN).collect()
+    members
+        .map(|member| (class(member), member.clone()))
+        .filter(|(id, _)| *id != ClassId::PLAIN)
+        .collect()
 }
 
 /// The classes of its fields or its elements.
-pub fn children(program: &Program, classes: &Classes, id: ClassId, ty: &Type) -> Vec<(ClassId, Type)> {
+pub fn children(
+    program: &Program,
+    classes: &Classes,
+    id: ClassId,
+    ty: &Type,
+) -> Vec<(ClassId, Type)> {
     match ty {
         Type::Model(model) => {
             let fields = program[*model].fields.iter().enumerate();
-            fields.map(|(position, field)| (classes.at(&Site::Field(*model, position)), field.ty.clone())).collect()
+            fields
+                .map(|(position, field)| {
+                    (classes.at(&Site::Field(*model, position)), field.ty.clone())
+                })
+                .collect()
         }
-        _ => ty.element().map(|element| (classes.part(id, Part::Element), element.clone())).into_iter().collect(),
+        _ => ty
+            .element()
+            .map(|element| (classes.part(id, Part::Element), element.clone()))
+            .into_iter()
+            .collect(),
     }
 }

@@ -34,19 +34,33 @@ pub struct Effects {
 impl Effects {
     pub fn of_cell(cell: Cell, to_change: bool) -> Effects {
         let mut effects = Effects::default();
-        if to_change { &mut effects.writes } else { &mut effects.reads }.insert(cell);
+        if to_change {
+            &mut effects.writes
+        } else {
+            &mut effects.reads
+        }
+        .insert(cell);
         effects
     }
 
     pub fn of_deep_read() -> Effects {
-        Effects { reads_deeply: true, ..Effects::default() }
+        Effects {
+            reads_deeply: true,
+            ..Effects::default()
+        }
     }
 
     /// Without those of its callback.
     pub fn of_builtin(builtin: Builtin) -> Effects {
         let row = builtin.row();
-        let on_json = row.touches_json().then(|| Effects::of_cell(Cell::Json, row.has(Effect::ChangesJson)));
-        Effects { acts: row.touches_world(), yields: row.has(Effect::Yields), ..on_json.unwrap_or_default() }
+        let on_json = row
+            .touches_json()
+            .then(|| Effects::of_cell(Cell::Json, row.has(Effect::ChangesJson)));
+        Effects {
+            acts: row.touches_world(),
+            yields: row.has(Effect::Yields),
+            ..on_json.unwrap_or_default()
+        }
     }
 
     pub fn reads_cells(&self) -> bool {
@@ -59,7 +73,12 @@ impl Effects {
 
     /// Whether the last steps of the path may come to lead to another object.
     pub fn may_displace(&self, place: &Place, steps: usize) -> bool {
-        place.steps().iter().rev().take(steps).any(|step| self.displaces.contains(step))
+        place
+            .steps()
+            .iter()
+            .rev()
+            .take(steps)
+            .any(|step| self.displaces.contains(step))
     }
 
     pub fn add(&mut self, other: &Effects) {
@@ -88,10 +107,14 @@ pub fn is_call(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Call(..) | ExprKind::CallValue(..) | ExprKind::Query(_) => true,
         ExprKind::Builtin(builtin, _) => builtin.row().acts(),
-        ExprKind::If(_, then, otherwise) => [then].into_iter().chain(otherwise).any(assigns_or_leaves),
-        ExprKind::Switch { cases, default, .. } => {
-            cases.iter().map(|(_, body)| body).chain(default).any(assigns_or_leaves)
+        ExprKind::If(_, then, otherwise) => {
+            [then].into_iter().chain(otherwise).any(assigns_or_leaves)
         }
+        ExprKind::Switch { cases, default, .. } => cases
+            .iter()
+            .map(|(_, body)| body)
+            .chain(default)
+            .any(assigns_or_leaves),
         ExprKind::Match(_, arms) => arms.iter().any(|arm| assigns_or_leaves(&arm.body)),
         ExprKind::Block(block) => assigns_or_leaves(block),
         _ => false,
@@ -100,7 +123,12 @@ pub fn is_call(expr: &Expr) -> bool {
 
 /// Statements inside an expression can do all that a call can.
 fn assigns_or_leaves(block: &Block) -> bool {
-    block.stmts.iter().any(|stmt| !matches!(stmt.kind, StmtKind::Let(..) | StmtKind::Expr(_) | StmtKind::Functions(_)))
+    block.stmts.iter().any(|stmt| {
+        !matches!(
+            stmt.kind,
+            StmtKind::Let(..) | StmtKind::Expr(_) | StmtKind::Functions(_)
+        )
+    })
 }
 
 pub fn has_calls(expr: &Expr) -> bool {

@@ -1,4 +1,5 @@
-//! The decisions about a typed program, as tables beside it. `search` fills them in, and `lower` carries them out.
+//! The decisions about a typed program, as tables beside it. `search` fills them in, and `lower`
+//! carries them out.
 
 pub mod calls;
 pub mod captures;
@@ -17,7 +18,9 @@ use self::captures::Storage;
 use self::classes::{ClassId, Classes, Hold};
 use self::effects::Effects;
 use self::usage::Usage;
-use crate::ir::{Expr, ExprId, FunctionId, FunctionKind, Literal, ModelId, Program, Type, VariableId};
+use crate::ir::{
+    Expr, ExprId, FunctionId, FunctionKind, Literal, ModelId, Program, Type, VariableId,
+};
 use crate::span::Span;
 
 #[derive(Debug, Default)]
@@ -30,14 +33,16 @@ pub struct Plan {
     pub owned: FxHashSet<VariableId>,
     /// Variables that are references to a place.
     pub aliases: FxHashSet<VariableId>,
-    /// Lent parameters in one class with their arguments. The others see only what is inside the hold.
+    /// Lent parameters in one class with their arguments. The others see only what is inside the
+    /// hold.
     pub joined: FxHashSet<VariableId>,
     pub lent: FxHashSet<VariableId>,
     pub texts: FxHashSet<VariableId>,
     pub text_fields: FxHashSet<(ModelId, usize)>,
     /// Stages of a chain that are collected before the next one runs.
     pub collected: FxHashSet<ExprId>,
-    /// Operations whose operands have been evaluated beforehand, and the operands that own their values.
+    /// Operations whose operands have been evaluated beforehand, and the operands that own their
+    /// values.
     pub separated: FxHashSet<Culprit>,
     pub own_operands: FxHashSet<(ExprId, usize)>,
     /// Sorts of a copy that was made for the purpose.
@@ -80,7 +85,8 @@ impl Plan {
         &self.functions[&function]
     }
 
-    /// What the function uses from outside: a closure's captures, or a named function's last parameters.
+    /// What the function uses from outside: a closure's captures, or a named function's last
+    /// parameters.
     pub fn free(&self, function: FunctionId) -> &[VariableId] {
         self.captures.free.get(&function).map_or(&[], Vec::as_slice)
     }
@@ -97,7 +103,10 @@ impl Plan {
         self.calls.recursive.contains(&function)
     }
 
-    pub fn reached_from(&self, starts: impl IntoIterator<Item = FunctionId>) -> FxHashSet<FunctionId> {
+    pub fn reached_from(
+        &self,
+        starts: impl IntoIterator<Item = FunctionId>,
+    ) -> FxHashSet<FunctionId> {
         self.calls.reached_from(starts)
     }
 
@@ -124,7 +133,8 @@ impl Plan {
         self.captures.literals.get(&variable)
     }
 
-    /// Whether the function value can only be a middleware's `next`, and none of the script's own closures.
+    /// Whether the function value can only be a middleware's `next`, and none of the script's own
+    /// closures.
     pub fn is_only_next(&self, callee: &Expr) -> bool {
         self.classes.class(self.classes.of(callee)).pinned && self.by_value.is_empty()
     }
@@ -149,10 +159,18 @@ impl Plan {
 
     /// What a call of this function value may do.
     pub fn effects_of_calling(&self, callee: &Expr) -> Effects {
-        let own = if self.is_only_next(callee) { Effects::default() } else { self.value_effects.clone() };
+        let own = if self.is_only_next(callee) {
+            Effects::default()
+        } else {
+            self.value_effects.clone()
+        };
         // Under a middleware's `next`, other handlers run.
         let may_be_next = self.classes.class(self.classes.of(callee)).pinned;
-        Effects { acts: true, yields: own.yields || may_be_next, ..own }
+        Effects {
+            acts: true,
+            yields: own.yields || may_be_next,
+            ..own
+        }
     }
 
     /// Whether the function is a Rust method, as opposed to one that takes a handle to `this`.
@@ -165,6 +183,8 @@ impl Plan {
     }
 
     pub fn changes(&self, function: FunctionId, variable: VariableId) -> bool {
-        self.functions.get(&function).is_some_and(|usage| usage.changed.contains(&variable))
+        self.functions
+            .get(&function)
+            .is_some_and(|usage| usage.changed.contains(&variable))
     }
 }

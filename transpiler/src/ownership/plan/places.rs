@@ -6,9 +6,14 @@ use crate::ir::{Expr, ExprKind, Type, VariableId};
 /// Whether the expression can be borrowed, or gives a borrow, without making a new value.
 pub fn is_place(expr: &Expr) -> bool {
     match &expr.kind {
-        ExprKind::Variable(_) | ExprKind::Field(..) | ExprKind::Index(..) | ExprKind::Lookup(..) => true,
+        ExprKind::Variable(_)
+        | ExprKind::Field(..)
+        | ExprKind::Index(..)
+        | ExprKind::Lookup(..) => true,
         ExprKind::Narrow(operand) => is_projection(&operand.ty, &expr.ty),
-        ExprKind::Widen(operand) => expr.ty.is_optional() && expr.ty.core() == operand.ty && !expr.ty.is_copy(),
+        ExprKind::Widen(operand) => {
+            expr.ty.is_optional() && expr.ty.core() == operand.ty && !expr.ty.is_copy()
+        }
         ExprKind::Builtin(builtin, _) => builtin.row().has(Effect::Part),
         _ => false,
     }
@@ -16,13 +21,19 @@ pub fn is_place(expr: &Expr) -> bool {
 
 /// Whether it is a place that holds a value of its own type, so that it can be lent to be changed.
 pub fn is_whole_place(expr: &Expr) -> bool {
-    is_place(expr) && !matches!(expr.kind, ExprKind::Lookup(..) | ExprKind::Widen(_) | ExprKind::Builtin(..))
+    is_place(expr)
+        && !matches!(
+            expr.kind,
+            ExprKind::Lookup(..) | ExprKind::Widen(_) | ExprKind::Builtin(..)
+        )
 }
 
 /// Whether a value of the narrow type lies as it is inside one of the wide type.
 pub fn is_projection(wide: &Type, narrow: &Type) -> bool {
     *narrow != Type::Null
-        && (!matches!(narrow, Type::Union(_)) || wide.payload().as_ref() == Some(narrow) || wide.core() == *narrow)
+        && (!matches!(narrow, Type::Union(_))
+            || wide.payload().as_ref() == Some(narrow)
+            || wide.core() == *narrow)
 }
 
 /// Whether the expression's array can be an iterator instead.
@@ -34,7 +45,9 @@ pub fn is_stream(expr: &Expr) -> bool {
 pub fn base(expr: &Expr) -> Option<&Expr> {
     match &expr.kind {
         _ if !is_place(expr) => None,
-        ExprKind::Field(base, _) | ExprKind::Index(base, _) | ExprKind::Lookup(base, _) => Some(base),
+        ExprKind::Field(base, _) | ExprKind::Index(base, _) | ExprKind::Lookup(base, _) => {
+            Some(base)
+        }
         ExprKind::Narrow(base) | ExprKind::Widen(base) => Some(base),
         ExprKind::Builtin(_, operands) => operands.first(),
         _ => None,
@@ -65,15 +78,22 @@ pub struct Place {
 
 impl Place {
     pub fn whole(root: VariableId) -> Place {
-        Place { root, path: Vec::new() }
+        Place {
+            root,
+            path: Vec::new(),
+        }
     }
 
     /// Whether Rust takes a borrow of one to concern the other.
     pub fn overlaps(&self, other: &Place) -> bool {
-        let mut fields = self.path.iter().zip(&other.path).map_while(|steps| match steps {
-            (Step::Field(one), Step::Field(other)) => Some(one == other),
-            _ => None,
-        });
+        let mut fields = self
+            .path
+            .iter()
+            .zip(&other.path)
+            .map_while(|steps| match steps {
+                (Step::Field(one), Step::Field(other)) => Some(one == other),
+                _ => None,
+            });
         self.root == other.root && fields.all(|same| same)
     }
 
@@ -95,7 +115,11 @@ impl Place {
     }
 
     pub fn steps(&self) -> Vec<Step> {
-        self.path.iter().copied().filter(|step| *step != Step::Through).collect()
+        self.path
+            .iter()
+            .copied()
+            .filter(|step| *step != Step::Through)
+            .collect()
     }
 }
 
@@ -106,7 +130,9 @@ pub fn is_same_place(one: &Expr, other: &Expr) -> bool {
         (Variable(one), Variable(other)) => one == other,
         (Literal(one), Literal(other)) => one == other,
         (Field(one, first), Field(other, second)) => first == second && is_same_place(one, other),
-        (Index(one, first), Index(other, second)) => is_same_place(one, other) && is_same_place(first, second),
+        (Index(one, first), Index(other, second)) => {
+            is_same_place(one, other) && is_same_place(first, second)
+        }
         (Narrow(first), Narrow(second)) => one.ty == other.ty && is_same_place(first, second),
         _ => false,
     }

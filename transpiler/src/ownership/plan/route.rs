@@ -3,8 +3,8 @@
 //! Script: `shelf.books[i] = book`, where `shelf` is in a cell.
 //! Steps: the variable `shelf`, a guard to change it, the field `books`, the element `i`.
 //!
-//! The search for conflicts and the lowering both go this way. One notes what each step borrows, and the other makes a
-//! node of it.
+//! The search for conflicts and the lowering both go this way. One notes what each step borrows,
+//! and the other makes a node of it.
 
 use super::Plan;
 use super::captures::Storage;
@@ -23,7 +23,11 @@ pub enum Purpose {
 
 impl Purpose {
     pub fn of(mutable: bool) -> Purpose {
-        if mutable { Purpose::Change } else { Purpose::Read }
+        if mutable {
+            Purpose::Change
+        } else {
+            Purpose::Read
+        }
     }
 
     pub fn changes(self) -> bool {
@@ -31,7 +35,8 @@ impl Purpose {
     }
 }
 
-/// Takes the steps that `locate` and `open` find. In each step, `whole` is the expression that the step completes.
+/// Takes the steps that `locate` and `open` find. In each step, `whole` is the expression that the
+/// step completes.
 pub trait Route {
     /// What is known of the place so far.
     type Found;
@@ -52,7 +57,13 @@ pub trait Route {
     fn field(&mut self, owner: Self::Found, position: usize, whole: &Expr) -> Self::Found;
 
     /// Evaluates the key of an `Index` or a `Lookup`, and finds the element.
-    fn element(&mut self, collection: Self::Found, key: &Expr, purpose: Purpose, whole: &Expr) -> Self::Found;
+    fn element(
+        &mut self,
+        collection: Self::Found,
+        key: &Expr,
+        purpose: Purpose,
+        whole: &Expr,
+    ) -> Self::Found;
 
     /// The same value, as the type of a `Narrow` or a `Widen`.
     fn retyped(&mut self, value: Self::Found, purpose: Purpose, whole: &Expr) -> Self::Found;
@@ -70,7 +81,9 @@ pub trait Route {
                 let handle = self.variable(*variable, purpose, expr);
                 match self.plan().storage(*variable) {
                     Storage::Local | Storage::Const | Storage::Constant => handle,
-                    Storage::Cell | Storage::Global => self.guard(handle, Cell::Variable(*variable), purpose),
+                    Storage::Cell | Storage::Global => {
+                        self.guard(handle, Cell::Variable(*variable), purpose)
+                    }
                 }
             }
             ExprKind::Field(base, position) => {
@@ -95,7 +108,11 @@ pub trait Route {
     fn open(&mut self, expr: &Expr, purpose: Purpose) -> Self::Found {
         let class = self.plan().classes.of(expr);
         let is_bare = matches!(expr.kind, ExprKind::Variable(param) if self.plan().is_bare(param));
-        let hold = if is_bare { Hold::Owned } else { self.plan().classes.hold(class) };
+        let hold = if is_bare {
+            Hold::Owned
+        } else {
+            self.plan().classes.hold(class)
+        };
         if hold == Hold::Shared {
             // A cell is changed through a shared reference.
             let handle = self.locate(expr, Purpose::Read);

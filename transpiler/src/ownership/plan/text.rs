@@ -11,7 +11,9 @@ impl Plan {
     pub fn is_text_place(&self, expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Variable(variable) => self.is_text(*variable),
-            ExprKind::Field(base, position) => matches!(base.ty, Type::Model(id) if self.is_text_field(id, *position)),
+            ExprKind::Field(base, position) => {
+                matches!(base.ty, Type::Model(id) if self.is_text_field(id, *position))
+            }
             _ => false,
         }
     }
@@ -19,14 +21,18 @@ impl Plan {
     /// The walked string that this is a part of, if it can be named a second time.
     pub fn text_around<'e>(&self, part: &'e Expr) -> Option<&'e Expr> {
         cut_from(part).filter(|whole| {
-            self.is_text_place(whole) && is_same_place(whole, whole) && open_root(self, whole).is_some()
+            self.is_text_place(whole)
+                && is_same_place(whole, whole)
+                && open_root(self, whole).is_some()
         })
     }
 }
 
 /// The string that slicing and trimming start from.
 pub fn cut_from(part: &Expr) -> Option<&Expr> {
-    let ExprKind::Builtin(builtin, operands) = &part.kind else { return None };
+    let ExprKind::Builtin(builtin, operands) = &part.kind else {
+        return None;
+    };
     let is_character = matches!(builtin, Builtin::CharAt | Builtin::CharOrNull);
     if !builtin.row().has(Effect::Part) || operands[0].ty != Type::Str || is_character {
         return None;
@@ -38,8 +44,14 @@ pub fn cut_from(part: &Expr) -> Option<&Expr> {
 pub fn open_root(plan: &Plan, place: &Expr) -> Option<VariableId> {
     match place.kind {
         ExprKind::Variable(variable) if plan.is_bare(variable) => Some(variable),
-        _ if plan.classes.hold(plan.classes.of(place)) == Hold::Shared || place.ty == Type::Json => None,
-        ExprKind::Variable(variable) => (plan.storage(variable) == Storage::Local).then_some(variable),
+        _ if plan.classes.hold(plan.classes.of(place)) == Hold::Shared
+            || place.ty == Type::Json =>
+        {
+            None
+        }
+        ExprKind::Variable(variable) => {
+            (plan.storage(variable) == Storage::Local).then_some(variable)
+        }
         ExprKind::Widen(_) => None,
         _ => open_root(plan, base(place)?),
     }

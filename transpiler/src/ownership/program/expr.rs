@@ -1,6 +1,7 @@
 //! Places, the uses of them, and values.
 //!
-//! A place is never an operand. It stands under a [`Use`], which makes a value of it, or to the left of an assignment.
+//! A place is never an operand. It stands under a [`Use`], which makes a value of it, or to the
+//! left of an assignment.
 
 use super::{Block, Cell, ClassId, Function, Operation, Pattern, Repr};
 use crate::ir::{self, Literal, Type, VariableId};
@@ -35,9 +36,11 @@ pub enum ExprKind {
     /// Of a place, or of what a reference refers to.
     Use(Use, Box<Expr>),
 
-    /// A string is a `&str` or a new `String`, as its `repr` says. So may null be an empty `Option<&T>`.
+    /// A string is a `&str` or a new `String`, as its `repr` says. So may null be an empty
+    /// `Option<&T>`.
     Literal(Literal),
-    /// Evaluates the operands in order. What they borrow stays borrowed until the operation has run.
+    /// Evaluates the operands in order. What they borrow stays borrowed until the operation has
+    /// run.
     Operation(Operation, Vec<Expr>),
     Closure(Box<Closure>),
     And(Box<Expr>, Box<Expr>),
@@ -99,7 +102,8 @@ pub enum ClosureKind {
     Callback,
     /// As a callback, for a generic parameter of one of the script's functions.
     Generic,
-    /// The runtime keeps it. It owns what it captures. A quick one cannot be slow on a small request.
+    /// The runtime keeps it. It owns what it captures. A quick one cannot be slow on a small
+    /// request.
     Stored { is_quick: bool },
     /// A function value, on the heap. It owns what it captures.
     Value,
@@ -142,12 +146,19 @@ impl ClosureKind {
 impl Expr {
     pub fn is_place(&self) -> bool {
         use ExprKind::{Element, Field, Guard, Pointee, Temporary, Variable};
-        matches!(self.kind, Variable(_) | Temporary(_) | Field(..) | Element(..) | Pointee(_) | Guard(..))
+        matches!(
+            self.kind,
+            Variable(_) | Temporary(_) | Field(..) | Element(..) | Pointee(_) | Guard(..)
+        )
     }
 
     /// How it borrows, if it is a borrow.
     pub fn borrow_mode(&self) -> Option<Mode> {
-        if let ExprKind::Use(Use::Borrow(mode), _) = self.kind { Some(mode) } else { None }
+        if let ExprKind::Use(Use::Borrow(mode), _) = self.kind {
+            Some(mode)
+        } else {
+            None
+        }
     }
 
     /// What is used, if this is a use, and the value in it if that is a temporary.
@@ -161,22 +172,36 @@ impl Expr {
     /// The value as it was made, before it was put in its hold or turned into a queue.
     pub fn as_made(&self) -> &Expr {
         match &self.kind {
-            ExprKind::Operation(Operation::Hold(_) | Operation::Queue, operands) => operands[0].as_made(),
+            ExprKind::Operation(Operation::Hold(_) | Operation::Queue, operands) => {
+                operands[0].as_made()
+            }
             _ => self,
         }
     }
 
     pub fn operation(&self) -> Option<&Operation> {
-        if let ExprKind::Operation(operation, _) = &self.kind { Some(operation) } else { None }
+        if let ExprKind::Operation(operation, _) = &self.kind {
+            Some(operation)
+        } else {
+            None
+        }
     }
 
     /// The literal that it is, or borrows.
     pub fn literal(&self) -> Option<&Literal> {
-        if let ExprKind::Literal(literal) = &self.source().kind { Some(literal) } else { None }
+        if let ExprKind::Literal(literal) = &self.source().kind {
+            Some(literal)
+        } else {
+            None
+        }
     }
 
     /// The text of the string literal that it is, or borrows.
     pub fn text(&self) -> Option<&str> {
-        if let Some(Literal::Str(text)) = self.literal() { Some(text) } else { None }
+        if let Some(Literal::Str(text)) = self.literal() {
+            Some(text)
+        } else {
+            None
+        }
     }
 }

@@ -1,5 +1,5 @@
-//! The lowered program, which is the result of the ownership pass. Each move, borrow, clone, guard and temporary in it
-//! is a node, and nodes stand in the order in which Rust evaluates them.
+//! The lowered program, which is the result of the ownership pass. Each move, borrow, clone, guard
+//! and temporary in it is a node, and nodes stand in the order in which Rust evaluates them.
 //!
 //! Script: `names.push(user.name)`, where `user` is in a cell.
 //! Result: `Push(Reserve(names), Clone(Field(Guard(user), name)))`.
@@ -53,7 +53,8 @@ pub struct Variable {
 #[derive(Debug, Clone)]
 pub struct Function {
     pub id: FunctionId,
-    /// The script's parameters. A named function takes the variables that it uses from outside after them.
+    /// The script's parameters. A named function takes the variables that it uses from outside
+    /// after them.
     pub params: Vec<Param>,
     /// What the result borrows from, if it is a reference.
     pub lender: Option<Lender>,
@@ -121,12 +122,16 @@ impl Program {
     pub fn field_repr(&self, model: ModelId, position: usize) -> Repr {
         let ty = &self.declarations[model].fields[position].ty;
         let class = self.classes.at(&Site::Field(model, position));
-        self.classes.value_repr(ty, class).text_if(self.text_fields.contains(&(model, position)))
+        self.classes
+            .value_repr(ty, class)
+            .text_if(self.text_fields.contains(&(model, position)))
     }
 }
 
 impl Function {
     pub fn takes_self(&self) -> bool {
-        self.params.first().is_some_and(|param| param.kind == ParamKind::Receiver)
+        self.params
+            .first()
+            .is_some_and(|param| param.kind == ParamKind::Receiver)
     }
 }

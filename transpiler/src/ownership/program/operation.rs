@@ -1,6 +1,7 @@
 //! What is done with a list of operands. Each operand is a value, which may be a borrow.
 //!
-//! A result that is a reference borrows from the first operand, but for that of a call, whose function names its lender.
+//! A result that is a reference borrows from the first operand, but for that of a call, whose
+//! function names its lender.
 
 use super::{Cell, Effects, Hold};
 use crate::builtins::{Builtin, Fold};
@@ -12,7 +13,8 @@ pub enum Operation {
     Array,
     /// `[a, b, c]`, which is not on the heap.
     Items,
-    /// An empty array with room for the operand, a count or an array's length, and for one more if so marked.
+    /// An empty array with room for the operand, a count or an array's length, and for one more if
+    /// so marked.
     ArrayWithRoom {
         one_more: bool,
     },
@@ -73,11 +75,13 @@ pub enum Operation {
     Widen,
     /// `Some` of a reference.
     Present,
-    /// Goes one step into a sum: to its payload, to its error or to a member. Anything else there is a fault.
+    /// Goes one step into a sum: to its payload, to its error or to a member. Anything else there
+    /// is a fault.
     Member,
     /// To some members that do not lie in the sum as they are.
     Narrow,
-    /// From an `Option` of an element to the script's optional, where the element may be a sum itself.
+    /// From an `Option` of an element to the script's optional, where the element may be a sum
+    /// itself.
     Found,
     /// Whether a union is of these members.
     Is(Type),
@@ -103,9 +107,11 @@ pub enum Operation {
     Collect,
     /// Its operands are `Parameter`s.
     Query(Box<Query>),
-    /// Converts a value for the database in a statement of its own, so that no borrow or guard is left.
+    /// Converts a value for the database in a statement of its own, so that no borrow or guard is
+    /// left.
     Parameter,
-    /// A JSON object with these keys, which is only written out. It keeps borrowed all that its operands borrow.
+    /// A JSON object with these keys, which is only written out. It keeps borrowed all that its
+    /// operands borrow.
     Object(Vec<String>),
     /// JSON from a number, a string or a collection of JSON, none of which needs serialising.
     IntoJson,

@@ -1,4 +1,5 @@
-//! Which of several Rust types stands for a script's value: `String` or `&str`, `Vec<T>` or `&Shared<Vec<T>>`.
+//! Which of several Rust types stands for a script's value: `String` or `&str`, `Vec<T>` or
+//! `&Shared<Vec<T>>`.
 
 use super::{ClassId, Classes, Hold, Part};
 use crate::ir::Type;
@@ -43,7 +44,11 @@ impl Form {
     }
 
     pub fn optional_reference(mutable: bool) -> Form {
-        if mutable { Form::OptionMut } else { Form::OptionRef }
+        if mutable {
+            Form::OptionMut
+        } else {
+            Form::OptionRef
+        }
     }
 
     pub fn is_owned(self) -> bool {
@@ -61,7 +66,11 @@ impl Repr {
     pub const STR: Repr = Repr::new(Form::Ref, Hold::Owned).with_flavor(Flavor::Slice);
 
     pub const fn new(form: Form, hold: Hold) -> Repr {
-        Repr { form, hold, flavor: Flavor::Plain }
+        Repr {
+            form,
+            hold,
+            flavor: Flavor::Plain,
+        }
     }
 
     pub const fn with_form(self, form: Form) -> Repr {
@@ -77,12 +86,20 @@ impl Repr {
     }
 
     pub fn text_if(self, is_text: bool) -> Repr {
-        if is_text { self.with_flavor(Flavor::Text) } else { self }
+        if is_text {
+            self.with_flavor(Flavor::Text)
+        } else {
+            self
+        }
     }
 
     /// The same, once a variable has it.
     pub fn named(self) -> Repr {
-        if self.form == Form::Value { self.with_form(Form::Place) } else { self }
+        if self.form == Form::Value {
+            self.with_form(Form::Place)
+        } else {
+            self
+        }
     }
 
     /// Whether it is valid only while something else is.
@@ -95,7 +112,8 @@ impl Classes {
     /// An owned value of this type and class.
     pub fn value_repr(&self, ty: &Type, class: ClassId) -> Repr {
         let hold = self.hold(class);
-        let has_hold = hold != Hold::Owned && matches!(ty.core(), Type::Array(_) | Type::Map(..) | Type::Model(_));
+        let has_hold = hold != Hold::Owned
+            && matches!(ty.core(), Type::Array(_) | Type::Map(..) | Type::Model(_));
         Repr::new(Form::Value, if has_hold { hold } else { Hold::Owned })
     }
 
@@ -104,7 +122,11 @@ impl Classes {
         if ty.is_fallible() || (mutable && ty.is_optional()) {
             return Repr::new(Form::reference(mutable), hold);
         }
-        let hold = if hold == Hold::Boxed { Hold::Owned } else { hold };
+        let hold = if hold == Hold::Boxed {
+            Hold::Owned
+        } else {
+            hold
+        };
         if mutable {
             return Repr::new(Form::Mut, hold);
         }
@@ -113,8 +135,20 @@ impl Classes {
             Type::Array(_) => hold == Hold::Owned && !self.is_queue(class),
             _ => false,
         };
-        let form = if ty.is_optional() { Form::OptionRef } else { Form::Ref };
-        Repr { form, hold, flavor: if is_sliced { Flavor::Slice } else { Flavor::Plain } }
+        let form = if ty.is_optional() {
+            Form::OptionRef
+        } else {
+            Form::Ref
+        };
+        Repr {
+            form,
+            hold,
+            flavor: if is_sliced {
+                Flavor::Slice
+            } else {
+                Flavor::Plain
+            },
+        }
     }
 
     /// How a function value of this class takes a parameter.
@@ -125,7 +159,12 @@ impl Classes {
         if function.pinned || ty.is_copy() {
             return owned;
         }
-        self.lent_repr(ty, class, owned.hold, function.changed_params.contains(&position))
+        self.lent_repr(
+            ty,
+            class,
+            owned.hold,
+            function.changed_params.contains(&position),
+        )
     }
 
     pub fn is_queue(&self, class: ClassId) -> bool {

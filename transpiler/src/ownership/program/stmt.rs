@@ -39,19 +39,22 @@ pub enum StmtKind {
     Repoint(VariableId, Expr),
     /// Evaluates a value and drops it.
     Discard(Expr),
-    /// Without a condition, only `break` or `return` ends it. Each `continue` has its own copy of the step before it.
+    /// Without a condition, only `break` or `return` ends it. Each `continue` has its own copy of
+    /// the step before it.
     While {
         condition: Option<Expr>,
         body: Block,
         step: Vec<Stmt>,
     },
-    /// The source is an iterator or a collection. What it borrows stays borrowed for the whole loop.
+    /// The source is an iterator or a collection. What it borrows stays borrowed for the whole
+    /// loop.
     For {
         pattern: Pattern,
         source: Expr,
         body: Block,
     },
-    /// Goes on with `case` if the subject is of its members, or else runs `otherwise`, which never reaches its end.
+    /// Goes on with `case` if the subject is of its members, or else runs `otherwise`, which never
+    /// reaches its end.
     LetElse {
         subject: Expr,
         case: Case,
@@ -60,7 +63,8 @@ pub enum StmtKind {
     Return(Option<Expr>),
     Break,
     Continue,
-    /// Any number of statements that stand for one of the script's. They have no scope of their own.
+    /// Any number of statements that stand for one of the script's. They have no scope of their
+    /// own.
     Sequence(Vec<Stmt>),
 }
 
@@ -84,7 +88,11 @@ pub struct Binding {
 
 impl Stmt {
     pub fn new(kind: StmtKind, span: Span) -> Stmt {
-        Stmt { kind, span, notes: Notes::default() }
+        Stmt {
+            kind,
+            span,
+            notes: Notes::default(),
+        }
     }
 }
 
@@ -102,7 +110,11 @@ impl Pattern {
 
 impl Case {
     pub fn binding(&self) -> Option<Binding> {
-        if let Pattern::Name(binding) = self.pattern { Some(binding) } else { None }
+        if let Pattern::Name(binding) = self.pattern {
+            Some(binding)
+        } else {
+            None
+        }
     }
 }
 
@@ -113,7 +125,8 @@ impl Block {
 
         impl super::Visit for Finder {
             fn stmt(&mut self, stmt: &Stmt) {
-                self.0 |= matches!(&stmt.kind, StmtKind::Return(Some(value)) if value.ty != Type::Never);
+                self.0 |=
+                    matches!(&stmt.kind, StmtKind::Return(Some(value)) if value.ty != Type::Never);
                 super::walk_stmt(self, stmt);
             }
         }

@@ -1,4 +1,5 @@
-//! Visits the parts of a lowered body in the order of evaluation. Of a closure it visits the captures, not the body.
+//! Visits the parts of a lowered body in the order of evaluation. Of a closure it visits the
+//! captures, not the body.
 
 use super::{Block, Expr, ExprKind, Stmt, StmtKind};
 
@@ -32,8 +33,14 @@ pub fn walk_stmt<V: Visit + ?Sized>(visitor: &mut V, stmt: &Stmt) {
             visitor.expr(target);
         }
         StmtKind::Repoint(_, value) | StmtKind::Discard(value) => visitor.expr(value),
-        StmtKind::While { condition, body, step } => {
-            condition.iter().for_each(|condition| visitor.expr(condition));
+        StmtKind::While {
+            condition,
+            body,
+            step,
+        } => {
+            condition
+                .iter()
+                .for_each(|condition| visitor.expr(condition));
             visitor.block(body);
             step.iter().for_each(|stmt| visitor.stmt(stmt));
         }
@@ -41,7 +48,9 @@ pub fn walk_stmt<V: Visit + ?Sized>(visitor: &mut V, stmt: &Stmt) {
             visitor.expr(source);
             visitor.block(body);
         }
-        StmtKind::LetElse { subject, otherwise, .. } => {
+        StmtKind::LetElse {
+            subject, otherwise, ..
+        } => {
             visitor.expr(subject);
             visitor.block(&otherwise.body);
         }
@@ -66,12 +75,19 @@ pub fn walk_expr<V: Visit + ?Sized>(visitor: &mut V, expr: &Expr) {
             visitor.expr(first);
             visitor.expr(second);
         }
-        ExprKind::Operation(_, operands) => operands.iter().for_each(|operand| visitor.expr(operand)),
-        ExprKind::Closure(closure) => closure.captures.iter().for_each(|(_, value)| visitor.expr(value)),
+        ExprKind::Operation(_, operands) => {
+            operands.iter().for_each(|operand| visitor.expr(operand))
+        }
+        ExprKind::Closure(closure) => closure
+            .captures
+            .iter()
+            .for_each(|(_, value)| visitor.expr(value)),
         ExprKind::If(condition, then, otherwise) => {
             visitor.expr(condition);
             visitor.block(then);
-            otherwise.iter().for_each(|otherwise| visitor.block(otherwise));
+            otherwise
+                .iter()
+                .for_each(|otherwise| visitor.block(otherwise));
         }
         ExprKind::Switch(subject, cases) => {
             visitor.expr(subject);

@@ -5,14 +5,19 @@
 
 use crate::builtins::{Builtin, LibraryType, Ty, Var};
 use crate::ir::{
-    Block, Case, Expr, ExprKind, FunctionId, Iterable, Literal, ModelId, Program, Stmt, StmtKind, Type, VariableId,
-    Visit, walk_expr, walk_stmt,
+    Block, Case, Expr, ExprKind, FunctionId, Iterable, Literal, ModelId, Program, Stmt, StmtKind,
+    Type, VariableId, Visit, walk_expr, walk_stmt,
 };
 use crate::ownership::plan::Plan;
 use crate::ownership::plan::classes::{ClassId, Part, Site};
 
 pub fn connect(program: &Program, plan: &mut Plan, function: FunctionId) {
-    Flows { program, plan, function }.block(&program[function].body);
+    Flows {
+        program,
+        plan,
+        function,
+    }
+    .block(&program[function].body);
 }
 
 /// The fields of the library's records have the runtime's own types.
@@ -20,9 +25,15 @@ pub fn pin_builtin_fields(program: &Program, plan: &mut Plan) {
     for model in (0..LibraryType::RECORDS as u32).map(ModelId) {
         for (position, field) in program[model].fields.iter().enumerate() {
             let class = plan.classes.make(Site::Field(model, position), &field.ty);
-            let values = field.ty.element().map(|element| plan.classes.make_part(class, Part::Element, element));
+            let values = field
+                .ty
+                .element()
+                .map(|element| plan.classes.make_part(class, Part::Element, element));
             plan.classes.update(class, |known| known.pinned = true);
-            plan.classes.update(values.unwrap_or(ClassId::PLAIN), |known| known.pinned = true);
+            plan.classes
+                .update(values.unwrap_or(ClassId::PLAIN), |known| {
+                    known.pinned = true
+                });
         }
     }
 }
@@ -48,7 +59,11 @@ impl Visit for Flows<'_> {
                 let target = self.slot(target);
                 self.give(value, &target);
             }
-            StmtKind::For { item, source: Iterable::Each(source), .. } if source.ty.element().is_some() => {
+            StmtKind::For {
+                item,
+                source: Iterable::Each(source),
+                ..
+            } if source.ty.element().is_some() => {
                 let item = self.variable(*item);
                 let element = self.element(source);
                 self.join(&element, &item);
@@ -57,7 +72,11 @@ impl Visit for Flows<'_> {
                 let result = self.result(self.function);
                 self.give(value, &result);
             }
-            StmtKind::LetElse { subject, case, otherwise } => {
+            StmtKind::LetElse {
+                subject,
+                case,
+                otherwise,
+            } => {
                 self.bind(subject, case);
                 self.bind(subject, &otherwise.case);
             }
@@ -79,7 +98,9 @@ impl Visit for Flows<'_> {
             }
             ExprKind::Map(entries) => {
                 let element = self.element(expr);
-                entries.iter().for_each(|(_, value)| self.give(value, &element));
+                entries
+                    .iter()
+                    .for_each(|(_, value)| self.give(value, &element));
             }
             ExprKind::Construct(model, values) => {
                 for (position, value) in values.iter().enumerate() {
@@ -109,15 +130,21 @@ impl Visit for Flows<'_> {
                 self.join(&result, &whole);
             }
             ExprKind::Builtin(builtin, operands) => self.builtin(*builtin, operands, expr),
-            ExprKind::Widen(operand) | ExprKind::Narrow(operand) | ExprKind::Try(operand) => self.give(operand, &whole),
+            ExprKind::Widen(operand) | ExprKind::Narrow(operand) | ExprKind::Try(operand) => {
+                self.give(operand, &whole)
+            }
             ExprKind::Is(subject, case) => self.bind(subject, case),
-            ExprKind::Coalesce(value, fallback) => [value, fallback].iter().for_each(|side| self.give(side, &whole)),
+            ExprKind::Coalesce(value, fallback) => [value, fallback]
+                .iter()
+                .for_each(|side| self.give(side, &whole)),
             // Rust compares values of one type.
             ExprKind::Compare(_, left, right) => {
                 let right = self.slot(right);
                 self.give(left, &right);
             }
-            ExprKind::If(_, then, otherwise) => self.tails([then].into_iter().chain(otherwise), &whole),
+            ExprKind::If(_, then, otherwise) => {
+                self.tails([then].into_iter().chain(otherwise), &whole)
+            }
             ExprKind::Switch { cases, default, .. } => {
                 self.tails(cases.iter().map(|(_, body)| body).chain(default), &whole);
             }
@@ -126,9 +153,10 @@ impl Visit for Flows<'_> {
                 self.tails(arms.iter().map(|arm| &arm.body), &whole);
             }
             ExprKind::Block(block) => self.tails([block], &whole),
-            ExprKind::Extern(_) => {
-                self.plan.classes.update(whole.0, |known| known.pinned = expr.ty.element().is_none())
-            }
+            ExprKind::Extern(_) => self
+                .plan
+                .classes
+                .update(whole.0, |known| known.pinned = expr.ty.element().is_none()),
             ExprKind::Literal(_)
             | ExprKind::Format(_)
             | ExprKind::Query(_)
@@ -148,7 +176,9 @@ impl Flows<'_> {
             let given = self.slot(argument);
             let wanted = self.variable(param);
             if self.plan.is_bare(param) {
-                self.plan.classes.unify_inside(given.0, wanted.0, &wanted.1.core());
+                self.plan
+                    .classes
+                    .unify_inside(given.0, wanted.0, &wanted.1.core());
             } else {
                 self.join(&given, &wanted);
             }
@@ -172,12 +202,15 @@ impl Flows<'_> {
     fn builtin(&mut self, builtin: Builtin, operands: &[Expr], expr: &Expr) {
         let row = builtin.row();
         if let Some(first) = operands.first() {
-            // Its elements get a class even if nothing else meets them, so that sharing everything reaches them.
+            // Its elements get a class even if nothing else meets them, so that sharing everything
+            // reaches them.
             self.element(first);
         }
         let mut variables = [const { None }; 3];
         for (operand, param) in operands.iter().zip(row.params) {
-            if let (Ty::Function(params, result), ExprKind::Closure(closure)) = (param.ty, &operand.kind) {
+            if let (Ty::Function(params, result), ExprKind::Closure(closure)) =
+                (param.ty, &operand.kind)
+            {
                 self.callback(*closure, params, result, &mut variables);
             } else {
                 let operand = self.slot(operand);
@@ -190,21 +223,33 @@ impl Flows<'_> {
         let is_front = |index: &Expr| matches!(index.kind, ExprKind::Literal(Literal::Int(0)));
         if matches!(builtin, Builtin::Remove | Builtin::Insert) && is_front(&operands[1]) {
             let class = self.slot(&operands[0]).0;
-            if self.plan.calls.repeats(self.function, expr.id) && !self.plan.classes.class(class).queue {
-                self.plan.classes.update(class, |known| known.queue = known.may_queue());
+            if self.plan.calls.repeats(self.function, expr.id)
+                && !self.plan.classes.class(class).queue
+            {
+                self.plan
+                    .classes
+                    .update(class, |known| known.queue = known.may_queue());
                 self.plan.classes.version += usize::from(self.plan.classes.class(class).queue);
             }
         }
     }
 
-    fn callback(&mut self, closure: FunctionId, params: &[Ty], result: &Ty, variables: &mut [Option<Slot>; 3]) {
+    fn callback(
+        &mut self,
+        closure: FunctionId,
+        params: &[Ty],
+        result: &Ty,
+        variables: &mut [Option<Slot>; 3],
+    ) {
         let given = self.result(closure);
         self.declared(result, given, variables);
         for (declared, &param) in params.iter().zip(&self.program[closure].params) {
             let param = self.variable(param);
             if let Ty::Function(..) = declared {
                 // The runtime makes this function, so it has the runtime's own type.
-                self.plan.classes.update(param.0, |known| known.pinned = true);
+                self.plan
+                    .classes
+                    .update(param.0, |known| known.pinned = true);
             }
             self.declared(declared, param, variables);
         }
@@ -217,13 +262,15 @@ impl Flows<'_> {
                 Some(first) => self.join(first, &place),
                 None => variables[var as usize] = Some(place),
             },
-            (Ty::Array(declared), Type::Array(element)) | (Ty::Map(_, declared), Type::Map(_, element))
+            (Ty::Array(declared), Type::Array(element))
+            | (Ty::Map(_, declared), Type::Map(_, element))
                 if Var::ALL.into_iter().any(|var| declared.mentions(var)) =>
             {
                 let element = self.part(place.0, Part::Element, &element);
                 self.declared(declared, element, variables);
             }
-            // As with the members of unions, all that library types hold of one type is of one class.
+            // As with the members of unions, all that library types hold of one type is of one
+            // class.
             (Ty::Generic(_, declared), Type::Library(_, Some(held))) => {
                 let held = self.at(Site::Member(held.core()), &held);
                 self.declared(declared, held, variables);
@@ -233,7 +280,10 @@ impl Flows<'_> {
     }
 
     fn tails<'b>(&mut self, blocks: impl IntoIterator<Item = &'b Block>, whole: &Slot) {
-        blocks.into_iter().filter_map(|block| block.tail.as_ref()).for_each(|tail| self.give(tail, whole));
+        blocks
+            .into_iter()
+            .filter_map(|block| block.tail.as_ref())
+            .for_each(|tail| self.give(tail, whole));
     }
 
     fn bind(&mut self, subject: &Expr, case: &Case) {
@@ -269,7 +319,10 @@ impl Flows<'_> {
     }
 
     fn field(&mut self, model: ModelId, position: usize) -> Slot {
-        self.at(Site::Field(model, position), &self.program[model].fields[position].ty)
+        self.at(
+            Site::Field(model, position),
+            &self.program[model].fields[position].ty,
+        )
     }
 
     fn part(&mut self, class: ClassId, part: Part, ty: &Type) -> Slot {
@@ -278,6 +331,10 @@ impl Flows<'_> {
 
     fn element(&mut self, collection: &Expr) -> Slot {
         let class = self.slot(collection).0;
-        self.part(class, Part::Element, collection.ty.element().unwrap_or(&Type::Null))
+        self.part(
+            class,
+            Part::Element,
+            collection.ty.element().unwrap_or(&Type::Null),
+        )
     }
 }

@@ -22,16 +22,32 @@ pub enum Change {
 
 /// Gives the classes that were copied, and what changed.
 pub fn choose(program: &Program, plan: &mut Plan) -> (FxHashSet<ClassId>, Change) {
-    let logs: Vec<&Log> = plan.calls.order.iter().map(|id| &plan.functions[id].log).collect();
-    let copied = logs.iter().flat_map(|log| &log.copies).filter_map(|copy| copy.variable);
-    let exposed: FxHashSet<_> = logs.iter().flat_map(|log| log.exposed.iter().copied()).chain(copied).collect();
+    let logs: Vec<&Log> = plan
+        .calls
+        .order
+        .iter()
+        .map(|id| &plan.functions[id].log)
+        .collect();
+    let copied = logs
+        .iter()
+        .flat_map(|log| &log.copies)
+        .filter_map(|copy| copy.variable);
+    let exposed: FxHashSet<_> = logs
+        .iter()
+        .flat_map(|log| log.exposed.iter().copied())
+        .chain(copied)
+        .collect();
     let mut last_change: FxHashMap<ClassId, (usize, Span)> = FxHashMap::default();
     for log in &logs {
         for change in &log.mutations {
             // What is still being built has no second name to be seen through.
-            let is_private = change.variable.is_some_and(|id| log.fresh.contains(&id) && !exposed.contains(&id));
+            let is_private = change
+                .variable
+                .is_some_and(|id| log.fresh.contains(&id) && !exposed.contains(&id));
             if let Some(period) = change.period.filter(|_| !is_private) {
-                let last = last_change.entry(plan.classes.root(change.class)).or_insert((period.last, change.span));
+                let last = last_change
+                    .entry(plan.classes.root(change.class))
+                    .or_insert((period.last, change.span));
                 if period.last > last.0 {
                     *last = (period.last, change.span);
                 }
@@ -74,10 +90,15 @@ impl Chooser<'_> {
         for (class, ty) in objects(self.classes, class, ty) {
             let known = self.earliest_copy.get(&class).copied();
             let now = known.map_or((time, often), |known| (known.0.min(time), known.1 || often));
-            if self.earliest_copy.insert(class, now) == Some(now) || self.classes.class(class).pinned {
+            if self.earliest_copy.insert(class, now) == Some(now)
+                || self.classes.class(class).pinned
+            {
                 continue;
             }
-            let change = self.last_change.get(&class).filter(|(last, _)| *last >= time && time != usize::MAX);
+            let change = self
+                .last_change
+                .get(&class)
+                .filter(|(last, _)| *last >= time && time != usize::MAX);
             let hold = match change {
                 Some(_) => Hold::Shared,
                 None if self.classes.hold(class) == Hold::Boxed => Hold::Counted,
@@ -87,8 +108,11 @@ impl Chooser<'_> {
             };
             if hold > self.classes.hold(class) {
                 self.classes.update(class, |known| known.hold = hold);
-                self.changed =
-                    self.changed.max(if self.classes.class(class).added { Change::Slight } else { Change::Thorough });
+                self.changed = self.changed.max(if self.classes.class(class).added {
+                    Change::Slight
+                } else {
+                    Change::Thorough
+                });
                 self.sharing.extend(change.map(|(_, changed)| Sharing {
                     ty: ty.clone(),
                     copied: span,
@@ -109,9 +133,11 @@ impl Chooser<'_> {
     fn is_heavy(&self, ty: &Type, seen: &mut FxHashSet<ModelId>) -> bool {
         ty.members().iter().any(|member| match member {
             Type::Array(_) | Type::Map(..) => true,
-            Type::Model(model) if !model.is_builtin() && seen.insert(*model) => {
-                self.program[*model].fields.iter().any(|field| self.is_heavy(&field.ty, seen))
-            }
+            Type::Model(model) if !model.is_builtin() && seen.insert(*model) => self.program
+                [*model]
+                .fields
+                .iter()
+                .any(|field| self.is_heavy(&field.ty, seen)),
             _ => false,
         })
     }
@@ -120,10 +146,22 @@ impl Chooser<'_> {
 /// A model that contains itself other than through a collection needs a box on the way.
 pub fn box_recursive(program: &Program, classes: &mut Classes) {
     let inline = |model: ModelId| {
-        let members = program[model].fields.iter().flat_map(|field| field.ty.members());
-        members.filter_map(|member| if let Type::Model(inner) = member { Some(*inner) } else { None })
+        let members = program[model]
+            .fields
+            .iter()
+            .flat_map(|field| field.ty.members());
+        members.filter_map(|member| {
+            if let Type::Model(inner) = member {
+                Some(*inner)
+            } else {
+                None
+            }
+        })
     };
-    for owner in (0..program.models.len() as u32).map(ModelId).filter(|model| !model.is_builtin()) {
+    for owner in (0..program.models.len() as u32)
+        .map(ModelId)
+        .filter(|model| !model.is_builtin())
+    {
         for (position, field) in program[owner].fields.iter().enumerate() {
             for member in field.ty.members() {
                 let Type::Model(start) = member else { continue };
@@ -134,7 +172,11 @@ pub fn box_recursive(program: &Program, classes: &mut Classes) {
                 }
                 if seen.contains(&owner) {
                     let is_union = matches!(field.ty.core(), Type::Union(_));
-                    let site = if is_union { Site::Member(member.clone()) } else { Site::Field(owner, position) };
+                    let site = if is_union {
+                        Site::Member(member.clone())
+                    } else {
+                        Site::Field(owner, position)
+                    };
                     let class = classes.make(site, member);
                     classes.update(class, |known| known.hold = known.hold.max(Hold::Boxed));
                 }

@@ -1,4 +1,5 @@
-//! Finds where each variable is still needed: which takes can be moves, and which aliases Rust would refuse.
+//! Finds where each variable is still needed: which takes can be moves, and which aliases Rust
+//! would refuse.
 //!
 //! Script: `team.push(ada)`, with no later use of `ada`.
 //! Result: a move. With a later use it is a copy, which is noted for `holds`.
@@ -21,28 +22,52 @@ struct Borrow {
 
 pub fn check(plan: &Plan, trace: &mut Trace) {
     let segments = std::mem::take(&mut trace.segments);
-    let ancestors: FxHashMap<_, _> = trace.sources.keys().map(|alias| (*alias, ancestors(trace, *alias))).collect();
+    let ancestors: FxHashMap<_, _> = trace
+        .sources
+        .keys()
+        .map(|alias| (*alias, ancestors(trace, *alias)))
+        .collect();
     let mut borrows: FxHashMap<VariableId, Vec<Borrow>> = FxHashMap::default();
-    for alias in ancestors.keys().copied().filter(|alias| !trace.items.contains(alias)) {
+    for alias in ancestors
+        .keys()
+        .copied()
+        .filter(|alias| !trace.items.contains(alias))
+    {
         let mut found = Vec::new();
-        resolve(plan, trace, alias, Some(Vec::new()), &mut Variables::default(), &mut found);
+        resolve(
+            plan,
+            trace,
+            alias,
+            Some(Vec::new()),
+            &mut Variables::default(),
+            &mut found,
+        );
         let is_younger = |root: &VariableId| trace.declared.get(root) > trace.declared.get(&alias);
         let outlives = found.iter().any(|(place, _)| is_younger(&place.root))
-            || ancestors[&alias].iter().any(|root| trace.fleeting.contains(root) && is_younger(root));
+            || ancestors[&alias]
+                .iter()
+                .any(|root| trace.fleeting.contains(root) && is_younger(root));
         if outlives {
             trace.fixes.insert(Fix::Own(alias));
         }
         for (borrowed, named) in found {
-            borrows.entry(borrowed.root).or_default().push(Borrow { alias, borrowed, named });
+            borrows.entry(borrowed.root).or_default().push(Borrow {
+                alias,
+                borrowed,
+                named,
+            });
         }
     }
 
     let step = |event: &Event, live: &mut Variables| match event {
         Event::Declare { variable, .. } => drop(live.remove(variable)),
-        Event::Access(place, Access::Replace) if is_own_slot(plan, trace, place) => drop(live.remove(&place.root)),
+        Event::Access(place, Access::Replace) if is_own_slot(plan, trace, place) => {
+            drop(live.remove(&place.root))
+        }
         Event::Access(Place { root: used, .. }, _) | Event::Keep(used) => {
             live.insert(*used);
-            // What a cursor names is kept alive by the conflicts below instead: it may not be declared yet.
+            // What a cursor names is kept alive by the conflicts below instead: it may not be
+            // declared yet.
             let roots = ancestors.get(used).into_iter().flatten();
             live.extend(roots.filter(|root| trace.declared.get(root) < trace.declared.get(used)));
         }
@@ -72,17 +97,28 @@ pub fn check(plan: &Plan, trace: &mut Trace) {
             }
             Event::Access(place, access) | Event::Echo(place, access) => (place, *access),
         };
-        for borrow in borrows.get(&place.root).into_iter().flatten().filter(|borrow| live.contains(&borrow.alias)) {
-            let is_exclusive = access != Access::Read || trace.usage.changed.contains(&borrow.alias);
-            if is_exclusive && !matches!(event, Event::Echo(..)) && borrow.borrowed.overlaps(place) {
+        for borrow in borrows
+            .get(&place.root)
+            .into_iter()
+            .flatten()
+            .filter(|borrow| live.contains(&borrow.alias))
+        {
+            let is_exclusive =
+                access != Access::Read || trace.usage.changed.contains(&borrow.alias);
+            if is_exclusive && !matches!(event, Event::Echo(..)) && borrow.borrowed.overlaps(place)
+            {
                 refused.insert(borrow.alias);
             }
-            let displaces = match (access, borrow.named.as_ref().map(|named| place.depth_to(named))) {
+            let displaces = match (
+                access,
+                borrow.named.as_ref().map(|named| place.depth_to(named)),
+            ) {
                 (_, None) => true,
                 (Access::Read, _) | (_, Some(None)) => false,
-                (Access::Change, Some(Some(depth))) => {
-                    borrow.named.as_ref().is_some_and(|named| trace.usage.effects.may_displace(named, depth))
-                }
+                (Access::Change, Some(Some(depth))) => borrow
+                    .named
+                    .as_ref()
+                    .is_some_and(|named| trace.usage.effects.may_displace(named, depth)),
                 (Access::Replace | Access::Update, Some(Some(_))) => true,
             };
             if displaces {
@@ -92,11 +128,16 @@ pub fn check(plan: &Plan, trace: &mut Trace) {
     });
     for &alias in &refused {
         // An alias of an alias waits to see what becomes of that one.
-        if !plan.is_assigned(alias) && ancestors[&alias].iter().any(|ancestor| refused.contains(ancestor)) {
+        if !plan.is_assigned(alias)
+            && ancestors[&alias]
+                .iter()
+                .any(|ancestor| refused.contains(ancestor))
+        {
             continue;
         }
-        let is_fixed =
-            !displaced.contains(&alias) && !plan.is_assigned(alias) && !plan.captures.captured.contains(&alias);
+        let is_fixed = !displaced.contains(&alias)
+            && !plan.is_assigned(alias)
+            && !plan.captures.captured.contains(&alias);
         fixes.push(if is_fixed && trace.substitutable.contains(&alias) {
             Fix::Substitute(alias)
         } else {
@@ -112,16 +153,24 @@ pub fn check(plan: &Plan, trace: &mut Trace) {
     }
 }
 
-/// Whether writing there gives the variable itself a new value, as opposed to writing through a reference.
+/// Whether writing there gives the variable itself a new value, as opposed to writing through a
+/// reference.
 fn is_own_slot(plan: &Plan, trace: &Trace, place: &Place) -> bool {
-    place.path.is_empty() && trace.declared.contains_key(&place.root) && !plan.lent.contains(&place.root)
+    place.path.is_empty()
+        && trace.declared.contains_key(&place.root)
+        && !plan.lent.contains(&place.root)
 }
 
 fn ancestors(trace: &Trace, alias: VariableId) -> Variables {
     let mut found = Variables::default();
     let mut pending = vec![alias];
     while let Some(next) = pending.pop() {
-        let roots = trace.sources.get(&next).into_iter().flatten().map(|source| source.root);
+        let roots = trace
+            .sources
+            .get(&next)
+            .into_iter()
+            .flatten()
+            .map(|source| source.root);
         pending.extend(roots.filter(|root| found.insert(*root)));
     }
     found
@@ -141,12 +190,21 @@ fn resolve(
     }
     let rest = rest.filter(|_| !plan.is_assigned(alias));
     for source in trace.sources.get(&alias).into_iter().flatten() {
-        let path = rest.as_ref().map(|rest| [source.path.as_slice(), rest].concat());
-        let is_local_alias = plan.aliases.contains(&source.root) && trace.declared.contains_key(&source.root);
+        let path = rest
+            .as_ref()
+            .map(|rest| [source.path.as_slice(), rest].concat());
+        let is_local_alias =
+            plan.aliases.contains(&source.root) && trace.declared.contains_key(&source.root);
         if is_local_alias && !trace.usage.changed.contains(&source.root) {
             resolve(plan, trace, source.root, path, seen, found);
         } else {
-            found.push((source.clone(), path.map(|path| Place { root: source.root, path })));
+            found.push((
+                source.clone(),
+                path.map(|path| Place {
+                    root: source.root,
+                    path,
+                }),
+            ));
         }
     }
 }
@@ -155,18 +213,24 @@ fn find_dead_stores(plan: &Plan, trace: &mut Trace, segments: &[Segment]) {
     let is_store = |place: &Place, access: Access| {
         matches!(access, Access::Replace | Access::Update)
             && trace.declared.contains_key(&place.root)
-            && (is_own_slot(plan, trace, place) || (place.has_only_fields() && !plan.is_borrowed(place.root)))
+            && (is_own_slot(plan, trace, place)
+                || (place.has_only_fields() && !plan.is_borrowed(place.root)))
     };
     let step = |event: &Event, live: &mut Variables| match event {
         Event::Declare { variable, .. } => drop(live.remove(variable)),
-        Event::Access(place, Access::Replace) if is_own_slot(plan, trace, place) => drop(live.remove(&place.root)),
+        Event::Access(place, Access::Replace) if is_own_slot(plan, trace, place) => {
+            drop(live.remove(&place.root))
+        }
         Event::Access(place, access) if !is_store(place, *access) => drop(live.insert(place.root)),
         _ => {}
     };
     let mut found = false;
     backwards(segments, step, |event, live| {
         let stored = match event {
-            Event::Declare { variable, has_value: true } => *variable,
+            Event::Declare {
+                variable,
+                has_value: true,
+            } => *variable,
             Event::Access(place, access) if is_store(place, *access) => place.root,
             _ => return,
         };
@@ -180,7 +244,10 @@ fn find_mutable(plan: &Plan, trace: &mut Trace, segments: &[Segment]) {
     let events = segments.iter().flat_map(|segment| &segment.events);
     let mut late: Variables = events
         .filter_map(|event| match event {
-            Event::Declare { variable, has_value: false } => Some(*variable),
+            Event::Declare {
+                variable,
+                has_value: false,
+            } => Some(*variable),
             _ => None,
         })
         .collect();
@@ -188,7 +255,9 @@ fn find_mutable(plan: &Plan, trace: &mut Trace, segments: &[Segment]) {
         let candidates = late.clone();
         let step = |event: &Event, assigned_later: &mut Variables| match event {
             Event::Declare { variable, .. } => drop(assigned_later.remove(variable)),
-            Event::Access(place, access) if *access != Access::Read && candidates.contains(&place.root) => {
+            Event::Access(place, access)
+                if *access != Access::Read && candidates.contains(&place.root) =>
+            {
                 assigned_later.insert(place.root);
             }
             _ => {}
@@ -202,28 +271,55 @@ fn find_mutable(plan: &Plan, trace: &mut Trace, segments: &[Segment]) {
         });
     }
     let needs_mut = |variable: &&VariableId| {
-        !late.contains(variable) && trace.declared.contains_key(variable) && !plan.is_borrowed(**variable)
+        !late.contains(variable)
+            && trace.declared.contains_key(variable)
+            && !plan.is_borrowed(**variable)
     };
-    let mutable: Vec<VariableId> = trace.usage.changed.iter().filter(needs_mut).copied().collect();
+    let mutable: Vec<VariableId> = trace
+        .usage
+        .changed
+        .iter()
+        .filter(needs_mut)
+        .copied()
+        .collect();
     trace.usage.mutable.extend(mutable);
 }
 
 /// Solves a backward data flow, then shows each event with the set that holds just after it.
-fn backwards(segments: &[Segment], step: impl Fn(&Event, &mut Variables), mut see: impl FnMut(&Event, &Variables)) {
+fn backwards(
+    segments: &[Segment],
+    step: impl Fn(&Event, &mut Variables),
+    mut see: impl FnMut(&Event, &Variables),
+) {
     let mut at_start = vec![Variables::default(); segments.len()];
     let at_end = |at_start: &[Variables], segment: &Segment| {
-        let mut set = segment.next.first().map(|first| at_start[*first].clone()).unwrap_or_default();
-        segment.next.iter().skip(1).for_each(|next| set.extend(&at_start[*next]));
+        let mut set = segment
+            .next
+            .first()
+            .map(|first| at_start[*first].clone())
+            .unwrap_or_default();
+        segment
+            .next
+            .iter()
+            .skip(1)
+            .for_each(|next| set.extend(&at_start[*next]));
         set
     };
     let mut before = vec![Vec::new(); segments.len()];
     for (position, segment) in segments.iter().enumerate() {
-        segment.next.iter().for_each(|next| before[*next].push(position));
+        segment
+            .next
+            .iter()
+            .for_each(|next| before[*next].push(position));
     }
     let mut pending: std::collections::BTreeSet<usize> = (0..segments.len()).collect();
     while let Some(position) = pending.pop_last() {
         let mut set = at_end(&at_start, &segments[position]);
-        segments[position].events.iter().rev().for_each(|event| step(event, &mut set));
+        segments[position]
+            .events
+            .iter()
+            .rev()
+            .for_each(|event| step(event, &mut set));
         if set.len() != at_start[position].len() {
             at_start[position] = set;
             pending.extend(&before[position]);

@@ -1,11 +1,13 @@
-//! Repeats tracing and fixing until Rust would accept every function, and choosing holds until none changes.
+//! Repeats tracing and fixing until Rust would accept every function, and choosing holds until none
+//! changes.
 //!
 //! Script: `const kept = names`, then `names.push("Ada")`, then `println(kept)`.
-//! Result: `kept` is tried as a move, then as a borrow, and is at last written out as `names` wherever it is used.
+//! Result: `kept` is tried as a move, then as a borrow, and is at last written out as `names`
+//! wherever it is used.
 //!
-//! Every use starts as a move or a borrow. One that Rust would refuse falls back, step by step, to a copy; and a class
-//! of values that is copied and later changed lives in a shared cell, which is always right. Every decision only ever
-//! falls back, so the rounds end.
+//! Every use starts as a move or a borrow. One that Rust would refuse falls back, step by step, to
+//! a copy; and a class of values that is copied and later changed lives in a shared cell, which is
+//! always right. Every decision only ever falls back, so the rounds end.
 
 mod exports;
 mod flows;
@@ -51,7 +53,8 @@ pub fn settle(program: &mut Program, options: &Options) -> Result<Plan, Conflict
     };
     solver.plan.guests = json::Guests::of(solver.program);
     solver.prepare();
-    // A new hold can undo the proof behind a rewrite, so each round starts from the functions as they were.
+    // A new hold can undo the proof behind a rewrite, so each round starts from the functions as
+    // they were.
     let original = solver.program.functions.clone();
     solver.plan.copied = loop {
         solver.fix_all();
@@ -68,7 +71,10 @@ pub fn settle(program: &mut Program, options: &Options) -> Result<Plan, Conflict
         solver.plan.own_operands.clear();
     };
     if let Some(&function) = solver.stuck.first() {
-        return Err(Conflict { breach: Breach::Unsettled, span: solver.program[function].span });
+        return Err(Conflict {
+            breach: Breach::Unsettled,
+            span: solver.program[function].span,
+        });
     }
     // Parsed JSON may reach any thread, and so may what it has a name for.
     solver.plan.captures.threaded |= !solver.plan.links(solver.program).is_empty();
@@ -85,7 +91,8 @@ struct Solver<'a> {
     ids: Ids,
     enclosed: FxHashSet<VariableId>,
     rewrites_left: FxHashMap<FunctionId, usize>,
-    /// The functions whose fixes in the last round changed nothing. Only a new hold can still settle them.
+    /// The functions whose fixes in the last round changed nothing. Only a new hold can still
+    /// settle them.
     stuck: Vec<FunctionId>,
 }
 
@@ -101,7 +108,13 @@ impl Solver<'_> {
             }
             _ => false,
         };
-        plan.exported = plan.calls.order.iter().copied().filter(is_exported).collect();
+        plan.exported = plan
+            .calls
+            .order
+            .iter()
+            .copied()
+            .filter(is_exported)
+            .collect();
         flows::pin_builtin_fields(program, plan);
         holds::box_recursive(program, &mut plan.classes);
         exports::keep_plain(program, plan, self.options.target.exports());
@@ -116,7 +129,14 @@ impl Solver<'_> {
         plan.captures = Captures::of(program, &plan.calls, self.options);
         for &variable in &self.enclosed {
             let is_static = matches!(plan.storage(variable), Storage::Constant | Storage::Global);
-            plan.captures.storage.insert(variable, if is_static { Storage::Global } else { Storage::Cell });
+            plan.captures.storage.insert(
+                variable,
+                if is_static {
+                    Storage::Global
+                } else {
+                    Storage::Cell
+                },
+            );
         }
         plan.lent.clear();
         for id in plan.calls.order.clone() {
@@ -134,7 +154,9 @@ impl Solver<'_> {
                 Some(_) if plan.calls.totals.contains(&id) && position == 0 => false,
                 Some(_) => !plan.by_value.contains(&id),
                 None => {
-                    !(plan.owned.contains(&param) || plan.is_assigned(param) || plan.is_inline(param))
+                    !(plan.owned.contains(&param)
+                        || plan.is_assigned(param)
+                        || plan.is_inline(param))
                         && plan.storage(param) == Storage::Local
                         && !ty.is_fallible()
                 }
@@ -180,13 +202,17 @@ impl Solver<'_> {
         let mut fixed = false;
         let mut unsettled = false;
         let order = self.plan.calls.order.clone();
-        let shadowed = order.iter().filter(|id| rewrite::shadow(self.program, &mut self.plan, &mut self.ids, **id));
+        let shadowed = order
+            .iter()
+            .filter(|id| rewrite::shadow(self.program, &mut self.plan, &mut self.ids, **id));
         if shadowed.count() > 0 {
             return (true, true);
         }
         let had_cells = self.plan.classes.has_cells();
         let version = self.plan.classes.version;
-        order.iter().for_each(|id| flows::connect(self.program, &mut self.plan, *id));
+        order
+            .iter()
+            .for_each(|id| flows::connect(self.program, &mut self.plan, *id));
         self.plan.classes.is_rewriting = true;
         if self.options.share_everything {
             self.plan.classes.share_all();
@@ -202,17 +228,26 @@ impl Solver<'_> {
                 usage.changed.extend(&old.changed);
                 usage.mutated.extend(&old.mutated);
                 usage.effects.add(&old.effects);
-                let grew = usage.changed != old.changed || usage.mutated != old.mutated || usage.effects != old.effects;
+                let grew = usage.changed != old.changed
+                    || usage.mutated != old.mutated
+                    || usage.effects != old.effects;
                 self.plan.functions.insert(id, usage);
                 unsettled |= grew && self.plan.is_recursive(id);
                 if grew {
                     continue;
                 }
-                let Progress { changed: applied, far_reaching } = self.apply(id, trace.fixes, &trace.sources);
+                let Progress {
+                    changed: applied,
+                    far_reaching,
+                } = self.apply(id, trace.fixes, &trace.sources);
                 fixed |= applied;
                 if applied {
-                    // What was changed through an owner may now be only a reference that is pointed elsewhere.
-                    self.plan.functions.entry(id).and_modify(|usage| usage.changed.clear());
+                    // What was changed through an owner may now be only a reference that is pointed
+                    // elsewhere.
+                    self.plan
+                        .functions
+                        .entry(id)
+                        .and_modify(|usage| usage.changed.clear());
                 }
                 if !applied || far_reaching {
                     break;
@@ -224,7 +259,8 @@ impl Solver<'_> {
             }
         }
         unsettled |= self.summarise_values(&order) | self.spread_mutations();
-        let queues = self.plan.classes.version != version && (had_cells || self.plan.classes.has_queues());
+        let queues =
+            self.plan.classes.version != version && (had_cells || self.plan.classes.has_queues());
         (fixed, unsettled || queues)
     }
 
@@ -232,32 +268,44 @@ impl Solver<'_> {
     fn mutated_params(&self, id: FunctionId, usage: &Usage) -> FxHashSet<VariableId> {
         let classes = mutated_classes(&self.plan.classes, [usage]);
         let params = self.program[id].params.iter().copied();
-        params.filter(|param| classes.contains(&self.plan.classes.variable(*param))).collect()
+        params
+            .filter(|param| classes.contains(&self.plan.classes.variable(*param)))
+            .collect()
     }
 
-    /// A parameter may also be changed by an inner function, or by a function value that it is passed to. Gives
-    /// whether that has brought something new.
+    /// A parameter may also be changed by an inner function, or by a function value that it is
+    /// passed to. Gives whether that has brought something new.
     fn spread_mutations(&mut self) -> bool {
-        let Plan { classes, functions, .. } = &mut self.plan;
+        let Plan {
+            classes, functions, ..
+        } = &mut self.plan;
         let mutated = mutated_classes(classes, functions.values());
         let mut grew = false;
         for (id, usage) in functions {
-            for param in self.program[*id].params.iter().filter(|param| usage.changed.contains(param)) {
+            for param in self.program[*id]
+                .params
+                .iter()
+                .filter(|param| usage.changed.contains(param))
+            {
                 grew |= mutated.contains(&classes.variable(*param)) && usage.mutated.insert(*param);
             }
         }
         grew
     }
 
-    /// Any function value may be any closure of its class. Gives whether that has brought something new.
+    /// Any function value may be any closure of its class. Gives whether that has brought something
+    /// new.
     fn summarise_values(&mut self, order: &[FunctionId]) -> bool {
         let plan = &mut self.plan;
         let mut effects = plan.value_effects.clone();
         let mut changed = false;
         for &id in order {
             self.program[id].body.each_expr(|expr| {
-                let ExprKind::Closure(closure) = expr.kind else { return };
-                if plan.calls.of_builtins.contains(&closure) && plan.role(closure) != Some(Role::Stored(Builtin::Defer))
+                let ExprKind::Closure(closure) = expr.kind else {
+                    return;
+                };
+                if plan.calls.of_builtins.contains(&closure)
+                    && plan.role(closure) != Some(Role::Stored(Builtin::Defer))
                 {
                     return;
                 }
@@ -270,7 +318,8 @@ impl Solver<'_> {
                         && plan.changes(closure, *param)
                         && self.program[*param].ty != crate::ir::Type::Str;
                     if is_changed && !plan.classes.class(class).changed_params.contains(&position) {
-                        plan.classes.update(class, |known| known.changed_params.push(position));
+                        plan.classes
+                            .update(class, |known| known.changed_params.push(position));
                         changed = true;
                     }
                 }
@@ -292,23 +341,31 @@ impl Solver<'_> {
         let mut applied = false;
         let mut far_reaching = false;
         let plan = &mut self.plan;
-        // A borrow changes what the aliases around it name, so the other fixes wait to be seen again.
-        let is_new_borrow =
-            |fix: &Fix| matches!(fix, Fix::Borrow(id) if !plan.owned.contains(id) && !plan.aliases.contains(id));
+        // A borrow changes what the aliases around it name, so the other fixes wait to be seen
+        // again.
+        let is_new_borrow = |fix: &Fix| matches!(fix, Fix::Borrow(id) if !plan.owned.contains(id) && !plan.aliases.contains(id));
         if fixes.iter().any(is_new_borrow) {
             fixes.retain(is_new_borrow);
         }
-        let is_newly_owned =
-            |root: VariableId| !plan.owned.contains(&root) && fixes.binary_search(&Fix::Own(root)).is_ok();
-        // What borrowed from a reference gets another chance to move, now that the value is there to be moved.
-        let retried = sources.iter().filter(|(_, places)| places.iter().any(|place| is_newly_owned(place.root)));
+        let is_newly_owned = |root: VariableId| {
+            !plan.owned.contains(&root) && fixes.binary_search(&Fix::Own(root)).is_ok()
+        };
+        // What borrowed from a reference gets another chance to move, now that the value is there
+        // to be moved.
+        let retried = sources
+            .iter()
+            .filter(|(_, places)| places.iter().any(|place| is_newly_owned(place.root)));
         let retried: Vec<VariableId> = retried.map(|(alias, _)| *alias).collect();
         for fix in &fixes {
             let is_new = match *fix {
                 Fix::Own(variable) => plan.aliases.remove(&variable) | plan.owned.insert(variable),
-                Fix::Borrow(variable) => !plan.owned.contains(&variable) && plan.aliases.insert(variable),
+                Fix::Borrow(variable) => {
+                    !plan.owned.contains(&variable) && plan.aliases.insert(variable)
+                }
                 Fix::Release(variable) => plan.aliases.remove(&variable),
-                Fix::Enclose(variable) => plan.aliases.remove(&variable) | self.enclosed.insert(variable),
+                Fix::Enclose(variable) => {
+                    plan.aliases.remove(&variable) | self.enclosed.insert(variable)
+                }
                 Fix::Join(param) => plan.joined.insert(param),
                 Fix::Collect(stage) => plan.collected.insert(stage),
                 Fix::Substitute(_) | Fix::Separate(_) | Fix::Unroll(_) => false,
@@ -320,10 +377,15 @@ impl Solver<'_> {
             plan.aliases.remove(alias);
         }
         self.choose_lent(id);
-        // A rewrite cannot be taken back, so it waits until the conflict is seen with everything else settled.
+        // A rewrite cannot be taken back, so it waits until the conflict is seen with everything
+        // else settled.
         if applied {
-            let far_reaching = rewrite::shadow(self.program, &mut self.plan, &mut self.ids, id) || far_reaching;
-            return Progress { changed: true, far_reaching };
+            let far_reaching =
+                rewrite::shadow(self.program, &mut self.plan, &mut self.ids, id) || far_reaching;
+            return Progress {
+                changed: true,
+                far_reaching,
+            };
         }
         if fixes.is_empty() {
             return Progress::default();
@@ -352,13 +414,24 @@ impl Solver<'_> {
         for param in plan.lent.iter().copied().collect::<Vec<_>>() {
             let class = plan.classes.at(&Site::Variable(param));
             if copied.contains(&class) || plan.classes.hold(class) > Hold::Boxed {
-                changed = changed.max(if plan.joined.insert(param) { Change::Slight } else { Change::None });
+                changed = changed.max(if plan.joined.insert(param) {
+                    Change::Slight
+                } else {
+                    Change::None
+                });
             }
         }
         (copied, changed)
     }
 }
 
-fn mutated_classes<'a>(classes: &Classes, usages: impl IntoIterator<Item = &'a Usage>) -> FxHashSet<ClassId> {
-    usages.into_iter().flat_map(|usage| &usage.log.mutations).map(|mutation| classes.root(mutation.class)).collect()
+fn mutated_classes<'a>(
+    classes: &Classes,
+    usages: impl IntoIterator<Item = &'a Usage>,
+) -> FxHashSet<ClassId> {
+    usages
+        .into_iter()
+        .flat_map(|usage| &usage.log.mutations)
+        .map(|mutation| classes.root(mutation.class))
+        .collect()
 }

@@ -1,12 +1,16 @@
 //! Finds the strings that are walked by position. They get a type that finds any position at once.
 //!
 //! Script: `for i in 0..line.length() { println(line[i]) }`.
-//! Result: `line` is a `Text`, so that the loop does not count characters from the start in each pass.
+//! Result: `line` is a `Text`, so that the loop does not count characters from the start in each
+//! pass.
 
 use rustc_hash::FxHashSet;
 
 use crate::builtins::Builtin;
-use crate::ir::{Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Type, VariableId, Visit, walk_expr, walk_stmt};
+use crate::ir::{
+    Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Type, VariableId, Visit, walk_expr,
+    walk_stmt,
+};
 use crate::ownership::plan::Plan;
 use crate::ownership::plan::captures::Storage;
 use crate::ownership::plan::places::is_same_place;
@@ -16,7 +20,13 @@ pub fn find_walked(program: &Program, plan: &mut Plan) {
     loop {
         let before = plan.texts.len() + plan.text_fields.len();
         for function in plan.calls.order.clone() {
-            Finder { program, plan, function, bound: FxHashSet::default() }.block(&program[function].body);
+            Finder {
+                program,
+                plan,
+                function,
+                bound: FxHashSet::default(),
+            }
+            .block(&program[function].body);
         }
         if plan.texts.len() + plan.text_fields.len() == before {
             return;
@@ -52,9 +62,10 @@ impl Finder<'_> {
     /// A local that is used once outside a loop is walked once for each time that it is made.
     fn may_be_text(&self, variable: VariableId, at: &Expr) -> bool {
         let function = &self.program[self.function];
-        let is_outer =
-            self.plan.free(self.function).contains(&variable) || self.plan.captures.storage.contains_key(&variable);
-        let is_given = function.params.contains(&variable) && !self.plan.exported.contains(&self.function);
+        let is_outer = self.plan.free(self.function).contains(&variable)
+            || self.plan.captures.storage.contains_key(&variable);
+        let is_given =
+            function.params.contains(&variable) && !self.plan.exported.contains(&self.function);
         let is_given = is_given && function.kind != crate::ir::FunctionKind::Closure;
         self.plan.storage(variable) != Storage::Const
             && (!self.plan.captures.bindings.contains(&variable) || self.bound.contains(&variable))
@@ -93,16 +104,19 @@ impl Visit for Finder<'_> {
     fn expr(&mut self, expr: &Expr) {
         use Builtin::{CharAt, CharOrNull, StrSlice, StrSliceInclusive, Substring};
         match &expr.kind {
-            ExprKind::Match(_, arms) => self.bound.extend(arms.iter().filter_map(|arm| arm.case.binding)),
+            ExprKind::Match(_, arms) => self
+                .bound
+                .extend(arms.iter().filter_map(|arm| arm.case.binding)),
             ExprKind::If(condition, ..) => {
                 if let ExprKind::Is(_, case) = &condition.kind {
                     self.bound.extend(case.binding);
                 }
             }
             _ if !self.plan.calls.repeats(self.function, expr.id) => {}
-            ExprKind::Builtin(CharAt | CharOrNull | Substring | StrSlice | StrSliceInclusive, operands)
-                if !matches!(operands[1].kind, ExprKind::Literal(_)) =>
-            {
+            ExprKind::Builtin(
+                CharAt | CharOrNull | Substring | StrSlice | StrSliceInclusive,
+                operands,
+            ) if !matches!(operands[1].kind, ExprKind::Literal(_)) => {
                 self.walk(&operands[0]);
             }
             ExprKind::Call(callee, arguments) => {

@@ -10,7 +10,8 @@ use crate::ownership::program::{
     Arm, Binding, Block, Expr, ExprKind, Lender, Pattern, Stmt, StmtKind, Visit, walk_expr,
 };
 
-/// In a block of more statements, a variable is forgotten after its last mention, so that the facts stay few.
+/// In a block of more statements, a variable is forgotten after its last mention, so that the facts
+/// stay few.
 const SHORT_BLOCK: usize = 16;
 
 pub struct Loop {
@@ -22,19 +23,28 @@ pub struct Loop {
 impl Verifier<'_> {
     pub(super) fn block(&mut self, block: &Block) -> Checked {
         self.scope(|verifier| {
-            let last_mentions = if block.stmts.len() > SHORT_BLOCK { last_mentions(block) } else { Default::default() };
+            let last_mentions = if block.stmts.len() > SHORT_BLOCK {
+                last_mentions(block)
+            } else {
+                Default::default()
+            };
             let mut spent: FxHashMap<usize, Vec<VariableId>> = FxHashMap::default();
             for (position, stmt) in block.stmts.iter().enumerate() {
                 let declared = verifier.locals.len();
                 verifier.stmt(stmt)?;
                 for variable in &verifier.locals[declared..] {
-                    last_mentions.get(variable).inspect(|last| spent.entry(**last).or_default().push(*variable));
+                    last_mentions
+                        .get(variable)
+                        .inspect(|last| spent.entry(**last).or_default().push(*variable));
                 }
                 for variable in spent.remove(&position).unwrap_or_default() {
                     verifier.facts.forget(Root::Variable(variable));
                 }
             }
-            block.tail.iter().try_for_each(|tail| verifier.statement(|verifier| verifier.last_value(tail)))
+            block
+                .tail
+                .iter()
+                .try_for_each(|tail| verifier.statement(|verifier| verifier.last_value(tail)))
         })
     }
 
@@ -45,13 +55,19 @@ impl Verifier<'_> {
     fn stmt_kind(&mut self, stmt: &Stmt) -> Checked {
         match &stmt.kind {
             StmtKind::Let(binding, Some(value)) => {
-                self.require(binding.repr.borrows() == value.repr.borrows(), Breach::WrongOperand, value.span)?;
+                self.require(
+                    binding.repr.borrows() == value.repr.borrows(),
+                    Breach::WrongOperand,
+                    value.span,
+                )?;
                 let borrowers = self.value(value)?;
                 self.use_value(&borrowers, value.span)?;
                 self.declare(*binding, &borrowers);
             }
             StmtKind::Let(binding, None) => self.declare_late(*binding),
-            StmtKind::Define(_, value) => value.iter().try_for_each(|value| self.last_value(value))?,
+            StmtKind::Define(_, value) => {
+                value.iter().try_for_each(|value| self.last_value(value))?
+            }
             StmtKind::Assign { target, value } | StmtKind::Update { target, value, .. } => {
                 self.require(!value.repr.borrows(), Breach::WrongOperand, value.span)?;
                 self.last_value(value)?;
@@ -59,7 +75,11 @@ impl Verifier<'_> {
             }
             StmtKind::Repoint(variable, value) => self.repoint(*variable, value)?,
             StmtKind::Discard(value) => self.last_value(value)?,
-            StmtKind::While { condition, body, step } => self.repeat(stmt, step, |verifier| {
+            StmtKind::While {
+                condition,
+                body,
+                step,
+            } => self.repeat(stmt, step, |verifier| {
                 if let Some(condition) = condition {
                     let depth = verifier.depth();
                     let failed = verifier.condition(condition, depth)?;
@@ -67,7 +87,11 @@ impl Verifier<'_> {
                 }
                 verifier.block(body)
             })?,
-            StmtKind::For { pattern, source, body } => {
+            StmtKind::For {
+                pattern,
+                source,
+                body,
+            } => {
                 let borrowers = self.value(source)?;
                 self.repeat(stmt, &[], |verifier| {
                     verifier.use_value(&borrowers, source.span)?;
@@ -77,7 +101,11 @@ impl Verifier<'_> {
                     verifier.block(body)
                 })?;
             }
-            StmtKind::LetElse { subject, case, otherwise } => {
+            StmtKind::LetElse {
+                subject,
+                case,
+                otherwise,
+            } => {
                 let borrowers = self.value(subject)?;
                 let matched = self.facts.clone();
                 self.arm(otherwise, &borrowers)?;
@@ -86,13 +114,26 @@ impl Verifier<'_> {
             }
             StmtKind::Return(value) => {
                 value.iter().try_for_each(|value| self.give_back(value))?;
-                self.leaving(Depth { locals: self.locals.len(), temporaries: 0, guards: 0 })?;
+                self.leaving(Depth {
+                    locals: self.locals.len(),
+                    temporaries: 0,
+                    guards: 0,
+                })?;
             }
             StmtKind::Break | StmtKind::Continue => {
                 let depth = self.innermost_loop().depth;
                 let facts = self.leaving(depth)?;
-                let Loop { at_break, at_continue, .. } = self.innermost_loop();
-                if matches!(stmt.kind, StmtKind::Break) { at_break } else { at_continue }.join(&facts);
+                let Loop {
+                    at_break,
+                    at_continue,
+                    ..
+                } = self.innermost_loop();
+                if matches!(stmt.kind, StmtKind::Break) {
+                    at_break
+                } else {
+                    at_continue
+                }
+                .join(&facts);
             }
             StmtKind::Sequence(stmts) => stmts.iter().try_for_each(|stmt| self.stmt(stmt))?,
         }
@@ -101,28 +142,51 @@ impl Verifier<'_> {
 
     fn declare_late(&mut self, binding: Binding) {
         self.declare(binding, &[]);
-        self.declared.entry(binding.variable).and_modify(|declared| declared.is_late = true);
-        self.facts.empty(Path::whole(Root::Variable(binding.variable)));
+        self.declared
+            .entry(binding.variable)
+            .and_modify(|declared| declared.is_late = true);
+        self.facts
+            .empty(Path::whole(Root::Variable(binding.variable)));
     }
 
     fn bind(&mut self, pattern: &Pattern, subject: &[Root]) {
-        pattern.bindings().into_iter().for_each(|binding| self.declare(binding, subject));
+        pattern
+            .bindings()
+            .into_iter()
+            .for_each(|binding| self.declare(binding, subject));
     }
 
     fn repoint(&mut self, variable: VariableId, value: &Expr) -> Checked {
-        let binding = self.declared.get(&variable).map(|declared| declared.binding);
-        self.require(binding.is_some_and(|binding| binding.repr.borrows()), Breach::WrongOperand, value.span)?;
-        self.require(binding.is_some_and(|binding| binding.is_mutable), Breach::ChangedWhileReadOnly, value.span)?;
+        let binding = self
+            .declared
+            .get(&variable)
+            .map(|declared| declared.binding);
+        self.require(
+            binding.is_some_and(|binding| binding.repr.borrows()),
+            Breach::WrongOperand,
+            value.span,
+        )?;
+        self.require(
+            binding.is_some_and(|binding| binding.is_mutable),
+            Breach::ChangedWhileReadOnly,
+            value.span,
+        )?;
         let borrowers = self.value(value)?;
         self.use_value(&borrowers, value.span)?;
         self.facts.forget(Root::Variable(variable));
-        borrowers.first().inspect(|borrower| self.facts.share_loans(**borrower, Root::Variable(variable)));
+        borrowers
+            .first()
+            .inspect(|borrower| self.facts.share_loans(**borrower, Root::Variable(variable)));
         Ok(())
     }
 
     /// A result may borrow only what the caller has lent for the function's lender.
     fn give_back(&mut self, value: &Expr) -> Checked {
-        self.require(value.repr.borrows() == self.function.lender.is_some(), Breach::WrongOperand, value.span)?;
+        self.require(
+            value.repr.borrows() == self.function.lender.is_some(),
+            Breach::WrongOperand,
+            value.span,
+        )?;
         let borrowers = self.value(value)?;
         let lender = match self.function.lender {
             Some(Lender::Param(position)) => Some(self.function.params[position].variable),
@@ -131,24 +195,46 @@ impl Verifier<'_> {
         let lasts = |root: Root| match root {
             Root::Caller(param) => Some(param) == lender,
             // What a reference refers to has its own loan here.
-            Root::Variable(variable) => self.declared.get(&variable).is_some_and(|it| !it.binding.repr.form.is_owned()),
+            Root::Variable(variable) => self
+                .declared
+                .get(&variable)
+                .is_some_and(|it| !it.binding.repr.form.is_owned()),
             Root::Temporary(_) => false,
         };
-        let is_valid = borrowers.iter().take(1).all(|borrower| self.facts.lenders_of(*borrower).all(lasts));
+        let is_valid = borrowers
+            .iter()
+            .take(1)
+            .all(|borrower| self.facts.lenders_of(*borrower).all(lasts));
         self.require(is_valid, Breach::WrongLender, value.span)?;
         self.use_up(&borrowers, value.span)
     }
 
     /// Checks passes of the loop until one brings nothing new to its head.
-    fn repeat(&mut self, stmt: &Stmt, step: &[Stmt], pass: impl Fn(&mut Self) -> Checked) -> Checked {
-        let mut head = self.heads.remove(&std::ptr::from_ref(stmt)).unwrap_or_default();
+    fn repeat(
+        &mut self,
+        stmt: &Stmt,
+        step: &[Stmt],
+        pass: impl Fn(&mut Self) -> Checked,
+    ) -> Checked {
+        let mut head = self
+            .heads
+            .remove(&std::ptr::from_ref(stmt))
+            .unwrap_or_default();
         head.join(&self.facts);
         loop {
             self.facts = head.clone();
-            self.loops.push(Loop { depth: self.depth(), at_continue: Facts::default(), at_break: Facts::default() });
+            self.loops.push(Loop {
+                depth: self.depth(),
+                at_continue: Facts::default(),
+                at_break: Facts::default(),
+            });
             self.scope(&pass)?;
             self.scope(|verifier| step.iter().try_for_each(|stmt| verifier.stmt(stmt)))?;
-            let Loop { at_continue, at_break, .. } = self.loops.pop().expect("it was pushed above");
+            let Loop {
+                at_continue,
+                at_break,
+                ..
+            } = self.loops.pop().expect("it was pushed above");
             self.facts.join(&at_continue);
             if !head.join(&self.facts) {
                 self.facts = at_break;
@@ -162,21 +248,31 @@ impl Verifier<'_> {
     }
 
     fn innermost_loop(&mut self) -> &mut Loop {
-        self.loops.last_mut().expect("the checker refuses `break` and `continue` outside a loop")
+        self.loops
+            .last_mut()
+            .expect("the checker refuses `break` and `continue` outside a loop")
     }
 
-    pub(super) fn choose(&mut self, condition: &Expr, then: &Block, otherwise: Option<&Block>) -> Checked {
+    pub(super) fn choose(
+        &mut self,
+        condition: &Expr,
+        then: &Block,
+        otherwise: Option<&Block>,
+    ) -> Checked {
         let depth = self.depth();
         let failed = self.condition(condition, depth)?;
         self.block(then)?;
         self.end(depth)?;
         let after_then = std::mem::replace(&mut self.facts, failed);
-        otherwise.iter().try_for_each(|otherwise| self.block(otherwise))?;
+        otherwise
+            .iter()
+            .try_for_each(|otherwise| self.block(otherwise))?;
         self.facts.join(&after_then);
         Ok(())
     }
 
-    /// Goes on where the condition holds. Gives the facts for where it does not, with all since the depth dropped.
+    /// Goes on where the condition holds. Gives the facts for where it does not, with all since the
+    /// depth dropped.
     fn condition(&mut self, condition: &Expr, depth: Depth) -> Checked<Facts> {
         match &condition.kind {
             ExprKind::And(left, right) => {
@@ -214,7 +310,11 @@ impl Verifier<'_> {
     }
 
     /// Exactly one of the branches runs.
-    pub(super) fn one_of<T>(&mut self, branches: &[T], check: impl Fn(&mut Self, &T) -> Checked) -> Checked {
+    pub(super) fn one_of<T>(
+        &mut self,
+        branches: &[T],
+        check: impl Fn(&mut Self, &T) -> Checked,
+    ) -> Checked {
         let start = std::mem::take(&mut self.facts);
         let mut end = Facts::default();
         for branch in branches {
@@ -227,7 +327,8 @@ impl Verifier<'_> {
     }
 }
 
-/// The position of the last statement that declares or uses each variable. The tail comes after them all.
+/// The position of the last statement that declares or uses each variable. The tail comes after
+/// them all.
 fn last_mentions(block: &Block) -> FxHashMap<VariableId, usize> {
     #[derive(Default)]
     struct Mentions {

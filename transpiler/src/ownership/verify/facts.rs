@@ -1,4 +1,5 @@
-//! What may be so at one point of a function: who borrows what, which borrows are broken, and what has been moved.
+//! What may be so at one point of a function: who borrows what, which borrows are broken, and what
+//! has been moved.
 
 use std::rc::Rc;
 
@@ -30,7 +31,8 @@ pub struct Loan {
     mode: Mode,
 }
 
-/// Paths share their facts until one of them learns something. The default is for code that is never reached.
+/// Paths share their facts until one of them learns something. The default is for code that is
+/// never reached.
 #[derive(Debug, Clone, Default)]
 pub struct Facts(Option<Rc<Known>>);
 
@@ -44,11 +46,20 @@ struct Known {
 
 impl Path {
     pub fn whole(root: Root) -> Path {
-        Path { root, fields: Vec::new(), is_cut: false }
+        Path {
+            root,
+            fields: Vec::new(),
+            is_cut: false,
+        }
     }
 
     fn overlaps(&self, other: &Path) -> bool {
-        self.root == other.root && self.fields.iter().zip(&other.fields).all(|(one, other)| one == other)
+        self.root == other.root
+            && self
+                .fields
+                .iter()
+                .zip(&other.fields)
+                .all(|(one, other)| one == other)
     }
 
     fn contains(&self, inner: &Path) -> bool {
@@ -58,7 +69,11 @@ impl Path {
 
 impl Loan {
     pub fn new(borrower: Root, path: Path, mode: Mode) -> Loan {
-        Loan { borrower, path, mode }
+        Loan {
+            borrower,
+            path,
+            mode,
+        }
     }
 }
 
@@ -100,29 +115,48 @@ impl Facts {
 
     pub fn share_loans(&mut self, from: Root, to: Root) {
         let shared = self.loans().iter().filter(|loan| loan.borrower == from);
-        let shared: Vec<Loan> = shared.map(|loan| Loan { borrower: to, ..loan.clone() }).collect();
+        let shared: Vec<Loan> = shared
+            .map(|loan| Loan {
+                borrower: to,
+                ..loan.clone()
+            })
+            .collect();
         shared.into_iter().for_each(|loan| self.lend(loan));
     }
 
     /// The owners of all that the borrower borrows.
     pub fn lenders_of(&self, borrower: Root) -> impl Iterator<Item = Root> {
-        self.loans().iter().filter(move |loan| loan.borrower == borrower).map(|loan| loan.path.root)
+        self.loans()
+            .iter()
+            .filter(move |loan| loan.borrower == borrower)
+            .map(|loan| loan.path.root)
     }
 
     pub fn breach_of(&self, borrower: Root) -> Option<Breach> {
-        self.0.as_ref()?.broken.iter().find(|(broken, _)| *broken == borrower).map(|(_, breach)| *breach)
+        self.0
+            .as_ref()?
+            .broken
+            .iter()
+            .find(|(broken, _)| *broken == borrower)
+            .map(|(_, breach)| *breach)
     }
 
     /// Breaks the loans that cannot outlast this access.
     pub fn access(&mut self, path: &Path, writes: bool) {
-        let conflicts = |loan: &Loan| (writes || loan.mode == Mode::Change) && loan.path.overlaps(path);
+        let conflicts =
+            |loan: &Loan| (writes || loan.mode == Mode::Change) && loan.path.overlaps(path);
         self.break_loans(conflicts, Breach::BorrowDisturbed);
     }
 
     /// Turns the borrower's reservation, if it has one, into a loan to change.
     pub fn activate(&mut self, borrower: Root) {
         let is_reserved = |loan: &Loan| loan.borrower == borrower && loan.mode == Mode::Reserve;
-        let Some(path) = self.loans().iter().find(|loan| is_reserved(loan)).map(|loan| loan.path.clone()) else {
+        let Some(path) = self
+            .loans()
+            .iter()
+            .find(|loan| is_reserved(loan))
+            .map(|loan| loan.path.clone())
+        else {
             return;
         };
         self.change(|known| known.loans.retain(|loan| !is_reserved(loan)));
@@ -142,7 +176,9 @@ impl Facts {
 
     /// Whether some of it may be without a value.
     pub fn is_moved(&self, path: &Path) -> bool {
-        self.0.as_ref().is_some_and(|known| known.moved.iter().any(|moved| moved.overlaps(path)))
+        self.0
+            .as_ref()
+            .is_some_and(|known| known.moved.iter().any(|moved| moved.overlaps(path)))
     }
 
     /// Forgets the value that the root had.
@@ -153,11 +189,15 @@ impl Facts {
     /// Drops those with this number or a higher one.
     pub fn drop_temporaries(&mut self, first: u32) {
         let is_dropped = |root: Root| matches!(root, Root::Temporary(number) if number >= first);
-        self.break_loans(|loan| is_dropped(loan.path.root), Breach::BorrowOutlivesOwner);
+        self.break_loans(
+            |loan| is_dropped(loan.path.root),
+            Breach::BorrowOutlivesOwner,
+        );
         self.forget_all(is_dropped);
     }
 
-    /// What is borrowed through a reference may outlive that reference, but not what is borrowed from an owner.
+    /// What is borrowed through a reference may outlive that reference, but not what is borrowed
+    /// from an owner.
     pub fn drop_variable(&mut self, variable: VariableId, is_owner: bool) {
         let is_of_it = |loan: &Loan| loan.path.root == Root::Variable(variable);
         if is_owner {
@@ -171,12 +211,17 @@ impl Facts {
     fn forget_all(&mut self, is_forgotten: impl Fn(Root) -> bool) {
         let Some(known) = &self.0 else { return };
         let is_mentioned = known.loans.iter().any(|loan| is_forgotten(loan.borrower))
-            || known.broken.iter().any(|(borrower, _)| is_forgotten(*borrower))
+            || known
+                .broken
+                .iter()
+                .any(|(borrower, _)| is_forgotten(*borrower))
             || known.moved.iter().any(|path| is_forgotten(path.root));
         if is_mentioned {
             self.change(|known| {
                 known.loans.retain(|loan| !is_forgotten(loan.borrower));
-                known.broken.retain(|(borrower, _)| !is_forgotten(*borrower));
+                known
+                    .broken
+                    .retain(|(borrower, _)| !is_forgotten(*borrower));
                 known.moved.retain(|path| !is_forgotten(path.root));
             });
         }
@@ -186,7 +231,9 @@ impl Facts {
         if self.loans().iter().any(&is_void) {
             self.change(|known| {
                 let void = known.loans.extract_if(.., |loan| is_void(loan));
-                known.broken.extend(void.map(|loan| (loan.borrower, breach)));
+                known
+                    .broken
+                    .extend(void.map(|loan| (loan.borrower, breach)));
             });
         }
     }
@@ -204,6 +251,14 @@ impl Facts {
 
 /// Those of `other` that `own` lacks. The two mostly start alike.
 fn missing<T: Clone + PartialEq>(own: &[T], other: &[T]) -> Vec<T> {
-    let common = own.iter().zip(other).take_while(|(own, other)| own == other).count();
-    other[common..].iter().filter(|fact| !own.contains(fact)).cloned().collect()
+    let common = own
+        .iter()
+        .zip(other)
+        .take_while(|(own, other)| own == other)
+        .count();
+    other[common..]
+        .iter()
+        .filter(|fact| !own.contains(fact))
+        .cloned()
+        .collect()
 }

@@ -1,4 +1,5 @@
-//! Checks values: that each operand is still valid when its operation runs, and what the result goes on borrowing.
+//! Checks values: that each operand is still valid when its operation runs, and what the result
+//! goes on borrowing.
 
 use super::facts::Facts;
 use super::{Borrowers, Checked, Verifier};
@@ -25,7 +26,9 @@ impl Verifier<'_> {
             ExprKind::Operation(Operation::Parameter, operands) => {
                 self.statement(|verifier| verifier.last_value(&operands[0]))?;
             }
-            ExprKind::Operation(operation, operands) => borrowers = self.operation(expr, operation, operands)?,
+            ExprKind::Operation(operation, operands) => {
+                borrowers = self.operation(expr, operation, operands)?
+            }
             ExprKind::Closure(closure) => borrowers = self.closure(closure)?,
             ExprKind::And(left, right) | ExprKind::Or(left, right) => {
                 self.statement(|verifier| verifier.last_value(left))?;
@@ -33,9 +36,15 @@ impl Verifier<'_> {
             }
             ExprKind::Coalesce(value, timing, fallback) => {
                 self.last_value(value)?;
-                if *timing == Fallback::Eager { self.last_value(fallback) } else { self.perhaps(fallback) }?;
+                if *timing == Fallback::Eager {
+                    self.last_value(fallback)
+                } else {
+                    self.perhaps(fallback)
+                }?;
             }
-            ExprKind::If(condition, then, otherwise) => self.choose(condition, then, otherwise.as_ref())?,
+            ExprKind::If(condition, then, otherwise) => {
+                self.choose(condition, then, otherwise.as_ref())?
+            }
             ExprKind::Switch(subject, cases) => {
                 self.last_value(subject)?;
                 self.one_of(cases, |verifier, (_, body)| verifier.block(body))?;
@@ -68,19 +77,34 @@ impl Verifier<'_> {
     fn closure(&mut self, closure: &Closure) -> Checked<Borrowers> {
         let mut borrowers = Borrowers::new();
         for (_, value) in &closure.captures {
-            self.require(value.repr.borrows() == closure.kind.borrows(), Breach::WrongOperand, value.span)?;
+            self.require(
+                value.repr.borrows() == closure.kind.borrows(),
+                Breach::WrongOperand,
+                value.span,
+            )?;
             borrowers.extend(self.value(value)?);
         }
         self.closure_body(closure)?;
         Ok(borrowers)
     }
 
-    fn operation(&mut self, whole: &Expr, operation: &Operation, operands: &[Expr]) -> Checked<Borrowers> {
-        let values: Vec<Borrowers> = operands.iter().map(|operand| self.value(operand)).collect::<Checked<_>>()?;
+    fn operation(
+        &mut self,
+        whole: &Expr,
+        operation: &Operation,
+        operands: &[Expr],
+    ) -> Checked<Borrowers> {
+        let values: Vec<Borrowers> = operands
+            .iter()
+            .map(|operand| self.value(operand))
+            .collect::<Checked<_>>()?;
         if let Some(&receiver) = values.first().and_then(|borrowers| borrowers.first()) {
             self.facts.activate(receiver);
         }
-        values.iter().zip(operands).try_for_each(|(borrowers, operand)| self.use_value(borrowers, operand.span))?;
+        values
+            .iter()
+            .zip(operands)
+            .try_for_each(|(borrowers, operand)| self.use_value(borrowers, operand.span))?;
         self.run(whole, operation, operands)?;
 
         let lender = match operation {
@@ -96,7 +120,9 @@ impl Verifier<'_> {
             if lender == Some(position) {
                 kept = borrowers;
             } else {
-                borrowers.into_iter().for_each(|borrower| self.facts.forget(borrower));
+                borrowers
+                    .into_iter()
+                    .for_each(|borrower| self.facts.forget(borrower));
             }
         }
         Ok(kept)
@@ -141,6 +167,11 @@ fn fit(callee: &Function, operands: &[Expr]) -> bool {
         Form::Ref | Form::OptionRef => !given.is_owned(),
         Form::Mut | Form::OptionMut => given == wanted,
     };
-    let mut pairs = callee.params.iter().zip(operands).filter(|(param, _)| param.kind != ParamKind::Generic);
-    callee.params.len() == operands.len() && pairs.all(|(param, operand)| fits(param.repr.form, operand.repr.form))
+    let mut pairs = callee
+        .params
+        .iter()
+        .zip(operands)
+        .filter(|(param, _)| param.kind != ParamKind::Generic);
+    callee.params.len() == operands.len()
+        && pairs.all(|(param, operand)| fits(param.repr.form, operand.repr.form))
 }

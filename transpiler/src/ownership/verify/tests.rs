@@ -17,7 +17,9 @@ fn refuses(script: &str, spoil: impl FnOnce(&mut Program) + Send, expected: Brea
         let loaded = translation.load_text("case.tsl", script, ".".as_ref());
         let typed = loaded.and_then(|loaded| translation.check(&loaded, &options));
         let typed = typed.unwrap_or_else(|| panic!("{}", translation.report(false)));
-        let mut program = crate::ownership::decide(typed, &options).expect("the script has no conflict").program;
+        let mut program = crate::ownership::decide(typed, &options)
+            .expect("the script has no conflict")
+            .program;
         spoil(&mut program);
         verify(&program).map_err(|conflict| conflict.breach)
     });
@@ -26,7 +28,11 @@ fn refuses(script: &str, spoil: impl FnOnce(&mut Program) + Send, expected: Brea
 
 fn function<'p>(program: &'p mut Program, name: &str) -> &'p mut Function {
     let declarations = &program.declarations;
-    program.functions.values_mut().find(|function| declarations[function.id].name == name).expect("it is declared")
+    program
+        .functions
+        .values_mut()
+        .find(|function| declarations[function.id].name == name)
+        .expect("it is declared")
 }
 
 /// The statements of the function `f`.
@@ -35,14 +41,20 @@ fn body(program: &mut Program) -> &mut Vec<Stmt> {
 }
 
 fn value_of(stmt: &mut Stmt) -> &mut Expr {
-    let (StmtKind::Let(_, Some(value)) | StmtKind::Return(Some(value))) = &mut stmt.kind else { panic!("no value") };
+    let (StmtKind::Let(_, Some(value)) | StmtKind::Return(Some(value))) = &mut stmt.kind else {
+        panic!("no value")
+    };
     value
 }
 
 #[test]
 fn a_use_after_a_move() {
     let script = "const f = function(all: array<array<integer>>) { const row = [1]\nprintln(row)\nall.push(row) }";
-    refuses(script, |program| body(program).swap(1, 2), Breach::UsedAfterMove);
+    refuses(
+        script,
+        |program| body(program).swap(1, 2),
+        Breach::UsedAfterMove,
+    );
 }
 
 #[test]
@@ -52,7 +64,9 @@ fn a_move_that_a_loop_repeats() {
     let into_the_loop = |program: &mut Program| {
         let stmts = body(program);
         let push = stmts.remove(2);
-        let StmtKind::For { body, .. } = &mut stmts[1].kind else { panic!("no loop") };
+        let StmtKind::For { body, .. } = &mut stmts[1].kind else {
+            panic!("no loop")
+        };
         body.stmts.push(push);
     };
     refuses(script, into_the_loop, Breach::UsedAfterMove);
@@ -60,9 +74,12 @@ fn a_move_that_a_loop_repeats() {
 
 #[test]
 fn a_borrow_that_is_used_after_a_change() {
-    let script =
-        "const f = function(names: array<string>) { const first = names[0]\nprintln(first)\nnames.push(\"a\") }";
-    refuses(script, |program| body(program).swap(1, 2), Breach::BorrowDisturbed);
+    let script = "const f = function(names: array<string>) { const first = names[0]\nprintln(first)\nnames.push(\"a\") }";
+    refuses(
+        script,
+        |program| body(program).swap(1, 2),
+        Breach::BorrowDisturbed,
+    );
 }
 
 #[test]
@@ -74,10 +91,20 @@ fn a_borrowed_result_that_is_used_after_a_change() {
     );
     let rename_ada_too_early = |program: &mut Program| {
         let stmts = body(program);
-        let StmtKind::Let(ada, _) = &mut stmts[0].kind else { panic!("no declaration") };
+        let StmtKind::Let(ada, _) = &mut stmts[0].kind else {
+            panic!("no declaration")
+        };
         ada.is_mutable = true;
         let ada = ada.variable;
-        let StmtKind::Assign { target: Expr { kind: ExprKind::Field(owner, _), .. }, .. } = &mut stmts[4].kind else {
+        let StmtKind::Assign {
+            target:
+                Expr {
+                    kind: ExprKind::Field(owner, _),
+                    ..
+                },
+            ..
+        } = &mut stmts[4].kind
+        else {
             panic!("no assignment")
         };
         owner.kind = ExprKind::Variable(ada);
@@ -89,7 +116,11 @@ fn a_borrowed_result_that_is_used_after_a_change() {
 #[test]
 fn a_result_that_borrows_from_something_else() {
     let script = format!("{USER}const f = function(user: User): string {{ return user.name }}");
-    refuses(&script, |program| function(program, "f").lender = Some(Lender::Static), Breach::WrongLender);
+    refuses(
+        &script,
+        |program| function(program, "f").lender = Some(Lender::Static),
+        Breach::WrongLender,
+    );
 }
 
 #[test]
@@ -98,7 +129,9 @@ fn a_borrow_of_a_temporary_that_is_kept() {
     let borrow_a_literal = |program: &mut Program| {
         let stmts = body(program);
         let literal = value_of(&mut stmts[0]).clone();
-        let ExprKind::Use(_, place) = &mut value_of(&mut stmts[1]).kind else { panic!("no borrow") };
+        let ExprKind::Use(_, place) = &mut value_of(&mut stmts[1]).kind else {
+            panic!("no borrow")
+        };
         place.kind = ExprKind::Temporary(Box::new(literal));
     };
     refuses(script, borrow_a_literal, Breach::BorrowOutlivesOwner);
@@ -106,10 +139,11 @@ fn a_borrow_of_a_temporary_that_is_kept() {
 
 #[test]
 fn a_move_out_of_an_array() {
-    let script =
-        "const f = function(names: array<string>): string? { var first = names[0]\nfirst += \"!\"\nreturn first }";
+    let script = "const f = function(names: array<string>): string? { var first = names[0]\nfirst += \"!\"\nreturn first }";
     let move_it = |program: &mut Program| {
-        let ExprKind::Use(how, _) = &mut value_of(&mut body(program)[0]).kind else { panic!("no clone") };
+        let ExprKind::Use(how, _) = &mut value_of(&mut body(program)[0]).kind else {
+            panic!("no clone")
+        };
         *how = Use::Move;
     };
     refuses(script, move_it, Breach::MovedFromBorrow);
@@ -118,10 +152,16 @@ fn a_move_out_of_an_array() {
 #[test]
 fn a_change_to_what_is_not_mutable() {
     let fix_it = |program: &mut Program| {
-        let StmtKind::Let(binding, _) = &mut body(program)[0].kind else { panic!("no declaration") };
+        let StmtKind::Let(binding, _) = &mut body(program)[0].kind else {
+            panic!("no declaration")
+        };
         binding.is_mutable = false;
     };
-    refuses("const f = function() { const a = [1]\na.push(2)\nprintln(a) }", fix_it, Breach::ChangedWhileReadOnly);
+    refuses(
+        "const f = function() { const a = [1]\na.push(2)\nprintln(a) }",
+        fix_it,
+        Breach::ChangedWhileReadOnly,
+    );
 }
 
 #[test]
@@ -137,7 +177,11 @@ fn a_variable_outside_its_scope() {
 fn a_call_that_may_use_a_cell_under_its_guard() {
     let script = "const two = function(): integer { return 2 }
         const f = function() { const a = [1]\nconst both = [a, a]\na.push(two())\nprintln(both) }\nf()";
-    refuses(script, |program| function(program, "two").effects.reads_deeply = true, Breach::CellBorrowedTwice);
+    refuses(
+        script,
+        |program| function(program, "two").effects.reads_deeply = true,
+        Breach::CellBorrowedTwice,
+    );
 }
 
 #[test]
@@ -146,5 +190,9 @@ fn a_place_that_stands_for_a_value() {
         let value = value_of(&mut body(program)[0]);
         *value = value.source().clone();
     };
-    refuses("const f = function(n: integer): integer { return n }", drop_the_use, Breach::WrongOperand);
+    refuses(
+        "const f = function(n: integer): integer { return n }",
+        drop_the_use,
+        Breach::WrongOperand,
+    );
 }

@@ -7,14 +7,22 @@ use syn::{BinOp, Expr, ExprBinary, Lit};
 
 pub fn check(lints: &mut Lints, expr: &Expr) {
     match expr {
-        Expr::Lit(syn::ExprLit { lit: Lit::Float(value), .. }) => {
-            lints.note("clippy::approx_constant", resembles_constant(value.base10_digits()));
+        Expr::Lit(syn::ExprLit {
+            lit: Lit::Float(value),
+            ..
+        }) => {
+            lints.note(
+                "clippy::approx_constant",
+                resembles_constant(value.base10_digits()),
+            );
         }
         Expr::Binary(operation) => binary(lints, operation),
         Expr::MethodCall(outer) => {
             if let Expr::MethodCall(inner) = &*outer.receiver
-                && let (Some(first), Some(second)) =
-                    (inner.args.first().and_then(as_number), outer.args.first().and_then(as_number))
+                && let (Some(first), Some(second)) = (
+                    inner.args.first().and_then(as_number),
+                    outer.args.first().and_then(as_number),
+                )
             {
                 let inner = &inner.method;
                 let outer = &outer.method;
@@ -23,15 +31,23 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
                 lints.note("clippy::min_max", is_fixed);
                 lints.note(
                     "clippy::manual_clamp",
-                    !is_fixed && inner != outer && [inner, outer].iter().all(|name| *name == "min" || *name == "max"),
+                    !is_fixed
+                        && inner != outer
+                        && [inner, outer]
+                            .iter()
+                            .all(|name| *name == "min" || *name == "max"),
                 );
             }
         }
         Expr::Range(range) => {
-            let ends = [&range.start, &range.end].map(|end| end.as_deref().and_then(|end| integer(lints, end)));
+            let ends = [&range.start, &range.end]
+                .map(|end| end.as_deref().and_then(|end| integer(lints, end)));
             if let [Some(start), Some(end)] = ends {
                 let is_open = matches!(range.limits, syn::RangeLimits::HalfOpen(_));
-                lints.note("clippy::reversed_empty_ranges", start > end || (is_open && start == end));
+                lints.note(
+                    "clippy::reversed_empty_ranges",
+                    start > end || (is_open && start == end),
+                );
             }
         }
         _ => {}
@@ -40,7 +56,9 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
 
 fn integer(lints: &Lints, expr: &Expr) -> Option<i128> {
     match lints.resolved(expr) {
-        Expr::Binary(ExprBinary { left, op, right, .. }) => {
+        Expr::Binary(ExprBinary {
+            left, op, right, ..
+        }) => {
             let left = integer(lints, left)?;
             let right = integer(lints, right)?;
             match op {
@@ -56,9 +74,16 @@ fn integer(lints: &Lints, expr: &Expr) -> Option<i128> {
     }
 }
 
-fn binary(lints: &mut Lints, ExprBinary { left, op, right, .. }: &ExprBinary) {
+fn binary(
+    lints: &mut Lints,
+    ExprBinary {
+        left, op, right, ..
+    }: &ExprBinary,
+) {
     // clippy does not look into named constants for these.
-    let plain = |side: &Expr| (!contains(side, |part| matches!(part, Expr::Path(_)))).then(|| integer(lints, side))?;
+    let plain = |side: &Expr| {
+        (!contains(side, |part| matches!(part, Expr::Path(_)))).then(|| integer(lints, side))?
+    };
     let a = plain(left);
     let b = plain(right);
     let either = |value| a == Some(value) || b == Some(value);
@@ -69,19 +94,35 @@ fn binary(lints: &mut Lints, ExprBinary { left, op, right, .. }: &ExprBinary) {
         BinOp::Mul(_) => {
             lints.note("clippy::identity_op", either(1));
             lints.note("clippy::erasing_op", either(0));
-            lints.note("clippy::neg_multiply", is_minus_one(left) != is_minus_one(right));
+            lints.note(
+                "clippy::neg_multiply",
+                is_minus_one(left) != is_minus_one(right),
+            );
         }
         BinOp::Div(_) => {
             lints.note("clippy::identity_op", b == Some(1));
             lints.note("clippy::erasing_op", a == Some(0));
         }
         BinOp::Rem(_) => {
-            lints.note("clippy::modulo_one", integer(lints, right).is_some_and(|divisor| divisor.abs() == 1));
-            lints.note("clippy::identity_op", a.zip(b).is_some_and(|(a, b)| a.abs() < b.abs()));
+            lints.note(
+                "clippy::modulo_one",
+                integer(lints, right).is_some_and(|divisor| divisor.abs() == 1),
+            );
+            lints.note(
+                "clippy::identity_op",
+                a.zip(b).is_some_and(|(a, b)| a.abs() < b.abs()),
+            );
             lints.note("clippy::manual_rem_euclid", wraps_around(left, right));
         }
-        BinOp::AddAssign(_) | BinOp::SubAssign(_) | BinOp::MulAssign(_) | BinOp::DivAssign(_) | BinOp::RemAssign(_) => {
-            lints.note("clippy::misrefactored_assign_op", repeats_target(left, op, right));
+        BinOp::AddAssign(_)
+        | BinOp::SubAssign(_)
+        | BinOp::MulAssign(_)
+        | BinOp::DivAssign(_)
+        | BinOp::RemAssign(_) => {
+            lints.note(
+                "clippy::misrefactored_assign_op",
+                repeats_target(left, op, right),
+            );
         }
         _ => {}
     }
@@ -89,7 +130,15 @@ fn binary(lints: &mut Lints, ExprBinary { left, op, right, .. }: &ExprBinary) {
 
 /// `(x % n + n) % n`
 fn wraps_around(sum: &Expr, modulus: &Expr) -> bool {
-    let Expr::Binary(ExprBinary { left, op: BinOp::Add(_), right, .. }) = sum else { return false };
+    let Expr::Binary(ExprBinary {
+        left,
+        op: BinOp::Add(_),
+        right,
+        ..
+    }) = sum
+    else {
+        return false;
+    };
     [(left, right), (right, left)].into_iter().any(|(inner, added)| {
         **added == *modulus && matches!(&**inner, Expr::Binary(inner) if matches!(inner.op, BinOp::Rem(_)) && *inner.right == *modulus && as_name(&inner.left).is_some())
     })
@@ -97,7 +146,9 @@ fn wraps_around(sum: &Expr, modulus: &Expr) -> bool {
 
 /// `a += a + b`
 fn repeats_target(target: &Expr, op: &BinOp, value: &Expr) -> bool {
-    let Expr::Binary(value) = value else { return false };
+    let Expr::Binary(value) = value else {
+        return false;
+    };
     match (op, &value.op) {
         (BinOp::AddAssign(_), BinOp::Add(_)) | (BinOp::MulAssign(_), BinOp::Mul(_)) => {
             *target == *value.left || *target == *value.right
@@ -134,6 +185,7 @@ fn resembles_constant(digits: &str) -> bool {
     ];
     KNOWN.iter().any(|&(constant, chance)| {
         digits.len() > chance
-            && (constant.to_string().starts_with(digits) || format!("{constant:.*}", digits.len() - 2) == digits)
+            && (constant.to_string().starts_with(digits)
+                || format!("{constant:.*}", digits.len() - 2) == digits)
     })
 }

@@ -10,7 +10,10 @@ const MOST_ARGUMENTS: usize = 7;
 const MOST_TYPE_COMPLEXITY: usize = 250;
 
 pub fn function(lints: &mut Lints, signature: &Signature, body: &Block) {
-    lints.note("clippy::too_many_arguments", signature.inputs.len() > MOST_ARGUMENTS);
+    lints.note(
+        "clippy::too_many_arguments",
+        signature.inputs.len() > MOST_ARGUMENTS,
+    );
     for input in &signature.inputs {
         if let FnArg::Typed(typed) = input
             && let (Some(name), Type::ImplTrait(_)) = (declared(&typed.pat), &*typed.ty)
@@ -29,17 +32,28 @@ pub fn function(lints: &mut Lints, signature: &Signature, body: &Block) {
     });
     for (position, name) in parameters.enumerate() {
         let Some(name) = name else { continue };
-        let passed_on: usize =
-            calls.iter().filter_map(|arguments| arguments.get(position)).map(|argument| uses(argument, name)).sum();
-        lints.note("clippy::only_used_in_recursion", passed_on > 0 && passed_on == uses(body, name));
+        let passed_on: usize = calls
+            .iter()
+            .filter_map(|arguments| arguments.get(position))
+            .map(|argument| uses(argument, name))
+            .sum();
+        lints.note(
+            "clippy::only_used_in_recursion",
+            passed_on > 0 && passed_on == uses(body, name),
+        );
     }
-    lints.note("unconditional_recursion", always_recurses(&signature.ident, body));
+    lints.note(
+        "unconditional_recursion",
+        always_recurses(&signature.ident, body),
+    );
 }
 
 /// The arguments, if this calls the function of that name.
 fn arguments_for(function: &Ident, expr: &Expr) -> Option<Vec<Expr>> {
     match expr {
-        Expr::Call(call) if as_name(&call.func) == Some(function) => Some(call.args.iter().cloned().collect()),
+        Expr::Call(call) if as_name(&call.func) == Some(function) => {
+            Some(call.args.iter().cloned().collect())
+        }
         Expr::MethodCall(call) if call.method == *function && is_named(&call.receiver, "self") => {
             Some(call.args.iter().cloned().collect())
         }
@@ -67,14 +81,25 @@ fn always_recurses(function: &Ident, block: &Block) -> bool {
             Stmt::Local(local) => local
                 .init
                 .iter()
-                .flat_map(|init| std::iter::once(&*init.expr).chain(init.diverge.iter().map(|(_, other)| &**other)))
+                .flat_map(|init| {
+                    std::iter::once(&*init.expr)
+                        .chain(init.diverge.iter().map(|(_, other)| &**other))
+                })
                 .collect(),
             Stmt::Expr(expr, _) => vec![expr],
             _ => in_macro.iter().collect(),
         };
         // Every argument of a macro is evaluated, but the `else` of a `let` may not be.
-        let certain = if matches!(stmt, Stmt::Local(_)) { 1 } else { parts.len() };
-        if parts.iter().take(certain).any(|part| must_call(function, part)) {
+        let certain = if matches!(stmt, Stmt::Local(_)) {
+            1
+        } else {
+            parts.len()
+        };
+        if parts
+            .iter()
+            .take(certain)
+            .any(|part| must_call(function, part))
+        {
             return true;
         }
         if parts.into_iter().any(jumps) {
@@ -89,10 +114,14 @@ fn must_call(function: &Ident, expr: &Expr) -> bool {
         Expr::If(choice) => {
             must_call(function, &choice.cond)
                 || (always_recurses(function, &choice.then_branch)
-                    && choice.else_branch.as_ref().is_some_and(|(_, other)| must_call(function, other)))
+                    && choice
+                        .else_branch
+                        .as_ref()
+                        .is_some_and(|(_, other)| must_call(function, other)))
         }
         Expr::Match(choice) => {
-            must_call(function, &choice.expr) || choice.arms.iter().all(|arm| must_call(function, &arm.body))
+            must_call(function, &choice.expr)
+                || choice.arms.iter().all(|arm| must_call(function, &arm.body))
         }
         Expr::Block(inner) => always_recurses(function, &inner.block),
         Expr::Binary(logic) if matches!(logic.op, syn::BinOp::And(_) | syn::BinOp::Or(_)) => {
@@ -116,9 +145,12 @@ fn must_call(function: &Ident, expr: &Expr) -> bool {
 pub fn method(lints: &mut Lints, owner: &Type, method: &ImplItemFn) {
     let signature = &method.sig;
     let name = signature.ident.to_string();
-    let receiver = signature.receiver().map(|receiver| quote::quote!(#receiver).to_string());
-    let (has_receiver, by_value, changes) =
-        receiver.map_or((false, false, false), |text| (true, !text.contains('&'), text.contains("mut")));
+    let receiver = signature
+        .receiver()
+        .map(|receiver| quote::quote!(#receiver).to_string());
+    let (has_receiver, by_value, changes) = receiver.map_or((false, false, false), |text| {
+        (true, !text.contains('&'), text.contains("mut"))
+    });
     let result = match &signature.output {
         ReturnType::Type(_, result) => Some(&**result),
         ReturnType::Default => None,
@@ -127,12 +159,21 @@ pub fn method(lints: &mut Lints, owner: &Type, method: &ImplItemFn) {
         || (name.starts_with("into_") && !by_value)
         || (name.starts_with("is_") && by_value)
         || (name.starts_with("to_") && (changes || by_value));
-    lints.note("clippy::wrong_self_convention", is_unconventional || (name == "new" && has_receiver));
+    lints.note(
+        "clippy::wrong_self_convention",
+        is_unconventional || (name == "new" && has_receiver),
+    );
     lints.note("clippy::new_ret_no_self", name == "new" && has_receiver);
     let gives_string = matches!(result, Some(Type::Path(path)) if path.path.is_ident("String"));
-    lints.note("clippy::inherent_to_string", name == "to_string" && gives_string && signature.inputs.len() == 1);
+    lints.note(
+        "clippy::inherent_to_string",
+        name == "to_string" && gives_string && signature.inputs.len() == 1,
+    );
     let is_namesake = matches!(owner, Type::Path(path) if path.path.get_ident().is_some_and(|owner| owner.to_string().to_snake_case() == name));
-    lints.note("clippy::self_named_constructors", is_namesake && !has_receiver);
+    lints.note(
+        "clippy::self_named_constructors",
+        is_namesake && !has_receiver,
+    );
     let like_trait = match (name.as_str(), signature.inputs.len()) {
         ("add" | "sub" | "mul" | "div" | "rem", 2) | ("neg" | "not", 1) => by_value,
         ("next", 1) => changes,
@@ -147,10 +188,14 @@ pub fn method(lints: &mut Lints, owner: &Type, method: &ImplItemFn) {
 
 pub fn binding(lints: &mut Lints, name: &Ident) {
     let name = name.to_string();
-    lints.note("clippy::disallowed_names", ["foo", "baz", "quux"].contains(&name.as_str()));
+    lints.note(
+        "clippy::disallowed_names",
+        ["foo", "baz", "quux"].contains(&name.as_str()),
+    );
     lints.note(
         "clippy::just_underscores_and_digits",
-        name.chars().all(|letter| letter == '_' || letter.is_ascii_digit()),
+        name.chars()
+            .all(|letter| letter == '_' || letter.is_ascii_digit()),
     );
 }
 
@@ -159,13 +204,31 @@ pub fn variants(lints: &mut Lints, choices: &ItemEnum) {
     if choices.variants.len() < FEWEST_COMPARED {
         return;
     }
-    let words = |name: &Ident| name.to_string().to_snake_case().split('_').map(str::to_owned).collect::<Vec<_>>();
+    let words = |name: &Ident| {
+        name.to_string()
+            .to_snake_case()
+            .split('_')
+            .map(str::to_owned)
+            .collect::<Vec<_>>()
+    };
     let own = words(&choices.ident);
-    let names: Vec<_> = choices.variants.iter().map(|variant| words(&variant.ident)).collect();
-    let repeats_own = names.iter().any(|name| *name != own && (name.starts_with(&own) || name.ends_with(&own)));
-    let share =
-        |end: fn(&[String]) -> Option<&String>| names.iter().all(|name| name.len() > 1 && end(name) == end(&names[0]));
-    lints.note("clippy::enum_variant_names", repeats_own || share(<[String]>::first) || share(<[String]>::last));
+    let names: Vec<_> = choices
+        .variants
+        .iter()
+        .map(|variant| words(&variant.ident))
+        .collect();
+    let repeats_own = names
+        .iter()
+        .any(|name| *name != own && (name.starts_with(&own) || name.ends_with(&own)));
+    let share = |end: fn(&[String]) -> Option<&String>| {
+        names
+            .iter()
+            .all(|name| name.len() > 1 && end(name) == end(&names[0]))
+    };
+    lints.note(
+        "clippy::enum_variant_names",
+        repeats_own || share(<[String]>::first) || share(<[String]>::last),
+    );
 }
 
 /// Weighs a type as clippy does: each part costs more the deeper it is.
@@ -178,7 +241,9 @@ pub fn is_complex(ty: &Type) -> bool {
         fn visit_type(&mut self, ty: &Type) {
             let (cost, deeper) = match ty {
                 Type::Reference(_) | Type::Infer(_) => (1, 0),
-                Type::TraitObject(object) if object.bounds.iter().any(takes_reference) => (50 * self.depth, 1),
+                Type::TraitObject(object) if object.bounds.iter().any(takes_reference) => {
+                    (50 * self.depth, 1)
+                }
                 Type::TraitObject(_) => (20 * self.depth, 0),
                 Type::Paren(_) => (0, 0),
                 Type::ImplTrait(_) => return,
@@ -190,12 +255,24 @@ pub fn is_complex(ty: &Type) -> bool {
             self.depth -= deeper;
         }
 
-        fn visit_parenthesized_generic_arguments(&mut self, arguments: &syn::ParenthesizedGenericArguments) {
+        fn visit_parenthesized_generic_arguments(
+            &mut self,
+            arguments: &syn::ParenthesizedGenericArguments,
+        ) {
             // The parameters count as a tuple, and a missing result as another.
-            self.total += 10 * self.depth * if arguments.output == ReturnType::Default { 2 } else { 1 };
+            self.total += 10
+                * self.depth
+                * if arguments.output == ReturnType::Default {
+                    2
+                } else {
+                    1
+                };
             self.visit_return_type(&arguments.output);
             self.depth += 1;
-            arguments.inputs.iter().for_each(|input| self.visit_named_arg(input));
+            arguments
+                .inputs
+                .iter()
+                .for_each(|input| self.visit_named_arg(input));
             self.depth -= 1;
         }
     }

@@ -29,9 +29,13 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
                 );
             }
             let has_negation = |side: &Expr| matches!(side, Expr::Unary(inner) if matches!(inner.op, UnOp::Not(_)));
-            lints.note("clippy::nonminimal_bool", terms(&unary.expr).iter().any(|term| has_negation(term)));
-            let is_negatable =
-                |test: &Expr| matches!(test, Expr::Binary(inner) if compares(&inner.op)) || has_negation(test);
+            lints.note(
+                "clippy::nonminimal_bool",
+                terms(&unary.expr).iter().any(|term| has_negation(term)),
+            );
+            let is_negatable = |test: &Expr| {
+                matches!(test, Expr::Binary(inner) if compares(&inner.op)) || has_negation(test)
+            };
             lints.note(
                 "clippy::nonminimal_bool",
                 matches!(&*unary.expr, Expr::MethodCall(call) if call.method == "is_some_and"
@@ -43,7 +47,10 @@ pub fn check(lints: &mut Lints, expr: &Expr) {
 }
 
 fn orders(op: &BinOp) -> bool {
-    matches!(op, BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_))
+    matches!(
+        op,
+        BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_)
+    )
 }
 
 fn compares(op: &BinOp) -> bool {
@@ -51,36 +58,64 @@ fn compares(op: &BinOp) -> bool {
 }
 
 fn is_inert(expr: &Expr) -> bool {
-    !contains(expr, |part| matches!(part, Expr::Call(_) | Expr::MethodCall(_) | Expr::Macro(_)))
+    !contains(expr, |part| {
+        matches!(part, Expr::Call(_) | Expr::MethodCall(_) | Expr::Macro(_))
+    })
 }
 
-fn comparison(lints: &mut Lints, ExprBinary { left, op, right, .. }: &ExprBinary) {
-    let cancels = compares(op) || matches!(op, BinOp::Sub(_) | BinOp::Div(_) | BinOp::And(_) | BinOp::Or(_));
+fn comparison(
+    lints: &mut Lints,
+    ExprBinary {
+        left, op, right, ..
+    }: &ExprBinary,
+) {
+    let cancels = compares(op)
+        || matches!(
+            op,
+            BinOp::Sub(_) | BinOp::Div(_) | BinOp::And(_) | BinOp::Or(_)
+        );
     lints.note("clippy::eq_op", cancels && left == right && is_inert(left));
-    let is_negation = |side: &Expr| matches!(side, Expr::Unary(unary) if matches!(unary.op, UnOp::Not(_)));
-    lints.note("clippy::nonminimal_bool", compares(op) && (is_negation(left) || is_negation(right)));
+    let is_negation =
+        |side: &Expr| matches!(side, Expr::Unary(unary) if matches!(unary.op, UnOp::Not(_)));
+    lints.note(
+        "clippy::nonminimal_bool",
+        compares(op) && (is_negation(left) || is_negation(right)),
+    );
     let (small, large) = match op {
         BinOp::Le(_) | BinOp::Lt(_) => (&**left, &**right),
         BinOp::Ge(_) | BinOp::Gt(_) => (&**right, &**left),
         _ => return,
     };
     let is_strict = matches!(op, BinOp::Lt(_) | BinOp::Gt(_));
-    lints.note("clippy::int_plus_one", !is_strict && (step(small) == Some(1) || step(large) == Some(-1)));
-    let (top, bottom) = if is_strict { (small, large) } else { (large, small) };
+    lints.note(
+        "clippy::int_plus_one",
+        !is_strict && (step(small) == Some(1) || step(large) == Some(-1)),
+    );
+    let (top, bottom) = if is_strict {
+        (small, large)
+    } else {
+        (large, small)
+    };
     let is = |side: &Expr, extreme: i64, name: &str| {
         let side = lints.resolved(side);
         as_integer(side) == Some(extreme.into())
             || matches!(side, Expr::Path(path) if path.path.segments.len() == 2 && path.path.segments[1].ident == name)
     };
     let touches = |side| is(side, i64::MAX, "MAX") || is(side, i64::MIN, "MIN");
-    let is_absurd =
-        is(top, i64::MAX, "MAX") || is(bottom, i64::MIN, "MIN") || (!is_strict && (touches(small) || touches(large)));
+    let is_absurd = is(top, i64::MAX, "MAX")
+        || is(bottom, i64::MIN, "MIN")
+        || (!is_strict && (touches(small) || touches(large)));
     lints.note("clippy::absurd_extreme_comparisons", is_absurd);
 }
 
 /// `n` in `x + n` or `x - -n`.
 fn step(expr: &Expr) -> Option<i128> {
-    let Expr::Binary(ExprBinary { left, op, right, .. }) = expr else { return None };
+    let Expr::Binary(ExprBinary {
+        left, op, right, ..
+    }) = expr
+    else {
+        return None;
+    };
     match op {
         BinOp::Add(_) => as_integer(right).or(as_integer(left)),
         BinOp::Sub(_) => as_integer(right).map(|value| -value),
@@ -92,7 +127,12 @@ fn step(expr: &Expr) -> Option<i128> {
 fn terms(expr: &Expr) -> Vec<&Expr> {
     match expr {
         Expr::Paren(inner) => terms(&inner.expr),
-        Expr::Binary(ExprBinary { left, op: BinOp::And(_) | BinOp::Or(_), right, .. }) => {
+        Expr::Binary(ExprBinary {
+            left,
+            op: BinOp::And(_) | BinOp::Or(_),
+            right,
+            ..
+        }) => {
             let mut all = terms(left);
             all.extend(terms(right));
             all
@@ -101,7 +141,12 @@ fn terms(expr: &Expr) -> Vec<&Expr> {
     }
 }
 
-fn chain(lints: &mut Lints, ExprBinary { left, op, right, .. }: &ExprBinary) {
+fn chain(
+    lints: &mut Lints,
+    ExprBinary {
+        left, op, right, ..
+    }: &ExprBinary,
+) {
     let mut earlier = vec![&**left];
     while let Some(Expr::Binary(link)) = earlier.last().copied()
         && link.op == *op
@@ -109,19 +154,36 @@ fn chain(lints: &mut Lints, ExprBinary { left, op, right, .. }: &ExprBinary) {
         earlier.pop();
         earlier.extend([&*link.right, &*link.left]);
     }
-    lints.note("clippy::manual_range_contains", earlier.iter().any(|first| Bound::range(first, op, right).is_some()));
+    lints.note(
+        "clippy::manual_range_contains",
+        earlier
+            .iter()
+            .any(|first| Bound::range(first, op, right).is_some()),
+    );
     if let (Expr::Binary(first), Expr::Binary(second)) = (&**left, &**right) {
         let same_sides = first.left == second.left && first.right == second.right;
-        lints.note("clippy::double_comparisons", same_sides && compares(&first.op) && compares(&second.op));
+        lints.note(
+            "clippy::double_comparisons",
+            same_sides && compares(&first.op) && compares(&second.op),
+        );
     }
     if let (BinOp::And(_), Some(first), Some(second)) = (op, Bound::of(left), Bound::of(right))
         && first.variable == second.variable
         && let Some(ends) = order(lints.resolved(first.limit), lints.resolved(second.limit))
     {
-        let is_empty =
-            if ends.is_eq() { !(first.inclusive && second.inclusive) } else { ends.is_lt() == first.is_upper };
-        lints.note("clippy::redundant_comparisons", first.is_upper == second.is_upper);
-        lints.note("clippy::impossible_comparisons", first.is_upper != second.is_upper && is_empty);
+        let is_empty = if ends.is_eq() {
+            !(first.inclusive && second.inclusive)
+        } else {
+            ends.is_lt() == first.is_upper
+        };
+        lints.note(
+            "clippy::redundant_comparisons",
+            first.is_upper == second.is_upper,
+        );
+        lints.note(
+            "clippy::impossible_comparisons",
+            first.is_upper != second.is_upper && is_empty,
+        );
     }
 }
 
@@ -139,7 +201,9 @@ fn redundancy(lints: &mut Lints, expr: &Expr) {
             let pair = |a: &BinOp, b: &BinOp| {
                 matches!(
                     (a, b),
-                    (BinOp::Eq(_), BinOp::Ne(_)) | (BinOp::Lt(_), BinOp::Ge(_)) | (BinOp::Gt(_), BinOp::Le(_))
+                    (BinOp::Eq(_), BinOp::Ne(_))
+                        | (BinOp::Lt(_), BinOp::Ge(_))
+                        | (BinOp::Gt(_), BinOp::Le(_))
                 )
             };
             a.left == b.left && a.right == b.right && (pair(&a.op, &b.op) || pair(&b.op, &a.op))
@@ -148,13 +212,21 @@ fn redundancy(lints: &mut Lints, expr: &Expr) {
     };
     let all = terms(expr);
     let repeats = all.len() <= MOST_TERMS_WEIGHED
-        && all
-            .iter()
-            .enumerate()
-            .any(|(at, a)| all[..at].iter().any(|b| (positive(a) == positive(b) || opposed(a, b)) && is_inert(a)));
+        && all.iter().enumerate().any(|(at, a)| {
+            all[..at]
+                .iter()
+                .any(|b| (positive(a) == positive(b) || opposed(a, b)) && is_inert(a))
+        });
     let has_literal = all.iter().any(|term| as_bool(term).is_some());
-    let negated: Vec<&Expr> = all.iter().filter(|term| positive(term) != **term).map(|term| positive(term)).collect();
+    let negated: Vec<&Expr> = all
+        .iter()
+        .filter(|term| positive(term) != **term)
+        .map(|term| positive(term))
+        .collect();
     let negates_twice = negated.len() > 1 && negated.iter().any(|term| terms(term).len() > 1);
-    lints.note("clippy::nonminimal_bool", repeats || has_literal || negates_twice);
+    lints.note(
+        "clippy::nonminimal_bool",
+        repeats || has_literal || negates_twice,
+    );
     lints.note("clippy::overly_complex_bool_expr", repeats || has_literal);
 }

@@ -1,4 +1,5 @@
-//! Allows a lint on the item where the script's own logic trips it: to say something else would be to change the script.
+//! Allows a lint on the item where the script's own logic trips it: to say something else would be
+//! to change the script.
 //!
 //! ```text
 //! before: const P: f64 = 3.1416;
@@ -24,7 +25,10 @@ pub fn allow_where_needed(file: &mut syn::File) {
         Item::Const(constant) => Some((constant.ident.clone(), (*constant.expr).clone())),
         _ => None,
     });
-    Allow { constants: constants.collect() }.visit_file_mut(file);
+    Allow {
+        constants: constants.collect(),
+    }
+    .visit_file_mut(file);
 }
 
 struct Allow {
@@ -34,7 +38,10 @@ struct Allow {
 impl VisitMut for Allow {
     fn visit_item_mut(&mut self, item: &mut Item) {
         visit_mut::visit_item_mut(self, item);
-        let mut lints = Lints { constants: &self.constants, found: BTreeSet::new() };
+        let mut lints = Lints {
+            constants: &self.constants,
+            found: BTreeSet::new(),
+        };
         let attributes = match item {
             Item::Fn(function) => {
                 lints.function(&function.sig, &function.block);
@@ -69,7 +76,10 @@ impl VisitMut for Allow {
                         lints.function(&method.sig, &method.block);
                         if is_inherent {
                             items::method(&mut lints, owner, method);
-                            lints.note("clippy::len_without_is_empty", method.sig.ident == "len" && !tells_emptiness);
+                            lints.note(
+                                "clippy::len_without_is_empty",
+                                method.sig.ident == "len" && !tells_emptiness,
+                            );
                         }
                         lints.allow(&mut method.attrs);
                     }
@@ -97,7 +107,9 @@ impl Lints<'_> {
 
     /// The value of a name for a constant, or else the expression itself.
     fn resolved<'a>(&'a self, expr: &'a Expr) -> &'a Expr {
-        super::forms::as_name(expr).and_then(|name| self.constants.get(name)).unwrap_or(expr)
+        super::forms::as_name(expr)
+            .and_then(|name| self.constants.get(name))
+            .unwrap_or(expr)
     }
 
     fn function(&mut self, signature: &syn::Signature, body: &Block) {
@@ -108,7 +120,10 @@ impl Lints<'_> {
 
     fn allow(&mut self, attributes: &mut Vec<Attribute>) {
         let found = std::mem::take(&mut self.found);
-        let paths: Vec<syn::Path> = found.iter().filter_map(|lint| syn::parse_str(lint).ok()).collect();
+        let paths: Vec<syn::Path> = found
+            .iter()
+            .filter_map(|lint| syn::parse_str(lint).ok())
+            .collect();
         if !paths.is_empty() {
             attributes.push(parse_quote!(#[allow(#(#paths),*)]));
         }
@@ -136,7 +151,10 @@ impl Visit<'_> for Lints<'_> {
         for argument in macro_arguments(call).iter().flatten() {
             // The text is taken before a later argument can change the value.
             let is_text = matches!(argument, Expr::MethodCall(call) if call.method == "to_string");
-            self.note("clippy::to_string_in_format_args", is_text && macro_name(call) != "vec");
+            self.note(
+                "clippy::to_string_in_format_args",
+                is_text && macro_name(call) != "vec",
+            );
             self.visit_expr(argument);
         }
     }

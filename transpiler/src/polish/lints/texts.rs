@@ -16,7 +16,10 @@ fn emptiness_subject(expr: &Expr) -> Option<&Expr> {
 }
 
 pub fn check(lints: &mut Lints, expr: &Expr) {
-    lints.note("clippy::const_is_empty", emptiness_subject(expr).is_some_and(is_written_out));
+    lints.note(
+        "clippy::const_is_empty",
+        emptiness_subject(expr).is_some_and(is_written_out),
+    );
 }
 
 pub fn declaration(lints: &mut Lints, local: &syn::Local, later: &[&Stmt]) {
@@ -25,6 +28,9 @@ pub fn declaration(lints: &mut Lints, local: &syn::Local, later: &[&Stmt]) {
         && as_number(&init.expr).is_none()
     {
         let is_asked = |part: &Expr| emptiness_subject(part).and_then(as_name) == Some(name);
-        lints.note("clippy::const_is_empty", later.iter().any(|stmt| stmt_contains(stmt, is_asked)));
+        lints.note(
+            "clippy::const_is_empty",
+            later.iter().any(|stmt| stmt_contains(stmt, is_asked)),
+        );
     }
 }

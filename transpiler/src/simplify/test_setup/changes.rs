@@ -1,7 +1,8 @@
-//! Which variables a statement may change, also through other names and through the functions that it calls.
+//! Which variables a statement may change, also through other names and through the functions that
+//! it calls.
 //!
-//! After `const first = rows[0]`, `first.push(1)` changes a part of `rows`. After `const some = rows.filter(f)`,
-//! `some.sort()` does not. The order of statements plays no part.
+//! After `const first = rows[0]`, `first.push(1)` changes a part of `rows`. After
+//! `const some = rows.filter(f)`, `some.sort()` does not. The order of statements plays no part.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -39,12 +40,18 @@ struct Value {
 
 impl Value {
     fn element(&self) -> Value {
-        Value { is: self.holds.clone(), holds: self.holds.clone() }
+        Value {
+            is: self.holds.clone(),
+            holds: self.holds.clone(),
+        }
     }
 
     /// A new container with this in it.
     fn wrapped(&self) -> Value {
-        Value { is: Parts::default(), holds: &self.is | &self.holds }
+        Value {
+            is: Parts::default(),
+            holds: &self.is | &self.holds,
+        }
     }
 
     /// Gives whether it grew.
@@ -75,19 +82,32 @@ pub struct Changes {
 
 impl Changes {
     pub fn of(program: &Program, facts: &Facts) -> Changes {
-        let mut changes = Changes { has_grown: true, ..Changes::default() };
+        let mut changes = Changes {
+            has_grown: true,
+            ..Changes::default()
+        };
         // The sets only grow, and the program has only so many parts.
         while std::mem::take(&mut changes.has_grown) {
-            for &function in facts.live.iter().rev().filter(|id| program[**id].kind != FunctionKind::Test) {
-                let mut walk = Walk { program, facts, changes: &mut changes, done: Summary::default() };
+            for &function in facts
+                .live
+                .iter()
+                .rev()
+                .filter(|id| program[**id].kind != FunctionKind::Test)
+            {
+                let mut walk = Walk {
+                    program,
+                    facts,
+                    changes: &mut changes,
+                    done: Summary::default(),
+                };
                 walk.block(&program[function].body);
                 let done = walk.done;
                 let summary = changes.summaries.entry(function).or_default();
                 let before = (summary.changed.len(), summary.effects);
                 summary.changed.extend(done.changed);
                 summary.effects.add(done.effects);
-                changes.has_grown |=
-                    summary.result.add(&done.result) || before != (summary.changed.len(), summary.effects);
+                changes.has_grown |= summary.result.add(&done.result)
+                    || before != (summary.changed.len(), summary.effects);
             }
         }
         changes
@@ -101,11 +121,23 @@ impl Changes {
         stmt: &Stmt,
         named: &FxHashSet<VariableId>,
     ) -> (Parts, Effects) {
-        let mut walk = Walk { program, facts, changes: self, done: Summary::default() };
+        let mut walk = Walk {
+            program,
+            facts,
+            changes: self,
+            done: Summary::default(),
+        };
         walk.stmt(stmt);
-        let Summary { mut changed, effects, .. } = walk.done;
+        let Summary {
+            mut changed,
+            effects,
+            ..
+        } = walk.done;
         // A call of a function value was taken for one of each closure of its type.
-        let within_reach: Parts = named.iter().flat_map(|variable| self.seen_through(*variable)).collect();
+        let within_reach: Parts = named
+            .iter()
+            .flat_map(|variable| self.seen_through(*variable))
+            .collect();
         changed.retain(|part| within_reach.contains(part));
         (changed, effects)
     }
@@ -131,7 +163,11 @@ impl Changes {
         }
         let wrapped = more.wrapped();
         for part in parts {
-            let more = if matches!(part, Part::Inside(_)) { &wrapped } else { more };
+            let more = if matches!(part, Part::Inside(_)) {
+                &wrapped
+            } else {
+                more
+            };
             self.has_grown |= self.values.entry(part.variable()).or_default().add(more);
         }
     }
@@ -156,7 +192,12 @@ impl Visit for Walk<'_> {
                 let value = self.value(value);
                 self.assign(target, &value);
             }
-            StmtKind::For { item, source: Iterable::Each(source), body, .. } => {
+            StmtKind::For {
+                item,
+                source: Iterable::Each(source),
+                body,
+                ..
+            } => {
                 let element = self.value(source).element();
                 self.give(*item, &element);
                 self.block(body);
@@ -177,7 +218,8 @@ impl Visit for Walk<'_> {
 impl Walk<'_> {
     fn give(&mut self, variable: VariableId, value: &Value) {
         if is_reference(&self.program[variable].ty) {
-            self.changes.widen(&Parts::from_iter([Part::Whole(variable)]), value);
+            self.changes
+                .widen(&Parts::from_iter([Part::Whole(variable)]), value);
         }
     }
 
@@ -202,18 +244,36 @@ impl Walk<'_> {
     fn store(&mut self, container: &Value, element: &Value) {
         self.done.changed.extend(&container.is);
         self.changes.widen(&container.is, &element.wrapped());
-        let inside = container.is.iter().map(|part| Part::Inside(part.variable())).collect();
-        self.changes.widen(&element.is, &Value { is: inside, holds: Parts::default() });
+        let inside = container
+            .is
+            .iter()
+            .map(|part| Part::Inside(part.variable()))
+            .collect();
+        self.changes.widen(
+            &element.is,
+            &Value {
+                is: inside,
+                holds: Parts::default(),
+            },
+        );
     }
 
     fn value(&mut self, expr: &Expr) -> Value {
         let value = match &expr.kind {
-            ExprKind::Variable(variable) if is_reference(&expr.ty) => self.changes.value_of(*variable),
+            ExprKind::Variable(variable) if is_reference(&expr.ty) => {
+                self.changes.value_of(*variable)
+            }
             ExprKind::Array(items) | ExprKind::Construct(_, items) => self.any_of(items).wrapped(),
-            ExprKind::Map(entries) => self.any_of(entries.iter().flat_map(|(key, value)| [key, value])).wrapped(),
+            ExprKind::Map(entries) => self
+                .any_of(entries.iter().flat_map(|(key, value)| [key, value]))
+                .wrapped(),
             ExprKind::Field(base, _) => self.value(base).element(),
-            ExprKind::Index(base, key) | ExprKind::Lookup(base, key) => self.any_of([&**base, key]).element(),
-            ExprKind::Widen(operand) | ExprKind::Narrow(operand) | ExprKind::Try(operand) => self.value(operand),
+            ExprKind::Index(base, key) | ExprKind::Lookup(base, key) => {
+                self.any_of([&**base, key]).element()
+            }
+            ExprKind::Widen(operand) | ExprKind::Narrow(operand) | ExprKind::Try(operand) => {
+                self.value(operand)
+            }
             ExprKind::Coalesce(value, fallback) => self.any_of([&**value, fallback]),
             ExprKind::Closure(closure) => {
                 let closures = self.changes.closures.entry(expr.ty.clone()).or_default();
@@ -221,7 +281,10 @@ impl Walk<'_> {
                 self.captured_by(*closure)
             }
             ExprKind::Call(function, arguments) => {
-                let arguments: Vec<Value> = arguments.iter().map(|argument| self.value(argument)).collect();
+                let arguments: Vec<Value> = arguments
+                    .iter()
+                    .map(|argument| self.value(argument))
+                    .collect();
                 self.call(*function, &arguments)
             }
             ExprKind::CallValue(callee, arguments) => self.call_value(callee, arguments),
@@ -230,7 +293,11 @@ impl Walk<'_> {
                 self.expr(condition);
                 self.tails([then].into_iter().chain(otherwise))
             }
-            ExprKind::Switch { subject, cases, default } => {
+            ExprKind::Switch {
+                subject,
+                cases,
+                default,
+            } => {
                 self.expr(subject);
                 self.tails(cases.iter().map(|(_, body)| body).chain(default))
             }
@@ -243,7 +310,11 @@ impl Walk<'_> {
                 Value::default()
             }
         };
-        if is_reference(&expr.ty) { value } else { Value::default() }
+        if is_reference(&expr.ty) {
+            value
+        } else {
+            Value::default()
+        }
     }
 
     fn any_of<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Value {
@@ -264,20 +335,31 @@ impl Walk<'_> {
     }
 
     fn captured_by(&self, closure: FunctionId) -> Value {
-        let holds = self.facts.free_variables(closure).flat_map(|variable| self.changes.seen_through(variable));
-        Value { is: Parts::default(), holds: holds.collect() }
+        let holds = self
+            .facts
+            .free_variables(closure)
+            .flat_map(|variable| self.changes.seen_through(variable));
+        Value {
+            is: Parts::default(),
+            holds: holds.collect(),
+        }
     }
 
     fn call(&mut self, function: FunctionId, arguments: &[Value]) -> Value {
-        let Some(summary) = self.changes.summaries.get(&function).cloned() else { return Value::default() };
+        let Some(summary) = self.changes.summaries.get(&function).cloned() else {
+            return Value::default();
+        };
         let params = &self.program[function].params;
         let own = self.facts.declared_by(function);
-        // The function's own variables mean nothing to its caller, and its parameters are the arguments.
+        // The function's own variables mean nothing to its caller, and its parameters are the
+        // arguments.
         let for_caller = |parts: &Parts| {
             let mut outer = Parts::default();
             for part in parts {
-                let argument =
-                    params.iter().position(|param| *param == part.variable()).and_then(|at| arguments.get(at));
+                let argument = params
+                    .iter()
+                    .position(|param| *param == part.variable())
+                    .and_then(|at| arguments.get(at));
                 match (part, argument) {
                     (Part::Whole(_), Some(argument)) => outer.extend(&argument.is),
                     (Part::Inside(_), Some(argument)) => outer.extend(&argument.holds),
@@ -287,7 +369,10 @@ impl Walk<'_> {
             }
             outer
         };
-        let value_for_caller = |value: &Value| Value { is: for_caller(&value.is), holds: for_caller(&value.holds) };
+        let value_for_caller = |value: &Value| Value {
+            is: for_caller(&value.is),
+            holds: for_caller(&value.holds),
+        };
         for (param, argument) in params.iter().zip(arguments) {
             if let Some(gained) = self.changes.values.get(param).map(value_for_caller) {
                 self.changes.widen(&argument.is, &gained);
@@ -300,18 +385,39 @@ impl Walk<'_> {
 
     fn call_value(&mut self, callee: &Expr, arguments: &[Expr]) -> Value {
         let function = self.value(callee);
-        let arguments: Vec<Value> = arguments.iter().map(|argument| self.value(argument)).collect();
+        let arguments: Vec<Value> = arguments
+            .iter()
+            .map(|argument| self.value(argument))
+            .collect();
         let mut result = function.element();
-        let mut closures = Vec::from_iter(self.changes.closures.get(&callee.ty).into_iter().flatten().copied());
+        let mut closures = Vec::from_iter(
+            self.changes
+                .closures
+                .get(&callee.ty)
+                .into_iter()
+                .flatten()
+                .copied(),
+        );
         closures.sort_unstable();
         for closure in closures {
             result.add(&self.call(closure, &arguments));
-            // What a closure keeps of the call that made it, such as a counter, has no name but the closure's.
-            let changed = self.changes.summaries.get(&closure).into_iter().flat_map(|summary| &summary.changed);
-            let kept =
-                self.facts.free_variables(closure).filter(|kept| self.program[*kept].kind == VariableKind::Local);
+            // What a closure keeps of the call that made it, such as a counter, has no name but the
+            // closure's.
+            let changed = self
+                .changes
+                .summaries
+                .get(&closure)
+                .into_iter()
+                .flat_map(|summary| &summary.changed);
+            let kept = self
+                .facts
+                .free_variables(closure)
+                .filter(|kept| self.program[*kept].kind == VariableKind::Local);
             let kept: FxHashSet<VariableId> = kept.collect();
-            if changed.into_iter().any(|part| kept.contains(&part.variable())) {
+            if changed
+                .into_iter()
+                .any(|part| kept.contains(&part.variable()))
+            {
                 self.done.changed.extend(function.wrapped().holds);
             }
         }
@@ -326,17 +432,29 @@ impl Walk<'_> {
         for (Param { pass, .. }, operand) in row.params.iter().zip(operands) {
             let value = match operand.kind {
                 ExprKind::Closure(closure) if *pass == Pass::Call || builtin == Builtin::Defer => {
-                    // Its arguments are elements of the operands before it, or those operands, as in `reduce`.
-                    let mut argument = Value { is: result.holds.clone(), holds: result.holds.clone() };
+                    // Its arguments are elements of the operands before it, or those operands, as
+                    // in `reduce`.
+                    let mut argument = Value {
+                        is: result.holds.clone(),
+                        holds: result.holds.clone(),
+                    };
                     argument.add(&result);
-                    let given = self.call(closure, &vec![argument; self.program[closure].params.len()]);
-                    if self.program[closure].result.core() == expr.ty.core() { given } else { given.wrapped() }
+                    let given =
+                        self.call(closure, &vec![argument; self.program[closure].params.len()]);
+                    if self.program[closure].result.core() == expr.ty.core() {
+                        given
+                    } else {
+                        given.wrapped()
+                    }
                 }
                 ExprKind::Closure(closure) if *pass == Pass::Store => self.captured_by(closure),
                 _ => self.value(operand),
             };
             let gives_element = operand.ty == Type::Json
-                || operand.ty.element().is_some_and(|element| element.core().includes(&expr.ty.core()));
+                || operand
+                    .ty
+                    .element()
+                    .is_some_and(|element| element.core().includes(&expr.ty.core()));
             match pass {
                 Pass::Keep | Pass::Call => result.add(&value),
                 _ if gives_element => result.add(&value.element()),
@@ -347,8 +465,10 @@ impl Walk<'_> {
             };
             values.push(value);
         }
-        let sets_up =
-            row.has(Effect::World) && operands.first().is_some_and(|receiver| matches!(receiver.ty, Type::Library(..)));
+        let sets_up = row.has(Effect::World)
+            && operands
+                .first()
+                .is_some_and(|receiver| matches!(receiver.ty, Type::Library(..)));
         let changes_receiver = row.takes(Pass::Change);
         if let [receiver, given @ ..] = values.as_slice()
             && (changes_receiver || sets_up || row.has(Effect::ChangesJson))
@@ -362,5 +482,10 @@ impl Walk<'_> {
 
 fn is_reference(ty: &Type) -> bool {
     use Type::{Bool, Enum, Float, Int, Never, Null, Position, Str};
-    ty.members().iter().any(|member| !matches!(member, Never | Null | Bool | Int | Float | Str | Enum(_) | Position))
+    ty.members().iter().any(|member| {
+        !matches!(
+            member,
+            Never | Null | Bool | Int | Float | Str | Enum(_) | Position
+        )
+    })
 }

@@ -12,7 +12,11 @@ pub struct Effects {
 }
 
 impl Effects {
-    pub const DATABASE: Effects = Effects { prints: false, uses_database: true, outward: None };
+    pub const DATABASE: Effects = Effects {
+        prints: false,
+        uses_database: true,
+        outward: None,
+    };
 
     pub fn of(builtin: Builtin, span: Span) -> Effects {
         let row = builtin.row();

@@ -1,6 +1,8 @@
-//! A test does not run the top level. It starts with its own copy of the statements that make what it uses.
+//! A test does not run the top level. It starts with its own copy of the statements that make what
+//! it uses.
 //!
-//! After `var all = []`, `all.push(1)` and `println(all)`, a test that reads `all` starts with the first two.
+//! After `var all = []`, `all.push(1)` and `println(all)`, a test that reads `all` starts with the
+//! first two.
 //!
 //! ```text
 //! script: var limit = 3  println("start")  test "limit" { assert(limit == 3) }
@@ -22,9 +24,14 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::*;
 use crate::span::Span;
 
-/// Puts its set-up at the start of each test. Gives a warning for each statement there that acts on the world.
+/// Puts its set-up at the start of each test. Gives a warning for each statement there that acts on
+/// the world.
 pub fn add_to_tests(program: &mut Program) -> Vec<Diagnostic> {
-    if !program.functions.iter().any(|function| function.kind == FunctionKind::Test) {
+    if !program
+        .functions
+        .iter()
+        .any(|function| function.kind == FunctionKind::Test)
+    {
         return Vec::new();
     }
     let facts = Facts::of(program);
@@ -50,7 +57,13 @@ pub fn add_to_tests(program: &mut Program) -> Vec<Diagnostic> {
         }
         body.stmts.splice(0..0, set_up);
         let mut shared = FxHashSet::default();
-        add_shared(program, &facts, &body, &mut shared, &mut FxHashSet::default());
+        add_shared(
+            program,
+            &facts,
+            &body,
+            &mut shared,
+            &mut FxHashSet::default(),
+        );
         make_distinct(program, &mut body, program[test].module, &shared);
         program[test].body = body;
     }
@@ -77,22 +90,38 @@ impl TopLevel {
     fn of(program: &Program, facts: &Facts) -> TopLevel {
         let mut changes = Changes::of(program, facts);
         let mut steps = Vec::new();
-        // The counter of a C-style loop is no global, but its declaration is a statement of the top level too.
+        // The counter of a C-style loop is no global, but its declaration is a statement of the top
+        // level too.
         let mut declared = FxHashSet::default();
         for &module in &program.run_order {
             let stmts = &program[program[module].top_level].body.stmts;
             let deferred = stmts.iter().rev().filter(|stmt| is_deferred(stmt));
-            for stmt in stmts.iter().filter(|stmt| !is_deferred(stmt)).chain(deferred) {
+            for stmt in stmts
+                .iter()
+                .filter(|stmt| !is_deferred(stmt))
+                .chain(deferred)
+            {
                 let uses = Uses::of(stmt);
                 let mut reaches = reached(program, facts, &uses);
-                reaches.extend(uses.variables.iter().filter(|variable| declared.contains(*variable)));
+                reaches.extend(
+                    uses.variables
+                        .iter()
+                        .filter(|variable| declared.contains(*variable)),
+                );
                 if let StmtKind::Let(variable, _) = stmt.kind {
                     declared.insert(variable);
                 }
                 let (changed, effects) = changes.by_statement(program, facts, stmt, &reaches);
                 let adds_routes = facts.with_callees(&uses).any(|uses| uses.adds_routes);
                 let stmt = Stmt::new(stmt.kind.clone(), stmt.span);
-                steps.push(Step { stmt, module, reaches, changed, adds_routes, effects });
+                steps.push(Step {
+                    stmt,
+                    module,
+                    reaches,
+                    changed,
+                    adds_routes,
+                    effects,
+                });
             }
         }
         TopLevel { steps, changes }
@@ -102,11 +131,13 @@ impl TopLevel {
         let imported = imported_by(program, program[test].module);
         let is_seen = |step: &Step| {
             // What the test's own file defers runs after all of that file.
-            let is_above =
-                step.module == program[test].module && step.stmt.span < program[test].span && !is_deferred(&step.stmt);
+            let is_above = step.module == program[test].module
+                && step.stmt.span < program[test].span
+                && !is_deferred(&step.stmt);
             is_above || imported.contains(&step.module)
         };
-        // For each part, the position of the last step that reads it. A change after that does not matter.
+        // For each part, the position of the last step that reads it. A change after that does not
+        // matter.
         let mut read_until: FxHashMap<Part, usize> = FxHashMap::default();
         let mut uses = Uses::default();
         uses.block(&program[test].body);
@@ -116,12 +147,14 @@ impl TopLevel {
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for (position, step) in self.steps.iter().enumerate().rev() {
-                let is_read_later = |part: &Part| read_until.get(part).is_some_and(|until| position < *until);
+                let is_read_later =
+                    |part: &Part| read_until.get(part).is_some_and(|until| position < *until);
                 let declares = match &step.stmt.kind {
                     StmtKind::Let(variable, _) => read_until.contains_key(&Part::Name(*variable)),
                     _ => false,
                 };
-                let changes = (is_seen(step) || step.adds_routes) && step.changed.iter().any(is_read_later);
+                let changes =
+                    (is_seen(step) || step.adds_routes) && step.changed.iter().any(is_read_later);
                 if (declares || changes) && !is_chosen[position] {
                     is_chosen[position] = true;
                     has_grown = true;
@@ -129,33 +162,64 @@ impl TopLevel {
                 }
             }
         }
-        self.steps.iter().zip(is_chosen).filter(|(_, is_chosen)| *is_chosen).map(|(step, _)| step).collect()
+        self.steps
+            .iter()
+            .zip(is_chosen)
+            .filter(|(_, is_chosen)| *is_chosen)
+            .map(|(step, _)| step)
+            .collect()
     }
 
-    fn note_reads(&self, read_until: &mut FxHashMap<Part, usize>, variables: &FxHashSet<VariableId>, position: usize) {
-        for part in variables.iter().flat_map(|variable| self.changes.seen_through(*variable)) {
+    fn note_reads(
+        &self,
+        read_until: &mut FxHashMap<Part, usize>,
+        variables: &FxHashSet<VariableId>,
+        position: usize,
+    ) {
+        for part in variables
+            .iter()
+            .flat_map(|variable| self.changes.seen_through(*variable))
+        {
             let until = read_until.entry(part).or_default();
             *until = position.max(*until);
         }
     }
 }
 
-/// The variables that code names, itself or through functions, even through local ones that it never calls.
+/// The variables that code names, itself or through functions, even through local ones that it
+/// never calls.
 fn reached(program: &Program, facts: &Facts, uses: &Uses) -> FxHashSet<VariableId> {
-    let mut variables: FxHashSet<VariableId> =
-        facts.with_callees(uses).flat_map(|uses| uses.variables.iter().copied()).collect();
+    let mut variables: FxHashSet<VariableId> = facts
+        .with_callees(uses)
+        .flat_map(|uses| uses.variables.iter().copied())
+        .collect();
     let is_closure = |function: &&FunctionId| program[**function].kind == FunctionKind::Closure;
-    for &function in uses.local_functions.iter().chain(uses.functions.iter().filter(is_closure)) {
+    for &function in uses
+        .local_functions
+        .iter()
+        .chain(uses.functions.iter().filter(is_closure))
+    {
         let mut inner = Uses::default();
         inner.block(&program[function].body);
         variables.extend(reached(program, facts, &inner));
     }
-    variables.retain(|variable| matches!(program[*variable].kind, VariableKind::Global(_) | VariableKind::Temporary));
+    variables.retain(|variable| {
+        matches!(
+            program[*variable].kind,
+            VariableKind::Global(_) | VariableKind::Temporary
+        )
+    });
     variables
 }
 
 fn is_deferred(stmt: &Stmt) -> bool {
-    matches!(&stmt.kind, StmtKind::Expr(Expr { kind: ExprKind::Builtin(Builtin::Defer, _), .. }))
+    matches!(
+        &stmt.kind,
+        StmtKind::Expr(Expr {
+            kind: ExprKind::Builtin(Builtin::Defer, _),
+            ..
+        })
+    )
 }
 
 fn imported_by(program: &Program, module: ModuleId) -> FxHashSet<ModuleId> {
@@ -170,19 +234,35 @@ fn imported_by(program: &Program, module: ModuleId) -> FxHashSet<ModuleId> {
 }
 
 fn set_up(needed: &[&Step], span: Span) -> Vec<Stmt> {
-    let switch =
-        |switch: Builtin, is_on: bool| statement(builtin(switch, vec![boolean(is_on, span)], Type::Null, span));
+    let switch = |switch: Builtin, is_on: bool| {
+        statement(builtin(
+            switch,
+            vec![boolean(is_on, span)],
+            Type::Null,
+            span,
+        ))
+    };
     let mut stmts = Vec::new();
     for step in needed {
         let mut stmt = step.stmt.clone();
         if is_deferred(&stmt) {
-            // In a block of its own it runs here, at the end of its module, and not at the end of the test.
+            // In a block of its own it runs here, at the end of its module, and not at the end of
+            // the test.
             let span = stmt.span;
-            stmt = statement(Expr::new(ExprKind::Block(doing(vec![stmt])), Type::Null, span));
+            stmt = statement(Expr::new(
+                ExprKind::Block(doing(vec![stmt])),
+                Type::Null,
+                span,
+            ));
         }
-        // The rows that a declaration saves belong to its value, as in `const ann = register("Ann")`.
+        // The rows that a declaration saves belong to its value, as in
+        // `const ann = register("Ann")`.
         if step.effects.uses_database && !matches!(step.stmt.kind, StmtKind::Let(..)) {
-            stmts.extend([switch(Builtin::ScratchDatabase, true), stmt, switch(Builtin::ScratchDatabase, false)]);
+            stmts.extend([
+                switch(Builtin::ScratchDatabase, true),
+                stmt,
+                switch(Builtin::ScratchDatabase, false),
+            ]);
         } else {
             stmts.push(stmt);
         }
@@ -212,7 +292,10 @@ fn add_shared(
     let mut uses = Uses::default();
     uses.block(body);
     for function in uses.functions.into_iter().chain(uses.local_functions) {
-        if !matches!(program[function].kind, FunctionKind::Closure | FunctionKind::Local) {
+        if !matches!(
+            program[function].kind,
+            FunctionKind::Closure | FunctionKind::Local
+        ) {
             shared.extend(facts.free_variables(function));
         } else if seen.insert(function) {
             add_shared(program, facts, &program[function].body, shared, seen);

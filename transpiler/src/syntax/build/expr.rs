@@ -24,18 +24,23 @@ impl Builder<'_> {
         if operator == Operator::Arithmetic(Arithmetic::Power) && !left.parenthesized {
             self.warn_of_grouping(&left, sign.span);
         }
-        self.expr(span, ExprKind::Binary(operator, Box::new(left), Box::new(right)))
+        self.expr(
+            span,
+            ExprKind::Binary(operator, Box::new(left), Box::new(right)),
+        )
     }
 
     /// `**` groups unlike the power of mathematics.
     fn warn_of_grouping(&mut self, base: &Expr, sign: Span) {
         let (message, help) = match base.kind {
-            ExprKind::Binary(..) => {
-                ("`a ** b ** c` means `(a ** b) ** c`", "add parentheses: `(a ** b) ** c` or `a ** (b ** c)`")
-            }
-            _ if self.text[base.span.start as usize..].starts_with('-') => {
-                ("`-a ** b` means `(-a) ** b`", "add parentheses: `(-a) ** b` or `-(a ** b)`")
-            }
+            ExprKind::Binary(..) => (
+                "`a ** b ** c` means `(a ** b) ** c`",
+                "add parentheses: `(a ** b) ** c` or `a ** (b ** c)`",
+            ),
+            _ if self.text[base.span.start as usize..].starts_with('-') => (
+                "`-a ** b` means `(-a) ** b`",
+                "add parentheses: `(-a) ** b` or `-(a ** b)`",
+            ),
             _ => return,
         };
         self.report(Diagnostic::warning(sign, message).help(help));
@@ -45,19 +50,43 @@ impl Builder<'_> {
         let bound = |bound: &Option<Expr>| bound.as_ref().map_or(dots.span, |expr| expr.span);
         let span = bound(&start).to(bound(&end));
         let inclusive = self.word(dots) == "..=" && end.is_some();
-        self.expr(span, ExprKind::Range { start: start.map(Box::new), end: end.map(Box::new), inclusive })
+        self.expr(
+            span,
+            ExprKind::Range {
+                start: start.map(Box::new),
+                end: end.map(Box::new),
+                inclusive,
+            },
+        )
     }
 
     pub fn member(&mut self, base: Expr, dot: Token, name: Name) -> Expr {
         let optional = self.word(dot) == "?.";
-        self.expr(base.span.to(name.span), ExprKind::Member { base: Box::new(base), name, optional })
+        self.expr(
+            base.span.to(name.span),
+            ExprKind::Member {
+                base: Box::new(base),
+                name,
+                optional,
+            },
+        )
     }
 
     pub fn parenthesize(&self, inner: Expr, span: Span) -> Expr {
-        Expr { span, parenthesized: true, ..inner }
+        Expr {
+            span,
+            parenthesized: true,
+            ..inner
+        }
     }
 
-    pub fn conditional(&mut self, keyword: Token, condition: Expr, then: Block, mut otherwise: Option<Block>) -> Expr {
+    pub fn conditional(
+        &mut self,
+        keyword: Token,
+        condition: Expr,
+        then: Block,
+        mut otherwise: Option<Block>,
+    ) -> Expr {
         if let Some(otherwise) = &mut otherwise {
             self.lead_into(otherwise, then.span.end);
         }
@@ -66,21 +95,47 @@ impl Builder<'_> {
     }
 
     pub fn else_if(conditional: Expr) -> Block {
-        Block { span: conditional.span, stmts: vec![Self::evaluate(conditional)], closing_comments: Vec::new() }
+        Block {
+            span: conditional.span,
+            stmts: vec![Self::evaluate(conditional)],
+            closing_comments: Vec::new(),
+        }
     }
 
-    pub fn switch(&mut self, keyword: Token, subject: Expr, (cases, braces): (Vec<(Token, Case)>, Span)) -> Expr {
-        let mut switch = Switch { subject, cases: Vec::new(), default: None };
-        let spans: Vec<Span> = cases.iter().map(|(keyword, case)| keyword.span.to(case.body.span)).collect();
+    pub fn switch(
+        &mut self,
+        keyword: Token,
+        subject: Expr,
+        (cases, braces): (Vec<(Token, Case)>, Span),
+    ) -> Expr {
+        let mut switch = Switch {
+            subject,
+            cases: Vec::new(),
+            default: None,
+        };
+        let spans: Vec<Span> = cases
+            .iter()
+            .map(|(keyword, case)| keyword.span.to(case.body.span))
+            .collect();
         let (notes, closing) = self.comments.distribute(&spans, braces);
         let mut closing = Some(closing);
         for (index, ((keyword, mut case), notes)) in cases.into_iter().zip(notes).enumerate() {
-            open_with(&mut case.body, notes.above.into_iter().chain(notes.beside).collect());
-            case.body.closing_comments.extend(closing.take_if(|_| index + 1 == spans.len()).unwrap_or_default());
+            open_with(
+                &mut case.body,
+                notes.above.into_iter().chain(notes.beside).collect(),
+            );
+            case.body.closing_comments.extend(
+                closing
+                    .take_if(|_| index + 1 == spans.len())
+                    .unwrap_or_default(),
+            );
             if !case.patterns.is_empty() {
                 switch.cases.push(case);
             } else if switch.default.replace(case.body).is_some() {
-                self.report(Diagnostic::error(keyword.span, "this `switch` has a `default` already"));
+                self.report(Diagnostic::error(
+                    keyword.span,
+                    "this `switch` has a `default` already",
+                ));
             }
         }
         self.expr(keyword.span.to(braces), ExprKind::Switch(Box::new(switch)))
@@ -90,9 +145,17 @@ impl Builder<'_> {
     fn lead_into(&mut self, branch: &mut Block, from: u32) {
         let lines = self.comments.take(from, branch.span.start);
         match branch.stmts.as_mut_slice() {
-            [Stmt { kind: StmtKind::Expr(Expr { kind: ExprKind::If(_, then, _), .. }), span, .. }]
-                if *span == branch.span =>
-            {
+            [
+                Stmt {
+                    kind:
+                        StmtKind::Expr(Expr {
+                            kind: ExprKind::If(_, then, _),
+                            ..
+                        }),
+                    span,
+                    ..
+                },
+            ] if *span == branch.span => {
                 open_with(then, lines);
             }
             _ => open_with(branch, lines),

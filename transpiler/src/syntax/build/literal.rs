@@ -24,7 +24,10 @@ impl Builder<'_> {
         if digits.contains(['.', 'e', 'E']) {
             let value = digits.parse().unwrap_or(f64::INFINITY);
             if value.is_infinite() {
-                self.report(Diagnostic::error(span, "this number is too large for a float"));
+                self.report(Diagnostic::error(
+                    span,
+                    "this number is too large for a float",
+                ));
             }
             return ExprKind::Float(value);
         }
@@ -71,16 +74,26 @@ impl Builder<'_> {
         pieces
     }
 
-    pub fn value_piece(&mut self, mut pieces: Vec<Piece>, value: Expr, format: Option<Token>) -> Vec<Piece> {
-        let format = format.filter(|token| !self.word(*token).is_empty()).and_then(|token| {
-            let written = self.word(token);
-            let format = parse_format(written, token.span);
-            if format.is_none() {
-                let error = Diagnostic::error(token.span, format!("`{written}` is not a format"));
-                self.report(error.help("give alignment, width and precision, as in `>8`, `*^12`, `05` or `8.2`"));
-            }
-            format
-        });
+    pub fn value_piece(
+        &mut self,
+        mut pieces: Vec<Piece>,
+        value: Expr,
+        format: Option<Token>,
+    ) -> Vec<Piece> {
+        let format = format
+            .filter(|token| !self.word(*token).is_empty())
+            .and_then(|token| {
+                let written = self.word(token);
+                let format = parse_format(written, token.span);
+                if format.is_none() {
+                    let error =
+                        Diagnostic::error(token.span, format!("`{written}` is not a format"));
+                    self.report(error.help(
+                        "give alignment, width and precision, as in `>8`, `*^12`, `05` or `8.2`",
+                    ));
+                }
+                format
+            });
         pieces.push(Piece::Value(value, format));
         pieces
     }
@@ -88,10 +101,16 @@ impl Builder<'_> {
 
 fn parse_format(written: &str, span: Span) -> Option<Format> {
     const ALIGNMENTS: [char; 3] = ['<', '^', '>'];
-    let after_fill = written.strip_prefix(|fill| fill != '{').and_then(|rest| rest.strip_prefix(ALIGNMENTS));
-    let aligned = after_fill.or(written.strip_prefix(ALIGNMENTS)).unwrap_or(written);
+    let after_fill = written
+        .strip_prefix(|fill| fill != '{')
+        .and_then(|rest| rest.strip_prefix(ALIGNMENTS));
+    let aligned = after_fill
+        .or(written.strip_prefix(ALIGNMENTS))
+        .unwrap_or(written);
     let size = aligned.strip_prefix('+').unwrap_or(aligned);
-    let (width, precision) = size.split_once('.').map_or((size, None), |(width, precision)| (width, Some(precision)));
+    let (width, precision) = size
+        .split_once('.')
+        .map_or((size, None), |(width, precision)| (width, Some(precision)));
     // Rust's own bound on both is that of a `u16`.
     let is_count = |digits: &str| !digits.starts_with('+') && digits.parse::<u16>().is_ok();
     ((width.is_empty() || is_count(width)) && precision.is_none_or(is_count)).then(|| Format {

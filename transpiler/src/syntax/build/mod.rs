@@ -1,4 +1,5 @@
-//! The grammar's actions: they build the tree, and refuse what a grammar could only refuse obscurely.
+//! The grammar's actions: they build the tree, and refuse what a grammar could only refuse
+//! obscurely.
 
 mod expr;
 mod invalid;
@@ -74,15 +75,27 @@ impl<'a> Builder<'a> {
         }
         if height > TREE_DEPTH {
             if !std::mem::replace(&mut self.too_deep, true) {
-                let start = Span { end: span.start, ..span };
-                let message = format!("this chains more than {TREE_DEPTH} operators, calls or `else if` branches");
-                self.report(Diagnostic::error(start, message).help("split it, or use a loop over an array or a map"));
+                let start = Span {
+                    end: span.start,
+                    ..span
+                };
+                let message = format!(
+                    "this chains more than {TREE_DEPTH} operators, calls or `else if` branches"
+                );
+                self.report(
+                    Diagnostic::error(start, message)
+                        .help("split it, or use a loop over an array or a map"),
+                );
             }
             kind = ExprKind::Null;
             height = 1;
         }
         self.heights.push((span.start, height));
-        Expr { kind, span, parenthesized: false }
+        Expr {
+            kind,
+            span,
+            parenthesized: false,
+        }
     }
 
     pub fn name(&self, token: Token) -> Name {
@@ -100,5 +113,12 @@ impl<'a> Builder<'a> {
 
 /// As in Rust, a letter is the same whether its accent is part of it or follows it.
 fn composed_name(text: &str, span: Span) -> Name {
-    Name { text: if text.is_ascii() { text.to_owned() } else { text.nfc().collect() }, span }
+    Name {
+        text: if text.is_ascii() {
+            text.to_owned()
+        } else {
+            text.nfc().collect()
+        },
+        span,
+    }
 }

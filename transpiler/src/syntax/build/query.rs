@@ -24,12 +24,21 @@ impl Builder<'_> {
     ) -> Expr {
         let order = Vec::new();
         let finish = Finish::All;
-        let mut query = Query { db: self.name(db), model, conditions, order, limit: None, offset: None, finish };
+        let mut query = Query {
+            db: self.name(db),
+            model,
+            conditions,
+            order,
+            limit: None,
+            offset: None,
+            finish,
+        };
         let mut finisher = None;
         for (keyword, clause) in tail {
             let word = self.word(keyword);
             if let Some(finisher) = finisher {
-                let error = Diagnostic::error(keyword.span, format!("`{word}` cannot follow `{finisher}`"));
+                let error =
+                    Diagnostic::error(keyword.span, format!("`{word}` cannot follow `{finisher}`"));
                 self.report(error.help(format!("`{finisher}` is the last word of a query")));
                 break;
             }
@@ -50,10 +59,12 @@ impl Builder<'_> {
                 }
             };
             if repeated {
-                let mut error = Diagnostic::error(keyword.span, format!("this query has `{word}` already"));
-                error
-                    .help
-                    .extend((word == "orderBy").then(|| "list the fields with commas: `orderBy a, b desc`".into()));
+                let mut error =
+                    Diagnostic::error(keyword.span, format!("this query has `{word}` already"));
+                error.help.extend(
+                    (word == "orderBy")
+                        .then(|| "list the fields with commas: `orderBy a, b desc`".into()),
+                );
                 self.report(error);
             }
         }

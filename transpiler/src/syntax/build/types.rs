@@ -8,7 +8,14 @@ use crate::syntax::*;
 impl Builder<'_> {
     pub fn named(module: Option<Name>, name: Name) -> Type {
         let span = module.as_ref().unwrap_or(&name).span.to(name.span);
-        Type { span, kind: TypeKind::Named { module, name, arguments: Vec::new() } }
+        Type {
+            span,
+            kind: TypeKind::Named {
+                module,
+                name,
+                arguments: Vec::new(),
+            },
+        }
     }
 
     pub fn generic(&mut self, name: Name, arguments: Vec<Type>, close: Token) -> Type {
@@ -25,7 +32,14 @@ impl Builder<'_> {
         if let Some((message, help)) = refusal {
             self.report(Diagnostic::error(span, message).help(help));
         }
-        Type { span, kind: TypeKind::Named { module: None, name, arguments } }
+        Type {
+            span,
+            kind: TypeKind::Named {
+                module: None,
+                name,
+                arguments,
+            },
+        }
     }
 
     pub fn union(members: Type, last: Type) -> Type {
@@ -35,6 +49,9 @@ impl Builder<'_> {
             _ => vec![members],
         };
         members.push(last);
-        Type { span, kind: TypeKind::Union(members) }
+        Type {
+            span,
+            kind: TypeKind::Union(members),
+        }
     }
 }

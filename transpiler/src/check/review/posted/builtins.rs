@@ -11,16 +11,26 @@ impl Run<'_, '_> {
         use Builtin::*;
         let span = whole.span;
         let values = self.each(operands);
-        let (Some(first), Some(last), Some(last_operand)) = (values.first(), values.last(), operands.last()) else {
+        let (Some(first), Some(last), Some(last_operand)) =
+            (values.first(), values.last(), operands.last())
+        else {
             return Value::new();
         };
         let elements = self.analysis.elements(first);
         match which {
-            RoutePost => self.call_value(last, &[Value::from([Origin::Posted(span, self.call)])], span),
+            RoutePost => self.call_value(
+                last,
+                &[Value::from([Origin::Posted(span, self.call)])],
+                span,
+            ),
             _ if which.row().takes(Pass::Store) => self.call_value(last, &[], span),
             ParseJsonAs | FromJson | JsonFits => self.decoded(first, span),
             Save | SaveUnique => self.saved(first, &operands[0].ty, span),
-            SaveAll | SaveAllUnique => self.saved(&elements, operands[0].ty.element().unwrap_or(&Type::Null), span),
+            SaveAll | SaveAllUnique => self.saved(
+                &elements,
+                operands[0].ty.element().unwrap_or(&Type::Null),
+                span,
+            ),
             Transaction | SaveTogether => self.callback(last_operand, &[]),
             OrFault => first.clone(),
             Push | Insert => {
@@ -30,8 +40,11 @@ impl Run<'_, '_> {
                 Value::new()
             }
             JsonSet | JsonRemove => {
-                if matches!(&operands[1].kind, ExprKind::Literal(Literal::Str(key)) if key == "_id") {
-                    self.analysis.cells.extend(first.iter().map(|&json| (Cell::IdKey(json), Value::new())));
+                if matches!(&operands[1].kind, ExprKind::Literal(Literal::Str(key)) if key == "_id")
+                {
+                    self.analysis
+                        .cells
+                        .extend(first.iter().map(|&json| (Cell::IdKey(json), Value::new())));
                 }
                 Value::new()
             }
@@ -47,7 +60,11 @@ impl Run<'_, '_> {
             }
             Filter | Find | AnyOf | AllOf | Each | SortBy => {
                 self.callback(last_operand, std::slice::from_ref(&elements));
-                if which == Filter { self.container(span, &elements) } else { elements }
+                if which == Filter {
+                    self.container(span, &elements)
+                } else {
+                    elements
+                }
             }
             Reduce => {
                 let totals = self.container(span, &values[1]);
@@ -64,7 +81,12 @@ impl Run<'_, '_> {
 
     fn decoded(&self, source: &Value, span: Span) -> Value {
         let has_id = |origin: &Origin| !self.analysis.cells.contains_key(&Cell::IdKey(*origin));
-        posted_part(source).iter().any(has_id).then_some(Origin::Posted(span, self.call)).into_iter().collect()
+        posted_part(source)
+            .iter()
+            .any(has_id)
+            .then_some(Origin::Posted(span, self.call))
+            .into_iter()
+            .collect()
     }
 
     fn saved(&mut self, instances: &Value, ty: &Type, span: Span) -> Value {

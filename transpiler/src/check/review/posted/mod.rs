@@ -1,9 +1,9 @@
-//! Finds where an instance that a client has posted is saved. The client may have sent its `_id` too, and so chosen
-//! which row is replaced.
+//! Finds where an instance that a client has posted is saved. The client may have sent its `_id`
+//! too, and so chosen which row is replaced.
 //!
-//! The program is run on stand-ins for its values: a [`Value`] is the set of places where it may have been made. Each
-//! function is followed apart for each place that calls it, and again when something that it has read grows. There
-//! are only so many places, so that ends.
+//! The program is run on stand-ins for its values: a [`Value`] is the set of places where it may
+//! have been made. Each function is followed apart for each place that calls it, and again when
+//! something that it has read grows. There are only so many places, so that ends.
 
 mod builtins;
 mod run;
@@ -109,10 +109,18 @@ pub fn replacing_saves(program: &Program) -> Vec<Diagnostic> {
     analysis.settle();
     let warning = |(span, (model, read)): (Span, (ModelId, Span))| {
         let name = &program[model].name;
-        Diagnostic::warning(span, "a client can replace any stored row here, by posting that row's `_id`")
-            .related(read, format!("this reads `{name}` from the request, with its hidden `_id`"))
-            .help("write `db.insert(x)`, which gives an `Error` if the row exists")
-            .help(format!("or save a new instance, made by `{name}(…)` from the posted fields"))
+        Diagnostic::warning(
+            span,
+            "a client can replace any stored row here, by posting that row's `_id`",
+        )
+        .related(
+            read,
+            format!("this reads `{name}` from the request, with its hidden `_id`"),
+        )
+        .help("write `db.insert(x)`, which gives an `Error` if the row exists")
+        .help(format!(
+            "or save a new instance, made by `{name}(…)` from the posted fields"
+        ))
     };
     analysis.saves.into_iter().map(warning).collect()
 }
@@ -141,13 +149,20 @@ fn may_save_posted(program: &Program) -> bool {
             }
         }
     }
-    has_post && models.into_iter().flat_map(|model| &program[model].fields).any(|field| field.generated)
+    has_post
+        && models
+            .into_iter()
+            .flat_map(|model| &program[model].fields)
+            .any(|field| field.generated)
 }
 
 impl Analysis<'_> {
     fn settle(&mut self) {
         let program = self.program;
-        let top_levels = program.run_order.iter().map(|&module| program[module].top_level);
+        let top_levels = program
+            .run_order
+            .iter()
+            .map(|&module| program[module].top_level);
         let functions = (0..program.functions.len() as u32).map(FunctionId);
         let tests = functions.filter(|&function| program[function].kind == FunctionKind::Test);
         for function in top_levels.chain(tests) {
@@ -158,9 +173,23 @@ impl Analysis<'_> {
         }
     }
 
-    fn call(&mut self, function: FunctionId, occurrence: Span, outer: Option<CallId>, arguments: &[Value]) -> Value {
-        let posted = arguments.iter().map(|argument| argument.iter().any(Origin::is_posted)).collect();
-        let call = Call { function, occurrence, outer, posted };
+    fn call(
+        &mut self,
+        function: FunctionId,
+        occurrence: Span,
+        outer: Option<CallId>,
+        arguments: &[Value],
+    ) -> Value {
+        let posted = arguments
+            .iter()
+            .map(|argument| argument.iter().any(Origin::is_posted))
+            .collect();
+        let call = Call {
+            function,
+            occurrence,
+            outer,
+            posted,
+        };
         let unused = CallId(self.calls.len());
         let id = *self.call_ids.entry(call.clone()).or_insert(unused);
         for (position, argument) in arguments.iter().enumerate() {
@@ -195,7 +224,10 @@ impl Analysis<'_> {
 
     /// Nothing if the cell has never been written.
     fn read(&mut self, cell: Cell) -> Option<&Value> {
-        self.readers.entry(cell).or_default().extend(self.running.last());
+        self.readers
+            .entry(cell)
+            .or_default()
+            .extend(self.running.last());
         self.cells.get(&cell)
     }
 
@@ -204,7 +236,11 @@ impl Analysis<'_> {
     }
 
     fn add(&mut self, cell: Cell, value: &Value) {
-        if self.cells.get(&cell).is_some_and(|held| value.is_subset(held)) {
+        if self
+            .cells
+            .get(&cell)
+            .is_some_and(|held| value.is_subset(held))
+        {
             return;
         }
         self.cells.entry(cell).or_default().extend(value);
@@ -226,12 +262,20 @@ impl Analysis<'_> {
     }
 
     fn elements(&mut self, container: &Value) -> Value {
-        let added = container.iter().flat_map(|&origin| self.get(Cell::Elements(origin)));
+        let added = container
+            .iter()
+            .flat_map(|&origin| self.get(Cell::Elements(origin)));
         added.chain(posted_part(container)).collect()
     }
 
     fn note_saved(&mut self, instance: &Value, model: ModelId, span: Span) {
-        let Some(id) = self.program[model].fields.iter().position(|field| field.generated) else { return };
+        let Some(id) = self.program[model]
+            .fields
+            .iter()
+            .position(|field| field.generated)
+        else {
+            return;
+        };
         for &origin in instance {
             if let Origin::Posted(read, _) = origin
                 && !self.cells.contains_key(&Cell::Field(origin, model, id))

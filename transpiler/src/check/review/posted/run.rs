@@ -1,7 +1,10 @@
 //! Follows one call through its statements. An assignment to a variable replaces what that held.
 
 use super::{Analysis, CallId, Cell, Locals, Origin, Value, posted_part};
-use crate::ir::{Block, Expr, ExprKind, FunctionId, Iterable, Piece, Stmt, StmtKind, Type, VariableId, VariableKind};
+use crate::ir::{
+    Block, Expr, ExprKind, FunctionId, Iterable, Piece, Stmt, StmtKind, Type, VariableId,
+    VariableKind,
+};
 use crate::span::Span;
 
 pub struct Run<'r, 'p> {
@@ -17,7 +20,13 @@ pub struct Run<'r, 'p> {
 
 pub fn body(analysis: &mut Analysis, call: CallId) {
     let function = &analysis.program[analysis.calls[call.0].function];
-    let mut run = Run { analysis, call, locals: Some(Locals::new()), loops: Vec::new(), callbacks: Vec::new() };
+    let mut run = Run {
+        analysis,
+        call,
+        locals: Some(Locals::new()),
+        loops: Vec::new(),
+        callbacks: Vec::new(),
+    };
     for (position, &param) in function.params.iter().enumerate() {
         let argument = run.analysis.get(Cell::Argument(call, position));
         run.declare(param, argument);
@@ -29,7 +38,9 @@ impl Run<'_, '_> {
     fn block(&mut self, block: &Block) -> Value {
         for stmt in &block.stmts {
             if let StmtKind::Functions(functions) = &stmt.kind {
-                self.analysis.declared.extend(functions.iter().map(|&function| (self.call, function)));
+                self.analysis
+                    .declared
+                    .extend(functions.iter().map(|&function| (self.call, function)));
             }
         }
         for stmt in &block.stmts {
@@ -37,13 +48,20 @@ impl Run<'_, '_> {
                 self.stmt(stmt);
             }
         }
-        block.tail.as_ref().map(|tail| self.expr(tail)).unwrap_or_default()
+        block
+            .tail
+            .as_ref()
+            .map(|tail| self.expr(tail))
+            .unwrap_or_default()
     }
 
     fn stmt(&mut self, stmt: &Stmt) {
         match &stmt.kind {
             StmtKind::Let(variable, value) => {
-                let value = value.as_ref().map(|value| self.expr(value)).unwrap_or_default();
+                let value = value
+                    .as_ref()
+                    .map(|value| self.expr(value))
+                    .unwrap_or_default();
                 self.declare(*variable, value);
             }
             StmtKind::Assign { target, value } => {
@@ -55,12 +73,18 @@ impl Run<'_, '_> {
                 self.assign(target, value);
             }
             StmtKind::Expr(expr) | StmtKind::LetElse { subject: expr, .. } => drop(self.expr(expr)),
-            StmtKind::While { condition, body, step } => self.repeat(stmt.span, |run| {
+            StmtKind::While {
+                condition,
+                body,
+                step,
+            } => self.repeat(stmt.span, |run| {
                 run.expr(condition);
                 run.block(body);
                 step.iter().for_each(|step| run.stmt(step));
             }),
-            StmtKind::For { item, source, body, .. } => {
+            StmtKind::For {
+                item, source, body, ..
+            } => {
                 let source = match source {
                     Iterable::Range { start, end, .. } => self.joined([start, end]),
                     Iterable::Each(source) => self.expr(source),
@@ -72,7 +96,10 @@ impl Run<'_, '_> {
                 });
             }
             StmtKind::Return(value) => {
-                let value = value.as_ref().map(|value| self.expr(value)).unwrap_or_default();
+                let value = value
+                    .as_ref()
+                    .map(|value| self.expr(value))
+                    .unwrap_or_default();
                 self.give(value);
             }
             StmtKind::Break | StmtKind::Continue => self.end_pass(self.loops.last().copied()),
@@ -88,10 +115,16 @@ impl Run<'_, '_> {
         self.end_pass(self.callbacks.last().map(|(span, _)| *span));
     }
 
-    /// Follows one pass, from all that earlier passes have left. If it leaves more, the call is followed again.
+    /// Follows one pass, from all that earlier passes have left. If it leaves more, the call is
+    /// followed again.
     fn repeat(&mut self, span: Span, pass: impl FnOnce(&mut Self)) {
-        let Some(entry) = self.locals.take() else { return };
-        merge(self.analysis.loops.entry((span, self.call)).or_default(), entry);
+        let Some(entry) = self.locals.take() else {
+            return;
+        };
+        merge(
+            self.analysis.loops.entry((span, self.call)).or_default(),
+            entry,
+        );
         self.locals = self.analysis.loops.get(&(span, self.call)).cloned();
         self.loops.push(span);
         pass(self);
@@ -102,22 +135,35 @@ impl Run<'_, '_> {
 
     fn end_pass(&mut self, of_loop: Option<Span>) {
         if let (Some(locals), Some(span)) = (self.locals.take(), of_loop)
-            && merge(self.analysis.loops.entry((span, self.call)).or_default(), locals)
+            && merge(
+                self.analysis.loops.entry((span, self.call)).or_default(),
+                locals,
+            )
         {
             self.analysis.wake(self.call);
         }
     }
 
-    /// A closure that a built-in calls at once is followed like the body of a loop. Gives its results.
+    /// A closure that a built-in calls at once is followed like the body of a loop. Gives its
+    /// results.
     pub fn callback(&mut self, closure: &Expr, arguments: &[Value]) -> Value {
-        let ExprKind::Closure(function) = closure.kind else { return Value::new() };
+        let ExprKind::Closure(function) = closure.kind else {
+            return Value::new();
+        };
         let function = &self.analysis.program[function];
         self.callbacks.push((closure.span, Value::new()));
         self.repeat(closure.span, |run| {
-            function.params.iter().zip(arguments).for_each(|(&param, value)| run.declare(param, value.clone()));
+            function
+                .params
+                .iter()
+                .zip(arguments)
+                .for_each(|(&param, value)| run.declare(param, value.clone()));
             run.block(&function.body);
         });
-        self.callbacks.pop().map(|(_, returned)| returned).unwrap_or_default()
+        self.callbacks
+            .pop()
+            .map(|(_, returned)| returned)
+            .unwrap_or_default()
     }
 
     fn declare(&mut self, variable: VariableId, value: Value) {
@@ -125,37 +171,60 @@ impl Run<'_, '_> {
         if matches!(declared.kind, VariableKind::Global(_)) {
             self.analysis.add(Cell::Global(variable), &value);
         } else if let Some(locals) = self.locals.as_mut().filter(|_| !declared.ty.is_copy()) {
-            self.analysis.add(Cell::Variable(self.call, variable), &value);
+            self.analysis
+                .add(Cell::Variable(self.call, variable), &value);
             locals.insert(variable, value);
         }
     }
 
     /// The call that has declared a variable.
     fn owner(&mut self, variable: VariableId) -> Option<CallId> {
-        if self.locals.as_ref().is_some_and(|locals| locals.contains_key(&variable)) {
+        if self
+            .locals
+            .as_ref()
+            .is_some_and(|locals| locals.contains_key(&variable))
+        {
             return Some(self.call);
         }
         let outer: Vec<CallId> = self.analysis.enclosing(self.call).skip(1).collect();
-        outer.into_iter().find(|&call| self.analysis.read(Cell::Variable(call, variable)).is_some())
+        outer
+            .into_iter()
+            .find(|&call| self.analysis.read(Cell::Variable(call, variable)).is_some())
     }
 
     fn variable(&mut self, variable: VariableId) -> Value {
-        if let Some(own) = self.locals.as_ref().and_then(|locals| locals.get(&variable)) {
+        if let Some(own) = self
+            .locals
+            .as_ref()
+            .and_then(|locals| locals.get(&variable))
+        {
             return own | &self.analysis.get(Cell::Captured(self.call, variable));
         }
-        let cell = self.owner(variable).map_or(Cell::Global(variable), |owner| Cell::Variable(owner, variable));
+        let cell = self
+            .owner(variable)
+            .map_or(Cell::Global(variable), |owner| {
+                Cell::Variable(owner, variable)
+            });
         self.analysis.get(cell)
     }
 
     fn assign(&mut self, target: &Expr, value: Value) {
         let cells: Vec<Cell> = match &target.kind {
-            ExprKind::Variable(variable) => match self.owner(*variable).filter(|&owner| owner != self.call) {
-                Some(owner) => vec![Cell::Variable(owner, *variable), Cell::Captured(owner, *variable)],
-                None => return self.declare(*variable, value),
-            },
+            ExprKind::Variable(variable) => {
+                match self.owner(*variable).filter(|&owner| owner != self.call) {
+                    Some(owner) => vec![
+                        Cell::Variable(owner, *variable),
+                        Cell::Captured(owner, *variable),
+                    ],
+                    None => return self.declare(*variable, value),
+                }
+            }
             ExprKind::Field(base, position) => {
                 let Type::Model(model) = base.ty else { return };
-                self.expr(base).into_iter().map(|origin| Cell::Field(origin, model, *position)).collect()
+                self.expr(base)
+                    .into_iter()
+                    .map(|origin| Cell::Field(origin, model, *position))
+                    .collect()
             }
             ExprKind::Index(base, key) | ExprKind::Lookup(base, key) => {
                 self.expr(key);
@@ -174,7 +243,11 @@ impl Run<'_, '_> {
         if expr.ty == Type::Never {
             self.locals = None;
         }
-        if expr.ty.is_copy() { Value::new() } else { value }
+        if expr.ty.is_copy() {
+            Value::new()
+        } else {
+            value
+        }
     }
 
     fn origins(&mut self, expr: &Expr) -> Value {
@@ -193,13 +266,16 @@ impl Run<'_, '_> {
             ExprKind::Construct(model, fields) => {
                 let instance = Origin::Made(expr.span, self.call);
                 for (position, value) in self.each(fields).iter().enumerate() {
-                    self.analysis.add(Cell::Field(instance, *model, position), value);
+                    self.analysis
+                        .add(Cell::Field(instance, *model, position), value);
                 }
                 Value::from([instance])
             }
             ExprKind::Field(base, position) => {
                 let instance = self.expr(base);
-                let Type::Model(model) = base.ty else { return Value::new() };
+                let Type::Model(model) = base.ty else {
+                    return Value::new();
+                };
                 self.analysis.field(&instance, model, *position)
             }
             ExprKind::Index(base, key) | ExprKind::Lookup(base, key) => {
@@ -215,10 +291,12 @@ impl Run<'_, '_> {
                 self.call_value(&callee, &arguments, expr.span)
             }
             ExprKind::Builtin(which, operands) => self.builtin(*which, operands, expr),
-            ExprKind::Format(pieces) => posted_part(&self.joined(pieces.iter().filter_map(|piece| match piece {
-                Piece::Value(value, _) => Some(value),
-                Piece::Text(_) => None,
-            }))),
+            ExprKind::Format(pieces) => {
+                posted_part(&self.joined(pieces.iter().filter_map(|piece| match piece {
+                    Piece::Value(value, _) => Some(value),
+                    Piece::Text(_) => None,
+                })))
+            }
             ExprKind::Query(query) => {
                 self.joined(&query.params);
                 self.container(expr.span, &Value::new())
@@ -230,8 +308,12 @@ impl Run<'_, '_> {
             | ExprKind::Narrow(operand)
             | ExprKind::Is(operand, _)
             | ExprKind::Try(operand) => self.expr(operand),
-            ExprKind::Arithmetic(_, left, right) | ExprKind::Compare(_, left, right) => self.joined([&**left, right]),
-            ExprKind::And(left, right) | ExprKind::Or(left, right) | ExprKind::Coalesce(left, right) => {
+            ExprKind::Arithmetic(_, left, right) | ExprKind::Compare(_, left, right) => {
+                self.joined([&**left, right])
+            }
+            ExprKind::And(left, right)
+            | ExprKind::Or(left, right)
+            | ExprKind::Coalesce(left, right) => {
                 let left = self.expr(left);
                 &left | &self.either([Some(&**right), None], Self::expr)
             }
@@ -239,9 +321,19 @@ impl Run<'_, '_> {
                 self.expr(condition);
                 self.either([Some(then), otherwise.as_ref()], Self::block)
             }
-            ExprKind::Switch { subject, cases, default } => {
+            ExprKind::Switch {
+                subject,
+                cases,
+                default,
+            } => {
                 self.expr(subject);
-                self.either(cases.iter().map(|(_, body)| Some(body)).chain([default.as_ref()]), Self::block)
+                self.either(
+                    cases
+                        .iter()
+                        .map(|(_, body)| Some(body))
+                        .chain([default.as_ref()]),
+                    Self::block,
+                )
             }
             ExprKind::Match(subject, arms) => {
                 self.expr(subject);
@@ -262,7 +354,11 @@ impl Run<'_, '_> {
         let mut value = Value::new();
         for branch in branches {
             self.locals = entry.clone();
-            value.extend(branch.map(|branch| follow(self, branch)).unwrap_or_default());
+            value.extend(
+                branch
+                    .map(|branch| follow(self, branch))
+                    .unwrap_or_default(),
+            );
             if let Some(locals) = self.locals.take() {
                 merge(exit.get_or_insert_default(), locals);
             }
@@ -287,7 +383,10 @@ impl Run<'_, '_> {
 
     fn call_named(&mut self, function: FunctionId, arguments: &[Expr], occurrence: Span) -> Value {
         let arguments = self.each(arguments);
-        let outer = self.analysis.enclosing(self.call).find(|&call| self.analysis.declared.contains(&(call, function)));
+        let outer = self
+            .analysis
+            .enclosing(self.call)
+            .find(|&call| self.analysis.declared.contains(&(call, function)));
         self.analysis.call(function, occurrence, outer, &arguments)
     }
 
@@ -295,7 +394,10 @@ impl Run<'_, '_> {
         let mut results = Value::new();
         for origin in callee {
             if let Origin::Closure(function, outer) = *origin {
-                results.extend(self.analysis.call(function, occurrence, Some(outer), arguments));
+                results.extend(
+                    self.analysis
+                        .call(function, occurrence, Some(outer), arguments),
+                );
             }
         }
         results

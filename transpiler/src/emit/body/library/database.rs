@@ -11,7 +11,11 @@ use crate::ownership::program::{Expr, Form, Part};
 impl Emitter<'_> {
     pub fn query(&mut self, whole: &Expr, query: &Query, params: &[Expr]) -> Code {
         let is_array = query.finish == Finish::All;
-        let class = if is_array { self.classes.part(whole.class, Part::Element) } else { whole.class };
+        let class = if is_array {
+            self.classes.part(whole.class, Part::Element)
+        } else {
+            whole.class
+        };
         let macro_name = self.runtime("query");
         let row = self.rust_type(&Type::Model(query.model), class);
         let clauses = super::sql::clauses(self.program, query);
@@ -29,7 +33,11 @@ impl Emitter<'_> {
     pub fn parameter(&mut self, value: &Expr) -> Code {
         self.require(&value.ty, Ability::Stored);
         let is_number = value.ty.is_copy() && value.repr.form != Form::OptionRef;
-        if is_number { self.receiver(value).place() } else { self.reference(value) }
+        if is_number {
+            self.receiver(value).place()
+        } else {
+            self.reference(value)
+        }
     }
 }
 

@@ -8,11 +8,21 @@ use crate::ir::Type;
 use crate::ownership::program::{Expr, ExprKind, Message, Operation};
 
 impl Emitter<'_> {
-    pub(super) fn message(&mut self, whole: &Expr, of_text: &str, of_json: &str, operands: &[Expr]) -> Code {
+    pub(super) fn message(
+        &mut self,
+        whole: &Expr,
+        of_text: &str,
+        of_json: &str,
+        operands: &[Expr],
+    ) -> Code {
         let status = self.typed(&operands[0]);
         let is_text = operands[1].ty == Type::Str;
         let make = self.runtime_at(if is_text { of_text } else { of_json }, whole.span);
-        let body = if is_text { self.string(&operands[1]) } else { self.serialised(&operands[1]) };
+        let body = if is_text {
+            self.string(&operands[1])
+        } else {
+            self.serialised(&operands[1])
+        };
         Code::atom(quote!(#make(#status, #body)))
     }
 
@@ -45,7 +55,10 @@ impl Emitter<'_> {
 
 fn is_request(message: &Expr) -> bool {
     match &message.kind {
-        ExprKind::Operation(Operation::Message(Message::Start(_) | Message::StartLocally(_)), _) => true,
+        ExprKind::Operation(
+            Operation::Message(Message::Start(_) | Message::StartLocally(_)),
+            _,
+        ) => true,
         ExprKind::Operation(Operation::Message(_), operands) => is_request(&operands[0]),
         _ => false,
     }

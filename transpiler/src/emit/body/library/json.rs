@@ -18,9 +18,19 @@ impl Emitter<'_> {
         Code::atom(quote!(#of(#value)))
     }
 
-    pub(super) fn json_to(&mut self, whole: &Expr, builtin: Builtin, method: &str, json: &Expr) -> Code {
+    pub(super) fn json_to(
+        &mut self,
+        whole: &Expr,
+        builtin: Builtin,
+        method: &str,
+        json: &Expr,
+    ) -> Code {
         let is_whole_result = builtin.row().result == Ty::Named;
-        let wanted = if is_whole_result { whole.ty.clone() } else { whole.ty.without(&Type::ERROR) };
+        let wanted = if is_whole_result {
+            whole.ty.clone()
+        } else {
+            whole.ty.without(&Type::ERROR)
+        };
         self.require(&wanted, Ability::Deserialize);
         let ty = self.rust_type(&wanted, whole.class);
         let method = self.marked(method, whole.span);
@@ -31,10 +41,18 @@ impl Emitter<'_> {
         let json = self.runtime("Json");
         let source = match &value.kind {
             ExprKind::Literal(Literal::Null) => return Code::atom(quote!(#json::NULL)),
-            // `from` is generic, so a clone of the pointer would not be taken for one of the collection.
+            // `from` is generic, so a clone of the pointer would not be taken for one of the
+            // collection.
             ExprKind::Use(Use::Clone, original) => {
                 let code = self.place(original);
-                cloned(&if code.is_reference() { code } else { code.place() }, value)
+                cloned(
+                    &if code.is_reference() {
+                        code
+                    } else {
+                        code.place()
+                    },
+                    value,
+                )
             }
             _ => self.string(value),
         };
@@ -67,7 +85,11 @@ impl Emitter<'_> {
             return self.open(value).lent(false);
         }
         self.require(&value.ty, Ability::Serialize);
-        if value.text().is_some() { self.typed(value) } else { self.sized(value) }
+        if value.text().is_some() {
+            self.typed(value)
+        } else {
+            self.sized(value)
+        }
     }
 
     pub fn object(&mut self, keys: &[String], values: &[Expr]) -> Code {
@@ -89,7 +111,9 @@ impl Emitter<'_> {
             ExprKind::Literal(Literal::Null) => Code::atom(self.runtime("Json::NULL")),
             // Rust's default types for numbers serialise alike.
             ExprKind::Literal(Literal::Float(_)) => self.typed(value),
-            ExprKind::Literal(Literal::Int(number)) if i32::try_from(*number).is_ok() => self.typed(value),
+            ExprKind::Literal(Literal::Int(number)) if i32::try_from(*number).is_ok() => {
+                self.typed(value)
+            }
             _ => self.reference(value),
         }
     }

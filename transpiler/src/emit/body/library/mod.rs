@@ -32,8 +32,12 @@ impl Emitter<'_> {
         builtin: Builtin,
         operands: &[Expr],
     ) -> Option<TokenStream> {
-        let ExprKind::Closure(closure) = &operands.last()?.kind else { return None };
-        let ClosureKind::Stored { is_quick } = closure.kind else { return None };
+        let ExprKind::Closure(closure) = &operands.last()?.kind else {
+            return None;
+        };
+        let ClosureKind::Stored { is_quick } = closure.kind else {
+            return None;
+        };
         let registration = self.by_declaration(whole, builtin, operands);
         if builtin == Builtin::Defer {
             return Some(quote!(let _deferred = #registration;));
@@ -52,7 +56,11 @@ impl Emitter<'_> {
         match row.rust {
             Rust::Constant(name) => Code::atom(path(name)),
             Rust::Function(name) => {
-                let function = if row.may_fault() { self.runtime_at(name, whole.span) } else { self.runtime(name) };
+                let function = if row.may_fault() {
+                    self.runtime_at(name, whole.span)
+                } else {
+                    self.runtime(name)
+                };
                 let named = row.takes_type().then(|| self.named_type(whole));
                 let arguments = self.arguments(row.params, operands);
                 Code::atom(quote!(#function #named (#(#arguments),*)))
@@ -63,8 +71,15 @@ impl Emitter<'_> {
             Rust::Infix => {
                 let left = self.typed(&operands[0]).at(Level::Cast);
                 let right = self.typed(&operands[1]).at(Level::Cast);
-                let sign = row.name.chars().map(|sign| Punct::new(sign, Spacing::Alone));
-                let level = if matches!(row.name, "+" | "-") { Level::Sum } else { Level::Product };
+                let sign = row
+                    .name
+                    .chars()
+                    .map(|sign| Punct::new(sign, Spacing::Alone));
+                let level = if matches!(row.name, "+" | "-") {
+                    Level::Sum
+                } else {
+                    Level::Product
+                };
                 Code::new(quote!(#left #(#sign)* #right), level)
             }
             Rust::Rule(rule) => self.by_rule(whole, builtin, rule, operands),
@@ -86,10 +101,13 @@ impl Emitter<'_> {
                 Code::atom(quote!(#defer(#action)))
             }
             Rule::Truth => self.truthy(&operands[0]),
-            Rule::EnumValue if whole.ty == Type::Str => self.open(&operands[0]).dot(quote!(value().to_owned())),
+            Rule::EnumValue if whole.ty == Type::Str => {
+                self.open(&operands[0]).dot(quote!(value().to_owned()))
+            }
             Rule::EnumValue => self.method(operands, quote!(value)),
             Rule::EnumValues => {
-                let name = self.rust_type(whole.ty.element().unwrap_or(&Type::Null), ClassId::PLAIN);
+                let name =
+                    self.rust_type(whole.ty.element().unwrap_or(&Type::Null), ClassId::PLAIN);
                 Code::atom(quote!(#name::ALL.to_vec()))
             }
             Rule::EnumFromValue => {
@@ -97,27 +115,39 @@ impl Emitter<'_> {
                 let name = self.rust_type(&whole.ty.core(), ClassId::PLAIN);
                 let value = self.typed(&operands[0]);
                 let found = Code::atom(quote!(#name::from_value(#value)));
-                if whole.ty.is_fallible() { found } else { found.dot(quote!(ok())) }
+                if whole.ty.is_fallible() {
+                    found
+                } else {
+                    found.dot(quote!(ok()))
+                }
             }
             Rule::Length => self.declared_method(whole, builtin, "length", operands),
             Rule::Join => self.declared_method(whole, builtin, "joined", operands),
             Rule::Slice => self.slice(whole, builtin, operands),
             Rule::Push => self.change_array(operands, quote!(push), quote!(push_back)),
             Rule::PopOrNull => self.change_array(operands, quote!(pop), quote!(pop_back)),
-            Rule::Reverse => self.change_array(operands, quote!(reverse), quote!(make_contiguous().reverse)),
+            Rule::Reverse => {
+                self.change_array(operands, quote!(reverse), quote!(make_contiguous().reverse))
+            }
             Rule::Regex(method) => self.regex(whole, method, operands),
             Rule::ToJson => self.json_of(whole, &operands[0]),
             Rule::FromJson(method) => self.json_to(whole, builtin, method, &operands[0]),
-            Rule::JsonIs if operands[1].text() == Some("null") => self.receiver(&operands[0]).dot(quote!(is_null())),
+            Rule::JsonIs if operands[1].text() == Some("null") => {
+                self.receiver(&operands[0]).dot(quote!(is_null()))
+            }
             Rule::JsonIs => self.method(operands, quote!(is)),
             Rule::SaveAll(function) => self.called_at(whole, function, &operands[0]),
-            Rule::Transaction => self.called_at(whole, database::transaction_for(&whole.ty), &operands[0]),
+            Rule::Transaction => {
+                self.called_at(whole, database::transaction_for(&whole.ty), &operands[0])
+            }
             Rule::Message { of_text, of_json } => self.message(whole, of_text, of_json, operands),
             Rule::SendLocally(_) | Rule::Send(_) => {
                 let send = self.marked("send", whole.span);
                 self.method(operands, quote!(#send))
             }
-            Rule::Stream(_) | Rule::Fold(_) | Rule::Concat => unreachable!("{builtin:?} is lowered to an iterator"),
+            Rule::Stream(_) | Rule::Fold(_) | Rule::Concat => {
+                unreachable!("{builtin:?} is lowered to an iterator")
+            }
         }
     }
 
@@ -129,16 +159,28 @@ impl Emitter<'_> {
     }
 
     /// A rule that comes here calls a method of the prelude's.
-    fn declared_method(&mut self, whole: &Expr, builtin: Builtin, name: &str, operands: &[Expr]) -> Code {
+    fn declared_method(
+        &mut self,
+        whole: &Expr,
+        builtin: Builtin,
+        name: &str,
+        operands: &[Expr],
+    ) -> Code {
         let row = builtin.row();
         self.require_for(&row.params[0], &operands[0]);
         let receiver = self.receiver(&operands[0]);
         // A static has a `set` of its own.
-        let receiver = if name == "set" && !receiver.is_reference() { receiver.place() } else { receiver };
+        let receiver = if name == "set" && !receiver.is_reference() {
+            receiver.place()
+        } else {
+            receiver
+        };
         let method = match row.rust {
             Rust::Method(_) if !row.may_fault() => ident(name),
             Rust::Method(_) => self.marked(name, whole.span),
-            Rust::TextMethod(_) if receiver.repr.flavor == Flavor::Text => self.marked(name, whole.span),
+            Rust::TextMethod(_) if receiver.repr.flavor == Flavor::Text => {
+                self.marked(name, whole.span)
+            }
             _ => self.extension(name, whole.span),
         };
         let named = row.takes_type().then(|| self.named_type(whole));
@@ -164,7 +206,11 @@ impl Emitter<'_> {
     }
 
     fn arguments(&mut self, params: &[Param], operands: &[Expr]) -> Vec<Code> {
-        params.iter().zip(operands).map(|(param, operand)| self.argument(param, operand)).collect()
+        params
+            .iter()
+            .zip(operands)
+            .map(|(param, operand)| self.argument(param, operand))
+            .collect()
     }
 
     fn argument(&mut self, param: &Param, operand: &Expr) -> Code {
@@ -187,7 +233,11 @@ impl Emitter<'_> {
         match operand.ty {
             Type::Int | Type::Float => {
                 let number = self.open(operand).at(Level::Sum);
-                let zero = if operand.ty == Type::Int { quote!(0) } else { quote!(0.0) };
+                let zero = if operand.ty == Type::Int {
+                    quote!(0)
+                } else {
+                    quote!(0.0)
+                };
                 Code::new(quote!(#number != #zero), Level::Comparison)
             }
             Type::Json => self.receiver(operand).dot(quote!(is_truthy())),
@@ -201,15 +251,32 @@ impl Emitter<'_> {
         let source = self.receiver(&operands[0]);
         let slice = self.extension("slice", whole.span);
         let mut bound = |operand: &Expr, missing: i64| {
-            (operand.literal() != Some(&Literal::Int(missing))).then(|| self.typed(operand).at(Level::Or))
+            (operand.literal() != Some(&Literal::Int(missing)))
+                .then(|| self.typed(operand).at(Level::Or))
         };
         let start = bound(&operands[1], 0);
         let end = bound(&operands[2], i64::MAX);
-        let range = if inclusive && end.is_some() { quote!(#start..=#end) } else { quote!(#start..#end) };
+        let range = if inclusive && end.is_some() {
+            quote!(#start..=#end)
+        } else {
+            quote!(#start..#end)
+        };
         source.dot(quote!(#slice(#range)))
     }
 
-    fn change_array(&mut self, operands: &[Expr], of_vector: TokenStream, of_queue: TokenStream) -> Code {
-        self.method(operands, if self.classes.is_queue(operands[0].class) { of_queue } else { of_vector })
+    fn change_array(
+        &mut self,
+        operands: &[Expr],
+        of_vector: TokenStream,
+        of_queue: TokenStream,
+    ) -> Code {
+        self.method(
+            operands,
+            if self.classes.is_queue(operands[0].class) {
+                of_queue
+            } else {
+                of_vector
+            },
+        )
     }
 }

@@ -29,12 +29,27 @@ impl Emitter<'_> {
 
     fn static_pattern(&mut self, source: &str) -> Ident {
         let here = self.paths.here();
-        let known = self.wants.patterns.iter().find(|known| known.module_path == here && known.source == source);
+        let known = self
+            .wants
+            .patterns
+            .iter()
+            .find(|known| known.module_path == here && known.source == source);
         if let Some(known) = known {
             return known.name.clone();
         }
-        let name = ident(&self.names.items.entry(here.to_vec()).or_default().claim("pattern", Convention::Shouting));
-        let pattern = StaticPattern { module_path: here.to_vec(), source: source.to_owned(), name: name.clone() };
+        let name = ident(
+            &self
+                .names
+                .items
+                .entry(here.to_vec())
+                .or_default()
+                .claim("pattern", Convention::Shouting),
+        );
+        let pattern = StaticPattern {
+            module_path: here.to_vec(),
+            source: source.to_owned(),
+            name: name.clone(),
+        };
         self.wants.patterns.push(pattern);
         name
     }

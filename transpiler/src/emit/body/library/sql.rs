@@ -1,6 +1,9 @@
-//! Writes a query as the text inside `query!`. That text has the script's meaning, so nothing here knows an engine.
+//! Writes a query as the text inside `query!`. That text has the script's meaning, so nothing here
+//! knows an engine.
 
-use crate::ir::{Arithmetic, Comparison, Direction, FieldPath, Literal, Program, Query, Term, Type};
+use crate::ir::{
+    Arithmetic, Comparison, Direction, FieldPath, Literal, Program, Query, Term, Type,
+};
 
 /// The query's clauses, in which `?N` is `query.params[N - 1]`.
 pub fn clauses(program: &Program, query: &Query) -> String {
@@ -16,13 +19,23 @@ pub fn clauses(program: &Program, query: &Query) -> String {
         });
         clauses.push(format!("ORDER BY {}", keys.collect::<Vec<_>>().join(", ")));
     }
-    clauses.extend(query.limit.map(|position| format!("LIMIT ?{}", position + 1)));
-    clauses.extend(query.offset.map(|position| format!("OFFSET ?{}", position + 1)));
+    clauses.extend(
+        query
+            .limit
+            .map(|position| format!("LIMIT ?{}", position + 1)),
+    );
+    clauses.extend(
+        query
+            .offset
+            .map(|position| format!("OFFSET ?{}", position + 1)),
+    );
     clauses.join(" ")
 }
 
-const KEYWORDS: [&str; 15] =
-    ["AND", "ASC", "BY", "DESC", "FALSE", "IN", "IS", "LIMIT", "NOT", "NULL", "OFFSET", "OR", "ORDER", "TRUE", "WHERE"];
+const KEYWORDS: [&str; 15] = [
+    "AND", "ASC", "BY", "DESC", "FALSE", "IN", "IS", "LIMIT", "NOT", "NULL", "OFFSET", "OR",
+    "ORDER", "TRUE", "WHERE",
+];
 
 /// How tightly a piece of text binds, loosest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,7 +66,11 @@ impl Writer<'_> {
 
     fn operand(&self, term: &Term, least: Level) -> String {
         let (text, level) = self.term(term);
-        if level < least { format!("({text})") } else { text }
+        if level < least {
+            format!("({text})")
+        } else {
+            text
+        }
     }
 
     fn term(&self, term: &Term) -> (String, Level) {
@@ -65,15 +82,23 @@ impl Writer<'_> {
             Term::Truthy(path) => (format!("truthy({})", self.path(path)), Level::Atom),
             Term::Not(inner) => match &**inner {
                 Term::Includes(list, element) => self.includes(list, element, true),
-                _ => (format!("NOT {}", self.condition(inner, Level::Sum)), Level::Not),
+                _ => (
+                    format!("NOT {}", self.condition(inner, Level::Sum)),
+                    Level::Not,
+                ),
             },
-            Term::Negate(inner) => (format!("-{}", self.operand(inner, Level::Atom)), Level::Sign),
+            Term::Negate(inner) => (
+                format!("-{}", self.operand(inner, Level::Atom)),
+                Level::Sign,
+            ),
             Term::And(left, right) => self.logic(left, "AND", right, Level::And),
             Term::Or(left, right) => self.logic(left, "OR", right, Level::Or),
             Term::Compare(comparison, left, right) => self.comparison(*comparison, left, right),
             Term::Arithmetic(operator, left, right) => {
                 let (symbol, level, tighter) = match operator {
-                    Arithmetic::Add if self.ty(term) == Type::Str => ("||", Level::Sum, Level::Product),
+                    Arithmetic::Add if self.ty(term) == Type::Str => {
+                        ("||", Level::Sum, Level::Product)
+                    }
                     Arithmetic::Add => ("+", Level::Sum, Level::Product),
                     Arithmetic::Subtract => ("-", Level::Sum, Level::Product),
                     Arithmetic::Multiply => ("*", Level::Product, Level::Sign),
@@ -82,7 +107,14 @@ impl Writer<'_> {
                         unreachable!("the checker refuses {operator:?} on a field")
                     }
                 };
-                (format!("{} {symbol} {}", self.operand(left, level), self.operand(right, tighter)), level)
+                (
+                    format!(
+                        "{} {symbol} {}",
+                        self.operand(left, level),
+                        self.operand(right, tighter)
+                    ),
+                    level,
+                )
             }
             Term::StartsWith(text, part) => self.call("starts_with", text, part),
             Term::EndsWith(text, part) => self.call("ends_with", text, part),
@@ -92,7 +124,14 @@ impl Writer<'_> {
     }
 
     fn logic(&self, left: &Term, word: &str, right: &Term, level: Level) -> (String, Level) {
-        (format!("{} {word} {}", self.condition(left, level), self.condition(right, level)), level)
+        (
+            format!(
+                "{} {word} {}",
+                self.condition(left, level),
+                self.condition(right, level)
+            ),
+            level,
+        )
     }
 
     fn comparison(&self, comparison: Comparison, left: &Term, right: &Term) -> (String, Level) {
@@ -116,26 +155,49 @@ impl Writer<'_> {
             (Term::Literal(Literal::Null), _) => format!("{b} {null_test}"),
             _ if comparable(&self.ty(left), &self.ty(right)) => format!("{a} {symbol} {b}"),
             // `query!` refuses to compare these, and null is all that they can have in common.
-            _ => return (format!("({a} {null_test} {joint} {b} {null_test})"), Level::Atom),
+            _ => {
+                return (
+                    format!("({a} {null_test} {joint} {b} {null_test})"),
+                    Level::Atom,
+                );
+            }
         };
         (text, Level::Comparison)
     }
 
     fn includes(&self, list: &Term, element: &Term, negated: bool) -> (String, Level) {
         let word = if negated { "NOT IN" } else { "IN" };
-        (format!("{} {word} {}", self.operand(element, Level::Sum), self.operand(list, Level::Atom)), Level::Comparison)
+        (
+            format!(
+                "{} {word} {}",
+                self.operand(element, Level::Sum),
+                self.operand(list, Level::Atom)
+            ),
+            Level::Comparison,
+        )
     }
 
     fn call(&self, name: &str, text: &Term, part: &Term) -> (String, Level) {
-        (format!("{name}({}, {})", self.operand(text, Level::Sum), self.operand(part, Level::Sum)), Level::Atom)
+        (
+            format!(
+                "{name}({}, {})",
+                self.operand(text, Level::Sum),
+                self.operand(part, Level::Sum)
+            ),
+            Level::Atom,
+        )
     }
 
     fn path(&self, path: &FieldPath) -> String {
-        let names = path.steps.iter().map(|&(model, position)| column(&self.program[model].fields[position].name));
+        let names = path
+            .steps
+            .iter()
+            .map(|&(model, position)| column(&self.program[model].fields[position].name));
         names.collect::<Vec<_>>().join(".")
     }
 
-    /// A term's type. Every number that is worked out counts as a float, which compares with any number.
+    /// A term's type. Every number that is worked out counts as a float, which compares with any
+    /// number.
     fn ty(&self, term: &Term) -> Type {
         match term {
             Term::Field(path) => path.ty.clone(),
@@ -143,8 +205,13 @@ impl Writer<'_> {
             Term::Literal(Literal::Null) => Type::Null,
             Term::Arithmetic(Arithmetic::Add, left, right) => {
                 let sides = [self.ty(left), self.ty(right)];
-                let is_number = |ty: &Type| ty.has(&Type::Int) || ty.has(&Type::Float) || ty.has(&Type::Json);
-                if sides.iter().all(is_number) { Type::Float } else { Type::Str }
+                let is_number =
+                    |ty: &Type| ty.has(&Type::Int) || ty.has(&Type::Float) || ty.has(&Type::Json);
+                if sides.iter().all(is_number) {
+                    Type::Float
+                } else {
+                    Type::Str
+                }
             }
             Term::Arithmetic(..) | Term::Negate(_) => Type::Float,
             Term::Literal(_)
@@ -175,14 +242,21 @@ fn keyword(literal: &Literal) -> String {
 fn column(name: &str) -> String {
     let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_alphanumeric() || c == '_')
-        && !KEYWORDS.iter().any(|keyword| name.eq_ignore_ascii_case(keyword));
-    if is_word { name.to_owned() } else { format!("\"{}\"", name.replace('"', "\"\"")) }
+        && !KEYWORDS
+            .iter()
+            .any(|keyword| name.eq_ignore_ascii_case(keyword));
+    if is_word {
+        name.to_owned()
+    } else {
+        format!("\"{}\"", name.replace('"', "\"\""))
+    }
 }
 
 /// Whether `query!` lets values of these types be tested for equality.
 fn comparable(left: &Type, right: &Type) -> bool {
     match (left.without(&Type::Null), right.without(&Type::Null)) {
-        (Type::Never | Type::Json | Type::Union(_), _) | (_, Type::Never | Type::Json | Type::Union(_)) => true,
+        (Type::Never | Type::Json | Type::Union(_), _)
+        | (_, Type::Never | Type::Json | Type::Union(_)) => true,
         (Type::Int | Type::Float, Type::Int | Type::Float) => true,
         (Type::Array(left), Type::Array(right)) => comparable(&left, &right),
         (Type::Map(left_key, left), Type::Map(right_key, right)) => {

@@ -1,17 +1,23 @@
-//! Whether a handler may run on the thread that serves connections, which it would hold up if it were slow.
+//! Whether a handler may run on the thread that serves connections, which it would hold up if it
+//! were slow.
 //!
 //! Script: a handler that looks one row up by its key and gives it.
 //! Result: quick. With a loop, a sort or a file to read, it is not.
 
 use crate::builtins::{Builtin, Effect, Pass, Sense};
 use crate::ir::{
-    Comparison, Expr, ExprKind, Finish, FunctionId, Program, Query, Stmt, StmtKind, Term, Visit, walk_expr, walk_stmt,
+    Comparison, Expr, ExprKind, Finish, FunctionId, Program, Query, Stmt, StmtKind, Term, Visit,
+    walk_expr, walk_stmt,
 };
 use crate::ownership::plan::Plan;
 
 pub fn is_quick(program: &Program, plan: &Plan, handler: FunctionId) -> bool {
     plan.reached_from([handler]).into_iter().all(|id| {
-        let mut finder = Slowness { program, plan, found: plan.is_recursive(id) };
+        let mut finder = Slowness {
+            program,
+            plan,
+            found: plan.is_recursive(id),
+        };
         finder.block(&program[id].body);
         !finder.found
     })
@@ -28,7 +34,9 @@ impl Slowness<'_> {
         let fields = &self.program[query.model].fields;
         let is_key = |term: &Term| {
             let is_id = |position: usize| fields[position].id || fields[position].generated;
-            let keys = (0..fields.len()).filter(|position| is_id(*position)).count();
+            let keys = (0..fields.len())
+                .filter(|position| is_id(*position))
+                .count();
             matches!(term, Term::Field(path) if keys == 1 && matches!(path.steps[..], [(_, position)] if is_id(position)))
         };
         let is_param = |term: &Term| matches!(term, Term::Param(_));
@@ -40,7 +48,9 @@ impl Slowness<'_> {
 
 /// Whether a few bytes of a request could ask for any amount of work, as a count or as a pattern.
 fn has_open_cost(builtin: Builtin, operands: &[Expr]) -> bool {
-    let mut deciding = [Sense::Count, Sense::Regex].into_iter().filter_map(|sense| builtin.row().position_of(sense));
+    let mut deciding = [Sense::Count, Sense::Regex]
+        .into_iter()
+        .filter_map(|sense| builtin.row().position_of(sense));
     deciding.any(|position| !matches!(operands[position].kind, ExprKind::Literal(_)))
 }
 
@@ -54,12 +64,17 @@ impl Visit for Slowness<'_> {
         self.found |= match &expr.kind {
             ExprKind::Builtin(builtin, operands) => {
                 let row = builtin.row();
-                row.waits() || row.takes(Pass::Call) || row.has(Effect::Costly) || has_open_cost(*builtin, operands)
+                row.waits()
+                    || row.takes(Pass::Call)
+                    || row.has(Effect::Costly)
+                    || has_open_cost(*builtin, operands)
             }
             ExprKind::Query(query) => !self.is_by_key(query),
             // The runtime knows what `next` runs.
             ExprKind::CallValue(callee, _) => !self.plan.is_only_next(callee),
-            ExprKind::Call(callee, _) => self.program[*callee].kind == crate::ir::FunctionKind::Extern,
+            ExprKind::Call(callee, _) => {
+                self.program[*callee].kind == crate::ir::FunctionKind::Extern
+            }
             _ => false,
         };
         walk_expr(self, expr);

@@ -1,7 +1,8 @@
 //! Keeps the script's own arrays, maps and instances references when they are put into parsed JSON.
 //!
-//! `doc["tags"] = tags` gives `Json::of(&tags)`, a copy, as long as no change could tell it from `tags`. If one could,
-//! `tags` goes in a shared cell and the JSON gets `Json::link(tags.clone())`. Where neither is right, it warns.
+//! `doc["tags"] = tags` gives `Json::of(&tags)`, a copy, as long as no change could tell it from
+//! `tags`. If one could, `tags` goes in a shared cell and the JSON gets `Json::link(tags.clone())`.
+//! Where neither is right, it warns.
 
 mod reach;
 
@@ -9,7 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::reach::{Action, Key, Object, Reach};
 use super::Plan;
-use super::classes::{ClassId, Classes, Hold, Site, children, has_identity, may_hold_cells, objects};
+use super::classes::{
+    ClassId, Classes, Hold, Site, children, has_identity, may_hold_cells, objects,
+};
 use crate::builtins::Builtin;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprId, ExprKind, Program, Type};
@@ -56,7 +59,12 @@ impl Guests {
         let mut kept: Vec<ExprId> = reach.kept().into_iter().collect();
         kept.sort_unstable();
         for operand in kept {
-            guests.0.entry(key(&operand)).or_default().operands.push(operand);
+            guests
+                .0
+                .entry(key(&operand))
+                .or_default()
+                .operands
+                .push(operand);
         }
         for (objects, action, span) in &reach.uses {
             for object in objects {
@@ -81,11 +89,21 @@ impl Guests {
         self.0.get(&(operand.span, operand.ty.clone()))
     }
 
-    /// The class of each that may be linked, with its type and a change that the JSON may pass on to it.
-    pub fn classes<'a>(&'a self, classes: &'a Classes) -> impl Iterator<Item = (ClassId, &'a Type, Option<Span>)> {
-        let linkable = self.0.iter().filter(|(_, guest)| guest.lost_change.is_none());
+    /// The class of each that may be linked, with its type and a change that the JSON may pass on
+    /// to it.
+    pub fn classes<'a>(
+        &'a self,
+        classes: &'a Classes,
+    ) -> impl Iterator<Item = (ClassId, &'a Type, Option<Span>)> {
+        let linkable = self
+            .0
+            .iter()
+            .filter(|(_, guest)| guest.lost_change.is_none());
         linkable.flat_map(move |((_, ty), guest)| {
-            guest.operands.iter().map(move |operand| (classes.at(&Site::Expr(*operand)), ty, guest.change))
+            guest
+                .operands
+                .iter()
+                .map(move |operand| (classes.at(&Site::Expr(*operand)), ty, guest.change))
         })
     }
 }
@@ -95,14 +113,20 @@ impl Guest {
         match action {
             Action::Show => {
                 let changed = ty.members().iter().find(|member| changes_kind(member));
-                self.shown = self.shown.take().or(changed.map(|member| (span, member.clone())));
+                self.shown = self
+                    .shown
+                    .take()
+                    .or(changed.map(|member| (span, member.clone())));
             }
             // These are faults.
             Action::Change(Key::Name(_), _) if matches!(ty, Type::Array(_)) => {}
             Action::Change(..) if !ty.members().iter().any(has_identity) => {}
             Action::Change(_, new) if is_whole && let Some(element) = linkable_element(ty) => {
                 self.change.get_or_insert(span);
-                self.misfit = self.misfit.or(new.as_ref().filter(|new| !may_fit(new, element)).map(|_| span));
+                self.misfit = self.misfit.or(new
+                    .as_ref()
+                    .filter(|new| !may_fit(new, element))
+                    .map(|_| span));
             }
             Action::Change(..) => {
                 self.lost_change.get_or_insert(span);
@@ -114,20 +138,29 @@ impl Guest {
 impl Plan {
     /// Whether the JSON that this is put into becomes another name for it.
     pub fn is_linked(&self, program: &Program, operand: &Expr) -> bool {
-        self.guests.get(operand).is_some_and(|guest| guest.lost_change.is_none())
+        self.guests
+            .get(operand)
+            .is_some_and(|guest| guest.lost_change.is_none())
             && self.has_shared_part(program, self.classes.of(operand), &operand.ty)
     }
 
     /// Whether the JSON may be given an element that this cannot hold.
     pub fn may_be_outgrown(&self, operand: &Expr) -> bool {
-        self.guests.get(operand).is_some_and(|guest| guest.misfit.is_some())
+        self.guests
+            .get(operand)
+            .is_some_and(|guest| guest.misfit.is_some())
     }
 
-    /// The classes that parsed JSON has a name for, each with its type and whether it may be changed that way.
+    /// The classes that parsed JSON has a name for, each with its type and whether it may be
+    /// changed that way.
     pub fn links(&self, program: &Program) -> Vec<(ClassId, Type, bool)> {
-        let linked =
-            self.guests.classes(&self.classes).filter(|(class, ty, _)| self.has_shared_part(program, *class, ty));
-        linked.map(|(class, ty, change)| (class, ty.clone(), change.is_some())).collect()
+        let linked = self
+            .guests
+            .classes(&self.classes)
+            .filter(|(class, ty, _)| self.has_shared_part(program, *class, ty));
+        linked
+            .map(|(class, ty, change)| (class, ty.clone(), change.is_some()))
+            .collect()
     }
 
     fn has_shared_part(&self, program: &Program, class: ClassId, ty: &Type) -> bool {
@@ -141,15 +174,26 @@ impl Plan {
 pub fn warnings(program: &Program, plan: &Plan) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for ((span, ty), guest) in &plan.guests.0 {
-        let own = guest.operands.iter().map(|operand| plan.classes.at(&Site::Expr(*operand)));
+        let own = guest
+            .operands
+            .iter()
+            .map(|operand| plan.classes.at(&Site::Expr(*operand)));
         let mut classes = own.flat_map(|class| classes_within(program, &plan.classes, class, ty));
-        if let Some(change) =
-            guest.lost_change.or(guest.misfit).filter(|_| classes.any(|class| plan.copied.contains(&class)))
+        if let Some(change) = guest
+            .lost_change
+            .or(guest.misfit)
+            .filter(|_| classes.any(|class| plan.copied.contains(&class)))
         {
-            let warning = Diagnostic::warning(*span, "the parsed JSON may get a copy of this value")
-                .label("a change to one will not be seen in the other")
-                .related(change, "it may be changed here, in a way that the value cannot follow")
-                .help("make that change through the value's own name, and the JSON will see it");
+            let warning =
+                Diagnostic::warning(*span, "the parsed JSON may get a copy of this value")
+                    .label("a change to one will not be seen in the other")
+                    .related(
+                        change,
+                        "it may be changed here, in a way that the value cannot follow",
+                    )
+                    .help(
+                        "make that change through the value's own name, and the JSON will see it",
+                    );
             warnings.push(warning);
         } else if let Some((place, shown)) = &guest.shown {
             let (message, help) = match shown {
@@ -164,7 +208,11 @@ pub fn warnings(program: &Program, plan: &Plan) -> Vec<Diagnostic> {
                 _ => continue,
             };
             let warning = Diagnostic::warning(*span, message).label("it is put into the JSON here");
-            warnings.push(warning.related(*place, "and may be shown as that here").help(help));
+            warnings.push(
+                warning
+                    .related(*place, "and may be shown as that here")
+                    .help(help),
+            );
         }
     }
     warnings.sort_by(|one, other| (one.span, &one.message).cmp(&(other.span, &other.message)));
@@ -178,7 +226,11 @@ fn may_differ_from_copy(value: &Expr) -> bool {
         ExprKind::Array(items) => items.iter().any(may_differ_from_copy),
         ExprKind::Map(entries) => entries.iter().any(|(_, value)| may_differ_from_copy(value)),
         ExprKind::Widen(member) => may_differ_from_copy(member),
-        _ => value.ty.members().iter().any(|member| has_identity(member) || changes_kind(member)),
+        _ => value
+            .ty
+            .members()
+            .iter()
+            .any(|member| has_identity(member) || changes_kind(member)),
     }
 }
 
@@ -186,7 +238,8 @@ fn changes_kind(member: &Type) -> bool {
     matches!(member, Type::Enum(_)) || (matches!(member, Type::Model(_)) && has_identity(member))
 }
 
-/// The element of a container that a link can change. Converting one that has an identity would lose that.
+/// The element of a container that a link can change. Converting one that has an identity would
+/// lose that.
 fn linkable_element(container: &Type) -> Option<&Type> {
     let element = match container {
         Type::Array(element) => element,
@@ -206,7 +259,12 @@ fn may_fit(new: &Type, element: &Type) -> bool {
     }
 }
 
-fn classes_within(program: &Program, classes: &Classes, class: ClassId, ty: &Type) -> FxHashSet<ClassId> {
+fn classes_within(
+    program: &Program,
+    classes: &Classes,
+    class: ClassId,
+    ty: &Type,
+) -> FxHashSet<ClassId> {
     let mut found = FxHashSet::default();
     let mut pending = vec![(class, ty.clone())];
     while let Some((class, ty)) = pending.pop() {

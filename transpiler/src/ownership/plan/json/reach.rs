@@ -1,7 +1,8 @@
-//! Follows the script's own values through parsed JSON, to the places where it is changed or printed.
+//! Follows the script's own values through parsed JSON, to the places where it is changed or
+//! printed.
 //!
-//! After `doc["tags"] = tags`, the receiver in `doc["tags"].push(1)` may be `tags`, and the one in `doc["n"] = 1` is not.
-//! The order of statements plays no part.
+//! After `doc["tags"] = tags`, the receiver in `doc["tags"].push(1)` may be `tags`, and the one in
+//! `doc["n"] = 1` is not. The order of statements plays no part.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builtins::{Builtin, Effect, Pass};
 use crate::ir::{
-    Block, Case, Expr, ExprId, ExprKind, FunctionId, Iterable, Literal, Piece, Program, Stmt, StmtKind, Type,
-    VariableId, Visit, walk_expr, walk_stmt,
+    Block, Case, Expr, ExprId, ExprKind, FunctionId, Iterable, Literal, Piece, Program, Stmt,
+    StmtKind, Type, VariableId, Visit, walk_expr, walk_stmt,
 };
 use crate::ownership::plan::classes::has_identity;
 use crate::span::Span;
@@ -47,7 +48,8 @@ impl Key {
 
 /// Something that is done to parsed JSON.
 pub enum Action {
-    /// The element under the key is replaced, added or removed. A new one has this type before it becomes JSON.
+    /// The element under the key is replaced, added or removed. A new one has this type before it
+    /// becomes JSON.
     Change(Key, Option<Type>),
     /// Its type is asked for, or it is printed: an instance would give another answer than a map.
     Show,
@@ -90,8 +92,11 @@ impl<'a> Reach<'a> {
         };
         // Rust may be what calls a function with annotations.
         let from_outside = Objects::from([Object::Parsed(ExprId::default(), Vec::new())]);
-        for param in
-            program.functions.iter().filter(|function| function.annotated).flat_map(|function| &function.params)
+        for param in program
+            .functions
+            .iter()
+            .filter(|function| function.annotated)
+            .flat_map(|function| &function.params)
         {
             reach.hold(Culprit::Variable(*param), from_outside.clone());
         }
@@ -101,7 +106,10 @@ impl<'a> Reach<'a> {
             for (position, function) in program.functions.iter().enumerate() {
                 reach.function = FunctionId(position as u32);
                 reach.block(&function.body);
-                reach.hold(Culprit::Result(reach.function), reach.tails([&function.body]));
+                reach.hold(
+                    Culprit::Result(reach.function),
+                    reach.tails([&function.body]),
+                );
             }
         }
         reach
@@ -109,11 +117,26 @@ impl<'a> Reach<'a> {
 
     /// The operands whose JSON outlasts the expression that it is made for.
     pub fn kept(&self) -> FxHashSet<ExprId> {
-        let named = self.held.iter().filter(|(culprit, _)| !matches!(culprit, Culprit::Value(_)));
+        let named = self
+            .held
+            .iter()
+            .filter(|(culprit, _)| !matches!(culprit, Culprit::Value(_)));
         let stored = self.stored.values().flat_map(BTreeMap::values);
         let used = self.uses.iter().map(|(objects, ..)| objects);
-        let objects = named.map(|(_, objects)| objects).chain(stored).chain(used).flatten();
-        objects.filter_map(|object| if let Object::Own(id) = object { Some(*id) } else { None }).collect()
+        let objects = named
+            .map(|(_, objects)| objects)
+            .chain(stored)
+            .chain(used)
+            .flatten();
+        objects
+            .filter_map(|object| {
+                if let Object::Own(id) = object {
+                    Some(*id)
+                } else {
+                    None
+                }
+            })
+            .collect()
     }
 
     fn held(&self, culprit: Culprit) -> Objects {
@@ -125,7 +148,11 @@ impl<'a> Reach<'a> {
     }
 
     fn tails<'b>(&self, blocks: impl IntoIterator<Item = &'b Block>) -> Objects {
-        blocks.into_iter().filter_map(|block| block.tail.as_ref()).flat_map(|tail| self.value(tail)).collect()
+        blocks
+            .into_iter()
+            .filter_map(|block| block.tail.as_ref())
+            .flat_map(|tail| self.value(tail))
+            .collect()
     }
 
     fn hold(&mut self, culprit: Culprit, objects: Objects) {
@@ -136,7 +163,12 @@ impl<'a> Reach<'a> {
 
     fn store(&mut self, containers: &Objects, key: &Key, objects: &Objects) {
         for container in containers.iter().filter(|_| !objects.is_empty()) {
-            let stored = self.stored.entry(container.clone()).or_default().entry(key.clone()).or_default();
+            let stored = self
+                .stored
+                .entry(container.clone())
+                .or_default()
+                .entry(key.clone())
+                .or_default();
             for object in objects {
                 self.has_grown |= stored.insert(object.clone());
             }
@@ -150,11 +182,18 @@ impl<'a> Reach<'a> {
         };
         let mut entries = Vec::new();
         for (other, stored) in self.stored.range(Object::Parsed(*source, Vec::new())..) {
-            let Object::Parsed(other_source, other_path) = other else { break };
+            let Object::Parsed(other_source, other_path) = other else {
+                break;
+            };
             if other_source != source {
                 break;
             }
-            if path.len() == other_path.len() && path.iter().zip(other_path).all(|(key, other)| key.may_equal(other)) {
+            if path.len() == other_path.len()
+                && path
+                    .iter()
+                    .zip(other_path)
+                    .all(|(key, other)| key.may_equal(other))
+            {
                 entries.extend(stored);
             }
         }
@@ -164,15 +203,25 @@ impl<'a> Reach<'a> {
     fn elements(&self, containers: &Objects, key: &Key) -> Objects {
         let mut found = Objects::new();
         for container in containers {
-            let fitting = self.stored_in(container).into_iter().filter(|(stored, _)| stored.may_equal(key));
+            let fitting = self
+                .stored_in(container)
+                .into_iter()
+                .filter(|(stored, _)| stored.may_equal(key));
             found.extend(fitting.flat_map(|(_, objects)| objects).cloned());
             match container {
                 Object::Parsed(source, path) => {
-                    let deeper = path.iter().chain([key]).take(DEPTH_TOLD_APART).cloned().collect();
+                    let deeper = path
+                        .iter()
+                        .chain([key])
+                        .take(DEPTH_TOLD_APART)
+                        .cloned()
+                        .collect();
                     found.insert(Object::Parsed(*source, deeper));
                 }
                 Object::Made(_) => {}
-                Object::Own(operand) => found.extend(self.parts(*operand, &self.followed[operand], key)),
+                Object::Own(operand) => {
+                    found.extend(self.parts(*operand, &self.followed[operand], key))
+                }
                 Object::Inside(operand, ty) => found.extend(self.parts(*operand, ty, key)),
             }
         }
@@ -184,7 +233,8 @@ impl<'a> Reach<'a> {
         let types: Vec<&Type> = match ty {
             Type::Model(model) => {
                 let fields = self.program[*model].fields.iter();
-                let named = fields.filter(|field| !matches!(key, Key::Name(name) if *name != field.name));
+                let named =
+                    fields.filter(|field| !matches!(key, Key::Name(name) if *name != field.name));
                 named.map(|field| &field.ty).collect()
             }
             _ => ty.element().into_iter().collect(),
@@ -204,8 +254,15 @@ impl<'a> Reach<'a> {
     fn stored_within(&self, mut objects: Objects) -> Objects {
         let mut pending: Vec<Object> = objects.iter().cloned().collect();
         while let Some(container) = pending.pop() {
-            let stored = self.stored_in(&container).into_iter().flat_map(|(_, objects)| objects);
-            pending.extend(stored.filter(|object| objects.insert((*object).clone())).cloned());
+            let stored = self
+                .stored_in(&container)
+                .into_iter()
+                .flat_map(|(_, objects)| objects);
+            pending.extend(
+                stored
+                    .filter(|object| objects.insert((*object).clone()))
+                    .cloned(),
+            );
         }
         objects
     }
@@ -232,12 +289,16 @@ impl<'a> Reach<'a> {
 
     fn made(&mut self, expr: &Expr, parts: impl IntoIterator<Item = (Key, Objects)>) -> Objects {
         let made = Objects::from([Object::Made(expr.id)]);
-        parts.into_iter().for_each(|(key, objects)| self.store(&made, &key, &objects));
+        parts
+            .into_iter()
+            .for_each(|(key, objects)| self.store(&made, &key, &objects));
         made
     }
 
     fn field(&self, base: &Type, position: usize) -> Key {
-        let Type::Model(model) = base else { return Key::Unknown };
+        let Type::Model(model) = base else {
+            return Key::Unknown;
+        };
         Key::Name(self.program[*model].fields[position].name.clone())
     }
 
@@ -252,27 +313,43 @@ impl<'a> Reach<'a> {
         match &expr.kind {
             ExprKind::Variable(variable) => self.held(Culprit::Variable(*variable)),
             ExprKind::Array(items) => {
-                let parts: Vec<_> = items.iter().map(|item| (Key::Position, self.value(item))).collect();
+                let parts: Vec<_> = items
+                    .iter()
+                    .map(|item| (Key::Position, self.value(item)))
+                    .collect();
                 self.made(expr, parts)
             }
             ExprKind::Map(entries) => {
-                let parts: Vec<_> = entries.iter().map(|(key, value)| (key_of(key), self.value(value))).collect();
+                let parts: Vec<_> = entries
+                    .iter()
+                    .map(|(key, value)| (key_of(key), self.value(value)))
+                    .collect();
                 self.made(expr, parts)
             }
             ExprKind::Construct(_, values) => {
                 let values = values.iter().enumerate();
-                let parts: Vec<_> = values.map(|(at, value)| (self.field(&expr.ty, at), self.value(value))).collect();
+                let parts: Vec<_> = values
+                    .map(|(at, value)| (self.field(&expr.ty, at), self.value(value)))
+                    .collect();
                 self.made(expr, parts)
             }
-            ExprKind::Field(base, position) => self.elements(&self.value(base), &self.field(&base.ty, *position)),
-            ExprKind::Index(base, key) | ExprKind::Lookup(base, key) => self.elements(&self.value(base), &key_of(key)),
+            ExprKind::Field(base, position) => {
+                self.elements(&self.value(base), &self.field(&base.ty, *position))
+            }
+            ExprKind::Index(base, key) | ExprKind::Lookup(base, key) => {
+                self.elements(&self.value(base), &key_of(key))
+            }
             ExprKind::Call(callee, _) => self.held(Culprit::Result(*callee)),
             ExprKind::CallValue(..) => self.held(Culprit::Results),
             ExprKind::Builtin(builtin, operands) => self.result_of(expr, *builtin, operands),
-            ExprKind::Widen(operand) | ExprKind::Narrow(operand) | ExprKind::Try(operand) => self.value(operand),
+            ExprKind::Widen(operand) | ExprKind::Narrow(operand) | ExprKind::Try(operand) => {
+                self.value(operand)
+            }
             ExprKind::Coalesce(value, fallback) => &self.value(value) | &self.value(fallback),
             ExprKind::If(_, then, otherwise) => self.tails([then].into_iter().chain(otherwise)),
-            ExprKind::Switch { cases, default, .. } => self.tails(cases.iter().map(|(_, body)| body).chain(default)),
+            ExprKind::Switch { cases, default, .. } => {
+                self.tails(cases.iter().map(|(_, body)| body).chain(default))
+            }
             ExprKind::Match(_, arms) => self.tails(arms.iter().map(|arm| &arm.body)),
             ExprKind::Block(block) => self.tails([block]),
             _ => Objects::from([Object::Parsed(expr.id, Vec::new())]),
@@ -281,22 +358,38 @@ impl<'a> Reach<'a> {
 
     fn result_of(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Objects {
         match builtin {
-            Builtin::ToJson if self.followed.contains_key(&operands[0].id) => [Object::Own(operands[0].id)].into(),
+            Builtin::ToJson if self.followed.contains_key(&operands[0].id) => {
+                [Object::Own(operands[0].id)].into()
+            }
             Builtin::ToJson if operands[0].ty.element().is_none() => Objects::new(),
             Builtin::ToJson if !self.value(&operands[0]).is_empty() => self.value(&operands[0]),
             Builtin::OrFault => self.value(&operands[0]),
-            Builtin::JsonIndex | Builtin::JsonLookup => self.elements(&self.value(&operands[0]), &key_of(&operands[1])),
-            Builtin::Pop | Builtin::PopOrNull | Builtin::JsonPop | Builtin::JsonPopOrNull | Builtin::Find => {
-                self.elements(&self.value(&operands[0]), &Key::Position)
+            Builtin::JsonIndex | Builtin::JsonLookup => {
+                self.elements(&self.value(&operands[0]), &key_of(&operands[1]))
             }
-            _ if !operands.iter().any(|operand| self.may_hold_json(&operand.ty) || callback(operand).is_some()) => {
+            Builtin::Pop
+            | Builtin::PopOrNull
+            | Builtin::JsonPop
+            | Builtin::JsonPopOrNull
+            | Builtin::Find => self.elements(&self.value(&operands[0]), &Key::Position),
+            _ if !operands
+                .iter()
+                .any(|operand| self.may_hold_json(&operand.ty) || callback(operand).is_some()) =>
+            {
                 [Object::Parsed(expr.id, Vec::new())].into()
             }
-            // Any other gives a new container, of its operands' elements or its callback's results, or such a result.
+            // Any other gives a new container, of its operands' elements or its callback's results,
+            // or such a result.
             _ => {
-                let results = operands.iter().filter_map(callback).flat_map(|id| self.held(Culprit::Result(id)));
+                let results = operands
+                    .iter()
+                    .filter_map(callback)
+                    .flat_map(|id| self.held(Culprit::Result(id)));
                 let mut results: Objects = results.collect();
-                let given: Objects = operands.iter().flat_map(|operand| self.value(operand)).collect();
+                let given: Objects = operands
+                    .iter()
+                    .flat_map(|operand| self.value(operand))
+                    .collect();
                 let contents = &self.elements(&given, &Key::Unknown) | &results;
                 if builtin == Builtin::Reduce {
                     results.extend(self.value(&operands[1]));
@@ -310,34 +403,53 @@ impl<'a> Reach<'a> {
 
     /// What a built-in stores, passes to its callback, or does to JSON.
     fn perform(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) {
-        let Some(receiver) = operands.first() else { return };
+        let Some(receiver) = operands.first() else {
+            return;
+        };
         let receivers = self.value(receiver);
         let key = match builtin {
             Builtin::JsonSet | Builtin::JsonRemove => key_of(&operands[1]),
             _ => Key::Position,
         };
         let stored = match builtin {
-            Builtin::JsonSet | Builtin::JsonPush | Builtin::JsonInsert | Builtin::Push | Builtin::Insert => {
-                operands.last()
-            }
+            Builtin::JsonSet
+            | Builtin::JsonPush
+            | Builtin::JsonInsert
+            | Builtin::Push
+            | Builtin::Insert => operands.last(),
             _ => None,
         };
         if let Some(value) = stored {
             self.store(&receivers, &key, &self.value(value));
         }
         if receiver.ty == Type::Json && builtin.row().has(Effect::ChangesJson) {
-            self.uses.push((receivers.clone(), Action::Change(key, stored.map(type_before_json)), expr.span));
+            self.uses.push((
+                receivers.clone(),
+                Action::Change(key, stored.map(type_before_json)),
+                expr.span,
+            ));
         }
         if matches!(builtin, Builtin::JsonTypeName) {
             self.uses.push((receivers.clone(), Action::Show, expr.span));
         }
-        let is_called =
-            |position: usize| builtin.row().params.get(position).is_some_and(|param| param.pass == Pass::Call);
-        let called = operands.iter().enumerate().filter(|(position, _)| is_called(*position));
+        let is_called = |position: usize| {
+            builtin
+                .row()
+                .params
+                .get(position)
+                .is_some_and(|param| param.pass == Pass::Call)
+        };
+        let called = operands
+            .iter()
+            .enumerate()
+            .filter(|(position, _)| is_called(*position));
         for closure in called.filter_map(|(_, operand)| callback(operand)) {
             let params = &self.program[closure].params;
             if let Some(item) = params.last() {
-                self.hold(Culprit::Variable(*item), self.elements(&receivers, &Key::Position));
+                self.hold(
+                    Culprit::Variable(*item),
+                    self.elements(&receivers, &Key::Position),
+                );
             }
             if builtin == Builtin::Reduce {
                 self.hold(
@@ -353,20 +465,43 @@ impl Visit for Reach<'_> {
     fn stmt(&mut self, stmt: &Stmt) {
         walk_stmt(self, stmt);
         match &stmt.kind {
-            StmtKind::Let(variable, Some(value)) => self.hold(Culprit::Variable(*variable), self.value(value)),
+            StmtKind::Let(variable, Some(value)) => {
+                self.hold(Culprit::Variable(*variable), self.value(value))
+            }
             StmtKind::Assign { target, value } => match &target.kind {
-                ExprKind::Variable(variable) => self.hold(Culprit::Variable(*variable), self.value(value)),
-                ExprKind::Field(base, position) => {
-                    self.store(&self.value(base), &self.field(&base.ty, *position), &self.value(value));
+                ExprKind::Variable(variable) => {
+                    self.hold(Culprit::Variable(*variable), self.value(value))
                 }
-                ExprKind::Index(base, key) => self.store(&self.value(base), &key_of(key), &self.value(value)),
+                ExprKind::Field(base, position) => {
+                    self.store(
+                        &self.value(base),
+                        &self.field(&base.ty, *position),
+                        &self.value(value),
+                    );
+                }
+                ExprKind::Index(base, key) => {
+                    self.store(&self.value(base), &key_of(key), &self.value(value))
+                }
                 _ => {}
             },
-            StmtKind::For { item, source: Iterable::Each(source), .. } => {
-                self.hold(Culprit::Variable(*item), self.elements(&self.value(source), &Key::Unknown));
+            StmtKind::For {
+                item,
+                source: Iterable::Each(source),
+                ..
+            } => {
+                self.hold(
+                    Culprit::Variable(*item),
+                    self.elements(&self.value(source), &Key::Unknown),
+                );
             }
-            StmtKind::Return(Some(value)) => self.hold(Culprit::Result(self.function), self.value(value)),
-            StmtKind::LetElse { subject, case, otherwise } => {
+            StmtKind::Return(Some(value)) => {
+                self.hold(Culprit::Result(self.function), self.value(value))
+            }
+            StmtKind::LetElse {
+                subject,
+                case,
+                otherwise,
+            } => {
                 self.bind(subject, case);
                 self.bind(subject, &otherwise.case);
             }
@@ -383,7 +518,9 @@ impl Visit for Reach<'_> {
                 }
             }
             ExprKind::CallValue(_, arguments) => {
-                arguments.iter().for_each(|argument| self.hold(Culprit::Arguments, self.value(argument)));
+                arguments
+                    .iter()
+                    .for_each(|argument| self.hold(Culprit::Arguments, self.value(argument)));
             }
             ExprKind::Closure(closure) => {
                 for param in &self.program[*closure].params {
@@ -393,11 +530,17 @@ impl Visit for Reach<'_> {
             }
             ExprKind::Builtin(builtin, operands) => self.perform(expr, *builtin, operands),
             ExprKind::Is(subject, case) => self.bind(subject, case),
-            ExprKind::Match(subject, arms) => arms.iter().for_each(|arm| self.bind(subject, &arm.case)),
+            ExprKind::Match(subject, arms) => {
+                arms.iter().for_each(|arm| self.bind(subject, &arm.case))
+            }
             ExprKind::Format(pieces) => {
                 for piece in pieces {
                     if let Piece::Value(value, _) = piece {
-                        self.uses.push((self.everything_within(self.value(value)), Action::Show, value.span));
+                        self.uses.push((
+                            self.everything_within(self.value(value)),
+                            Action::Show,
+                            value.span,
+                        ));
                     }
                 }
             }
@@ -437,7 +580,11 @@ fn key_of(key: &Expr) -> Key {
 }
 
 fn callback(operand: &Expr) -> Option<FunctionId> {
-    if let ExprKind::Closure(closure) = operand.kind { Some(closure) } else { None }
+    if let ExprKind::Closure(closure) = operand.kind {
+        Some(closure)
+    } else {
+        None
+    }
 }
 
 fn type_before_json(value: &Expr) -> Type {

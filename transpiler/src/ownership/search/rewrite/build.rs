@@ -3,8 +3,8 @@
 use super::Ids;
 use crate::builtins::Builtin;
 use crate::ir::{
-    Block, Expr, ExprKind, Iterable, Literal, Program, Stmt, StmtKind, Type, Variable, VariableId, VariableKind,
-    VisitMut, walk_block_mut,
+    Block, Expr, ExprKind, Iterable, Literal, Program, Stmt, StmtKind, Type, Variable, VariableId,
+    VariableKind, VisitMut, walk_block_mut,
 };
 use crate::ownership::plan::Plan;
 use crate::ownership::plan::captures::Storage;
@@ -22,17 +22,32 @@ pub struct Builder<'a> {
 impl Builder<'_> {
     pub fn variable(&mut self, name: &str, ty: Type, span: Span) -> VariableId {
         self.changed = true;
-        let variable = Variable { name: name.to_owned(), ty, kind: VariableKind::Temporary, constant: false, span };
+        let variable = Variable {
+            name: name.to_owned(),
+            ty,
+            kind: VariableKind::Temporary,
+            constant: false,
+            span,
+        };
         self.program.variables.push(variable);
         VariableId(self.program.variables.len() as u32 - 1)
     }
 
     pub fn expr(&mut self, kind: ExprKind, ty: Type, span: Span) -> Expr {
-        Expr { kind, ty, span, id: self.ids.next() }
+        Expr {
+            kind,
+            ty,
+            span,
+            id: self.ids.next(),
+        }
     }
 
     pub fn read(&mut self, variable: VariableId, span: Span) -> Expr {
-        self.expr(ExprKind::Variable(variable), self.program[variable].ty.clone(), span)
+        self.expr(
+            ExprKind::Variable(variable),
+            self.program[variable].ty.clone(),
+            span,
+        )
     }
 
     pub fn builtin(&mut self, builtin: Builtin, operands: Vec<Expr>, ty: Type, span: Span) -> Expr {
@@ -52,7 +67,11 @@ impl Builder<'_> {
     /// `if condition { then }`
     pub fn when(&mut self, condition: Expr, then: Vec<StmtKind>) -> StmtKind {
         let span = condition.span;
-        StmtKind::Expr(self.expr(ExprKind::If(Box::new(condition), block(then, span), None), Type::Null, span))
+        StmtKind::Expr(self.expr(
+            ExprKind::If(Box::new(condition), block(then, span), None),
+            Type::Null,
+            span,
+        ))
     }
 
     pub fn not(&mut self, condition: Expr) -> Expr {
@@ -62,12 +81,19 @@ impl Builder<'_> {
 
     /// Evaluates the expression beforehand, and leaves a variable in its place.
     pub fn hoist(&mut self, expr: &mut Expr, name: &str, before: &mut Vec<Stmt>) -> VariableId {
-        let ty = if expr.ty == Type::Never { Type::Null } else { expr.ty.clone() };
+        let ty = if expr.ty == Type::Never {
+            Type::Null
+        } else {
+            expr.ty.clone()
+        };
         let name = self.name_for(expr).unwrap_or_else(|| name.to_owned());
         let span = expr.span;
         let variable = self.variable(&name, ty, span);
         let read = self.read(variable, span);
-        before.push(Stmt::new(StmtKind::Let(variable, Some(std::mem::replace(expr, read))), span));
+        before.push(Stmt::new(
+            StmtKind::Let(variable, Some(std::mem::replace(expr, read))),
+            span,
+        ));
         variable
     }
 
@@ -90,10 +116,14 @@ impl Builder<'_> {
         } else {
             tail = Some(Box::new(inner));
         }
-        expr.kind = ExprKind::Block(Block { stmts: before, tail });
+        expr.kind = ExprKind::Block(Block {
+            stmts: before,
+            tail,
+        });
     }
 
-    /// Whether the expression gives the same whenever it is evaluated, and borrows nothing that matters.
+    /// Whether the expression gives the same whenever it is evaluated, and borrows nothing that
+    /// matters.
     pub fn is_fixed(&self, expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Literal(_) | ExprKind::Closure(_) => true,
@@ -113,7 +143,9 @@ impl Builder<'_> {
                 Type::Model(model) => Some(self.program[model].fields[*position].name.clone()),
                 _ => None,
             },
-            (ExprKind::Builtin(Builtin::Length | Builtin::MapLength, _), _) => Some("length".to_owned()),
+            (ExprKind::Builtin(Builtin::Length | Builtin::MapLength, _), _) => {
+                Some("length".to_owned())
+            }
             (ExprKind::Narrow(inner), true) => self.name_for(inner),
             _ => None,
         }
@@ -121,7 +153,13 @@ impl Builder<'_> {
 }
 
 pub fn block(stmts: Vec<StmtKind>, span: Span) -> Block {
-    Block { stmts: stmts.into_iter().map(|kind| Stmt::new(kind, span)).collect(), tail: None }
+    Block {
+        stmts: stmts
+            .into_iter()
+            .map(|kind| Stmt::new(kind, span))
+            .collect(),
+        tail: None,
+    }
 }
 
 /// Moves the statements of a block that a statement evaluates first out in front of it.
@@ -134,8 +172,10 @@ pub fn flatten(body: &mut Block) {
             for mut stmt in std::mem::take(&mut block.stmts) {
                 let start = block.stmts.len();
                 let mut is_spent = false;
-                if let StmtKind::Expr(Expr { kind: ExprKind::Block(inner @ Block { tail: None, .. }), .. }) =
-                    &mut stmt.kind
+                if let StmtKind::Expr(Expr {
+                    kind: ExprKind::Block(inner @ Block { tail: None, .. }),
+                    ..
+                }) = &mut stmt.kind
                     && is_made(inner)
                 {
                     block.stmts.append(&mut inner.stmts);
@@ -157,19 +197,37 @@ pub fn flatten(body: &mut Block) {
     Flattener.block(body);
 }
 
-/// Whether the block has no scope that matters: one of the script's own could end with deferred code.
+/// Whether the block has no scope that matters: one of the script's own could end with deferred
+/// code.
 fn is_made(block: &Block) -> bool {
-    let defers =
-        |stmt: &Stmt| matches!(stmt.kind, StmtKind::Expr(Expr { kind: ExprKind::Builtin(Builtin::Defer, _), .. }));
+    let defers = |stmt: &Stmt| {
+        matches!(
+            stmt.kind,
+            StmtKind::Expr(Expr {
+                kind: ExprKind::Builtin(Builtin::Defer, _),
+                ..
+            })
+        )
+    };
     !block.stmts.iter().any(defers)
 }
 
 fn first_of(kind: &mut StmtKind) -> Option<&mut Expr> {
     match kind {
         StmtKind::Let(_, value) | StmtKind::Return(value) => value.as_mut(),
-        StmtKind::Assign { target: Expr { kind: ExprKind::Variable(_), .. }, value } => Some(value),
+        StmtKind::Assign {
+            target:
+                Expr {
+                    kind: ExprKind::Variable(_),
+                    ..
+                },
+            value,
+        } => Some(value),
         StmtKind::Expr(expr) | StmtKind::LetElse { subject: expr, .. } => Some(expr),
-        StmtKind::For { source: Iterable::Each(expr) | Iterable::Range { start: expr, .. }, .. } => Some(expr),
+        StmtKind::For {
+            source: Iterable::Each(expr) | Iterable::Range { start: expr, .. },
+            ..
+        } => Some(expr),
         _ => None,
     }
 }
@@ -196,7 +254,10 @@ fn lift(expr: &mut Expr, out: &mut Vec<Stmt>) {
         | ExprKind::Compare(_, first, _)
         | ExprKind::Arithmetic(_, first, _) => lift(first, out),
         ExprKind::Builtin(_, operands) | ExprKind::Call(_, operands) => {
-            operands.iter_mut().take(1).for_each(|first| lift(first, out));
+            operands
+                .iter_mut()
+                .take(1)
+                .for_each(|first| lift(first, out));
         }
         _ => {}
     }

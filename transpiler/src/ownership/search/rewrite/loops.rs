@@ -1,7 +1,8 @@
 //! Loops that hold no borrow between their passes, for bodies that change what they walk.
 //!
 //! Script: `for job in jobs { jobs.push(follow(job)) }`.
-//! Result: `for index in 0..length { const job = jobs[index] … }`, with the length taken beforehand.
+//! Result: `for index in 0..length { const job = jobs[index] … }`, with the length taken
+//! beforehand.
 
 use super::build::{Builder, block};
 use crate::builtins::{Builtin, Effect, Loop, Pass};
@@ -10,8 +11,12 @@ use crate::ir::{Block, Expr, ExprKind, FunctionKind, Iterable, Literal, Stmt, St
 /// Turns `for item in items` into a loop over the indexes or keys that `items` has at the start.
 pub fn index(builder: &mut Builder, stmt: &mut Stmt) {
     let span = stmt.span;
-    let StmtKind::For { key, item, source: Iterable::Each(mut items), body } =
-        std::mem::replace(&mut stmt.kind, StmtKind::Break)
+    let StmtKind::For {
+        key,
+        item,
+        source: Iterable::Each(mut items),
+        body,
+    } = std::mem::replace(&mut stmt.kind, StmtKind::Break)
     else {
         return;
     };
@@ -20,22 +25,48 @@ pub fn index(builder: &mut Builder, stmt: &mut Stmt) {
         builder.hoist(&mut items, "items", &mut stmts);
     }
     let (key_type, all, test, skip) = match &items.ty {
-        Type::Map(key_type, _) => ((**key_type).clone(), Builtin::Keys, Builtin::HasKey, StmtKind::Continue),
-        _ => (Type::Int, Builtin::Length, Builtin::HasIndex, StmtKind::Break),
+        Type::Map(key_type, _) => (
+            (**key_type).clone(),
+            Builtin::Keys,
+            Builtin::HasKey,
+            StmtKind::Continue,
+        ),
+        _ => (
+            Type::Int,
+            Builtin::Length,
+            Builtin::HasIndex,
+            StmtKind::Break,
+        ),
     };
     let position = match key {
         Some(key) if !builder.plan.is_assigned(key) => key,
-        _ => builder.variable(if all == Builtin::Keys { "key" } else { "index" }, key_type.clone(), span),
+        _ => builder.variable(
+            if all == Builtin::Keys { "key" } else { "index" },
+            key_type.clone(),
+            span,
+        ),
     };
     builder.plan.aliases.remove(&position);
     let operand = vec![builder.copy_of(&items)];
-    let mut whole =
-        builder.builtin(all, operand, if all == Builtin::Keys { Type::array(key_type) } else { Type::Int }, span);
+    let mut whole = builder.builtin(
+        all,
+        operand,
+        if all == Builtin::Keys {
+            Type::array(key_type)
+        } else {
+            Type::Int
+        },
+        span,
+    );
     builder.plan.collected.insert(whole.id);
     builder.hoist(&mut whole, "keys", &mut stmts);
     let source = match all {
         Builtin::Keys => Iterable::Each(whole),
-        _ => Iterable::Range { start: builder.literal(Literal::Int(0), Type::Int, span), end: whole, inclusive: false },
+        _ => Iterable::Range {
+            start: builder.literal(Literal::Int(0), Type::Int, span),
+            end: whole,
+            inclusive: false,
+        },
     };
     let operands = vec![builder.copy_of(&items), builder.read(position, span)];
     let is_there = builder.builtin(test, operands, Type::Bool, span);
@@ -44,12 +75,30 @@ pub fn index(builder: &mut Builder, stmt: &mut Stmt) {
     let element = builder.expr(element, builder.program[item].ty.clone(), span);
     builder.plan.aliases.remove(&item);
     let check = may_shrink(&body).then(|| builder.when(is_gone, vec![skip]));
-    let mut start: Vec<StmtKind> = check.into_iter().chain([StmtKind::Let(item, Some(element))]).collect();
-    start.extend(key.filter(|key| *key != position).map(|key| StmtKind::Let(key, Some(builder.read(position, span)))));
+    let mut start: Vec<StmtKind> = check
+        .into_iter()
+        .chain([StmtKind::Let(item, Some(element))])
+        .collect();
+    start.extend(
+        key.filter(|key| *key != position)
+            .map(|key| StmtKind::Let(key, Some(builder.read(position, span)))),
+    );
     let mut pass = block(start, span);
     pass.stmts.extend(body.stmts);
-    stmts.push(Stmt::new(StmtKind::For { key: None, item: position, source, body: pass }, span));
-    stmt.kind = StmtKind::Expr(builder.expr(ExprKind::Block(Block { stmts, tail: None }), Type::Null, span));
+    stmts.push(Stmt::new(
+        StmtKind::For {
+            key: None,
+            item: position,
+            source,
+            body: pass,
+        },
+        span,
+    ));
+    stmt.kind = StmtKind::Expr(builder.expr(
+        ExprKind::Block(Block { stmts, tail: None }),
+        Type::Null,
+        span,
+    ));
     builder.changed = true;
 }
 
@@ -59,7 +108,9 @@ fn may_shrink(body: &Block) -> bool {
     body.each_expr(|expr| {
         found |= match &expr.kind {
             ExprKind::Call(..) | ExprKind::CallValue(..) | ExprKind::Closure(_) => true,
-            ExprKind::Builtin(builtin, _) => builtin.row().has(Effect::Shrinks) || builtin.row().has(Effect::Yields),
+            ExprKind::Builtin(builtin, _) => {
+                builtin.row().has(Effect::Shrinks) || builtin.row().has(Effect::Yields)
+            }
             _ => false,
         }
     });
@@ -70,11 +121,17 @@ fn may_shrink(body: &Block) -> bool {
 pub fn unroll(builder: &mut Builder, expr: &mut Expr) {
     let ty = expr.ty.clone();
     let span = expr.span;
-    let ExprKind::Builtin(builtin, operands) = &mut expr.kind else { return };
-    let (builtin, Some(ExprKind::Closure(callback))) = (*builtin, operands.last().map(|last| last.kind.clone())) else {
+    let ExprKind::Builtin(builtin, operands) = &mut expr.kind else {
         return;
     };
-    let Some(element) = operands[0].ty.element().cloned() else { return };
+    let (builtin, Some(ExprKind::Closure(callback))) =
+        (*builtin, operands.last().map(|last| last.kind.clone()))
+    else {
+        return;
+    };
+    let Some(element) = operands[0].ty.element().cloned() else {
+        return;
+    };
     if builder.plan.sorted_copies.contains(&expr.id) {
         return;
     }
@@ -83,7 +140,9 @@ pub fn unroll(builder: &mut Builder, expr: &mut Expr) {
     if !builder.is_fixed(&items) {
         builder.hoist(&mut items, "items", &mut stmts);
     }
-    let Some(form) = builtin.row().as_loop else { return run_on_a_copy(builder, expr, items, stmts) };
+    let Some(form) = builtin.row().as_loop else {
+        return run_on_a_copy(builder, expr, items, stmts);
+    };
     let function = &mut builder.program[callback];
     function.kind = FunctionKind::Local;
     function.name = "visit".to_owned();
@@ -110,24 +169,40 @@ pub fn unroll(builder: &mut Builder, expr: &mut Expr) {
     let target = builder.read(result, span);
     let the_item = builder.read(item, span);
     let pass = match form {
-        Loop::Map => StmtKind::Expr(builder.builtin(Builtin::Push, vec![target, call], Type::Null, span)),
+        Loop::Map => {
+            StmtKind::Expr(builder.builtin(Builtin::Push, vec![target, call], Type::Null, span))
+        }
         Loop::Filter => {
             let push = builder.builtin(Builtin::Push, vec![target, the_item], Type::Null, span);
             builder.when(call, vec![StmtKind::Expr(push)])
         }
         Loop::Find => {
             let value = widen(builder, the_item, &ty);
-            builder.when(call, vec![StmtKind::Assign { target, value }, StmtKind::Break])
+            builder.when(
+                call,
+                vec![StmtKind::Assign { target, value }, StmtKind::Break],
+            )
         }
         Loop::Until(decisive) => {
             let value = builder.literal(Literal::Bool(decisive), Type::Bool, span);
             let decides = if decisive { call } else { builder.not(call) };
-            builder.when(decides, vec![StmtKind::Assign { target, value }, StmtKind::Break])
+            builder.when(
+                decides,
+                vec![StmtKind::Assign { target, value }, StmtKind::Break],
+            )
         }
-        Loop::Reduce => StmtKind::Assign { target, value: call },
+        Loop::Reduce => StmtKind::Assign {
+            target,
+            value: call,
+        },
         Loop::Each => StmtKind::Expr(call),
     };
-    let each = StmtKind::For { key: None, item, source: Iterable::Each(items), body: block(vec![pass], span) };
+    let each = StmtKind::For {
+        key: None,
+        item,
+        source: Iterable::Each(items),
+        body: block(vec![pass], span),
+    };
     let has_result = form != Loop::Each;
     let rest = [StmtKind::Functions(vec![callback])]
         .into_iter()
@@ -137,35 +212,69 @@ pub fn unroll(builder: &mut Builder, expr: &mut Expr) {
     *expr = builder.expr(ExprKind::Block(Block { stmts, tail }), ty, span);
 }
 
-/// Runs a method that has no loop on a copy, so that its callback may use the array itself. If the method reorders
-/// the copy, the elements are written back.
+/// Runs a method that has no loop on a copy, so that its callback may use the array itself. If the
+/// method reorders the copy, the elements are written back.
 fn run_on_a_copy(builder: &mut Builder, expr: &mut Expr, items: Expr, mut stmts: Vec<Stmt>) {
     let span = expr.span;
-    let (ExprKind::Builtin(builtin, operands), Some(element)) = (&mut expr.kind, items.ty.element().cloned()) else {
+    let (ExprKind::Builtin(builtin, operands), Some(element)) =
+        (&mut expr.kind, items.ty.element().cloned())
+    else {
         return;
     };
     let bounds = [0, i64::MAX].map(|bound| builder.literal(Literal::Int(bound), Type::Int, span));
-    let all = [builder.copy_of(&items)].into_iter().chain(bounds).collect();
+    let all = [builder.copy_of(&items)]
+        .into_iter()
+        .chain(bounds)
+        .collect();
     let mut sorted = builder.builtin(Builtin::Slice, all, items.ty.clone(), span);
     let reorders = builtin.row().takes(Pass::Change);
-    builder.hoist(&mut sorted, if reorders { "sorted" } else { "items" }, &mut stmts);
-    let sorting = std::iter::once(builder.copy_of(&sorted)).chain(operands.drain(..)).collect();
+    builder.hoist(
+        &mut sorted,
+        if reorders { "sorted" } else { "items" },
+        &mut stmts,
+    );
+    let sorting = std::iter::once(builder.copy_of(&sorted))
+        .chain(operands.drain(..))
+        .collect();
     let sort = builder.builtin(*builtin, sorting, expr.ty.clone(), span);
     builder.plan.sorted_copies.insert(sort.id);
     if !reorders {
-        *expr = builder.expr(ExprKind::Block(Block { stmts, tail: Some(Box::new(sort)) }), expr.ty.clone(), span);
+        *expr = builder.expr(
+            ExprKind::Block(Block {
+                stmts,
+                tail: Some(Box::new(sort)),
+            }),
+            expr.ty.clone(),
+            span,
+        );
         return;
     }
     let key = builder.variable("index", Type::Int, span);
     let item = builder.variable("item", element.clone(), span);
     let target = ExprKind::Index(Box::new(items), Box::new(builder.read(key, span)));
-    let put = StmtKind::Assign { target: builder.expr(target, element, span), value: builder.read(item, span) };
-    let back = StmtKind::For { key: Some(key), item, source: Iterable::Each(sorted), body: block(vec![put], span) };
+    let put = StmtKind::Assign {
+        target: builder.expr(target, element, span),
+        value: builder.read(item, span),
+    };
+    let back = StmtKind::For {
+        key: Some(key),
+        item,
+        source: Iterable::Each(sorted),
+        body: block(vec![put], span),
+    };
     stmts.extend(block(vec![StmtKind::Expr(sort), back], span).stmts);
-    *expr = builder.expr(ExprKind::Block(Block { stmts, tail: None }), Type::Null, span);
+    *expr = builder.expr(
+        ExprKind::Block(Block { stmts, tail: None }),
+        Type::Null,
+        span,
+    );
 }
 
 fn widen(builder: &mut Builder, value: Expr, ty: &Type) -> Expr {
     let span = value.span;
-    if value.ty == *ty { value } else { builder.expr(ExprKind::Widen(Box::new(value)), ty.clone(), span) }
+    if value.ty == *ty {
+        value
+    } else {
+        builder.expr(ExprKind::Widen(Box::new(value)), ty.clone(), span)
+    }
 }

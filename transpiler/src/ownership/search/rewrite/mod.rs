@@ -12,8 +12,8 @@ use build::Builder;
 
 use super::trace::Fix;
 use crate::ir::{
-    Block, Case, Expr, ExprId, ExprKind, FunctionId, FunctionKind, Program, Stmt, StmtKind, VariableId, VisitMut,
-    walk_block_mut, walk_expr_mut, walk_stmt_mut,
+    Block, Case, Expr, ExprId, ExprKind, FunctionId, FunctionKind, Program, Stmt, StmtKind,
+    VariableId, VisitMut, walk_block_mut, walk_expr_mut, walk_stmt_mut,
 };
 use crate::ownership::plan::Plan;
 use crate::ownership::plan::captures::Storage;
@@ -35,25 +35,46 @@ pub struct Progress {
     pub far_reaching: bool,
 }
 
-pub fn apply(program: &mut Program, plan: &mut Plan, ids: &mut Ids, function: FunctionId, fixes: &[Fix]) -> Progress {
+pub fn apply(
+    program: &mut Program,
+    plan: &mut Plan,
+    ids: &mut Ids,
+    function: FunctionId,
+    fixes: &[Fix],
+) -> Progress {
     let mut body = std::mem::take(&mut program[function].body);
-    let mut builder = Builder { program, plan, ids, changed: false, far_reaching: false };
+    let mut builder = Builder {
+        program,
+        plan,
+        ids,
+        changed: false,
+        far_reaching: false,
+    };
     if fixes.iter().any(|fix| matches!(fix, Fix::Substitute(_))) {
         substitute::substitute(&mut builder, &mut body, fixes);
     } else if !fixes.is_empty() {
         separate::separate(&mut builder, &mut body, fixes);
         build::flatten(&mut body);
     }
-    let progress = Progress { changed: builder.changed, far_reaching: builder.far_reaching };
+    let progress = Progress {
+        changed: builder.changed,
+        far_reaching: builder.far_reaching,
+    };
     program[function].body = body;
     progress
 }
 
-/// A loop's variables and a closure's parameters are given to it in a fixed way. One that needs another way becomes a
-/// variable of its own, which starts from what was given.
+/// A loop's variables and a closure's parameters are given to it in a fixed way. One that needs
+/// another way becomes a variable of its own, which starts from what was given.
 pub fn shadow(program: &mut Program, plan: &mut Plan, ids: &mut Ids, function: FunctionId) -> bool {
     let mut body = std::mem::take(&mut program[function].body);
-    let mut shadower = Shadower(Builder { program, plan, ids, changed: false, far_reaching: false });
+    let mut shadower = Shadower(Builder {
+        program,
+        plan,
+        ids,
+        changed: false,
+        far_reaching: false,
+    });
     shadower.block(&mut body);
     let mut params = shadower.0.program[function].params.clone();
     let is_closure = shadower.0.program[function].kind == FunctionKind::Closure;
@@ -74,7 +95,11 @@ struct Shadower<'a>(Builder<'a>);
 impl Shadower<'_> {
     /// A pattern gives a plain string, also where it is to be walked.
     fn convert(&mut self, case: &mut Case, body: &mut Block) {
-        if let Some(binding) = case.binding.as_mut().filter(|binding| self.0.plan.is_text(**binding)) {
+        if let Some(binding) = case
+            .binding
+            .as_mut()
+            .filter(|binding| self.0.plan.is_text(**binding))
+        {
             self.replace(binding, body);
         }
     }
@@ -84,12 +109,14 @@ impl Shadower<'_> {
         let old = *variable;
         let plan = &*builder.plan;
         let declared = builder.program[old].clone();
-        let wants_own = plan.is_assigned(old) || (plan.owned.contains(&old) && !declared.ty.is_copy());
+        let wants_own =
+            plan.is_assigned(old) || (plan.owned.contains(&old) && !declared.ty.is_copy());
         if wants_own || plan.is_text(old) || plan.storage(old) == Storage::Cell {
             *variable = builder.variable(&declared.name, declared.ty.clone(), declared.span);
             builder.plan.aliases.remove(&old);
             let given = builder.expr(ExprKind::Variable(*variable), declared.ty, declared.span);
-            body.stmts.insert(0, Stmt::new(StmtKind::Let(old, Some(given)), declared.span));
+            body.stmts
+                .insert(0, Stmt::new(StmtKind::Let(old, Some(given)), declared.span));
         }
     }
 }
@@ -108,7 +135,9 @@ impl VisitMut for Shadower<'_> {
 
     fn expr(&mut self, expr: &mut Expr) {
         match &mut expr.kind {
-            ExprKind::Match(_, arms) => arms.iter_mut().for_each(|arm| self.convert(&mut arm.case, &mut arm.body)),
+            ExprKind::Match(_, arms) => arms
+                .iter_mut()
+                .for_each(|arm| self.convert(&mut arm.case, &mut arm.body)),
             ExprKind::If(condition, then, _) => {
                 if let ExprKind::Is(_, case) = &mut condition.kind {
                     self.convert(case, then);
@@ -120,8 +149,14 @@ impl VisitMut for Shadower<'_> {
     }
 
     fn stmt(&mut self, stmt: &mut Stmt) {
-        if let StmtKind::For { key, item, body, .. } = &mut stmt.kind {
-            [item].into_iter().chain(key).for_each(|variable| self.replace(variable, body));
+        if let StmtKind::For {
+            key, item, body, ..
+        } = &mut stmt.kind
+        {
+            [item]
+                .into_iter()
+                .chain(key)
+                .for_each(|variable| self.replace(variable, body));
         }
         walk_stmt_mut(self, stmt);
     }

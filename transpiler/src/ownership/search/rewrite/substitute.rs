@@ -1,20 +1,27 @@
 //! Writes an alias's place out at each use, so that each use borrows it only for a moment.
 //!
 //! Script: `const first = balls[0]`, then `balls[1].x += 1`, then `first.x += 1`.
-//! Result: `first` is the position, which is checked at once, and the last statement is `balls[first].x += 1`.
+//! Result: `first` is the position, which is checked at once, and the last statement is
+//! `balls[first].x += 1`.
 
 use rustc_hash::FxHashMap;
 
 use super::build::Builder;
 use crate::builtins::Builtin;
 use crate::ir::{
-    Block, Case, Expr, ExprKind, Stmt, StmtKind, Type, VariableId, VisitMut, walk_expr_mut, walk_stmt_mut,
+    Block, Case, Expr, ExprKind, Stmt, StmtKind, Type, VariableId, VisitMut, walk_expr_mut,
+    walk_stmt_mut,
 };
 use crate::ownership::plan::places::is_same_place;
 use crate::ownership::search::trace::Fix;
 
 pub fn substitute(builder: &mut Builder, body: &mut Block, fixes: &[Fix]) {
-    Substituter { builder, fixes, places: FxHashMap::default() }.block(body);
+    Substituter {
+        builder,
+        fixes,
+        places: FxHashMap::default(),
+    }
+    .block(body);
 }
 
 struct Substituter<'a, 'b> {
@@ -36,7 +43,9 @@ impl Substituter<'_, '_> {
                 self.pin(base, name, before);
                 if key.ty == Type::Int && matches!(base.ty, Type::Array(_)) {
                     let operands = vec![self.builder.copy_of(base), (**key).clone()];
-                    **key = self.builder.builtin(Builtin::Locate, operands, Type::Position, place.span);
+                    **key =
+                        self.builder
+                            .builtin(Builtin::Locate, operands, Type::Position, place.span);
                     self.builder.hoist(key, name, before);
                 } else if !self.builder.is_fixed(key) {
                     self.builder.hoist(key, "key", before);
@@ -49,7 +58,9 @@ impl Substituter<'_, '_> {
     fn unbind(&mut self, subject: &Expr, case: &mut Case) {
         if let Some(binding) = case.binding.take_if(|binding| self.is_wanted(*binding)) {
             let narrowed = ExprKind::Narrow(Box::new(subject.clone()));
-            let place = self.builder.expr(narrowed, case.members.clone(), subject.span);
+            let place = self
+                .builder
+                .expr(narrowed, case.members.clone(), subject.span);
             self.places.insert(binding, place);
             self.builder.changed = true;
         }
@@ -58,7 +69,9 @@ impl Substituter<'_, '_> {
 
 fn is_self_assignment(target: &Expr, value: &Expr) -> bool {
     let mut may_fault = false;
-    target.each(|part| may_fault |= !matches!(part.kind, ExprKind::Variable(_) | ExprKind::Field(..)));
+    target.each(|part| {
+        may_fault |= !matches!(part.kind, ExprKind::Variable(_) | ExprKind::Field(..))
+    });
     !may_fault && is_same_place(target, value)
 }
 
@@ -77,7 +90,10 @@ impl VisitMut for Substituter<'_, '_> {
                     notes.get_or_insert(stmt.notes);
                 }
                 // Two names for one object have become the same name.
-                StmtKind::Assign { ref target, ref value } if is_self_assignment(target, value) => {}
+                StmtKind::Assign {
+                    ref target,
+                    ref value,
+                } if is_self_assignment(target, value) => {}
                 _ => block.stmts.push(stmt),
             }
             if let Some(next) = block.stmts.get_mut(start)
@@ -92,7 +108,14 @@ impl VisitMut for Substituter<'_, '_> {
     }
 
     fn stmt(&mut self, stmt: &mut Stmt) {
-        let StmtKind::LetElse { subject, case, otherwise } = &mut stmt.kind else { return walk_stmt_mut(self, stmt) };
+        let StmtKind::LetElse {
+            subject,
+            case,
+            otherwise,
+        } = &mut stmt.kind
+        else {
+            return walk_stmt_mut(self, stmt);
+        };
         self.expr(subject);
         self.unbind(subject, case);
         self.unbind(subject, &mut otherwise.case);

@@ -11,44 +11,71 @@ use crate::ownership::plan::route::{Purpose, Route};
 
 impl Tracer<'_> {
     pub(super) fn builtin(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) {
-        use Builtin::{AllOf, AnyOf, Filter, Find, Insert, Length, MapEach, Push, Reduce, Remove, RemoveKey, Sum};
+        use Builtin::{
+            AllOf, AnyOf, Filter, Find, Insert, Length, MapEach, Push, Reduce, Remove, RemoveKey,
+            Sum,
+        };
         if builtin == Builtin::ToJson && self.plan.guests.is_at(operands[0].span, &operands[0].ty) {
             return self.put_in_json(&operands[0]);
         }
         let row = builtin.row();
         let callback = callback(operands).filter(|_| row.takes(Pass::Call));
         let changes_item = |closure: FunctionId| {
-            self.program[closure]
-                .params
-                .last()
-                .is_some_and(|item| self.plan.is_borrowed(*item) && self.plan.changes(closure, *item))
+            self.program[closure].params.last().is_some_and(|item| {
+                self.plan.is_borrowed(*item) && self.plan.changes(closure, *item)
+            })
         };
-        if builtin == Builtin::Each || (row.as_loop.is_some() && callback.is_some_and(changes_item)) {
+        if builtin == Builtin::Each || (row.as_loop.is_some() && callback.is_some_and(changes_item))
+        {
             self.fix(Fix::Unroll(expr.id));
         }
         if row.as_loop.is_none() && callback.is_some_and(changes_item) {
             // A key is computed from a shared reference, so what it changes must be in a cell.
-            self.take_elements(&operands[0], Origin { shared: true, ..Origin::default() }, expr.id);
+            self.take_elements(
+                &operands[0],
+                Origin {
+                    shared: true,
+                    ..Origin::default()
+                },
+                expr.id,
+            );
         }
-        let effects = callback.map(|closure| self.effects_of(closure)).unwrap_or_default();
+        let effects = callback
+            .map(|closure| self.effects_of(closure))
+            .unwrap_or_default();
         let rest = |tracer: &mut Self, from: usize| {
             let params = operands.iter().zip(row.params).enumerate().skip(from);
-            let origins = params.map(|(at, (operand, param))| tracer.operand(operand, *param, &operands[at + 1..]));
+            let origins = params
+                .map(|(at, (operand, param))| tracer.operand(operand, *param, &operands[at + 1..]));
             let origins: Vec<Origin> = origins.collect();
             tracer.perform(&effects);
             origins
         };
-        let is_stage = matches!(builtin, MapEach | Filter | Find | AnyOf | AllOf | Reduce | Sum | Length);
+        let is_stage = matches!(
+            builtin,
+            MapEach | Filter | Find | AnyOf | AllOf | Reduce | Sum | Length
+        );
         let origins = match (row.params.first().map(|param| param.pass), operands.first()) {
             (Some(Pass::Change), Some(receiver)) => {
-                self.displace(Step::Element, receiver.ty.element().filter(|_| builtin != Push));
+                self.displace(
+                    Step::Element,
+                    receiver.ty.element().filter(|_| builtin != Push),
+                );
                 let two_phase = matches!(builtin, Push | Insert | Remove | RemoveKey);
                 return self.change(receiver, two_phase, |tracer| drop(rest(tracer, 1)));
             }
-            (_, Some(source)) if is_stage && self.can_fuse(source) && callback.is_none_or(|id| self.is_pure(id)) => {
+            (_, Some(source))
+                if is_stage
+                    && self.can_fuse(source)
+                    && callback.is_none_or(|id| self.is_pure(id)) =>
+            {
                 let (origin, gives_values) = self.stream(source, false, true);
                 rest(self, 1);
-                vec![if gives_values { Origin::default() } else { origin }]
+                vec![if gives_values {
+                    Origin::default()
+                } else {
+                    origin
+                }]
             }
             _ => rest(self, 0),
         };
@@ -64,7 +91,11 @@ impl Tracer<'_> {
             self.touch_json(row.has(Effect::ChangesJson));
         }
         if row.touches_world() {
-            self.perform(&Effects { acts: true, yields: row.has(Effect::Yields), ..Effects::default() });
+            self.perform(&Effects {
+                acts: true,
+                yields: row.has(Effect::Yields),
+                ..Effects::default()
+            });
         }
         if builtin == Builtin::Defer {
             // The block runs while the guards that are held around this statement are still there.
@@ -86,7 +117,10 @@ impl Tracer<'_> {
             self.is_glancing = was_glancing;
         }
         self.touch_json(false);
-        self.perform(&Effects { reads_deeply: may_hold_cells(&value.ty), ..Effects::default() });
+        self.perform(&Effects {
+            reads_deeply: may_hold_cells(&value.ty),
+            ..Effects::default()
+        });
     }
 
     fn touch_json(&mut self, to_change: bool) {
@@ -116,7 +150,12 @@ impl Tracer<'_> {
     }
 
     /// Changes a collection, with the other operands evaluated in between.
-    pub(super) fn change(&mut self, collection: &Expr, two_phase: bool, others: impl FnOnce(&mut Self)) {
+    pub(super) fn change(
+        &mut self,
+        collection: &Expr,
+        two_phase: bool,
+        others: impl FnOnce(&mut Self),
+    ) {
         let origin = self.open(collection, Purpose::Change);
         self.mutate(collection, &origin);
         self.reserving(&origin, two_phase, others);
@@ -124,18 +163,30 @@ impl Tracer<'_> {
 
     /// Whether the stage's elements may be made one by one, as the next stage asks for them.
     pub(super) fn can_fuse(&self, stage: &Expr) -> bool {
-        let ExprKind::Builtin(builtin, operands) = &stage.kind else { return false };
+        let ExprKind::Builtin(builtin, operands) = &stage.kind else {
+            return false;
+        };
         let is_quiet = |closure: FunctionId| {
-            self.is_pure(closure) && !(self.is_in_loop_source() && self.effects_of(closure).reads_deeply)
+            self.is_pure(closure)
+                && !(self.is_in_loop_source() && self.effects_of(closure).reads_deeply)
         };
         is_stream(stage)
             && !self.plan.collected.contains(&stage.id)
-            && (!matches!(builtin, Builtin::MapEach | Builtin::Filter) || callback(operands).is_some_and(is_quiet))
+            && (!matches!(builtin, Builtin::MapEach | Builtin::Filter)
+                || callback(operands).is_some_and(is_quiet))
     }
 
-    /// Traces a stage that is not collected. Gives where its elements are, and whether it makes new ones instead.
-    pub(super) fn stream(&mut self, stage: &Expr, mutable: bool, with_maps: bool) -> (Origin, bool) {
-        let ExprKind::Builtin(builtin, operands) = &stage.kind else { return (Origin::default(), true) };
+    /// Traces a stage that is not collected. Gives where its elements are, and whether it makes new
+    /// ones instead.
+    pub(super) fn stream(
+        &mut self,
+        stage: &Expr,
+        mutable: bool,
+        with_maps: bool,
+    ) -> (Origin, bool) {
+        let ExprKind::Builtin(builtin, operands) = &stage.kind else {
+            return (Origin::default(), true);
+        };
         self.trace.usage.fused.insert(stage.id);
         let source = &operands[0];
         if matches!(builtin, Builtin::RangeArray | Builtin::RangeArrayInclusive) {
@@ -143,7 +194,8 @@ impl Tracer<'_> {
             return (Origin::default(), true);
         }
         let is_mapped = matches!(source.kind, ExprKind::Builtin(Builtin::MapEach, _));
-        let is_chained = callback(operands).is_some() && self.can_fuse(source) && (with_maps || !is_mapped);
+        let is_chained =
+            callback(operands).is_some() && self.can_fuse(source) && (with_maps || !is_mapped);
         let (origin, gives_values) = if is_chained {
             self.stream(source, false, with_maps)
         } else {
@@ -152,12 +204,21 @@ impl Tracer<'_> {
             (origin, false)
         };
         match operands.get(1) {
-            Some(operand @ Expr { kind: ExprKind::Closure(closure), .. }) => {
+            Some(
+                operand @ Expr {
+                    kind: ExprKind::Closure(closure),
+                    ..
+                },
+            ) => {
                 self.closure(operand, *closure);
                 let effects = self.effects_of(*closure);
                 self.perform(&effects);
                 // What the callback reads must stay as it is until the last element has been made.
-                let loans: Vec<_> = effects.reads.iter().map(|cell| self.loan(Lent::Cell(*cell), false)).collect();
+                let loans: Vec<_> = effects
+                    .reads
+                    .iter()
+                    .map(|cell| self.loan(Lent::Cell(*cell), false))
+                    .collect();
                 self.loans.extend(loans);
             }
             Some(separator) => self.read(separator),

@@ -17,11 +17,21 @@ impl Tracer<'_> {
             return self.take(expr, &[]);
         }
         match &expr.kind {
-            ExprKind::If(condition, then, otherwise) => self.choose(condition, then, otherwise.as_ref()),
-            ExprKind::Switch { subject, cases, default } => {
+            ExprKind::If(condition, then, otherwise) => {
+                self.choose(condition, then, otherwise.as_ref())
+            }
+            ExprKind::Switch {
+                subject,
+                cases,
+                default,
+            } => {
                 self.held_subject(expr.id, |tracer| tracer.read(subject));
                 let fork = self.segment;
-                let mut ends = if default.is_none() && expr.ty == Type::Null { vec![fork] } else { Vec::new() };
+                let mut ends = if default.is_none() && expr.ty == Type::Null {
+                    vec![fork]
+                } else {
+                    Vec::new()
+                };
                 for body in cases.iter().map(|(_, body)| body).chain(default) {
                     self.resume_from(&[fork]);
                     self.conditionally(|tracer| tracer.block(body));
@@ -30,7 +40,8 @@ impl Tracer<'_> {
                 self.resume_from(&ends);
             }
             ExprKind::Match(subject, arms) => {
-                let bindings: Vec<VariableId> = arms.iter().filter_map(|arm| arm.case.binding).collect();
+                let bindings: Vec<VariableId> =
+                    arms.iter().filter_map(|arm| arm.case.binding).collect();
                 self.held_subject(expr.id, |tracer| tracer.subject(subject, &bindings, true));
                 let fork = self.segment;
                 let ends: Vec<usize> = arms.iter().map(|arm| self.arm(fork, arm)).collect();
@@ -67,7 +78,9 @@ impl Tracer<'_> {
         });
         let end = self.segment;
         self.resume_from(&failures);
-        otherwise.iter().for_each(|otherwise| self.conditionally(|tracer| tracer.block(otherwise)));
+        otherwise
+            .iter()
+            .for_each(|otherwise| self.conditionally(|tracer| tracer.block(otherwise)));
         self.resume_from(&[end, self.segment]);
     }
 
@@ -76,26 +89,36 @@ impl Tracer<'_> {
             ExprKind::Array(values) | ExprKind::Construct(_, values) => {
                 values.iter().for_each(|value| self.value(value))
             }
-            ExprKind::Map(entries) => {
-                entries.iter().flat_map(|(key, value)| [key, value]).for_each(|part| self.value(part))
-            }
+            ExprKind::Map(entries) => entries
+                .iter()
+                .flat_map(|(key, value)| [key, value])
+                .for_each(|part| self.value(part)),
             ExprKind::Closure(closure) => self.closure(expr, *closure),
             ExprKind::Call(callee, arguments) => self.call(*callee, arguments),
             ExprKind::CallValue(callee, arguments) => self.call_value(callee, arguments),
             ExprKind::Builtin(builtin, operands) => self.builtin(expr, *builtin, operands),
             ExprKind::Format(pieces) => self.format(pieces),
             ExprKind::Query(query) => {
-                query.params.iter().for_each(|param| self.operation(param.id, |tracer| tracer.inspect(param, [])));
-                self.perform(&Effects { acts: true, ..Effects::default() });
+                query
+                    .params
+                    .iter()
+                    .for_each(|param| self.operation(param.id, |tracer| tracer.inspect(param, [])));
+                self.perform(&Effects {
+                    acts: true,
+                    ..Effects::default()
+                });
             }
             ExprKind::Arithmetic(_, left, right) if expr.ty == Type::Str => {
                 self.lend(left, false);
                 self.lend(right, false);
             }
-            ExprKind::Arithmetic(_, left, right) => [left, right].iter().for_each(|side| self.value(side)),
+            ExprKind::Arithmetic(_, left, right) => {
+                [left, right].iter().for_each(|side| self.value(side))
+            }
             // Rust compares all but its primitive types through references.
             ExprKind::Compare(_, left, right)
-                if left.ty.is_copy() && !matches!(left.ty, Type::Int | Type::Float | Type::Bool) =>
+                if left.ty.is_copy()
+                    && !matches!(left.ty, Type::Int | Type::Float | Type::Bool) =>
             {
                 self.lend(left, false);
                 self.read(right);
@@ -117,24 +140,39 @@ impl Tracer<'_> {
 
     /// `format!` borrows even numbers.
     pub(super) fn format(&mut self, pieces: &[Piece]) {
-        let mut values =
-            pieces.iter().filter_map(|piece| if let Piece::Value(value, _) = piece { Some(value) } else { None });
+        let mut values = pieces.iter().filter_map(|piece| {
+            if let Piece::Value(value, _) = piece {
+                Some(value)
+            } else {
+                None
+            }
+        });
         while let Some(value) = values.next() {
-            if value.ty.is_copy() { self.lend(value, false) } else { self.inspect(value, values.clone()) }
+            if value.ty.is_copy() {
+                self.lend(value, false)
+            } else {
+                self.inspect(value, values.clone())
+            }
         }
         // The values are written only now, while the guards of the later ones are still there.
-        if pieces.iter().any(|piece| matches!(piece, Piece::Value(value, _) if may_hold_cells(&value.ty))) {
+        if pieces
+            .iter()
+            .any(|piece| matches!(piece, Piece::Value(value, _) if may_hold_cells(&value.ty)))
+        {
             self.perform(&Effects::of_deep_read());
         }
     }
 
     /// An operand that is read all the way down, once the later operands have been evaluated.
     pub(super) fn inspect<'e>(&mut self, expr: &Expr, later: impl IntoIterator<Item = &'e Expr>) {
-        let is_literal =
-            matches!(expr.kind, ExprKind::Array(_) | ExprKind::Map(_) | ExprKind::Construct(..) | ExprKind::Widen(_));
+        let is_literal = matches!(
+            expr.kind,
+            ExprKind::Array(_) | ExprKind::Map(_) | ExprKind::Construct(..) | ExprKind::Widen(_)
+        );
         let outer = self.is_glancing;
         // What a literal holds is only looked at, so its copies have no life of their own.
-        self.is_glancing |= is_literal && !is_place(expr) && !has_calls(expr) && !later.into_iter().any(has_calls);
+        self.is_glancing |=
+            is_literal && !is_place(expr) && !has_calls(expr) && !later.into_iter().any(has_calls);
         self.read(expr);
         self.is_glancing = outer;
         if may_hold_cells(&expr.ty) {
@@ -156,8 +194,21 @@ impl Tracer<'_> {
                 self.access(&place, Access::Read);
                 continue;
             }
-            let what = if is_cell { (ClassId::PLAIN, &Type::Null) } else { (self.plan.classes.variable(variable), ty) };
-            self.take_from(Origin { place: Some(place), ..Origin::default() }, expr.id, what, expr.span, &[]);
+            let what = if is_cell {
+                (ClassId::PLAIN, &Type::Null)
+            } else {
+                (self.plan.classes.variable(variable), ty)
+            };
+            self.take_from(
+                Origin {
+                    place: Some(place),
+                    ..Origin::default()
+                },
+                expr.id,
+                what,
+                expr.span,
+                &[],
+            );
         }
     }
 
@@ -166,7 +217,13 @@ impl Tracer<'_> {
         let place = Place::whole(variable);
         let mutable = self.plan.changes(function, variable);
         self.trace.usage.log.exposed.insert(variable);
-        self.borrow(&Origin { place: Some(place.clone()), ..Origin::default() }, mutable);
+        self.borrow(
+            &Origin {
+                place: Some(place.clone()),
+                ..Origin::default()
+            },
+            mutable,
+        );
         if mutable && self.plan.is_assigned(variable) {
             self.writes.push((place.clone(), Access::Replace));
             self.event(super::Event::Echo(place, Access::Replace));
@@ -238,8 +295,19 @@ impl Tracer<'_> {
         self.pass_on_mutation(callee, param, argument, &origin);
     }
 
-    fn pass_on_mutation(&mut self, callee: FunctionId, param: VariableId, argument: &Expr, origin: &Origin) {
-        if self.plan.functions.get(&callee).is_some_and(|usage| usage.mutated.contains(&param)) {
+    fn pass_on_mutation(
+        &mut self,
+        callee: FunctionId,
+        param: VariableId,
+        argument: &Expr,
+        origin: &Origin,
+    ) {
+        if self
+            .plan
+            .functions
+            .get(&callee)
+            .is_some_and(|usage| usage.mutated.contains(&param))
+        {
             self.mutate(argument, origin);
         }
     }
@@ -271,31 +339,54 @@ impl Tracer<'_> {
         self.perform(&self.plan.effects_of_calling(callee));
     }
 
-    /// Borrows a receiver to change it, and evaluates the other operands. Rust lets those read a plain receiver.
-    pub(super) fn reserving(&mut self, origin: &Origin, two_phase: bool, others: impl FnOnce(&mut Self)) {
-        let Some(place) = origin.place.as_ref().filter(|place| two_phase && place.has_only_fields()) else {
+    /// Borrows a receiver to change it, and evaluates the other operands. Rust lets those read a
+    /// plain receiver.
+    pub(super) fn reserving(
+        &mut self,
+        origin: &Origin,
+        two_phase: bool,
+        others: impl FnOnce(&mut Self),
+    ) {
+        let Some(place) = origin
+            .place
+            .as_ref()
+            .filter(|place| two_phase && place.has_only_fields())
+        else {
             self.borrow(origin, true);
             return others(self);
         };
         // The reservation already conflicts with a `&mut` that the other operands use.
         self.access(place, Access::Read);
         let mark = self.loans.len();
-        self.loans.push(self.loan(Lent::Place(place.clone()), false));
+        self.loans
+            .push(self.loan(Lent::Place(place.clone()), false));
         others(self);
         self.loans.remove(mark);
         self.borrow(origin, true);
     }
 
     pub(super) fn effects_of(&self, function: FunctionId) -> Effects {
-        self.plan.functions.get(&function).map(|usage| usage.effects.clone()).unwrap_or_default()
+        self.plan
+            .functions
+            .get(&function)
+            .map(|usage| usage.effects.clone())
+            .unwrap_or_default()
     }
 
     /// Whether calling it only gives a value.
     pub(super) fn is_pure(&self, function: FunctionId) -> bool {
-        let Some(usage) = self.plan.functions.get(&function) else { return true };
-        let lent = self.program[function].params.iter().filter(|param| self.plan.is_borrowed(**param));
+        let Some(usage) = self.plan.functions.get(&function) else {
+            return true;
+        };
+        let lent = self.program[function]
+            .params
+            .iter()
+            .filter(|param| self.plan.is_borrowed(**param));
         let acts = usage.effects.acts || usage.effects.yields || usage.effects.writes_cells();
-        !acts && !lent.chain(self.plan.free(function)).any(|variable| usage.changed.contains(variable))
+        !acts
+            && !lent
+                .chain(self.plan.free(function))
+                .any(|variable| usage.changed.contains(variable))
     }
 
     pub(super) fn is_in_loop_source(&self) -> bool {

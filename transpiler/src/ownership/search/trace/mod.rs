@@ -1,10 +1,12 @@
-//! Walks a function in the order in which its Rust will run, and notes every borrow, copy and change.
+//! Walks a function in the order in which its Rust will run, and notes every borrow, copy and
+//! change.
 //!
 //! Script: `names.push(take(names))`, where `take` changes its parameter.
-//! Result: the fix `Separate`, so that `take(names)` is evaluated before `names` is borrowed for the push.
+//! Result: the fix `Separate`, so that `take(names)` is evaluated before `names` is borrowed for
+//! the push.
 //!
-//! Borrows that last for one operation are checked here. Those that variables hold are left to `liveness`, as events
-//! in a graph of the function's control flow.
+//! Borrows that last for one operation are checked here. Those that variables hold are left to
+//! `liveness`, as events in a graph of the function's control flow.
 
 mod access;
 mod bindings;
@@ -109,7 +111,10 @@ pub fn trace(program: &Program, plan: &Plan, function: FunctionId) -> Trace {
         program,
         plan,
         function,
-        trace: Trace { segments: vec![Segment::default()], ..Trace::default() },
+        trace: Trace {
+            segments: vec![Segment::default()],
+            ..Trace::default()
+        },
         segment: 0,
         loops: Vec::new(),
         loans: Vec::new(),
@@ -127,10 +132,18 @@ pub fn trace(program: &Program, plan: &Plan, function: FunctionId) -> Trace {
         tracer.trace.usage.log.exposed.insert(param);
     }
     let body = &program[function].body;
-    match plan.calls.starts.get(&function).filter(|_| program[function].kind == FunctionKind::TopLevel) {
+    match plan
+        .calls
+        .starts
+        .get(&function)
+        .filter(|_| program[function].kind == FunctionKind::TopLevel)
+    {
         Some(start) => {
             for (position, stmt) in body.stmts.iter().enumerate() {
-                tracer.period = Some(Period { first: start + position, last: start + position });
+                tracer.period = Some(Period {
+                    first: start + position,
+                    last: start + position,
+                });
                 tracer.stmt(stmt);
             }
         }
@@ -193,7 +206,10 @@ impl Tracer<'_> {
     fn declare(&mut self, variable: VariableId, has_value: bool) {
         let position = self.trace.declared.len();
         self.trace.declared.entry(variable).or_insert(position);
-        self.event(Event::Declare { variable, has_value });
+        self.event(Event::Declare {
+            variable,
+            has_value,
+        });
     }
 
     fn new_segment(&mut self) -> usize {
@@ -208,7 +224,9 @@ impl Tracer<'_> {
     /// Goes on in a new segment that all of these lead to.
     fn resume_from(&mut self, segments: &[usize]) {
         self.segment = self.new_segment();
-        segments.iter().for_each(|from| self.link(*from, self.segment));
+        segments
+            .iter()
+            .for_each(|from| self.link(*from, self.segment));
     }
 
     fn jump(&mut self, to: usize) {
@@ -219,7 +237,13 @@ impl Tracer<'_> {
 
     /// Ends a path that does not come back. Its guards are dropped on the way out.
     fn leave(&mut self) {
-        self.end(self.loans.iter().filter(|loan| loan.lasting).cloned().collect());
+        self.end(
+            self.loans
+                .iter()
+                .filter(|loan| loan.lasting)
+                .cloned()
+                .collect(),
+        );
         self.resume_from(&[]);
     }
 
@@ -231,12 +255,16 @@ impl Tracer<'_> {
         run(self);
         self.release(mark);
         self.culprit = outer;
-        self.loans[mark..].iter_mut().filter(|loan| !loan.settled).for_each(|loan| loan.culprit = outer);
+        self.loans[mark..]
+            .iter_mut()
+            .filter(|loan| !loan.settled)
+            .for_each(|loan| loan.culprit = outer);
     }
 
     fn release(&mut self, mark: usize) {
         let made = self.loans.split_off(mark);
-        let (lasting, ended): (Vec<Loan>, Vec<Loan>) = made.into_iter().partition(|loan| loan.lasting);
+        let (lasting, ended): (Vec<Loan>, Vec<Loan>) =
+            made.into_iter().partition(|loan| loan.lasting);
         self.loans.extend(lasting);
         self.end(ended);
     }
@@ -268,7 +296,11 @@ impl Tracer<'_> {
     }
 
     fn blame(&mut self, conflicts: impl Fn(&Loan) -> bool) {
-        let holders = self.loans.iter().filter(|loan| conflicts(loan)).map(|loan| Fix::Separate(loan.culprit));
+        let holders = self
+            .loans
+            .iter()
+            .filter(|loan| conflicts(loan))
+            .map(|loan| Fix::Separate(loan.culprit));
         self.trace.fixes.extend(holders);
     }
 
