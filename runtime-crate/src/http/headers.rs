@@ -38,6 +38,16 @@ fn header_name(name: &str) -> String {
     spelled
 }
 
+/// Whether the name has the spelling in which it would be listed.
+#[cfg(feature = "server")]
+pub(super) fn is_spelled(name: &str) -> bool {
+    name.split('-').all(|word| {
+        word.bytes()
+            .enumerate()
+            .all(|(at, byte)| !byte.is_ascii_alphabetic() || byte.is_ascii_uppercase() == (at == 0))
+    })
+}
+
 pub(super) fn append(headers: &mut Headers, name: &str, value: String) {
     match headers.get_mut(name) {
         Some(values) => values.push(value),

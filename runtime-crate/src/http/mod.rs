@@ -14,8 +14,8 @@ pub use headers::headers;
 pub use message::{Request, Response};
 #[cfg(feature = "server")]
 pub use server::{
-    LocalRequest, MiddlewareLayer, Next, Registration, Reply, Rest, Server, Unrouted, extension,
-    hosted, middleware, middleware_with_state,
+    LocalRequest, MiddlewareLayer, Next, Placed, Registration, Reply, Rest, Server, Unrouted,
+    extension, hosted, middleware, middleware_with_state,
 };
 #[cfg(feature = "server")]
 pub(crate) use server::{hosted_in, scope};

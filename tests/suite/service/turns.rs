@@ -11,20 +11,18 @@ fn each_route_is_described_as_its_path_says() {
     )
     .unwrap();
     let rust = &translated.program.expect(&translated.report).files[0].1;
-    let routes: Vec<&str> = rust.split("\"/").skip(1).collect();
-    assert_eq!(routes.len(), 18, "{rust}");
-    for route in routes {
-        let path = route.split('"').next().unwrap();
-        for method in ["reads_state", "changes_state", "quick"] {
-            assert_eq!(
-                route.contains(&format!(".{method}()")),
-                path.contains(method),
-                "{path} in\n{rust}"
-            );
+    let handlers: Vec<&str> = rust.split("async fn get_").skip(1).collect();
+    assert_eq!(handlers.len(), 18, "{rust}");
+    for handler in handlers {
+        let path = handler.split('(').next().unwrap();
+        let found = [
+            ("reads_state", handler.contains("app.read()")),
+            ("changes_state", handler.contains("app.write()")),
+            ("quick", !handler.contains(".blocking(")),
+        ];
+        for (word, is_so) in found {
+            assert_eq!(is_so, path.contains(word), "{path} in\n{rust}");
         }
     }
-    assert!(
-        rust.contains("server.middleware(|req, next| next(req)).quick();"),
-        "{rust}"
-    );
+    assert!(rust.contains("{\n    next.run(req).await\n}"), "{rust}");
 }

@@ -4,8 +4,9 @@
 //! Lowered: `Call(greet, Borrow(Field(Guard(user), name)))`.
 //! Rust: `greet(&user.borrow().name)`.
 //!
-//! Each folder uses only those before it: `naming`, `types`, `body`, `items`.
+//! Each folder uses only those before it: `naming`, `types`, `app`, `body`, `items`.
 
+mod app;
 mod body;
 mod items;
 mod naming;
@@ -19,7 +20,8 @@ use crate::options::Options;
 use crate::ownership::program::{Classes, Program};
 
 pub fn emit(lowered: &Program, options: &Options, settings: &Settings) -> Output {
-    let names = naming::Names::of(lowered);
+    let mut names = naming::Names::of(lowered, options.target);
+    let app = app::App::of(lowered, options, &mut names);
     let mut emitter = Emitter {
         lowered,
         program: &lowered.declarations,
@@ -28,6 +30,7 @@ pub fn emit(lowered: &Program, options: &Options, settings: &Settings) -> Output
         settings,
         paths: naming::Paths::new(&names),
         names,
+        app,
         needs: types::Needs::default(),
         locals: body::Locals::default(),
         wants: body::Wants::default(),
@@ -46,6 +49,7 @@ struct Emitter<'a> {
     settings: &'a Settings,
     names: naming::Names,
     paths: naming::Paths,
+    app: app::App<'a>,
     needs: types::Needs,
     locals: body::Locals,
     wants: body::Wants,

@@ -5,12 +5,14 @@
 
 mod expr;
 mod query;
+mod route;
 mod types;
 mod verify;
 mod walk;
 
 pub use expr::*;
 pub use query::*;
+pub use route::*;
 pub use types::*;
 pub use verify::verify;
 pub use walk::*;
@@ -90,6 +92,10 @@ pub struct Program {
     pub named_unions: Vec<NamedUnion>,
     /// The standard modules that some file imports.
     pub standard_modules: Vec<String>,
+    /// Only `simplify` sets it: the function that makes the server, if axum's router can take its
+    /// routes as they are. Its statements are a `Let`, registrations whose arguments are literals
+    /// and named closures, and a `Return`.
+    pub router: Option<FunctionId>,
 }
 
 #[derive(Debug, Clone)]

@@ -35,6 +35,7 @@ mod overflow;
 mod prune;
 mod rebind;
 mod retype;
+mod routes;
 mod shape;
 mod steps;
 mod stores;
@@ -53,6 +54,7 @@ use rustc_hash::FxHashSet;
 
 /// Gives its warnings.
 pub fn simplify(program: &mut Program, options: &Options) -> Vec<Diagnostic> {
+    routes::gather(program, options);
     let warnings = test_setup::add_to_tests(program);
     for group in order::GROUPS {
         match group {
@@ -60,6 +62,7 @@ pub fn simplify(program: &mut Program, options: &Options) -> Vec<Diagnostic> {
             Group::EachFunction(passes) => run(program, options, passes),
         }
     }
+    routes::name_parts_of_requests(program);
     empty_unused(program);
     debug_assert_eq!(
         ir::verify(program),

@@ -19,6 +19,8 @@ fn main() {
     right_hand::init();
     words::init();
     println!("{} {} {}", left::bump(), left::bump(), right_hand::bump());
+    let apart = left::App::without_database();
+    println!("{} {}", apart.enter(left::bump), left::bump());
     println!("{}", words::initial("tide"));
     let fault = tsl::catch(|| right_hand::pick(&[1], 3)).unwrap_err();
     println!("{}", fault.place().unwrap().rsplit_once(':').unwrap().0);
@@ -65,7 +67,7 @@ fn two_libraries_and_a_module_share_a_host() {
     folder.write("host/Cargo.lock", folder.read("left/Cargo.lock"));
     folder
         .cargo("host", &["run"])
-        .prints("ready\nready\n11 12 11\nT\nRightHand.tsl:7\n");
+        .prints("ready\nready\n11 12 11\nready\n11 13\nT\nRightHand.tsl:7\n");
 }
 
 #[test]

@@ -34,6 +34,14 @@ pub(super) struct PassedOn {
     pub request: Request,
 }
 
+/// An extension: the headers of a script's response, where middleware could not tell them from
+/// those that are sent.
+#[derive(Clone)]
+struct PassedBack {
+    written: Headers,
+    sent: HeaderMap,
+}
+
 /// A request without parameters.
 pub(super) fn request(method: &Method, uri: &Uri, headers: &HeaderMap, body: String) -> Request {
     let mut query: Map<String, Vec<String>> = Map::new();
@@ -169,6 +177,12 @@ pub(super) fn encode((mut response, mut file): Outcome) -> axum::response::Respo
         file = None;
     }
     let has_text = !response.body.is_empty();
+    let is_usual = |(name, values): (&String, &Vec<String>)| {
+        headers::is_spelled(name) && !headers::is_framing(name) && !values.is_empty()
+    };
+    let has_type = !has_text || response.headers.contains_key("Content-Type");
+    let written =
+        (!has_type || !response.headers.iter().all(is_usual)).then(|| response.headers.clone());
     let mut encoded = match file {
         Some(file) => file.into_response(),
         None => axum::response::Response::new(Body::from(response.body)),
@@ -197,17 +211,30 @@ pub(super) fn encode((mut response, mut file): Outcome) -> axum::response::Respo
             .entry(CONTENT_TYPE)
             .or_insert(const { HeaderValue::from_static(TEXT) });
     }
+    if let Some(written) = written {
+        let mut sent = encoded.headers().clone();
+        sent.remove(CONTENT_LENGTH);
+        encoded
+            .extensions_mut()
+            .insert(PassedBack { written, sent });
+    }
     encoded
 }
 
 /// A body that is not text, or that is yet to be made, becomes the attachment.
 pub(super) async fn decode(encoded: axum::response::Response) -> Outcome {
-    let (head, mut body) = encoded.into_parts();
+    let (mut head, mut body) = encoded.into_parts();
     let status = head.status.as_u16().into();
+    let announced = head.headers.remove(CONTENT_LENGTH);
+    let passed = head
+        .extensions
+        .remove::<PassedBack>()
+        .filter(|passed| passed.sent == head.headers);
+    let headers = passed.map_or_else(|| list(&head.headers), |passed| passed.written);
     let mut response = Response {
         status,
         body: String::new(),
-        headers: list(&head.headers),
+        headers,
     };
     if body.size_hint().exact().is_some() {
         let Ok(bytes) = axum::body::to_bytes(body, usize::MAX).await else {
@@ -215,7 +242,6 @@ pub(super) async fn decode(encoded: axum::response::Response) -> Outcome {
         };
         match String::from_utf8(bytes.into()) {
             Ok(text) => {
-                response.headers.delete("Content-Length");
                 return (
                     Response {
                         body: text,
@@ -227,10 +253,12 @@ pub(super) async fn decode(encoded: axum::response::Response) -> Outcome {
             Err(not_text) => body = not_text.into_bytes().into(),
         }
     }
-    let length = head
-        .headers
-        .get(CONTENT_LENGTH)
-        .and_then(|length| length.to_str().ok()?.parse().ok());
+    let length: Option<usize> = announced.and_then(|length| length.to_str().ok()?.parse().ok());
+    if let Some(length) = length {
+        response
+            .headers
+            .entry_or("Content-Length", vec![length.to_string()]);
+    }
     (
         response,
         Some(Attachment {

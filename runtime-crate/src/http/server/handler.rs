@@ -8,7 +8,7 @@ use super::{Server, convert};
 use crate::http::{Request, Response};
 use crate::jobs::task;
 use crate::turn::Access;
-use crate::{Error, sync};
+use crate::{Error, Fault, sync};
 
 /// The rest of the middleware, and then the route.
 pub type Next = sync::Function<dyn Fn(Request) -> Response + Send + Sync>;
@@ -30,6 +30,20 @@ impl Reply for Response {
 impl Reply for Result<Response, Error> {
     fn into_result(self) -> Self {
         self
+    }
+}
+
+/// For the result of a handler that is an `async fn`.
+pub trait Placed {
+    /// Makes an `Error` a fault, which the log shows with the caller's place.
+    fn placed(self) -> Result<Response, Fault>;
+}
+
+impl Placed for Result<Response, Error> {
+    #[track_caller]
+    fn placed(self) -> Result<Response, Fault> {
+        let place = Location::caller();
+        self.map_err(|error| Fault::at(error, place))
     }
 }
 

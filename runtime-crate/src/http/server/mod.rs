@@ -26,7 +26,7 @@ use axum::Router;
 
 use self::files::Folders;
 use self::handler::Handler;
-pub use self::handler::{Next, Registration, Reply};
+pub use self::handler::{Next, Placed, Registration, Reply};
 pub use self::hosting::hosted;
 pub(crate) use self::hosting::hosted_in;
 pub use self::layer::{MiddlewareLayer, Rest, middleware, middleware_with_state};

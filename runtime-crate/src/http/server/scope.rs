@@ -3,10 +3,8 @@
 
 use std::cell::{Cell, RefCell};
 use std::io;
-use std::pin::pin;
 use std::sync::{Arc, LazyLock};
-use std::task::{Context, Poll, Wake, Waker};
-use std::thread::{self, Thread};
+use std::thread;
 
 use axum::http::Extensions;
 use tokio::runtime::{Builder, Handle, Runtime, RuntimeFlavor};
@@ -14,9 +12,9 @@ use tokio::runtime::{Builder, Handle, Runtime, RuntimeFlavor};
 use crate::instance::Instance;
 use crate::jobs::task;
 use crate::turn::{Access, Guard};
-use crate::{Fault, defer};
+use crate::{Fault, defer, wait};
 
-/// Gives timers and sockets to handlers that `server.request` runs outside any runtime.
+/// Gives timers and sockets to handlers and externs that are driven outside any runtime.
 static SPARE_RUNTIME: LazyLock<io::Result<Runtime>> = LazyLock::new(|| {
     Builder::new_multi_thread()
         .worker_threads(1)
@@ -127,27 +125,12 @@ pub(crate) fn turn_on_worker(instance: &Instance, access: Access) -> Option<Guar
 }
 
 /// Runs a future to its end on this thread, with all the blocking work in it.
-pub(super) fn drive<T>(future: impl Future<Output = T>) -> T {
-    struct Unpark(Thread);
-
-    impl Wake for Unpark {
-        fn wake(self: Arc<Self>) {
-            self.0.unpark();
-        }
-    }
-
+pub(crate) fn drive<T>(future: impl Future<Output = T>) -> T {
     let spare = Handle::try_current()
         .err()
         .and_then(|_| SPARE_RUNTIME.as_ref().ok());
     let _inside = spare.map(Runtime::enter);
     let outer = IS_DRIVING.replace(true);
     let _restore = defer(|| IS_DRIVING.set(outer));
-    let waker = Waker::from(Arc::new(Unpark(thread::current())));
-    let mut future = pin!(future);
-    loop {
-        match future.as_mut().poll(&mut Context::from_waker(&waker)) {
-            Poll::Ready(value) => return value,
-            Poll::Pending => in_place(thread::park),
-        }
-    }
+    wait::on_this_thread(future, || in_place(thread::park))
 }

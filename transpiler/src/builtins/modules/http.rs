@@ -107,6 +107,11 @@ declare! { http
             effects: &[ReadsJson], features: &["http"];
         /// Whether the status is 2xx.
         ResponseOk: Property "ok"(response: Read Library(Response)) -> Bool => Method("ok"), effects: &[NeverFaults];
+        /// A parameter that the request's route is known to have.
+        RouteParameter: Internal "parameter"(request: Read Library(Request), name: Read Str) -> Str
+            => Method("parameter"), effects: &[NeverFaults];
+        /// A copy of the body.
+        RequestBody: Internal "body"(request: Read Library(Request)) -> Str => Method("text"), effects: &[NeverFaults];
         /// The body, parsed.
         RequestJson: Method "json"(request: Read Library(Request)) -> Fallible(&Json)
             => Method("json"), effects: &[NeverFaults];

@@ -21,7 +21,13 @@ impl Emitter<'_> {
                 ParamKind::Generic => self.reference(operand),
                 ParamKind::Plain | ParamKind::Outer => self.typed(operand),
             });
-        let passed: Vec<Code> = passed.collect();
+        let mut passed: Vec<Code> = passed.collect();
+        if self.takes_app(lowered) {
+            passed.insert(
+                usize::from(lowered.takes_self()),
+                Code::atom(self.app.lent()),
+            );
+        }
         let name = ident(&self.names.functions[&callee]);
         if lowered.takes_self() {
             let arguments = &passed[1..];
@@ -33,27 +39,36 @@ impl Emitter<'_> {
                 let model = self.model_path(model);
                 quote!(#model::#name)
             }
+            FunctionKind::Extern if let Some(caller) = self.names.extern_callers.get(&callee) => {
+                self.item(ModuleId::ROOT, caller)
+            }
             FunctionKind::Extern => {
                 let externs = self.item(ModuleId::ROOT, "externs");
-                let runtime = self.runtime_crate();
-                // Rust code prints past the script's buffer, so that is emptied first.
-                let is_buffered = self.options.target == Target::Binary;
-                if is_buffered {
-                    quote!(#runtime::flushed(#externs::#name))
-                } else {
-                    quote!(#externs::#name)
-                }
+                quote!(#externs::#name)
             }
             _ => self.item(function.module, &self.names.functions[&callee]),
         };
+        if self.app.is_router(callee) {
+            let serve = self.runtime("http::Server::of");
+            return Code::atom(quote!(#serve(#path(#(#passed),*))));
+        }
         Code::atom(quote!(#path(#(#passed),*)))
     }
 
     pub(super) fn call_value(&mut self, callee: &Expr, arguments: &[Expr]) -> Code {
         let function = self.receiver(callee);
         let arguments = self.all_typed(arguments);
+        if matches!(callee.source().kind, ExprKind::Variable(next) if self.app.awaited == Some(next))
+        {
+            return function.dot(quote!(run(#(#arguments),*).await));
+        }
         // Without parentheses, Rust would look for a method.
-        let is_field = matches!(callee.source().kind, ExprKind::Field(..));
+        let is_field = match &callee.source().kind {
+            ExprKind::Pointee(held) => {
+                matches!(held.kind, ExprKind::Variable(name) if self.app.field(name).is_some())
+            }
+            kind => matches!(kind, ExprKind::Field(..)),
+        };
         let function = if is_field {
             quote!((#function))
         } else {

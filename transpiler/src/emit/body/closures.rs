@@ -82,6 +82,7 @@ impl Emitter<'_> {
         if let [only] = &function.body.stmts[..]
             && let StmtKind::Return(Some(value)) = &only.kind
             && only.notes.above.is_empty()
+            && !self.app.is_used_by(function.id)
             && !(function.checks_stack
                 || is_vague(value)
                 || result.is_fallible()
@@ -94,7 +95,7 @@ impl Emitter<'_> {
         }
         let check = self.stack_check(function);
         let result = self.closure_result(closure);
-        let body = self.stmts(&function.body.stmts);
+        let body = self.with_app(function, |this| this.stmts(&function.body.stmts));
         quote!(|#(#params),*| #result { #check #body })
     }
 

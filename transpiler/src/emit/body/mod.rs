@@ -59,7 +59,7 @@ impl Locals {
         self.0.insert(variable, name);
     }
 
-    fn name_of(&self, variable: VariableId) -> Option<&TokenStream> {
+    pub fn name_of(&self, variable: VariableId) -> Option<&TokenStream> {
         self.0.get(&variable)
     }
 }

@@ -51,7 +51,12 @@ impl Emitter<'_> {
     }
 
     pub(super) fn variable(&self, variable: VariableId) -> Code {
-        Code::atom(self.locals.name_of(variable).cloned().unwrap_or_else(|| {
+        let name = self
+            .locals
+            .name_of(variable)
+            .cloned()
+            .or_else(|| self.app.field(variable));
+        Code::atom(name.unwrap_or_else(|| {
             let module = match self.program[variable].kind {
                 VariableKind::Global(module) => module,
                 VariableKind::Local | VariableKind::Temporary => ModuleId::ROOT,

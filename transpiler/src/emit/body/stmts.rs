@@ -146,7 +146,7 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn bind(&mut self, binding: Binding) -> TokenStream {
+    pub fn bind(&mut self, binding: Binding) -> TokenStream {
         let name = &self.names.variables[&binding.variable];
         let name = if binding.is_read {
             ident(name)

@@ -265,11 +265,7 @@ let label = &declared.name;
             let beside = stmt.notes.beside.iter();
             return quote!(#docs pub const #name: #ty = #value; #(__tsl_beside!(#beside);)*);
         }
-        let holder = self.runtime(if storage == Storage::Global {
-            "sync::Global"
-        } else {
-            "sync::Constant"
-        });
+        let holder = self.static_holder(variable);
         let ty = self.value_type(variable, self.lowered.variable(variable).repr);
         let start = match value.filter(|_| is_only_here) {
             Some(value) => {
@@ -284,5 +280,14 @@ let label = &declared.name;
             None => quote!(new()),
         };
         quote!(#docs pub static #name: #holder<#ty> = #holder::#start;)
+    }
+
+    pub(super) fn static_holder(&mut self, variable: VariableId) -> TokenStream {
+        let changes = self.lowered.variable(variable).storage == Storage::Global;
+        self.runtime(if changes {
+            "sync::Global"
+        } else {
+            "sync::Constant"
+        })
     }
 }

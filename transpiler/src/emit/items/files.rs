@@ -41,6 +41,9 @@ impl Emitter<'_> {
                 function.module
             });
             match function.kind {
+                FunctionKind::Free if self.app.is_router(id) => {
+                    self.router_and_handlers(&mut items)
+                }
                 FunctionKind::Free | FunctionKind::Local => {
                     let tokens = self.function(lowered);
                     self.add(&mut items, function.span.start, tokens);
@@ -55,6 +58,9 @@ impl Emitter<'_> {
                 FunctionKind::Extern => {
                     let signature = self.signature(lowered);
                     self.output.externs.push(quote!(pub #signature));
+                    if let Some(caller) = self.extern_caller(lowered) {
+                        self.add(&mut items, function.span.start, caller);
+                    }
                 }
                 FunctionKind::TopLevel | FunctionKind::Closure | FunctionKind::Test => {}
             }
@@ -70,6 +76,22 @@ impl Emitter<'_> {
             .into_iter()
             .map(|(path, items)| self.file(path, items, &paths))
             .collect()
+    }
+
+    fn router_and_handlers(&mut self, items: &mut Items) {
+        let Some(router) = self.app.router.clone() else {
+            return;
+        };
+        let tokens = self.router(&router);
+        self.add(items, self.program[router.function].span.start, tokens);
+        for handler in &router.middleware {
+            let tokens = self.middleware(handler);
+            self.add(items, self.program[handler.function.id].span.start, tokens);
+        }
+        for (_, path, handler) in &router.routes {
+            let tokens = self.route_handler(handler, path);
+            self.add(items, self.program[handler.function.id].span.start, tokens);
+        }
     }
 
     fn move_to(&mut self, module: ModuleId) {
@@ -132,6 +154,7 @@ impl Emitter<'_> {
                     self.lowered.variable(*variable).storage,
                     Storage::Local | Storage::Cell
                 )
+                && self.app.field(*variable).is_none()
             {
                 let tokens = self.global(*variable, value.as_ref(), stmt, &stmts[start..position]);
                 self.add(items, stmt.span.start, tokens);
@@ -145,7 +168,7 @@ impl Emitter<'_> {
         if target == Target::Items {
             return;
         }
-        let body = self.stmts(stmts);
+        let body = self.with_app(function, |this| this.stmts(stmts));
         let allow = self.allowance(function);
         if module != ModuleId::ROOT {
             if !body.is_empty() {
@@ -161,11 +184,9 @@ impl Emitter<'_> {
         let calls = inits.iter().map(|module| self.item(*module, "init"));
         let body = quote!({ #(#calls();)* #body });
         let runtime = self.runtime_crate();
-        let reservations = if target == Target::Library {
-            self.reservations()
-        } else {
-            TokenStream::new()
-        };
+        if let Some(tokens) = self.app_items() {
+            self.add(items, self.position_of_app(), tokens);
+        }
         let entry = match target {
             Target::Block | Target::Items => {
                 let result =
@@ -176,43 +197,12 @@ impl Emitter<'_> {
             Target::Binary => {
                 quote!(#allow fn script() #body fn main() { #runtime::run(script, &places::TABLE); })
             }
-            Target::Library if self.output.features.contains("server") => quote! {
-                #allow fn script() #body
-                #[doc = " Runs the script's top level, once, and gives the routes of the server that it starts."]
-                pub fn init() -> #runtime::http::Router {
-                    static ROUTER: std::sync::OnceLock<#runtime::http::Router> = std::sync::OnceLock::new();
-                    places::TABLE.install();
-                    #reservations
-                    ROUTER.get_or_init(|| #runtime::http::hosted(script)).clone()
-                }
-            },
-            Target::Library => quote! {
-                #allow fn script() #body
-                #[doc = " Runs the script's top level, once."]
-                pub fn init() {
-                    static ONCE: std::sync::Once = std::sync::Once::new();
-                    places::TABLE.install();
-                    #reservations
-                    ONCE.call_once(script);
-                }
-            },
+            Target::Library => {
+                let entry = self.library_entry();
+                quote!(#allow fn script() #body #entry)
+            }
         };
         self.add(items, u32::MAX, entry);
-    }
-
-    /// Statements that fault if another script of the host stores a different model under one of
-    /// this script's names.
-    fn reservations(&mut self) -> TokenStream {
-        let models = (0..)
-            .map(ModelId)
-            .zip(&self.program.models)
-            .filter(|(_, model)| model.hosted);
-        let reserve = |(id, model): (ModelId, &crate::ir::Model)| {
-            let reserve = self.runtime_at("db::reserve", model.span);
-            let model = self.model_path(id);
-            quote!(#reserve::<#model>();)
-        };
-        models.map(reserve).collect()
     }
 
     fn tests(&mut self, functions: &[FunctionId], items: &mut Items) {
@@ -227,7 +217,7 @@ impl Emitter<'_> {
             self.enter(function);
             let name = ident(&self.names.functions[&id]);
             let docs = super::declarations::docs(&self.program[id].docs);
-            let body = self.stmts(&function.body.stmts);
+            let body = self.with_app(function, |this| this.stmts(&function.body.stmts));
             let allow = self.allowance(function);
             let runtime = self.runtime_crate();
             quote!(#docs #[test] #allow fn #name() { #runtime::test(|| { #body }, &super::places::TABLE); })

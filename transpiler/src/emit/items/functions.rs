@@ -1,6 +1,6 @@
 //! Named functions and methods.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::declarations::docs;
@@ -8,7 +8,7 @@ use crate::emit::Emitter;
 use crate::emit::body::{Lints, Locals};
 use crate::emit::naming::ident;
 use crate::ir::{FunctionKind, Type};
-use crate::ownership::program::{Form, Function, Lender, Param, ParamKind, Site, Turn};
+use crate::ownership::program::{Form, Function, Lender, Param, ParamKind, Turn};
 
 impl Emitter<'_> {
     pub(super) fn function(&mut self, function: &Function) -> TokenStream {
@@ -16,20 +16,34 @@ impl Emitter<'_> {
         let docs = docs(&declared.docs);
         let signature = self.signature(function);
         let check = self.stack_check(function);
-        let turn = function.turn.map(|turn| {
-            let take = self.runtime(if turn == Turn::Write {
-                "turn::write"
-            } else {
-                "turn::read"
-            });
-            quote!(let _turn = #take();)
+        let body = self.with_app(function, |this| {
+            let turn = function.turn.map(|turn| this.take_turn(function, turn));
+            let stmts = this.stmts(&function.body.stmts);
+            quote!(#turn #stmts)
         });
-        let body = self.stmts(&function.body.stmts);
         let allow = self.allowance(function);
         // Outside `cargo test`, rustc would call a test's private function dead.
         let visibility =
             (declared.kind != FunctionKind::Local || function.is_in_test).then(|| quote!(pub));
-        quote!(#docs #allow #visibility #signature { #check #turn #body })
+        quote!(#docs #allow #visibility #signature { #check #body })
+    }
+
+    fn take_turn(&mut self, function: &Function, turn: Turn) -> TokenStream {
+        if self.app.is_used_by(function.id) {
+            let handle = &self.app.handle;
+            let take = if turn == Turn::Write {
+                quote!(write_turn)
+            } else {
+                quote!(read_turn)
+            };
+            return quote!(let _turn = #handle.#take(););
+        }
+        let take = self.runtime(if turn == Turn::Write {
+            "turn::write"
+        } else {
+            "turn::read"
+        });
+        quote!(let _turn = #take();)
     }
 
     pub(super) fn enter(&mut self, function: &Function) {
@@ -66,18 +80,23 @@ impl Emitter<'_> {
     }
 
     pub(super) fn signature(&mut self, function: &Function) -> TokenStream {
+        self.signature_named(function, &ident(&self.names.functions[&function.id]))
+    }
+
+    pub(super) fn signature_named(&mut self, function: &Function, name: &Ident) -> TokenStream {
         self.enter(function);
-        let name = ident(&self.names.functions[&function.id]);
-        let params: Vec<TokenStream> = function
+        let mut params: Vec<TokenStream> = function
             .params
             .iter()
             .map(|param| self.param(param))
             .collect();
+        if self.takes_app(function) {
+            let handle = &self.app.handle;
+            let app = self.app_type();
+            params.insert(usize::from(function.takes_self()), quote!(#handle: &#app));
+        }
         let result = match function.lender {
-            None => self.result_type(
-                &self.program[function.id].result,
-                self.classes.at(&Site::Result(function.id)),
-            ),
+            None => self.result_of(function),
             Some(Lender::Static) => Some(quote!(-> &'static str)),
             Some(Lender::Param(_)) => Some(quote!(-> &str)),
         };

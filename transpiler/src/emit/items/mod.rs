@@ -2,6 +2,10 @@
 //! stand in.
 
 mod declarations;
+mod externs;
 mod files;
 mod functions;
+mod handlers;
+mod router;
+mod state;
 mod unions;

@@ -124,6 +124,8 @@ pub struct Names {
     pub fields: FxHashMap<ModelId, Vec<String>>,
     pub enums: FxHashMap<EnumId, (String, Vec<String>)>,
     pub functions: FxHashMap<FunctionId, String>,
+    /// For each extern, the function of the root module that calls it. A macro has none.
+    pub extern_callers: FxHashMap<FunctionId, String>,
     /// Constants and statics; `scopes` adds the rest.
     pub variables: FxHashMap<VariableId, String>,
 }
@@ -172,6 +174,18 @@ impl Names {
             }
         }
         names
+    }
+
+    pub(super) fn name_extern_callers(&mut self, lowered: &program::Program) {
+        let program = &lowered.declarations;
+        for &id in lowered
+            .order
+            .iter()
+            .filter(|id| program[**id].kind == FunctionKind::Extern)
+        {
+            let name = self.claim(ModuleId::ROOT, &program[id].name, Convention::Snake);
+            self.extern_callers.insert(id, name);
+        }
     }
 
     /// Whether any name has a letter outside ASCII.

@@ -1,7 +1,7 @@
 //! Names things from the current module: briefly where it can, and in full where the script has
 //! taken the name.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -58,6 +58,8 @@ struct Imports {
     standard: BTreeSet<&'static str>,
     macros: BTreeSet<&'static str>,
     serde: BTreeSet<&'static str>,
+    /// Items of the runtime's modules, under the path of each module.
+    of_modules: BTreeMap<String, BTreeSet<String>>,
 }
 
 pub fn path(text: &str) -> TokenStream {
@@ -128,6 +130,36 @@ impl Emitter<'_> {
         quote!(#item)
     }
 
+    /// An item of one of the runtime's modules, such as `axum::routing::get`. It is imported if its
+    /// name is free.
+    pub fn imported(&mut self, item: &str) -> TokenStream {
+        let (module, name) = item.rsplit_once("::").expect("the item is in a module");
+        if self.is_taken(name) {
+            return path(&format!("{}::{item}", self.settings.runtime));
+        }
+        self.imports()
+            .of_modules
+            .entry(module.to_owned())
+            .or_default()
+            .insert(name.to_owned());
+        path(name)
+    }
+
+    /// Makes the methods of such a trait callable.
+    pub fn import_trait(&mut self, item: &str) {
+        let (module, name) = item.rsplit_once("::").expect("the trait is in a module");
+        let name = if self.is_taken(name) {
+            format!("{name} as _")
+        } else {
+            name.to_owned()
+        };
+        self.imports()
+            .of_modules
+            .entry(module.to_owned())
+            .or_default()
+            .insert(name);
+    }
+
     /// An item of the standard library, by its full path. Those outside Rust's prelude are
     /// imported.
     pub fn standard(&mut self, full: &'static str) -> TokenStream {
@@ -196,7 +228,16 @@ impl Emitter<'_> {
         };
         let serde = group(quote!(#runtime::serde), &imports.serde);
         let macros = group(runtime.clone(), &imports.macros);
-        quote!(#(use #standard;)* #prelude #(#[allow(unused_imports)] use #runtime::#hidden as _;)* #serde #macros)
+        let of_modules = imports.of_modules.iter().map(|(module, names)| {
+            let module = path(module);
+            let names: Vec<TokenStream> =
+                names.iter().filter_map(|name| name.parse().ok()).collect();
+            match &names[..] {
+                [only] => quote!(use #runtime::#module::#only;),
+                all => quote!(use #runtime::#module::{#(#all),*};),
+            }
+        });
+        quote!(#(use #standard;)* #(#of_modules)* #prelude #(#[allow(unused_imports)] use #runtime::#hidden as _;)* #serde #macros)
     }
 
     fn imports(&mut self) -> &mut Imports {

@@ -200,6 +200,8 @@ impl Visit for Namer<'_> {
                     FunctionKind::Free | FunctionKind::Local
                 ) {
                     self.uncover(&self.names.functions[callee].clone(), None);
+                } else if let Some(caller) = self.names.extern_callers.get(callee).cloned() {
+                    self.uncover(&caller, None);
                 }
             }
             ExprKind::Bind(subject, case) => {

@@ -9,12 +9,12 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calls::{Calls, Role};
-use crate::builtins::{Builtin, Rust};
+use crate::builtins::{Builtin, Effect, LibraryType, Rust};
 use crate::ir::{
     Expr, ExprKind, FunctionId, FunctionKind, Literal, ModuleId, Program, Stmt, StmtKind, Type,
     VariableId, VariableKind, Visit, walk_expr, walk_stmt,
 };
-use crate::options::Options;
+use crate::options::{Options, Target};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Storage {
@@ -123,6 +123,10 @@ impl Captures {
             .order
             .iter()
             .any(|id| program[*id].kind == FunctionKind::Test);
+        let has_server = calls
+            .roles
+            .values()
+            .any(|role| matches!(role, Role::Stored(by) if by.row().has(Effect::SetsUp)));
 
         for &module in &program.run_order {
             for stmt in &program[program[module].top_level].body.stmts {
@@ -138,9 +142,17 @@ impl Captures {
                 let wanted = declared.constant
                     || by_functions.contains(variable)
                     || by_handlers.contains(variable);
+                let is_server = declared.ty == Type::Library(LibraryType::Server, None);
                 let is_static = match module {
+                    // A server holds its instance, which must not hold the server without need.
+                    _ if is_server
+                        && options.target == Target::Library
+                        && !by_any.contains(variable) =>
+                    {
+                        false
+                    }
                     ModuleId::ROOT if exported => true,
-                    ModuleId::ROOT => by_handlers.contains(variable) && !has_tests,
+                    ModuleId::ROOT => by_handlers.contains(variable) && (has_server || !has_tests),
                     _ => exported || by_any.contains(variable),
                 };
                 if fixed
