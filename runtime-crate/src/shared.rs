@@ -3,14 +3,16 @@
 use std::cell::{Ref, RefCell, RefMut};
 use std::rc::Rc;
 
+use crate::slot::Slot;
+
 /// A handle to a value on one thread. Cloning it gives another name for the same value; `==`
 /// compares contents.
-pub struct Shared<T>(Rc<RefCell<T>>);
+pub struct Shared<T>(pub(crate) Rc<Slot<RefCell<T>>>);
 
 impl<T> Shared<T> {
     #[inline]
     pub fn new(value: T) -> Self {
-        Self(Rc::new(RefCell::new(value)))
+        Self(Rc::new(Slot::new(RefCell::new(value))))
     }
 
     #[inline]

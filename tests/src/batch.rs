@@ -19,6 +19,7 @@ pub struct Batch {
     name: String,
     programs: BTreeMap<String, Program>,
     lints: bool,
+    has_allocator: bool,
 }
 
 /// What became of one program.
@@ -56,6 +57,7 @@ impl Batch {
             name: name.to_owned(),
             programs: BTreeMap::new(),
             lints: true,
+            has_allocator: true,
         }
     }
 
@@ -63,6 +65,14 @@ impl Batch {
     pub fn without_clippy(self) -> Batch {
         Batch {
             lints: false,
+            ..self
+        }
+    }
+
+    /// For a program that sets a global allocator of its own.
+    pub fn without_allocator(self) -> Batch {
+        Batch {
+            has_allocator: false,
             ..self
         }
     }
@@ -103,7 +113,7 @@ impl Batch {
         groups
             .into_iter()
             .flat_map(|(group, members)| {
-                build_crate(&format!("{}-{group}", self.name), members, self.lints)
+                build_crate(&format!("{}-{group}", self.name), members, self)
             })
             .collect()
     }
@@ -112,7 +122,7 @@ impl Batch {
 type Members<'a> = BTreeMap<&'a String, &'a Program>;
 
 /// Programs with errors are left out in turn, until the rest compile.
-fn build_crate(name: &str, members: Members, lints: bool) -> BTreeMap<String, Built> {
+fn build_crate(name: &str, members: Members, batch: &Batch) -> BTreeMap<String, Built> {
     let folder = target_folder().join("batch").join(name);
     let blank = |module: &String| Built {
         folder: folder.join("src").join(module),
@@ -126,11 +136,11 @@ fn build_crate(name: &str, members: Members, lints: bool) -> BTreeMap<String, Bu
     let mut left = members.clone();
     let _ = fs::remove_file(folder.join("Cargo.lock"));
     while !left.is_empty() {
-        project(name, &members, &left)
+        project(name, &members, &left, batch.has_allocator)
             .write(&folder, true)
             .expect("the build folder can be written");
         let has_tests = left.values().any(|program| program.has_tests());
-        let outcome = compile(&folder, has_tests, lints);
+        let outcome = compile(&folder, has_tests, batch.lints);
         let blamed = outcome
             .complaints
             .iter()
@@ -173,7 +183,7 @@ fn build_crate(name: &str, members: Members, lints: bool) -> BTreeMap<String, Bu
 }
 
 /// The files of every member are kept, to be read; only those that are left are compiled.
-fn project(name: &str, members: &Members, left: &Members) -> Project {
+fn project(name: &str, members: &Members, left: &Members, has_allocator: bool) -> Project {
     let mut modules =
         "#![allow(confusable_idents, mixed_script_confusables, uncommon_codepoints)]\n\n"
             .to_owned();
@@ -195,7 +205,10 @@ fn project(name: &str, members: &Members, left: &Members) -> Project {
     );
     let mut generated = vec![
         ("src/main.rs".to_owned(), main),
-        ("Cargo.toml".to_owned(), manifest(name, members)),
+        (
+            "Cargo.toml".to_owned(),
+            manifest(name, members, has_allocator),
+        ),
     ];
     for (module, program) in members {
         generated.extend(
@@ -216,7 +229,7 @@ fn project(name: &str, members: &Members, left: &Members) -> Project {
     }
 }
 
-fn manifest(name: &str, members: &Members) -> String {
+fn manifest(name: &str, members: &Members, has_allocator: bool) -> String {
     let features: Vec<_> = members
         .values()
         .flat_map(|program| &program.features)
@@ -242,7 +255,7 @@ name = "batch-{name}"
 edition = "2024"
 
 [dependencies]
-{runtime} = {{ path = {path:?}, features = {features:?} }}
+{runtime} = {{ path = {path:?}, features = {features:?}, default-features = {has_allocator} }}
 {serde}
 
 [profile.dev]

@@ -4,6 +4,8 @@ mod aliases;
 mod generated;
 #[cfg(test)]
 mod growth;
+#[cfg(test)]
+mod memory;
 mod random;
 mod scripts;
 #[cfg(test)]

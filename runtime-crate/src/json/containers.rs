@@ -58,6 +58,7 @@ impl Json {
 
     #[track_caller]
     pub fn set(&self, key: impl JsonKey, value: Json) {
+        self.track_for(&value);
         let key = key.key();
         match &self.0 {
             Value::Object(entries) => {
@@ -129,6 +130,7 @@ impl Json {
 
     #[track_caller]
     pub fn push(&self, value: Json) {
+        self.track_for(&value);
         match &self.0 {
             Value::Link(link) => link.0.change(Change::Insert(link.0.length(), value)),
             _ => self.array().borrow_mut().push(value),
@@ -159,6 +161,7 @@ impl Json {
 
     #[track_caller]
     pub fn insert(&self, index: i64, value: Json) {
+        self.track_for(&value);
         match &self.0 {
             Value::Link(link) => link.0.change(Change::Insert(index, value)),
             _ => self.array().borrow_mut().insert_at(index, value),

@@ -2,6 +2,7 @@
 
 mod containers;
 mod convert;
+mod cycles;
 mod direct;
 mod link;
 mod members;

@@ -58,6 +58,17 @@ pub fn check_stack() {
     }
 }
 
+/// Takes one step of a recursion that must not fail, on a further stack if this one is nearly used
+/// up.
+#[inline]
+pub(crate) fn with_room(mut step: impl FnMut()) {
+    if is_low() {
+        platform::on_further_stack(&mut step)
+    } else {
+        step()
+    }
+}
+
 #[inline]
 pub(crate) fn is_low() -> bool {
     position() < FLOOR.get() && is_really_low()

@@ -39,6 +39,15 @@ pub(crate) fn on_task_stack<T>(body: impl FnOnce() -> T) -> T {
     outcome
 }
 
+#[cold]
+pub(super) fn on_further_stack(body: &mut dyn FnMut()) {
+    const BYTES: usize = 8 << 20;
+    match DefaultStack::new(BYTES) {
+        Ok(stack) => run_on(stack, BYTES, body),
+        Err(_) => body(),
+    }
+}
+
 /// A check of the stack fails at `depth`, or shortly before the stack's end.
 fn run_on<T>(stack: impl Stack, depth: usize, body: impl FnOnce() -> T) -> T {
     let guard = stack.limit().get();

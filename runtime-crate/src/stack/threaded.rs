@@ -25,6 +25,10 @@ pub(crate) fn on_task_stack<T>(body: impl FnOnce() -> T) -> T {
     body()
 }
 
+pub(super) fn on_further_stack(body: &mut dyn FnMut()) {
+    body();
+}
+
 pub(super) fn thread_stack() -> Option<Range<usize>> {
     None
 }

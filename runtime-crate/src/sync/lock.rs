@@ -13,7 +13,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 /// A writer that queued would block a thread's second read, and so itself. Here nobody queues: they
 /// try again. That is rare, since handlers wait for their [turn](crate::turn) before they get this
 /// far.
-pub(super) struct Lock<T>(RwLock<T>);
+pub(crate) struct Lock<T>(RwLock<T>);
 
 impl<T> Lock<T> {
     pub(super) const fn new(value: T) -> Self {
@@ -30,6 +30,15 @@ impl<T> Lock<T> {
     #[track_caller]
     pub(super) fn write(&self) -> RwLockWriteGuard<'_, T> {
         acquire(|| self.0.try_write())
+    }
+
+    #[inline]
+    pub(crate) fn try_write(&self) -> Option<RwLockWriteGuard<'_, T>> {
+        match self.0.try_write() {
+            Ok(guard) => Some(guard),
+            Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => None,
+        }
     }
 }
 

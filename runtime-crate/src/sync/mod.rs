@@ -5,16 +5,18 @@ mod statics;
 
 use std::sync::{Arc, RwLockReadGuard, RwLockWriteGuard};
 
-use lock::Lock;
+pub(crate) use lock::Lock;
 pub use statics::{Constant, Global};
 
+use crate::slot::Slot;
+
 /// As [`crate::Shared`], between threads. A thread may hold several `borrow()`s of one value.
-pub struct Shared<T>(Arc<Lock<T>>);
+pub struct Shared<T>(pub(crate) Arc<Slot<Lock<T>>>);
 
 impl<T> Shared<T> {
     #[inline]
     pub fn new(value: T) -> Self {
-        Self(Arc::new(Lock::new(value)))
+        Self(Arc::new(Slot::new(Lock::new(value))))
     }
 
     #[inline]
@@ -31,6 +33,11 @@ impl<T> Shared<T> {
 
     pub(crate) fn address(&self) -> usize {
         Arc::as_ptr(&self.0).addr()
+    }
+
+    #[cfg(feature = "json")]
+    pub(crate) fn has_other_names(&self) -> bool {
+        Arc::strong_count(&self.0) > 1
     }
 }
 

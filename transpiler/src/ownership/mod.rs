@@ -10,9 +10,11 @@
 //! - `search` makes them, and rearranges the typed program where Rust needs another order;
 //! - `program` is the form of the result;
 //! - `lower` carries the plan out, as such a program;
+//! - `cycles` finds in that program what the runtime's collector must know;
 //! - `verify` checks that program, and knows nothing of how it was made.
 
 mod conflict;
+mod cycles;
 mod explain;
 mod lower;
 mod plan;
@@ -39,7 +41,8 @@ pub fn decide(mut typed: ir::Program, options: &Options) -> Result<Outcome, Conf
     let explanations = explain::shared_cells(&typed, &plan);
     let mut warnings = plan::json::warnings(&typed, &plan);
     warnings.extend(explain::shared_exports(&typed, &plan));
-    let program = lower::lower(typed, plan, options);
+    let mut program = lower::lower(typed, plan, options);
+    program.cycles = cycles::find(&program);
     verify::verify(&program)?;
     Ok(Outcome {
         program,

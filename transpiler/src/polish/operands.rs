@@ -32,6 +32,7 @@ pub fn rewrite(expr: &mut Expr) -> Option<Expr> {
                     "as_mut",
                     "get",
                     "set",
+                    "tracked",
                 ];
                 look_through(&mut call.receiver, !on_pointers.contains(&name.as_str()));
             }

@@ -1,6 +1,6 @@
 //! Closures: callbacks that borrow what they use, and function values that keep it.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::code::{Code, Level};
@@ -37,11 +37,12 @@ impl Emitter<'_> {
         }
         let moves = (!closure.kind.borrows() && !closure.captures.is_empty()).then(|| quote!(move));
         let outer = std::mem::replace(&mut self.locals, locals);
-        let code = self.closure_itself(closure);
+        let traced = self.traced_captures(&whole.ty, closure);
+        let code = self.closure_itself(closure, &traced);
         self.locals = outer;
         let code = quote!(#moves #code);
         let code = if closure.kind == ClosureKind::Value {
-            self.function_value(whole, code, expectation)
+            self.function_value(whole, code, &traced, expectation)
         } else {
             code
         };
@@ -56,6 +57,7 @@ impl Emitter<'_> {
         &mut self,
         whole: &Expr,
         closure: TokenStream,
+        traced: &[Ident],
         expectation: Expectation,
     ) -> TokenStream {
         let function = self.threaded_or_not("Function", whole.class);
@@ -67,10 +69,14 @@ impl Emitter<'_> {
             _ => None,
         };
         let object = object.map(|object| quote!(::<#object>));
-        quote!(#function #object(#counter::new(#closure)))
+        if traced.is_empty() {
+            return quote!(#function #object(#counter::new(#closure)));
+        }
+        let links = self.runtime("collector::links");
+        quote!(#function #object::tracked(#links(&[#(&#traced),*]), #counter::new(#closure)))
     }
 
-    fn closure_itself(&mut self, closure: &Closure) -> TokenStream {
+    fn closure_itself(&mut self, closure: &Closure, traced: &[Ident]) -> TokenStream {
         let function = &closure.function;
         let result = &self.program[function.id].result;
         self.wants.lints.has_dead_store |= function.has_dead_store;
@@ -81,6 +87,7 @@ impl Emitter<'_> {
             .collect();
         if let [only] = &function.body.stmts[..]
             && let StmtKind::Return(Some(value)) = &only.kind
+            && traced.is_empty()
             && only.notes.above.is_empty()
             && !self.app.is_used_by(function.id)
             && !(function.checks_stack
@@ -96,7 +103,9 @@ impl Emitter<'_> {
         let check = self.stack_check(function);
         let result = self.closure_result(closure);
         let body = self.with_app(function, |this| this.stmts(&function.body.stmts));
-        quote!(|#(#params),*| #result { #check #body })
+        // The collector is told that the closure has these variables, so it must not take just
+        // their fields.
+        quote!(|#(#params),*| #result { #(let _ = &#traced;)* #check #body })
     }
 
     fn closure_param(&mut self, kind: ClosureKind, param: &Param) -> TokenStream {

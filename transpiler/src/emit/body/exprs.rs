@@ -8,7 +8,7 @@ use super::code::{Code, Level};
 use crate::emit::Emitter;
 use crate::emit::naming::ident;
 use crate::ir::{Literal, ModelId, Type};
-use crate::ownership::program::{Expr, ExprKind, Form, Hold, Operation};
+use crate::ownership::program::{Cell, Expr, ExprKind, Form, Hold, Holder, Operation};
 
 impl Emitter<'_> {
     /// A value whose type needs nothing around it.
@@ -86,6 +86,14 @@ impl Emitter<'_> {
             GetCell(_) => {
                 let get = self.marked("get", whole.span);
                 self.receiver(&operands[0]).dot(quote!(#get()))
+            }
+            SetCell(Cell::Variable(variable))
+                if self
+                    .lowered
+                    .cycles
+                    .is_tracked(Holder::Variable(*variable), None) =>
+            {
+                self.method(operands, quote!(tracked().set))
             }
             SetCell(_) => self.method(operands, quote!(set)),
             Unique => {

@@ -21,7 +21,13 @@ impl Emitter<'_> {
                     unreachable!("only a model has fields")
                 };
                 let field = ident(&self.names.fields[&model][*position]);
-                self.place(owner).dot(quote!(#field))
+                let is_guard = matches!(owner.kind, ExprKind::Guard(..));
+                let owner = if is_guard {
+                    self.guard(owner, Some(&place.ty))
+                } else {
+                    self.place(owner)
+                };
+                owner.dot(quote!(#field))
             }
             ExprKind::Element(array, _, index) => {
                 let array = self.place(array).at(Level::Atom);
@@ -32,22 +38,35 @@ impl Emitter<'_> {
                 )
             }
             ExprKind::Pointee(pointer) => self.place(pointer).pointee(),
-            ExprKind::Guard(handle, mode, cell) => {
-                let name = if mode.is_mutable() {
-                    "borrow_mut"
-                } else {
-                    "borrow"
-                };
-                let method = if let Cell::Variable(_) = cell {
-                    self.marked(name, place.span)
-                } else {
-                    ident(name)
-                };
-                self.place(handle).dot(quote!(#method())).pointee()
-            }
+            ExprKind::Guard(..) => self.guard(place, None),
             _ => self.open(place),
         };
         code.with_repr(place.repr)
+    }
+
+    /// What is in a cell, of which only a field of this type may be used.
+    fn guard(&mut self, place: &Expr, field: Option<&Type>) -> Code {
+        let ExprKind::Guard(handle, mode, cell) = &place.kind else {
+            unreachable!("the place is a guard")
+        };
+        let name = if mode.is_mutable() {
+            "borrow_mut"
+        } else {
+            "borrow"
+        };
+        let method = if let Cell::Variable(_) = cell {
+            self.marked(name, place.span)
+        } else {
+            ident(name)
+        };
+        let is_tracked = place
+            .changed_cell()
+            .is_some_and(|cell| self.lowered.cycles.is_tracked(cell, field));
+        let tracked = is_tracked.then(|| quote!(tracked().));
+        self.place(handle)
+            .dot(quote!(#tracked #method()))
+            .pointee()
+            .with_repr(place.repr)
     }
 
     pub(super) fn variable(&self, variable: VariableId) -> Code {

@@ -82,6 +82,7 @@ impl Emitter<'_> {
                 )],
             )
         });
+        let traced = self.traced_model(id);
         let docs = docs(&model.docs);
         let methods = (!methods.is_empty()).then(|| quote!(impl #name { #(#methods)* }));
         quote! {
@@ -89,7 +90,7 @@ impl Emitter<'_> {
             #[derive(#(#derives),*)]
             #attributes
             pub struct #name { #(#fields,)* }
-            #methods #equality #show
+            #traced #methods #equality #show
         }
     }
 

@@ -107,12 +107,13 @@ impl Emitter<'_> {
         let from = self.options.target.exports().then(|| self.standard("std::convert::From")).map(|from| {
             quote!(#(impl #from<#types> for #name { fn from(value: #types) -> Self { Self::#variants(value) } })*)
         });
+        let traced = self.traced_union(ty, &name, &variants);
         quote! {
             #docs
             #[derive(#(#derives),*)]
             #attributes
             pub enum #name { #(#variants(#types),)* }
-            #from #show #reading
+            #traced #from #show #reading
         }
     }
 }

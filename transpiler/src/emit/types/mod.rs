@@ -1,6 +1,7 @@
 //! The Rust type of each script type, given the class of the place that has it.
 
 mod abilities;
+mod cycles;
 mod unions;
 
 use std::collections::{BTreeMap, BTreeSet};

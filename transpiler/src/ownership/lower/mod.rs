@@ -33,7 +33,7 @@ use self::lenders::Lenders;
 use super::plan::Plan;
 use super::plan::usage::Usage;
 use super::program::{
-    Binding, ClassId, Form, Function, Hold, Param, Program, Repr, Storage, Variable,
+    Binding, ClassId, Cycles, Form, Function, Hold, Param, Program, Repr, Storage, Variable,
 };
 use crate::ir::{self, FunctionId, FunctionKind, Type, VariableId};
 use crate::options::Options;
@@ -68,6 +68,7 @@ pub fn lower(mut typed: ir::Program, plan: Plan, options: &Options) -> Program {
         functions,
         variables,
         text_fields: plan.text_fields,
+        cycles: Cycles::default(),
     }
 }
 

@@ -4,12 +4,14 @@
 //! Script: `names.push(user.name)`, where `user` is in a cell.
 //! Result: `Push(Reserve(names), Clone(Field(Guard(user), name)))`.
 
+mod cycles;
 mod expr;
 mod operation;
 mod repr;
 mod stmt;
 mod walk;
 
+pub use cycles::*;
 pub use expr::*;
 pub use operation::*;
 pub use repr::*;
@@ -34,6 +36,7 @@ pub struct Program {
     pub variables: Vec<Variable>,
     /// The fields that are a `Text`, by model and position.
     pub text_fields: FxHashSet<(ModelId, usize)>,
+    pub cycles: Cycles,
 }
 
 #[derive(Debug, Clone)]
