@@ -4,11 +4,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::UNIX_EPOCH;
 
 use crate::measure::{self, best_of};
 use crate::{Outcome, bench_folder, cargo, executable, translate, work_folder};
 
 const PART: &str = include_str!("../department.tsl");
+const CRUNCHER: &str = include_str!("../events.tsl");
+const EVENTS: usize = 650_000;
 const LINES: usize = 10_000;
 const SCRIPT_LINES: usize = 1000;
 
@@ -20,7 +23,8 @@ pub fn report() -> Outcome<()> {
     ))?;
     let tsl2rs = executable("release", "tsl2rs");
     report_checks(&tsl2rs)?;
-    report_start(&tsl2rs)
+    report_start(&tsl2rs)?;
+    report_run(&tsl2rs)
 }
 
 fn report_checks(tsl2rs: &Path) -> Outcome<()> {
@@ -75,6 +79,48 @@ fn report_start(tsl2rs: &Path) -> Outcome<()> {
         started,
     );
     Ok(())
+}
+
+/// Plain `tsl2rs run`: how fast its program is, and how long it takes to build again.
+fn report_run(tsl2rs: &Path) -> Outcome<()> {
+    let data = work_folder().join("events.jsonl");
+    fs::write(&data, (0..EVENTS).map(event).collect::<String>())?;
+    let script = write_script("events", CRUNCHER)?;
+    let mut run = Command::new(tsl2rs);
+    run.arg("run").arg(&script).arg(&data);
+    let megabytes = fs::metadata(&data)?.len() / 1_000_000;
+    show(
+        &format!("tsl2rs run on {megabytes} MB of JSON Lines"),
+        best_of(4, &mut run)?,
+    );
+
+    // No earlier run has left this version in the cache.
+    let edit = format!("println({})\n", UNIX_EPOCH.elapsed()?.as_secs());
+    fs::write(
+        &script,
+        CRUNCHER.replace("var millis", &(edit + "var millis")),
+    )?;
+    fs::write(&data, event(0))?;
+    show(
+        "tsl2rs run on that script after an edit",
+        measure::run(&mut run)?.seconds,
+    );
+    Ok(())
+}
+
+fn event(number: usize) -> String {
+    let user = format!(
+        r#"{{"name": "user {}", "plan": "free"}}"#,
+        number * 7 % 5000
+    );
+    let path = format!("/items/{}/details", number % 977);
+    let status = [200, 200, 404, 500][number % 4];
+    let request = format!(
+        r#""path": "{path}", "status": {status}, "millis": {}"#,
+        number % 313
+    );
+    let tags = format!(r#"["web", "zone-{}"]"#, number % 9);
+    format!(r#"{{"id": {number}, "user": {user}, {request}, "tags": {tags}}}"#) + "\n"
 }
 
 fn program_of(lines: usize) -> Outcome<PathBuf> {

@@ -78,7 +78,7 @@ pub enum Command {
         script: PathBuf,
         /// Run only the tests whose names contain this
         filter: Option<String>,
-        /// Build with optimisations
+        /// Optimise fully, which takes longer to build
         #[arg(long)]
         release: bool,
         #[command(flatten)]
@@ -95,7 +95,7 @@ pub enum Command {
 
 #[derive(Debug, Args)]
 pub struct Run {
-    /// Build with optimisations
+    /// Optimise fully, which takes longer to build
     #[arg(long)]
     pub release: bool,
     /// Restart the program whenever the script or one of its modules changes

@@ -23,7 +23,8 @@ const OUTDATED_KEPT_FOR: Duration = Duration::from_secs(10 * 60);
 
 pub fn executable(script: &Path, code: &Code, goal: Goal) -> Result<PathBuf, Failure> {
     let cache = folder()?;
-    let project = Project::binary(&Names::of(Path::new(cargo::PACKAGE)), code);
+    let mut project = Project::binary(&Names::of(Path::new(cargo::PACKAGE)), code);
+    project.manifest = project.manifest.as_deref().map(cargo::with_quick_profile);
     let script_key = script_key(script, goal);
     let programs = cache.join(PROGRAMS);
     let home = programs.join(format!(

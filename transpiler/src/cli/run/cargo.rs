@@ -7,6 +7,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
+use toml_edit::{DocumentMut, value};
+
 use crate::cli::report::{self, Failure};
 
 /// The name under which every script is built.
@@ -33,6 +35,20 @@ struct Artifact {
     executable: PathBuf,
     /// cargo found nothing to do.
     is_reused: bool,
+}
+
+/// Makes the default profile one that is optimised, and still quick to build again after an edit.
+///
+/// Optimising for size inlines less than the other levels, which is most of their time, and its
+/// programs are as fast.
+pub fn with_quick_profile(manifest: &str) -> String {
+    let mut manifest: DocumentMut = manifest.parse().expect("tsl2rs wrote this manifest");
+    let profile = &mut manifest["profile"]["dev"];
+    profile["opt-level"] = value("s");
+    profile["debug-assertions"] = value(false);
+    // By default, an optimised build optimises once more across a crate's parts.
+    profile["lto"] = value("off");
+    manifest.to_string()
 }
 
 /// Gives the executable.
