@@ -74,7 +74,7 @@ impl Graph {
             numbers: HashMap::with_capacity_and_hasher(nodes, FixedState::default()),
             untraced: VecDeque::with_capacity(nodes),
             traced: Vec::with_capacity(nodes),
-            links: Vec::with_capacity(nodes),
+            links: Vec::with_capacity(nodes * 2),
             steps: 0,
         }
     }

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use super::graph::{STEPS_PER_NODE, Work};
 
 /// This many small values still fit into the processor's cache.
-const BATCH: usize = 1024;
+const BATCH: usize = 256;
 const SHORTEST_WAIT: Duration = Duration::from_millis(5);
 /// The wait is this many times the time that was wasted.
 const PATIENCE: f64 = 20.0;
@@ -19,7 +19,7 @@ const SUSPECTS_PER_LOOK_AT_THE_CLOCK: usize = 32;
 pub(super) struct Pace {
     added: usize,
     allowance: usize,
-    /// It doubles up to [`BATCH`], so a program's first few cycles do not wait for a thousand more.
+    /// It doubles up to [`BATCH`], so a program's first few cycles do not wait for hundreds more.
     least_allowance: usize,
     deadline: Option<Instant>,
 }

@@ -58,7 +58,7 @@ impl<S> Suspects<S> {
 
 pub(super) fn examine<S: Suspect>(mut list: Vec<S>) -> (Survivors<S>, Garbage) {
     let started = Instant::now();
-    let mut graph = Graph::with_capacity(list.len());
+    let mut graph = Graph::with_capacity(list.len() * 2);
     // What is left of the list are the graph's first nodes, in order. Two threads may have added
     // the same value.
     let mut entered = 0;
