@@ -4,6 +4,8 @@
 //! After `const first = rows[0]`, `first.push(1)` changes a part of `rows`. After
 //! `const some = rows.filter(f)`, `some.sort()` does not. The order of statements plays no part.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::effects::Effects;
@@ -77,6 +79,8 @@ pub struct Changes {
     summaries: FxHashMap<FunctionId, Summary>,
     /// The closures that a call of a function value of each type may run.
     closures: FxHashMap<Type, FxHashSet<FunctionId>>,
+    /// The routes and middleware, any of which `server.request` may run.
+    handlers: BTreeSet<FunctionId>,
     has_grown: bool,
 }
 
@@ -447,7 +451,12 @@ impl Walk<'_> {
                         given.wrapped()
                     }
                 }
-                ExprKind::Closure(closure) if *pass == Pass::Store => self.captured_by(closure),
+                ExprKind::Closure(closure) if *pass == Pass::Store => {
+                    if row.receiver().is_some() {
+                        self.changes.has_grown |= self.changes.handlers.insert(closure);
+                    }
+                    self.captured_by(closure)
+                }
                 _ => self.value(operand),
             };
             let gives_element = operand.ty == Type::Json
@@ -464,6 +473,11 @@ impl Walk<'_> {
                 _ => result.add(&value.wrapped()),
             };
             values.push(value);
+        }
+        if builtin == Builtin::LocalRequest {
+            for handler in self.changes.handlers.clone() {
+                self.call(handler, &[]);
+            }
         }
         let sets_up = row.has(Effect::World)
             && operands
