@@ -9,7 +9,7 @@ use crate::ownership::plan::effects::has_calls;
 use crate::ownership::plan::places::root;
 use crate::ownership::plan::route::{Purpose, Route};
 use crate::ownership::program::{
-    Block, Expr, ExprKind, Fallback, Operation, Repr, Site, Stmt, StmtKind,
+    Block, Expr, ExprKind, Fallback, Hold, Operation, Repr, Site, Stmt, StmtKind,
 };
 
 impl Lowering<'_> {
@@ -65,7 +65,7 @@ impl Lowering<'_> {
             Typed::Or(left, right) => ExprKind::Or(self.boxed(left), self.boxed(right)),
             Typed::Coalesce(value, fallback) => ExprKind::Coalesce(
                 self.boxed(value),
-                timing_of(fallback, &expr.ty),
+                timing_of(fallback, self.hold_of(fallback)),
                 self.boxed(fallback),
             ),
             Typed::If(condition, then, otherwise) => {
@@ -140,9 +140,15 @@ impl Lowering<'_> {
     }
 }
 
-fn timing_of(fallback: &ir::Expr, result: &Type) -> Fallback {
-    use ir::ExprKind::{Block, If, Literal, Match, Switch, Try, Variable};
-    if result.is_copy() && matches!(fallback.kind, Literal(_) | Variable(_)) {
+fn timing_of(fallback: &ir::Expr, hold: Hold) -> Fallback {
+    use ir::ExprKind::{Block, Construct, If, Literal, Match, Switch, Try, Variable};
+    let is_free =
+        |value: &ir::Expr| value.ty.is_copy() && matches!(value.kind, Literal(_) | Variable(_));
+    let is_free_instance = match &fallback.kind {
+        Construct(_, fields) => hold == Hold::Owned && fields.iter().all(is_free),
+        _ => false,
+    };
+    if is_free(fallback) || is_free_instance {
         return Fallback::Eager;
     }
     let mut may_leave = false;

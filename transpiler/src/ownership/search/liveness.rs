@@ -60,9 +60,9 @@ pub fn check(plan: &Plan, trace: &mut Trace) {
     }
 
     let step = |event: &Event, live: &mut Variables| match event {
-        Event::Declare { variable, .. } => drop(live.remove(variable)),
+        Event::Declare { variable, .. } => _ = live.remove(variable),
         Event::Access(place, Access::Replace) if is_own_slot(plan, trace, place) => {
-            drop(live.remove(&place.root))
+            live.remove(&place.root);
         }
         Event::Access(Place { root: used, .. }, _) | Event::Keep(used) => {
             live.insert(*used);
@@ -217,11 +217,11 @@ fn find_dead_stores(plan: &Plan, trace: &mut Trace, segments: &[Segment]) {
                 || (place.has_only_fields() && !plan.is_borrowed(place.root)))
     };
     let step = |event: &Event, live: &mut Variables| match event {
-        Event::Declare { variable, .. } => drop(live.remove(variable)),
+        Event::Declare { variable, .. } => _ = live.remove(variable),
         Event::Access(place, Access::Replace) if is_own_slot(plan, trace, place) => {
-            drop(live.remove(&place.root))
+            live.remove(&place.root);
         }
-        Event::Access(place, access) if !is_store(place, *access) => drop(live.insert(place.root)),
+        Event::Access(place, access) if !is_store(place, *access) => _ = live.insert(place.root),
         _ => {}
     };
     let mut found = false;
