@@ -233,10 +233,14 @@ fn json_gets_a_link_only_where_a_copy_would_differ() {
         ("late.tsl", &late),
         ("early.tsl", &script("all.push(3)\nprintln(all, one)")),
     ]);
-    folder
+    let explanation = folder
         .tsl2rs(&["check", "--explain", "late.tsl"])
         .ends_with(0)
-        .says("this array lives in a shared cell");
+        .stdout;
+    assert!(
+        explanation.contains("this array lives in a shared cell"),
+        "{explanation}"
+    );
     folder
         .tsl2rs(&["check", "--explain", "early.tsl"])
         .prints("No value needs a shared cell.\n");

@@ -227,6 +227,8 @@ impl Lowering<'_> {
 
     fn link_to(&self, value: &ir::Expr) -> Link {
         match &value.ty {
+            // Nothing changes what is counted; only a part of it is shared.
+            _ if self.hold_of(value) == Hold::Counted => Link::View,
             Type::Map(key, _) if **key != Type::Str => Link::View,
             Type::Array(_) | Type::Map(..) if self.plan.may_be_outgrown(value) => {
                 Link::UntilOutgrown

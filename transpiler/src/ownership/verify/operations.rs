@@ -7,7 +7,8 @@ use crate::ir::Type;
 use crate::ownership::conflict::Breach;
 use crate::ownership::plan::classes::may_hold_cells;
 use crate::ownership::program::{
-    Closure, Effects, Expr, ExprKind, Fallback, Form, Function, Lender, Operation, ParamKind,
+    Adapter, Closure, Effects, Expr, ExprKind, Fallback, Form, Function, Lender, Operation,
+    ParamKind,
 };
 
 impl Verifier<'_> {
@@ -108,6 +109,8 @@ impl Verifier<'_> {
         self.run(whole, operation, operands)?;
 
         let lender = match operation {
+            // A walk over JSON has its own handle of the array or object.
+            Operation::Iterate(Adapter::Json { .. }) => None,
             Operation::Iterate(_) | Operation::Object(_) => return Ok(values.concat()),
             Operation::Call(callee) => match self.program.functions[callee].lender {
                 Some(Lender::Param(position)) => Some(position),

@@ -75,7 +75,7 @@ impl Emitter<'_> {
             Link::Full => quote!(link),
             Link::UntilOutgrown => quote!(link_or_copy),
         };
-        let value = self.typed(value);
+        let value = self.open(value);
         Code::atom(quote!(#json::#name(#value)))
     }
 

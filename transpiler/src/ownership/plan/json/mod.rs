@@ -32,6 +32,8 @@ struct Guest {
     misfit: Option<Span>,
     /// One that no link can pass on, such as further inside.
     lost_change: Option<Span>,
+    /// A change of the copy that the value gives when the JSON is converted to a declared type.
+    changed_copy: Option<Span>,
     /// Where an instance or an enum's member in it is shown as what it is in JSON.
     shown: Option<(Span, Type)>,
 }
@@ -68,7 +70,11 @@ impl Guests {
         }
         for (objects, action, span) in &reach.uses {
             for object in objects {
+                let is_typed = matches!(action, Action::ChangeTyped);
                 let (operand, ty, is_whole) = match object {
+                    Object::Copy(operand) if is_typed => (operand, &types[operand], false),
+                    Object::Copy(_) => continue,
+                    _ if is_typed => continue,
                     Object::Own(operand) => (operand, &types[operand], true),
                     Object::Inside(operand, ty) => (operand, ty, false),
                     Object::Parsed(..) | Object::Made(_) => continue,
@@ -117,6 +123,9 @@ impl Guest {
                     .shown
                     .take()
                     .or(changed.map(|member| (span, member.clone())));
+            }
+            Action::ChangeTyped => {
+                self.changed_copy.get_or_insert(span);
             }
             // These are faults.
             Action::Change(Key::Name(_), _) if matches!(ty, Type::Array(_)) => {}
@@ -179,10 +188,17 @@ pub fn warnings(program: &Program, plan: &Plan) -> Vec<Diagnostic> {
             .iter()
             .map(|operand| plan.classes.at(&Site::Expr(*operand)));
         let mut classes = own.flat_map(|class| classes_within(program, &plan.classes, class, ty));
-        if let Some(change) = guest
+        let has_other_name = classes.any(|class| plan.copied.contains(&class));
+        if let Some(change) = guest.changed_copy.filter(|_| has_other_name) {
+            let warning = Diagnostic::warning(*span, "in parsed JSON, a value comes back as a copy")
+                .label("this becomes JSON, and is later converted to a declared type")
+                .related(change, "this may change the copy, and not the value")
+                .help("convert the parsed JSON first, as in `json.parse(text, T)`, so that the two have one type");
+            warnings.push(warning);
+        } else if let Some(change) = guest
             .lost_change
             .or(guest.misfit)
-            .filter(|_| classes.any(|class| plan.copied.contains(&class)))
+            .filter(|_| has_other_name)
         {
             let warning =
                 Diagnostic::warning(*span, "the parsed JSON may get a copy of this value")

@@ -4,14 +4,15 @@
 //! After `doc["tags"] = tags`, the receiver in `doc["tags"].push(1)` may be `tags`, and the one in
 //! `doc["n"] = 1` is not. The order of statements plays no part.
 
+mod visit;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::builtins::{Builtin, Effect, Pass};
+use crate::builtins::Builtin;
 use crate::ir::{
-    Block, Case, Expr, ExprId, ExprKind, FunctionId, Iterable, Literal, Piece, Program, Stmt,
-    StmtKind, Type, VariableId, Visit, walk_expr, walk_stmt,
+    Block, Case, Expr, ExprId, ExprKind, FunctionId, Literal, Program, Type, VariableId, Visit,
 };
 use crate::ownership::plan::classes::has_identity;
 use crate::span::Span;
@@ -29,6 +30,8 @@ pub enum Object {
     Own(ExprId),
     /// A value of this type inside that operand.
     Inside(ExprId, Type),
+    /// What that operand, or a part of it, gives when the JSON is converted to a declared type.
+    Copy(ExprId),
 }
 
 pub type Objects = BTreeSet<Object>;
@@ -53,10 +56,12 @@ pub enum Action {
     Change(Key, Option<Type>),
     /// Its type is asked for, or it is printed: an instance would give another answer than a map.
     Show,
+    /// An array, a map or an instance that is not JSON is changed.
+    ChangeTyped,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-enum Culprit {
+enum Keeper {
     Variable(VariableId),
     Result(FunctionId),
     Value(ExprId),
@@ -71,8 +76,10 @@ pub struct Reach<'a> {
     /// The types of the operands that are followed.
     followed: &'a FxHashMap<ExprId, Type>,
     function: FunctionId,
-    held: FxHashMap<Culprit, Objects>,
+    held: FxHashMap<Keeper, Objects>,
     stored: BTreeMap<Object, BTreeMap<Key, Objects>>,
+    /// The types of the copies that have been found so far.
+    copy_types: FxHashSet<Type>,
     holds_json: FxHashMap<Type, bool>,
     has_grown: bool,
     pub uses: Vec<(Objects, Action, Span)>,
@@ -86,6 +93,7 @@ impl<'a> Reach<'a> {
             function: FunctionId(0),
             held: FxHashMap::default(),
             stored: BTreeMap::new(),
+            copy_types: FxHashSet::default(),
             holds_json: FxHashMap::default(),
             has_grown: true,
             uses: Vec::new(),
@@ -98,7 +106,7 @@ impl<'a> Reach<'a> {
             .filter(|function| function.annotated)
             .flat_map(|function| &function.params)
         {
-            reach.hold(Culprit::Variable(*param), from_outside.clone());
+            reach.hold(Keeper::Variable(*param), from_outside.clone());
         }
         // The sets only grow, and each expression adds a bounded number of objects.
         while std::mem::take(&mut reach.has_grown) {
@@ -107,7 +115,7 @@ impl<'a> Reach<'a> {
                 reach.function = FunctionId(position as u32);
                 reach.block(&function.body);
                 reach.hold(
-                    Culprit::Result(reach.function),
+                    Keeper::Result(reach.function),
                     reach.tails([&function.body]),
                 );
             }
@@ -120,7 +128,7 @@ impl<'a> Reach<'a> {
         let named = self
             .held
             .iter()
-            .filter(|(culprit, _)| !matches!(culprit, Culprit::Value(_)));
+            .filter(|(keeper, _)| !matches!(keeper, Keeper::Value(_)));
         let stored = self.stored.values().flat_map(BTreeMap::values);
         let used = self.uses.iter().map(|(objects, ..)| objects);
         let objects = named
@@ -130,7 +138,7 @@ impl<'a> Reach<'a> {
             .flatten();
         objects
             .filter_map(|object| {
-                if let Object::Own(id) = object {
+                if let Object::Own(id) | Object::Copy(id) = object {
                     Some(*id)
                 } else {
                     None
@@ -139,12 +147,12 @@ impl<'a> Reach<'a> {
             .collect()
     }
 
-    fn held(&self, culprit: Culprit) -> Objects {
-        self.held.get(&culprit).cloned().unwrap_or_default()
+    fn held(&self, keeper: Keeper) -> Objects {
+        self.held.get(&keeper).cloned().unwrap_or_default()
     }
 
     fn value(&self, expr: &Expr) -> Objects {
-        self.held(Culprit::Value(expr.id))
+        self.held(Keeper::Value(expr.id))
     }
 
     fn tails<'b>(&self, blocks: impl IntoIterator<Item = &'b Block>) -> Objects {
@@ -155,9 +163,9 @@ impl<'a> Reach<'a> {
             .collect()
     }
 
-    fn hold(&mut self, culprit: Culprit, objects: Objects) {
+    fn hold(&mut self, keeper: Keeper, objects: Objects) {
         for object in objects {
-            self.has_grown |= self.held.entry(culprit).or_default().insert(object);
+            self.has_grown |= self.held.entry(keeper).or_default().insert(object);
         }
     }
 
@@ -219,6 +227,7 @@ impl<'a> Reach<'a> {
                     found.insert(Object::Parsed(*source, deeper));
                 }
                 Object::Made(_) => {}
+                Object::Copy(_) => found.extend([container.clone()]),
                 Object::Own(operand) => {
                     found.extend(self.parts(*operand, &self.followed[operand], key))
                 }
@@ -242,7 +251,7 @@ impl<'a> Reach<'a> {
         let mut parts = Objects::new();
         for member in types.into_iter().flat_map(Type::members) {
             if *member == Type::Json {
-                parts.extend(self.stored_within(self.held(Culprit::Value(operand))));
+                parts.extend(self.stored_within(self.held(Keeper::Value(operand))));
             } else if has_identity(member) || matches!(member, Type::Enum(_)) {
                 parts.insert(Object::Inside(operand, member.clone()));
             }
@@ -282,9 +291,20 @@ impl<'a> Reach<'a> {
         if let Some(&known) = self.holds_json.get(ty) {
             return known;
         }
-        let verdict = any_part(self.program, ty, |part| *part == Type::Json);
+        let verdict = any_part(self.program, ty, |part| {
+            *part == Type::Json || self.copy_types.contains(part)
+        });
         self.holds_json.insert(ty.clone(), verdict);
         verdict
+    }
+
+    /// What a conversion of this JSON makes of the script's own values.
+    fn copies(&self, json: &Expr) -> Objects {
+        let copy = |object| match object {
+            Object::Own(operand) | Object::Inside(operand, _) => Some(Object::Copy(operand)),
+            _ => None,
+        };
+        self.value(json).into_iter().filter_map(copy).collect()
     }
 
     fn made(&mut self, expr: &Expr, parts: impl IntoIterator<Item = (Key, Objects)>) -> Objects {
@@ -304,14 +324,14 @@ impl<'a> Reach<'a> {
 
     fn bind(&mut self, subject: &Expr, case: &Case) {
         if let Some(binding) = case.binding {
-            self.hold(Culprit::Variable(binding), self.value(subject));
+            self.hold(Keeper::Variable(binding), self.value(subject));
         }
     }
 
     /// The objects that an expression may give, once its operands have been visited.
     fn evaluate(&mut self, expr: &Expr) -> Objects {
         match &expr.kind {
-            ExprKind::Variable(variable) => self.held(Culprit::Variable(*variable)),
+            ExprKind::Variable(variable) => self.held(Keeper::Variable(*variable)),
             ExprKind::Array(items) => {
                 let parts: Vec<_> = items
                     .iter()
@@ -339,8 +359,8 @@ impl<'a> Reach<'a> {
             ExprKind::Index(base, key) | ExprKind::Lookup(base, key) => {
                 self.elements(&self.value(base), &key_of(key))
             }
-            ExprKind::Call(callee, _) => self.held(Culprit::Result(*callee)),
-            ExprKind::CallValue(..) => self.held(Culprit::Results),
+            ExprKind::Call(callee, _) => self.held(Keeper::Result(*callee)),
+            ExprKind::CallValue(..) => self.held(Keeper::Results),
             ExprKind::Builtin(builtin, operands) => self.result_of(expr, *builtin, operands),
             ExprKind::Widen(operand) | ExprKind::Narrow(operand) | ExprKind::Try(operand) => {
                 self.value(operand)
@@ -364,6 +384,12 @@ impl<'a> Reach<'a> {
             Builtin::ToJson if operands[0].ty.element().is_none() => Objects::new(),
             Builtin::ToJson if !self.value(&operands[0]).is_empty() => self.value(&operands[0]),
             Builtin::OrFault => self.value(&operands[0]),
+            Builtin::FromJson if has_identity(&expr.ty.core()) => {
+                let mut objects = self.copies(&operands[0]);
+                let contents = self.elements(&self.value(&operands[0]), &Key::Unknown);
+                objects.extend(self.made(expr, [(Key::Unknown, contents)]));
+                objects
+            }
             Builtin::JsonIndex | Builtin::JsonLookup => {
                 self.elements(&self.value(&operands[0]), &key_of(&operands[1]))
             }
@@ -384,7 +410,7 @@ impl<'a> Reach<'a> {
                 let results = operands
                     .iter()
                     .filter_map(callback)
-                    .flat_map(|id| self.held(Culprit::Result(id)));
+                    .flat_map(|id| self.held(Keeper::Result(id)));
                 let mut results: Objects = results.collect();
                 let given: Objects = operands
                     .iter()
@@ -398,157 +424,6 @@ impl<'a> Reach<'a> {
                 }
                 &self.made(expr, [(Key::Unknown, contents)]) | &results
             }
-        }
-    }
-
-    /// What a built-in stores, passes to its callback, or does to JSON.
-    fn perform(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) {
-        let Some(receiver) = operands.first() else {
-            return;
-        };
-        let receivers = self.value(receiver);
-        let key = match builtin {
-            Builtin::JsonSet | Builtin::JsonRemove => key_of(&operands[1]),
-            _ => Key::Position,
-        };
-        let stored = match builtin {
-            Builtin::JsonSet
-            | Builtin::JsonPush
-            | Builtin::JsonInsert
-            | Builtin::Push
-            | Builtin::Insert => operands.last(),
-            _ => None,
-        };
-        if let Some(value) = stored {
-            self.store(&receivers, &key, &self.value(value));
-        }
-        if receiver.ty == Type::Json && builtin.row().has(Effect::ChangesJson) {
-            self.uses.push((
-                receivers.clone(),
-                Action::Change(key, stored.map(type_before_json)),
-                expr.span,
-            ));
-        }
-        if matches!(builtin, Builtin::JsonTypeName) {
-            self.uses.push((receivers.clone(), Action::Show, expr.span));
-        }
-        let is_called = |position: usize| {
-            builtin
-                .row()
-                .params
-                .get(position)
-                .is_some_and(|param| param.pass == Pass::Call)
-        };
-        let called = operands
-            .iter()
-            .enumerate()
-            .filter(|(position, _)| is_called(*position));
-        for closure in called.filter_map(|(_, operand)| callback(operand)) {
-            let params = &self.program[closure].params;
-            if let Some(item) = params.last() {
-                self.hold(
-                    Culprit::Variable(*item),
-                    self.elements(&receivers, &Key::Position),
-                );
-            }
-            if builtin == Builtin::Reduce {
-                self.hold(
-                    Culprit::Variable(params[0]),
-                    &self.value(&operands[1]) | &self.held(Culprit::Result(closure)),
-                );
-            }
-        }
-    }
-}
-
-impl Visit for Reach<'_> {
-    fn stmt(&mut self, stmt: &Stmt) {
-        walk_stmt(self, stmt);
-        match &stmt.kind {
-            StmtKind::Let(variable, Some(value)) => {
-                self.hold(Culprit::Variable(*variable), self.value(value))
-            }
-            StmtKind::Assign { target, value } => match &target.kind {
-                ExprKind::Variable(variable) => {
-                    self.hold(Culprit::Variable(*variable), self.value(value))
-                }
-                ExprKind::Field(base, position) => {
-                    self.store(
-                        &self.value(base),
-                        &self.field(&base.ty, *position),
-                        &self.value(value),
-                    );
-                }
-                ExprKind::Index(base, key) => {
-                    self.store(&self.value(base), &key_of(key), &self.value(value))
-                }
-                _ => {}
-            },
-            StmtKind::For {
-                item,
-                source: Iterable::Each(source),
-                ..
-            } => {
-                self.hold(
-                    Culprit::Variable(*item),
-                    self.elements(&self.value(source), &Key::Unknown),
-                );
-            }
-            StmtKind::Return(Some(value)) => {
-                self.hold(Culprit::Result(self.function), self.value(value))
-            }
-            StmtKind::LetElse {
-                subject,
-                case,
-                otherwise,
-            } => {
-                self.bind(subject, case);
-                self.bind(subject, &otherwise.case);
-            }
-            _ => {}
-        }
-    }
-
-    fn expr(&mut self, expr: &Expr) {
-        walk_expr(self, expr);
-        match &expr.kind {
-            ExprKind::Call(callee, arguments) => {
-                for (param, argument) in self.program[*callee].params.iter().zip(arguments) {
-                    self.hold(Culprit::Variable(*param), self.value(argument));
-                }
-            }
-            ExprKind::CallValue(_, arguments) => {
-                arguments
-                    .iter()
-                    .for_each(|argument| self.hold(Culprit::Arguments, self.value(argument)));
-            }
-            ExprKind::Closure(closure) => {
-                for param in &self.program[*closure].params {
-                    self.hold(Culprit::Variable(*param), self.held(Culprit::Arguments));
-                }
-                self.hold(Culprit::Results, self.held(Culprit::Result(*closure)));
-            }
-            ExprKind::Builtin(builtin, operands) => self.perform(expr, *builtin, operands),
-            ExprKind::Is(subject, case) => self.bind(subject, case),
-            ExprKind::Match(subject, arms) => {
-                arms.iter().for_each(|arm| self.bind(subject, &arm.case))
-            }
-            ExprKind::Format(pieces) => {
-                for piece in pieces {
-                    if let Piece::Value(value, _) = piece {
-                        self.uses.push((
-                            self.everything_within(self.value(value)),
-                            Action::Show,
-                            value.span,
-                        ));
-                    }
-                }
-            }
-            _ => {}
-        }
-        if self.may_hold_json(&expr.ty) {
-            let objects = self.evaluate(expr);
-            self.hold(Culprit::Value(expr.id), objects);
         }
     }
 }
@@ -584,12 +459,5 @@ fn callback(operand: &Expr) -> Option<FunctionId> {
         Some(closure)
     } else {
         None
-    }
-}
-
-fn type_before_json(value: &Expr) -> Type {
-    match &value.kind {
-        ExprKind::Builtin(Builtin::ToJson, operands) => operands[0].ty.clone(),
-        _ => value.ty.clone(),
     }
 }
