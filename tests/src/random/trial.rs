@@ -32,7 +32,8 @@ pub struct Subject {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Verdict {
     Passed,
-    /// It was refused, as it may be, or it needs parts of the runtime that are slow to build.
+    /// It was refused, as it may be, or it needs Rust of its own or parts of the runtime that are
+    /// slow to build.
     NotBuilt,
     /// It does something else than expected, after a warning that JSON gets a copy of a value.
     Warned,
@@ -75,6 +76,10 @@ pub fn by_rust(name: &str, subjects: &[Subject], mode: Mode) -> Vec<Verdict> {
         .zip(in_parallel(subjects, |subject| translate(subject, mode)))
     {
         trials.push(translated.and_then(|(mut program, report)| {
+            // A mutant is one file, so it lacks the Rust that its `extern` functions need.
+            if subject.script.contains("extern const") {
+                return Err(Verdict::NotBuilt);
+            }
             if program.features.iter().any(|feature| *feature != "json") {
                 subject.expected.as_ref().ok_or(Verdict::NotBuilt)?;
                 program.features.extend(FEATURES);
