@@ -64,6 +64,7 @@ pub fn add_to_tests(program: &mut Program) -> Vec<Diagnostic> {
             &mut shared,
             &mut FxHashSet::default(),
         );
+        add_constants(program, &body, &mut shared);
         make_distinct(program, &mut body, program[test].module, &shared);
         program[test].body = body;
     }
@@ -279,6 +280,28 @@ fn runs_again(stmt: Span, what: &str, place: Span, test: &str) -> Diagnostic {
         .label(format!("the test \"{test}\" needs what it makes"))
         .related(place, format!("it {what} here"))
         .help("move that into a statement of its own, or give the test a value of its own")
+}
+
+/// A shared number or string may become a Rust `const`, and so may those that it is made of. A
+/// copy of one of those would go unused.
+fn add_constants(program: &Program, body: &Block, shared: &mut FxHashSet<VariableId>) {
+    let may_be_const = |variable: VariableId| {
+        let Variable { ty, kind, .. } = &program[variable];
+        matches!(kind, VariableKind::Global(_)) && (ty.is_copy() || *ty == Type::Str)
+    };
+    for stmt in body.stmts.iter().rev() {
+        if let StmtKind::Let(variable, _) = stmt.kind
+            && shared.contains(&variable)
+            && may_be_const(variable)
+        {
+            shared.extend(
+                Uses::of(stmt)
+                    .variables
+                    .into_iter()
+                    .filter(|part| may_be_const(*part)),
+            );
+        }
+    }
 }
 
 /// Adds the top-level variables that the body reaches through functions which the program uses too.
