@@ -281,3 +281,59 @@ fn a_script_with_a_database_has_a_schema_and_may_use_postgres() {
     folder.tsl2rs(&["keys.tsl"]).ends_with(0);
     assert!(!folder.read("Cargo.toml").contains("\"postgres\""));
 }
+
+#[test]
+fn a_copy_out_of_json_that_goes_stale_gets_a_warning() {
+    let script = |rest: &str| {
+        format!(
+            "import json\nconst box = {{\"raw\": try json.parse(\"1\"), \"tags\": [1]}}\n{rest}\n"
+        )
+    };
+    let copy = "const tags: array<integer> = box[\"tags\"]";
+    let change = "box[\"tags\"].push(2)";
+    let folder = Folder::with(&[
+        (
+            "stale.tsl",
+            &script(&format!("{copy}\n{change}\nprintln(tags)")),
+        ),
+        (
+            "fresh.tsl",
+            &script(&format!("{change}\n{copy}\nprintln(tags)")),
+        ),
+        (
+            "walk.tsl",
+            &script(&format!(
+                "println(box[\"tags\"].any(function(tag) {{\n{change}\nreturn tag == 2 }}))"
+            )),
+        ),
+    ]);
+    folder
+        .tsl2rs(&["check", "stale.tsl"])
+        .says("a value comes back as a copy");
+    folder
+        .tsl2rs(&["check", "walk.tsl"])
+        .says("a method walks a copy of its array");
+    assert_eq!(
+        folder.tsl2rs(&["check", "fresh.tsl"]).ends_with(0).stderr,
+        ""
+    );
+}
+
+#[test]
+fn a_test_copies_no_constant_that_it_would_not_use() {
+    let folder = Folder::with(&[
+        (
+            "main.tsl",
+            "import ./unit\nprintln(unit.first)\ntest \"name\" { println(unit.name()) }\n",
+        ),
+        (
+            "unit.tsl",
+            "var first = \"a\"\nvar second = first\nconst name = function(): string { second }\n",
+        ),
+    ]);
+    let rust = folder.tsl2rs(&["main.tsl", "--stdout"]).ends_with(0).stdout;
+    assert!(
+        rust.contains("const FIRST") && !rust.contains("let first"),
+        "{rust}"
+    );
+}

@@ -5,6 +5,7 @@
 //! Where neither is right, it warns.
 
 mod reach;
+mod stale;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,7 +21,10 @@ use crate::span::Span;
 
 /// The values that are put into JSON and stay there, by their place in the script and their type.
 #[derive(Debug, Default)]
-pub struct Guests(FxHashMap<(Span, Type), Guest>);
+pub struct Guests {
+    by_place: FxHashMap<(Span, Type), Guest>,
+    stale_copies: Vec<Diagnostic>,
+}
 
 #[derive(Debug, Default)]
 struct Guest {
@@ -42,8 +46,14 @@ impl Guests {
     pub fn of(program: &Program) -> Guests {
         let mut spans = FxHashMap::default();
         let mut types = FxHashMap::default();
+        let mut literals = FxHashSet::default();
         for function in &program.functions {
             function.body.each_expr(|expr| {
+                if let ExprKind::Builtin(Builtin::ToJson, operands) = &expr.kind
+                    && matches!(operands[0].kind, ExprKind::Array(_) | ExprKind::Map(_))
+                {
+                    literals.extend([expr.id, operands[0].id]);
+                }
                 if let ExprKind::Builtin(Builtin::ToJson, operands) = &expr.kind
                     && may_differ_from_copy(&operands[0])
                 {
@@ -53,16 +63,17 @@ impl Guests {
             });
         }
         let mut guests = Guests::default();
-        if types.is_empty() {
+        if types.is_empty() && literals.is_empty() {
             return guests;
         }
         let reach = Reach::of(program, &types);
+        guests.stale_copies = stale::warnings(program, &reach, &literals);
         let key = |operand: &ExprId| (spans[operand], types[operand].clone());
         let mut kept: Vec<ExprId> = reach.kept().into_iter().collect();
         kept.sort_unstable();
         for operand in kept {
             guests
-                .0
+                .by_place
                 .entry(key(&operand))
                 .or_default()
                 .operands
@@ -79,7 +90,7 @@ impl Guests {
                     Object::Inside(operand, ty) => (operand, ty, false),
                     Object::Parsed(..) | Object::Made(_) => continue,
                 };
-                if let Some(guest) = guests.0.get_mut(&key(operand)) {
+                if let Some(guest) = guests.by_place.get_mut(&key(operand)) {
                     guest.note(action, ty, is_whole, *span);
                 }
             }
@@ -88,11 +99,11 @@ impl Guests {
     }
 
     pub fn is_at(&self, span: Span, ty: &Type) -> bool {
-        !self.0.is_empty() && self.0.contains_key(&(span, ty.clone()))
+        !self.by_place.is_empty() && self.by_place.contains_key(&(span, ty.clone()))
     }
 
     fn get(&self, operand: &Expr) -> Option<&Guest> {
-        self.0.get(&(operand.span, operand.ty.clone()))
+        self.by_place.get(&(operand.span, operand.ty.clone()))
     }
 
     /// The class of each that may be linked, with its type and a change that the JSON may pass on
@@ -102,7 +113,7 @@ impl Guests {
         classes: &'a Classes,
     ) -> impl Iterator<Item = (ClassId, &'a Type, Option<Span>)> {
         let linkable = self
-            .0
+            .by_place
             .iter()
             .filter(|(_, guest)| guest.lost_change.is_none());
         linkable.flat_map(move |((_, ty), guest)| {
@@ -181,8 +192,8 @@ impl Plan {
 
 /// Says where a value in JSON will not behave as the script's own.
 pub fn warnings(program: &Program, plan: &Plan) -> Vec<Diagnostic> {
-    let mut warnings = Vec::new();
-    for ((span, ty), guest) in &plan.guests.0 {
+    let mut warnings = plan.guests.stale_copies.clone();
+    for ((span, ty), guest) in &plan.guests.by_place {
         let own = guest
             .operands
             .iter()

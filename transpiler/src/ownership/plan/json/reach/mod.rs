@@ -151,7 +151,7 @@ impl<'a> Reach<'a> {
         self.held.get(&keeper).cloned().unwrap_or_default()
     }
 
-    fn value(&self, expr: &Expr) -> Objects {
+    pub fn value(&self, expr: &Expr) -> Objects {
         self.held(Keeper::Value(expr.id))
     }
 
