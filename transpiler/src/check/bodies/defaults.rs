@@ -27,12 +27,7 @@ impl<'a> Checker<'a> {
     /// After an inference with every default tried. One that suits some specialisation is taken to
     /// be right.
     pub fn wrong_defaults(self) -> Vec<Diagnostic> {
-        let live: FxHashSet<UnitId> = self
-            .units
-            .live()
-            .into_iter()
-            .map(|(unit, _)| unit)
-            .collect();
+        let live: FxHashSet<UnitId> = self.units.live_ids().collect();
         let errors = self.defaults.outcomes.into_values().filter_map(|by_unit| {
             let outcomes = by_unit
                 .into_iter()

@@ -37,11 +37,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn first_partial(&self) -> Span {
-        let mut units = self
-            .units
-            .live()
-            .into_iter()
-            .map(|(unit, _)| &self.units[unit]);
+        let mut units = self.units.live_ids().map(|unit| &self.units[unit]);
         units
             .find(|unit| unit.outcome.is_partial)
             .map(|unit| unit.span)

@@ -153,12 +153,7 @@ impl Checker<'_> {
 
 /// The inference has noted its types, and is finished.
 pub fn table_of(mut checker: Checker) -> TypeTable {
-    let live: Vec<UnitId> = checker
-        .units
-        .live()
-        .into_iter()
-        .map(|(unit, _)| unit)
-        .collect();
+    let live: Vec<UnitId> = checker.units.live_ids().collect();
     let mut table = TypeTable::default();
     checker.enter_units(&live, &mut table);
     table.models = checker.program.models.clone();

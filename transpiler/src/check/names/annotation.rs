@@ -56,14 +56,7 @@ impl<'a> Checker<'a> {
                 } else {
                     occurrence
                 };
-                let types = &mut self.types;
-                let declared = || types.declared_signature(&params, result);
-                let signature = *self
-                    .occurrences
-                    .signatures
-                    .entry(occurrence)
-                    .or_insert_with(declared);
-                Ok(self.types.intern(Kind::Function(signature)))
+                Ok(self.function_type_at(occurrence, &params, result))
             }
             TypeKind::Named {
                 module,

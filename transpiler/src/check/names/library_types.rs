@@ -249,14 +249,7 @@ impl<'a> Checker<'a> {
                     .collect();
                 let result = self.instantiate(result, bindings);
                 let occurrence = self.occurrence(bindings.span, OccurrenceRole::Key);
-                let types = &mut self.types;
-                let declared = || types.declared_signature(&params, result);
-                let signature = *self
-                    .occurrences
-                    .signatures
-                    .entry(occurrence)
-                    .or_insert_with(declared);
-                self.types.intern(Kind::Function(signature))
+                self.function_type_at(occurrence, &params, result)
             }
         }
     }

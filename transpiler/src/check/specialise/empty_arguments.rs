@@ -17,12 +17,7 @@ impl Checker<'_> {
         if self.specialisations.empty_arguments.is_empty() {
             return false;
         }
-        let live: FxHashSet<UnitId> = self
-            .units
-            .live()
-            .into_iter()
-            .map(|(unit, _)| unit)
-            .collect();
+        let live: FxHashSet<UnitId> = self.units.live_ids().collect();
         let mut has_changed = false;
         for position in 0..self.declared.definitions.len() {
             let mut units = self.declared.definitions[position].units.clone();

@@ -45,6 +45,10 @@ impl Units<'_> {
         self.reached_from(&self.top_levels)
     }
 
+    pub fn live_ids(&self) -> impl Iterator<Item = UnitId> + use<> {
+        self.live().into_iter().map(|(unit, _)| unit)
+    }
+
     pub fn reached_from(&self, roots: &[UnitId]) -> Vec<(UnitId, Option<(UnitId, Span)>)> {
         let mut seen: FxHashSet<UnitId> = roots.iter().copied().collect();
         let mut reached: Vec<_> = roots.iter().map(|&unit| (unit, None)).collect();

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::check::Checker;
 use crate::check::facts::LoopChanges;
-use crate::check::types::{Signature, Slot, UnitId};
+use crate::check::types::{Kind, Signature, Slot, Ty, UnitId};
 use crate::ir::VariableId;
 use crate::span::Span;
 
@@ -59,6 +59,16 @@ impl Checker<'_> {
 
     pub fn slot(&mut self, span: Span, role: OccurrenceRole) -> Slot {
         self.slot_at(self.occurrence(span, role))
+    }
+
+    /// A declared function type, which is the same one at each check of its place.
+    pub fn function_type_at(&mut self, occurrence: Occurrence, params: &[Ty], result: Ty) -> Ty {
+        let signature = *self
+            .occurrences
+            .signatures
+            .entry(occurrence)
+            .or_insert_with(|| self.types.declared_signature(params, result));
+        self.types.intern(Kind::Function(signature))
     }
 
     /// Checks one of several copies of the same syntax.
